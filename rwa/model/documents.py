@@ -1,0 +1,207 @@
+"""The JSON documents of instances and plans. docs/documents.md describes them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import fields
+from functools import cache
+from typing import Any, TypeVar
+
+from rwa import limits
+from rwa.errors import InputError
+from rwa.model import checks
+from rwa.model.instance import Demand, Fibre, Instance, Node
+from rwa.model.plan import Blocked, Certificate, Lightpath, Milestone, Objective, Plan
+
+INSTANCE, PLAN = "rwa-instance", "rwa-plan"
+VERSION = 1
+_REMARKS = frozenset({"$schema", "comment", "description", "id", "label", "name", "note"})
+"""Fields that cannot be constraints. Any other unknown field might be one, and is refused."""
+_ALWAYS_WRITTEN = frozenset({"count"})
+_INSTANCE_FIELDS = frozenset({"format", "version", "wavelengths", "duplex", "nodes", "fibres", "demands"})
+
+Item = TypeVar("Item")
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
+    wavelengths = {} if instance.wavelengths is None else {"wavelengths": instance.wavelengths}
+    lists = {name: [_entry(item) for item in getattr(instance, name)] for name in ("nodes", "fibres", "demands")}
+    return {
+        "format": INSTANCE,
+        "version": VERSION,
+        "name": instance.name,
+        **wavelengths,
+        "duplex": instance.duplex,
+        **lists,
+    }
+
+
+def plan_document(plan: Plan) -> dict[str, Any]:
+    plain = ("objective", "wavelengths", "status", "value", "bound", "gap", "proof", "formulation", "solver", "seconds")
+    return {
+        "format": PLAN,
+        "version": VERSION,
+        **{name: getattr(plan, name) for name in plain},
+        **plan.extras,
+        "instance": instance_document(plan.instance),
+        "certificate": {"fibre_prices": list(plan.certificate.fibre_prices)},
+        "lightpaths": [_entry(path) for path in plan.lightpaths],
+        "blocked": [_entry(entry) for entry in plan.blocked],
+        "history": [moment._asdict() for moment in plan.history],
+    }
+
+
+def dumps(value: Any, indent: str = "") -> str:
+    """JSON with one record to a line."""
+    inner = indent + " "
+    if isinstance(value, dict) and value:
+        members = (f"{inner}{json.dumps(key)}: {dumps(member, inner)}" for key, member in value.items())
+        return "{\n" + ",\n".join(members) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return f"[\n{inner}" + f",\n{inner}".join(map(json.dumps, value)) + f"\n{indent}]"
+    return json.dumps(value)
+
+
+@cache
+def _defaults(kind: type) -> dict[str, Any]:
+    return {field.name: None if field.name in _ALWAYS_WRITTEN else field.default for field in fields(kind)}
+
+
+def _entry(item: Any) -> dict[str, Any]:
+    defaults = _defaults(type(item))  # type: ignore[arg-type]
+    return {name: value for name, default in defaults.items() if (value := getattr(item, name)) != default}
+
+
+def check_header(document: Any, expected: str) -> None:
+    kind = document.get("format") if isinstance(document, dict) else None
+    if kind != expected:
+        raise InputError(f'expected a document with "format": "{expected}", not {checks.brief(kind)}')
+    version = checks.whole(document.get("version"), "version", least=1)
+    if version > VERSION:
+        raise InputError(f"{expected} version {version} is newer than this release reads ({VERSION}); upgrade rwa")
+
+
+def instance_entries(document: Any, name: str, build: Callable[..., Item]) -> list[Item]:
+    """The instance document's nodes, fibres or demands, each passed to `build` as keywords."""
+    check_header(document, INSTANCE)
+    _refuse_unknown(document, _INSTANCE_FIELDS)
+    kind, limit = {
+        "nodes": (Node, limits.NODES),
+        "fibres": (Fibre, limits.FIBRES),
+        "demands": (Demand, limits.REQUESTS),
+    }[name]
+    known, required = _defaults(kind).keys(), ("id",) if kind is Node else ("source", "target")
+
+    def one(entry: dict[str, Any]) -> Item:
+        _refuse_unknown(entry, known)
+        for field in required:
+            checks.text(_field(entry, field), field)
+        return build(**{field: value for field, value in entry.items() if field in known and value is not None})
+
+    listed = document.get(name, []) if name == "demands" else _field(document, name)
+    limits.check(len(_list(listed, name)), limit, name)
+    return list(_each(listed, name, one))
+
+
+def instance_from(document: Any) -> Instance:
+    nodes, fibres = instance_entries(document, "nodes", Node), instance_entries(document, "fibres", Fibre)
+    settings = (document.get("wavelengths"), document.get("duplex", False), document.get("name", ""))
+    return Instance(nodes, fibres, instance_entries(document, "demands", Demand), *settings)
+
+
+def plan_from(document: Any) -> Plan:
+    """Only shapes and types are checked here; whether the plan is right is for `verify` to say."""
+    check_header(document, PLAN)
+    try:
+        instance = instance_from(_field(document, "instance"))
+    except InputError as error:
+        raise InputError(f"instance: {error}") from error
+    if (objective := _field(document, "objective")) not in list(Objective):
+        raise InputError(f"objective must be one of {', '.join(Objective)}, not {checks.brief(objective)}")
+    certificate = document.get("certificate")
+    prices = certificate.get("fibre_prices", []) if isinstance(certificate, dict) else []
+    known = {"format", "version", *(field.name for field in fields(Plan))} - {"extras"}
+    return Plan(
+        instance,
+        Objective(objective),
+        _integer(_field(document, "wavelengths"), "wavelengths"),
+        checks.text(_field(document, "status"), "status"),
+        *(_number(_field(document, name), name) for name in ("value", "bound", "gap")),  # type: ignore[arg-type]
+        certificate=Certificate(tuple(_number(price, "a fibre price") for price in _list(prices, "fibre_prices"))),
+        lightpaths=tuple(_each(_field(document, "lightpaths"), "lightpaths", _lightpath)),
+        blocked=tuple(_each(document.get("blocked", []), "blocked", _blocked)),
+        seconds=checks.real(document.get("seconds", 0.0), "seconds"),
+        history=tuple(_each(document.get("history", []), "history", _milestone)),
+        extras={name: value for name, value in document.items() if name not in known},
+        **{name: checks.text(document.get(name) or "", name) for name in ("formulation", "solver", "proof")},
+    )  # type: ignore[misc]
+
+
+def _lightpath(entry: dict[str, Any]) -> Lightpath:
+    nodes = tuple(checks.text(node, "a node") for node in _list(_field(entry, "nodes"), "nodes"))
+    if not isinstance(existing := entry.get("existing", False), bool):
+        raise InputError(f"existing must be true or false, not {checks.brief(existing)}")
+    wavelength = _integer(_field(entry, "wavelength"), "wavelength")
+    return Lightpath(*_ends(entry), wavelength, nodes, _fibres(_field(entry, "fibres")), existing, _served(entry))
+
+
+def _blocked(entry: dict[str, Any]) -> Blocked:
+    reason, cause = (checks.text(entry.get(name, ""), name) for name in ("reason", "cause"))
+    count = _integer(_field(entry, "count"), "count")
+    return Blocked(*_ends(entry), count, reason, cause, _fibres(entry.get("fibres", [])), _served(entry))
+
+
+def _milestone(entry: dict[str, Any]) -> Milestone:
+    value = None if entry.get("value") is None else _number(entry["value"], "value")
+    return Milestone(checks.real(_field(entry, "seconds"), "seconds"), value, _number(_field(entry, "bound"), "bound"))
+
+
+def _ends(entry: dict[str, Any]) -> tuple[str, str]:
+    return checks.text(_field(entry, "source"), "source"), checks.text(_field(entry, "target"), "target")
+
+
+def _fibres(listed: Any) -> tuple[int, ...]:
+    return tuple(_integer(fibre, "a fibre") for fibre in _list(listed, "fibres"))
+
+
+def _served(entry: dict[str, Any]) -> int | None:
+    return None if entry.get("demand") is None else _integer(entry["demand"], "demand")
+
+
+def _integer(value: Any, name: str) -> int:
+    if type(value) is not int and not (isinstance(value, float) and value.is_integer()):
+        raise InputError(f"{name} must be a whole number, not {checks.brief(value)}")
+    return int(checks.real(value, name))
+
+
+def _number(value: Any, name: str) -> float:
+    return checks.real(value, name, -1e30, 1e30)
+
+
+def _field(entry: dict[str, Any], name: str) -> Any:
+    if name not in entry:
+        raise InputError(f'the field "{name}" is missing')
+    return entry[name]
+
+
+def _list(value: Any, name: str) -> list | tuple:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{name} must be a list, not {checks.brief(value)}")
+    return value
+
+
+def _each(listed: Any, name: str, build: Callable[[dict[str, Any]], Item]) -> Iterator[Item]:
+    for position, entry in enumerate(_list(listed, name)):
+        try:
+            if not isinstance(entry, dict):
+                raise InputError(f"must be an object, not {checks.brief(entry)}")
+            yield build(entry)
+        except InputError as error:
+            raise InputError(f"{name}[{position}]: {error}") from error
+
+
+def _refuse_unknown(entry: dict[str, Any], known: Any) -> None:
+    for name in entry:
+        if name not in known and name not in _REMARKS:
+            raise InputError(f"this release cannot honour the field {checks.brief(name)}{checks.nearest(name, known)}")

@@ -1,0 +1,47 @@
+"""To and from networkx."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import networkx as nx
+
+from rwa.errors import InputError
+from rwa.model.instance import Demand, Fibre, Instance, Node
+
+_PLACE = ("longitude", "latitude", "x", "y")
+
+
+def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int | None) -> Instance:
+    nodes = [Node(str(node), *(data.get(name) for name in _PLACE)) for node, data in graph.nodes(data=True)]
+    fibres = []
+    for source, target, data in sorted(graph.edges(data=True), key=lambda edge: edge[2].get("position", 0)):
+        ends = [(source, target)] if graph.is_directed() else [(source, target), (target, source)]
+        details = (data.get("length_km"), data.get("unavailable", ()))
+        fibres += [Fibre(str(tail), str(head), *details) for tail, head in ends if source != target]
+    if isinstance(demands, Mapping):
+        demands = [(*pair, count) for pair, count in demands.items()]
+    listed = [_demand(entry) for entry in demands] or graph.graph.get("demands", ())
+    settings = graph.graph
+    wavelengths = settings.get("wavelengths") if wavelengths is None else wavelengths
+    return Instance(nodes, fibres, listed, wavelengths, settings.get("duplex", False), str(settings.get("name", "")))
+
+
+def _demand(entry: Any) -> Demand:
+    if isinstance(entry, Demand):
+        return entry
+    if not isinstance(entry, tuple | list) or len(entry) not in (2, 3):
+        raise InputError(f"a demand must be (source, target) or (source, target, count), not {entry!r}")
+    return Demand(str(entry[0]), str(entry[1]), *entry[2:])
+
+
+def to_networkx(instance: Instance) -> nx.MultiDiGraph:
+    graph: nx.MultiDiGraph = nx.MultiDiGraph()
+    graph.graph.update(
+        name=instance.name, demands=instance.demands, wavelengths=instance.wavelengths, duplex=instance.duplex
+    )
+    for node in instance.nodes:
+        graph.add_node(node.id, **{name: value for name in _PLACE if (value := getattr(node, name)) is not None})
+    for position, fibre in enumerate(instance.fibres):
+        length = {} if fibre.length_km is None else {"length_km": fibre.length_km}
+        graph.add_edge(fibre.source, fibre.target, position, position=position, unavailable=fibre.unavailable, **length)
+    return graph

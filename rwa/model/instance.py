@@ -1,0 +1,199 @@
+"""A network and its traffic."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from rwa import limits
+from rwa.errors import InputError
+from rwa.model import checks
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_set = object.__setattr__
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A site. `longitude` and `latitude` are degrees; `x` and `y` are only for drawing."""
+
+    id: str
+    longitude: float | None = None
+    latitude: float | None = None
+    x: float | None = None
+    y: float | None = None
+
+    def __post_init__(self) -> None:
+        if not checks.text(self.id, "a node id"):
+            raise InputError("a node id must not be empty")
+        for name, most in (("longitude", 360), ("latitude", 90), ("x", 1e15), ("y", 1e15)):
+            if (value := getattr(self, name)) is not None:
+                _set(self, name, checks.real(value, name, -most, most))
+
+
+@dataclass(frozen=True, slots=True)
+class Fibre:
+    """A one-way fibre. `unavailable` lists the wavelengths, counted from 1, that it cannot carry."""
+
+    source: str
+    target: str
+    length_km: float | None = None
+    unavailable: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        _check_ends(self.source, self.target, "a fibre")
+        if self.length_km is not None:
+            _set(self, "length_km", checks.real(self.length_km, "length_km", least=0))
+        if isinstance(self.unavailable, str | Mapping) or not isinstance(self.unavailable, Iterable):
+            raise InputError(f"unavailable must be a list of wavelengths, not {checks.brief(self.unavailable)}")
+        closed = sorted({checks.whole(w, "an unavailable wavelength", least=1) for w in self.unavailable})
+        limits.check(max(closed, default=0), limits.WAVELENGTHS, "wavelengths")
+        _set(self, "unavailable", tuple(closed))
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """`count` requests for a lightpath, each worth `weight` and bound by the reach limits."""
+
+    source: str
+    target: str
+    count: int = 1
+    weight: float = 1
+    max_hops: int | None = None
+    max_km: float | None = None
+
+    def __post_init__(self) -> None:
+        _check_ends(self.source, self.target, "a demand")
+        _set(self, "count", checks.whole(self.count, "count"))
+        _set(self, "weight", checks.positive(self.weight, "weight"))
+        if self.max_hops is not None:
+            _set(self, "max_hops", checks.whole(self.max_hops, "max_hops", least=1))
+        if self.max_km is not None:
+            _set(self, "max_km", checks.positive(self.max_km, "max_km"))
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A directed multigraph of fibres, and demands on it. Immutable, and validated when made.
+
+    Demands that differ only in `count` are added up, and empty ones dropped. One pair may keep several demands
+    that differ in weight or reach.
+    """
+
+    nodes: Sequence[Node]
+    fibres: Sequence[Fibre]
+    demands: Sequence[Demand] = ()
+    wavelengths: int | None = None
+    duplex: bool = False
+    name: str = ""
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False, kw_only=True)
+    """What the reader assumed."""
+    _origin: Any = field(default=None, init=False, compare=False, repr=False)
+    """The records as the file had them, so that a conversion keeps ids and raw traffic."""
+
+    def __post_init__(self) -> None:
+        _set(self, "nodes", tuple(Node(node) if isinstance(node, str) else node for node in self.nodes))
+        _set(self, "fibres", tuple(self.fibres))
+        _set(self, "demands", tuple(self.demands))
+        checks.text(self.name, "name")
+        if not isinstance(self.duplex, bool):
+            raise InputError(f"duplex must be true or false, not {checks.brief(self.duplex)}")
+        self._check_names()
+        _set(self, "demands", _merged(self.demands))
+        self._check_size()
+        if any(demand.max_km is not None for demand in self.demands):
+            for fibre in self.fibres:
+                if fibre.length_km is None:
+                    raise InputError(f"max_km needs fibre lengths, and {fibre.source} > {fibre.target} has none")
+
+    def _check_names(self) -> None:
+        known: set[str] = set()
+        for node in self.nodes:
+            if node.id in known:
+                raise InputError(f"node {checks.brief(node.id)} is listed twice")
+            known.add(node.id)
+        for kind, records in (("fibres", self.fibres), ("demands", self.demands)):
+            for position, record in enumerate(records):
+                for end in (record.source, record.target):
+                    if end not in known:
+                        hint = checks.nearest(end, known)
+                        raise InputError(f"{kind}[{position}]: unknown node {checks.brief(end)}{hint}")
+
+    def _check_size(self) -> None:
+        limits.check(len(self.nodes), limits.NODES, "nodes")
+        limits.check(len(self.fibres), limits.FIBRES, "fibres")
+        limits.check(self.requests, limits.REQUESTS, "requests", "a higher --line-rate gives fewer")
+        if self.wavelengths is not None:
+            _set(self, "wavelengths", checks.whole(self.wavelengths, "wavelengths", least=1))
+            limits.check(self.wavelengths * len(self.fibres), limits.CHANNELS, "fibres x wavelengths")
+            limits.check(self.wavelengths, limits.WAVELENGTHS, "wavelengths")
+
+    @property
+    def requests(self) -> int:
+        """The number of lightpaths asked for."""
+        return sum(demand.count for demand in self.demands)
+
+    @property
+    def pairs(self) -> int:
+        """The number of ordered node pairs with a demand."""
+        return len({(demand.source, demand.target) for demand in self.demands})
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: nx.Graph,
+        demands: Mapping[tuple[Hashable, Hashable], int] | Iterable[Demand | tuple] = (),
+        wavelengths: int | None = None,
+    ) -> Instance:
+        """Make an instance of any networkx graph; an undirected edge is one fibre each way.
+
+        `demands` maps (source, target) to a count, or lists `Demand`s or (source, target[, count]) tuples.
+        """
+        from rwa.model.graphs import from_networkx
+
+        return from_networkx(graph, demands, wavelengths)
+
+    def to_networkx(self) -> nx.MultiDiGraph:
+        """The network as a multigraph whose edge keys are the fibres' positions."""
+        from rwa.model.graphs import to_networkx
+
+        return to_networkx(self)
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {len(self.nodes)} nodes, {len(self.fibres)} fibres, {self.requests} requests>"
+
+
+def reverse_fibres(fibres: Sequence[Fibre]) -> list[int | None]:
+    """Each fibre's partner: the k-th from u to v pairs with the k-th from v to u."""
+    between = fibres_between(fibres)
+    reverse: list[int | None] = [None] * len(fibres)
+    for (source, target), forward in between.items():
+        for there, back in zip(forward, between.get((target, source), ()), strict=False):
+            reverse[there] = back
+    return reverse
+
+
+def fibres_between(fibres: Sequence[Fibre]) -> dict[tuple[str, str], list[int]]:
+    """The positions of the fibres from each node to each neighbour."""
+    between = defaultdict(list)
+    for position, fibre in enumerate(fibres):
+        between[fibre.source, fibre.target].append(position)
+    return dict(between)
+
+
+def _check_ends(source: str, target: str, what: str) -> None:
+    if checks.text(source, "source") == checks.text(target, "target"):
+        raise InputError(f"{what} cannot run from {checks.brief(source)} to itself")
+
+
+def _merged(demands: Iterable[Demand]) -> tuple[Demand, ...]:
+    merged: dict[tuple, Demand] = {}
+    for demand in demands:
+        if demand.count:
+            key = (demand.source, demand.target, demand.weight, demand.max_hops, demand.max_km)
+            merged[key] = replace(demand, count=merged[key].count + demand.count) if key in merged else demand
+    return tuple(merged.values())

@@ -1,0 +1,110 @@
+"""A solution, with its bound and what proves it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from rwa.model.instance import Instance
+
+
+class Objective(StrEnum):
+    """What a plan is judged by. All but the first carry every request."""
+
+    MAX_ACCEPTED = "max-accepted"
+    MIN_WAVELENGTHS = "min-wavelengths"
+    MIN_CONGESTION = "min-congestion"
+    MIN_LOAD = "min-load"
+
+
+@dataclass(frozen=True, slots=True)
+class Lightpath:
+    """One connection: a wavelength, counted from 1, on every fibre of a route."""
+
+    source: str
+    target: str
+    wavelength: int
+    nodes: tuple[str, ...]
+    fibres: tuple[int, ...]
+    existing: bool = False
+    demand: int | None = None
+    """The position in `instance.demands` of the demand served. Needed only where a pair has several."""
+
+
+@dataclass(frozen=True, slots=True)
+class Blocked:
+    """Requests that the plan does not carry, and why."""
+
+    source: str
+    target: str
+    count: int
+    reason: str
+    cause: str = ""
+    """One of no-route, out-of-reach, full-cut, no-wavelength and not-placed."""
+    fibres: tuple[int, ...] = ()
+    """For full-cut, the full fibres that separate the two ends."""
+    demand: int | None = None
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A price per fibre, from which shortest paths alone give a bound."""
+
+    fibre_prices: Sequence[float]
+
+
+class Milestone(NamedTuple):
+    """The best value and bound at one moment of a solve."""
+
+    seconds: float
+    value: float | None
+    bound: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Routes and wavelengths for an instance. `status` is "optimal" only where `value` equals the proven `bound`."""
+
+    instance: Instance
+    objective: Objective
+    wavelengths: int
+    status: str
+    value: float
+    bound: float
+    gap: float
+    """The difference of value and bound, as a share of the larger."""
+    certificate: Certificate
+    lightpaths: Sequence[Lightpath]
+    blocked: Sequence[Blocked] = ()
+    formulation: str = ""
+    solver: str = ""
+    seconds: float = 0.0
+    proof: str = ""
+    """What proved `bound`: "certificate", or the method that tightened it."""
+    history: Sequence[Milestone] = ()
+    extras: Mapping[str, Any] = field(default_factory=dict)
+    """Fields of the plan's document that this release does not know; they are written back as they came."""
+
+    def __repr__(self) -> str:
+        return f"<Plan for {self.instance.name!r}: {self.objective} {self.value}, bound {self.bound}, {self.status}>"
+
+    def _repr_html_(self) -> str:
+        from rwa.report.page import notebook_frame
+
+        return notebook_frame(self)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """One formulation's LP bound. It is valid also where `converged` is false, only weaker."""
+
+    formulation: str
+    lp_bound: float
+    converged: bool
+    columns: int
+    iterations: int
+    seconds: float
+    configurations: Sequence[tuple[float, Mapping[int, int]]] = field(default=(), repr=False)
+    """The master's solution: each configuration's weight, and its lightpath count by position in `instance.demands`."""

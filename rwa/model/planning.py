@@ -1,0 +1,54 @@
+"""Options that change an instance: duplex, and reach for all demands."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from rwa.errors import InputError
+from rwa.model import checks
+from rwa.model.instance import Demand, Instance
+
+
+def constrained(
+    instance: Instance, duplex: bool = False, max_hops: int | None = None, max_km: float | None = None
+) -> Instance:
+    """The instance under these options. Where a demand has a limit of its own, the tighter one holds."""
+    if max_hops is not None:
+        max_hops = checks.whole(max_hops, "--max-hops", least=1)
+    if max_km is not None:
+        max_km = checks.positive(max_km, "--max-km")
+        if unknown := next((fibre for fibre in instance.fibres if fibre.length_km is None), None):
+            raise InputError(
+                f"--max-km needs fibre lengths, and that of {unknown.source} > {unknown.target} is unknown"
+            )
+    if max_hops or max_km:
+        instance = replace(instance, demands=[_limited(demand, max_hops, max_km) for demand in instance.demands])
+    if duplex and not instance.duplex:
+        instance = replace(instance, demands=list(_folded(instance.demands)), duplex=True)
+    return instance
+
+
+def _limited(demand: Demand, max_hops: int | None, max_km: float | None) -> Demand:
+    hops = min(filter(None, (demand.max_hops, max_hops)), default=None)
+    return replace(demand, max_hops=hops, max_km=min(filter(None, (demand.max_km, max_km)), default=None))
+
+
+def _folded(demands: Sequence[Demand]) -> Iterator[Demand]:
+    """One request for every two in opposite directions, heaviest first, with the higher weight and tighter reach."""
+    directions: dict[tuple[str, str], list[Demand]] = defaultdict(list)
+    for demand in demands:
+        directions[demand.source, demand.target].append(demand)
+    for source, target in list(directions):
+        if (source, target) not in directions:
+            continue
+        there = sorted(directions.pop((source, target), []), key=lambda demand: demand.weight)
+        back = sorted(directions.pop((target, source), []), key=lambda demand: demand.weight)
+        while there and back:
+            one, other = there.pop(), back.pop()
+            both = replace(one, count=min(one.count, other.count), weight=max(one.weight, other.weight))
+            yield _limited(both, other.max_hops, other.max_km)
+            for side, demand in ((there, one), (back, other)):
+                if demand.count > both.count:
+                    side.append(replace(demand, count=demand.count - both.count))
+        yield from there
+        yield from (replace(demand, source=source, target=target) for demand in back)
