@@ -1,0 +1,106 @@
+"""Running the flow relaxation for as long as that pays."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from rwa.flow.lagrangian import FlowRelaxation
+from rwa.flow.prices import LEVELLED, Priced, priced
+from rwa.problem import Problem
+from rwa.scoreboard import Scoreboard
+from rwa.stop import Stop
+
+_SWEEPS_PER_LOOK = 8
+_MOST_SWEEPS = 4000
+_WORK = 1_000_000
+"""Demands times sweeps in about a third of a second."""
+
+
+def _work_per_sweep(problem: Problem) -> int:
+    return len(problem.positions) + problem.nodes * problem.links // 8 + 200
+
+
+class FlowBound:
+    """The best prices found so far. They start at zero, which proves the trivial bound."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.best = priced(problem, np.zeros(problem.links))
+        self.first_sweeps = max(_WORK // _work_per_sweep(problem), 2 * _SWEEPS_PER_LOOK)
+        """Enough for prices that can guide the search; `further_sweeps` usually settle the bound."""
+        self.further_sweeps = 2 * self.first_sweeps
+        self._relaxation: FlowRelaxation | None = None
+        self._exact = self._settled = not problem.requests
+
+    def improve(self, stop: Stop, sweeps: int, report: Callable[[Priced], None] = lambda _: None) -> None:
+        """Go on for at most `sweeps`, reporting each better bound.
+
+        Once the rounded bound is known to be the LP's, only cheap sweeps go into its decimals.
+        """
+        for _ in range(math.ceil(sweeps / _SWEEPS_PER_LOOK)):
+            if self._finished or (self._settled and self._sweeps >= self.first_sweeps):
+                return
+            self._look(stop, report)
+
+    def polish(self, stop: Stop, enough: Callable[[], bool]) -> None:
+        """Go on until the decimals are right too."""
+        while not self._finished and not enough():
+            self._look(stop, lambda _: None)
+
+    def carried(self) -> np.ndarray | None:
+        """By demand, the requests that the fractional routing accepts."""
+        return None if self._relaxation is None else self.problem.demands.requests - self._relaxation.flows.amount[:, 0]
+
+    @property
+    def _sweeps(self) -> int:
+        return self._relaxation.sweeps if self._relaxation else 0
+
+    @property
+    def _finished(self) -> bool:
+        return self._exact or self._sweeps >= _MOST_SWEEPS
+
+    def _look(self, stop: Stop, report: Callable[[Priced], None]) -> None:
+        problem = self.problem
+        relaxation = self._relaxation = self._relaxation or FlowRelaxation(problem, problem.capacity()[None])
+        for prices in _latest_and_mean(relaxation, stop):
+            scale = prices.sum() if problem.objective in LEVELLED else 1
+            found = priced(problem, prices / (scale or 1))
+            if (found.bound < self.best.bound) if problem.maximising else (found.bound > self.best.bound):
+                self.best = found
+                report(found)
+        bound, attained = self.best.bound, relaxation.attained()
+        self._exact = math.isinf(bound) or abs(bound - attained) <= 1e-9 * max(abs(bound), 1)
+        # The routing approaches a whole-numbered optimum without ever reaching it.
+        nearly = attained + (0.01 if problem.maximising else -0.01) * problem.step
+        self._settled = not problem.better(problem.rounded(bound), problem.rounded(nearly))
+
+
+def _latest_and_mean(relaxation: FlowRelaxation, stop: Stop) -> tuple[np.ndarray, np.ndarray]:
+    """Prices after a few more sweeps. They circle their limit, so their mean is often closer than the latest."""
+    total = np.zeros(len(relaxation.prices))
+    for _ in range(_SWEEPS_PER_LOOK):
+        relaxation.sweep(stop)
+        total += relaxation.prices
+    return relaxation.prices, total / _SWEEPS_PER_LOOK
+
+
+def bound_by_class(board: Scoreboard, sweeps: int) -> None:
+    """Tighten the bound on the accepted weight with a copy of the network for each wavelength class.
+
+    The plain flow bound only counts a link's open channels; this one sees that they are on different wavelengths.
+    """
+    problem = board.problem
+    classes = problem.classes(problem.wavelengths) if problem.maximising else []
+    if len(classes) < 2:
+        return
+    capacity = np.array([links * len(members) for links, members in classes])
+    relaxation, demands = FlowRelaxation(problem, capacity), problem.demands
+    for _ in range(min(sweeps // len(classes) // 2, _MOST_SWEEPS // _SWEEPS_PER_LOOK)):
+        for prices in _latest_and_mean(relaxation, board.stop):
+            costs = np.where(capacity > 0, prices.reshape(capacity.shape), np.inf)
+            distance = np.min([problem.route_costs(cost) for cost in costs], axis=0)
+            surplus = demands.requests @ np.maximum(demands.weight - distance, 0)
+            board.prove(problem.base_value + prices @ capacity.ravel() + surplus, "the flow LP by wavelength class")
+        if not problem.better(board.bound, problem.rounded(relaxation.attained() + 0.01 * problem.step)):
+            return

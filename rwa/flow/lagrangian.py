@@ -1,0 +1,101 @@
+"""The flow LP by an augmented Lagrangian method: fast at any size, and close to exact."""
+
+import math
+
+import numpy as np
+
+from rwa.flow.prices import LEVELLED
+from rwa.kernels.flow import Flows, balance
+from rwa.kernels.routes import scratch_for
+from rwa.problem import Problem
+from rwa.stop import Stop
+
+_SLOT_MEMORY = 4_000_000
+_STIFFNESS = 1.5
+_SOURCES_PER_CALL = 100
+
+
+class FlowRelaxation:
+    """A fractional routing and link prices that improve together, one `sweep` at a time.
+
+    `capacity` is by [layer, link]: one layer for the flow bound, or one per wavelength class for a tighter one.
+    """
+
+    def __init__(self, problem: Problem, capacity: np.ndarray) -> None:
+        self.problem = problem
+        self.capacity = capacity.ravel().astype(float)
+        self.layers = len(capacity)
+        self.prices = np.zeros(capacity.size)
+        self.sweeps = 0
+        self._levelled = problem.objective in LEVELLED
+        self._mean_load = problem.demands.requests @ problem.fewest_hops / problem.links
+        self._level = self._mean_load
+        self._scratch = scratch_for(problem.graph)
+        self._random = np.random.default_rng(0)
+        starts = np.flatnonzero(np.diff(problem.demands.source, prepend=-1, append=-1))
+        self._runs = np.column_stack([starts[:-1], starts[1:]])
+        self.flows = self._empty_flows()
+
+    def _empty_flows(self) -> Flows:
+        problem, cells, demands = self.problem, len(self.capacity), self.problem.demands
+        slots = max(4, min(int(demands.requests.max()) + 5, 24, _SLOT_MEMORY // (len(demands.source) * 20)))
+        hops = min(
+            problem.longest_route,
+            max(2 * int(problem.fewest_hops.max()) + 8, _SLOT_MEMORY // len(demands.source) // slots),
+        )
+        amount = np.zeros((len(demands.source), slots))
+        amount[:, 0] = demands.requests
+        # Prices are of order one: per request turned away, per hop, or for all links together.
+        unit = float(np.average(demands.weight, weights=demands.requests)) if problem.maximising else 1.0
+        refusal = demands.weight if problem.maximising else np.full(len(amount), 1e9)
+        length = np.full(cells, problem.hop_load if problem.objective == "min-load" else 1e-9 * unit, float)
+        if self.layers > 1:
+            length[self.capacity == 0] = np.inf
+        if self._levelled:
+            stiffness = np.full(cells, _STIFFNESS * 0.1 / max(self._mean_load, 1))
+        else:
+            stiffness = _STIFFNESS * unit / np.maximum(self.capacity, 1)
+        return Flows(
+            amount, np.zeros(amount.shape, np.int32), np.empty((*amount.shape, hops), np.int32), refusal, length,
+            np.zeros(cells), np.zeros(cells), stiffness, np.empty(problem.links), np.zeros(cells, bool),
+        )  # fmt: skip
+
+    def sweep(self, stop: Stop) -> None:
+        """Reroute every demand once against the current prices, then move the prices."""
+        flows = self.flows
+        flows.pressure[:] = self._pressure()
+        for layer in self._random.permutation(self.layers):
+            runs = self._random.permutation(self._runs)
+            for first in range(0, len(runs), _SOURCES_PER_CALL):
+                stop.check()
+                some = runs[first : first + _SOURCES_PER_CALL]
+                balance(self.problem.graph, self.problem.demands, flows, int(layer), some, self._scratch)
+        self.prices = np.maximum(self._pressure(), 0)
+        self.sweeps += 1
+
+    def _pressure(self) -> np.ndarray:
+        flows = self.flows
+        if not self._levelled:
+            return self.prices + flows.stiffness * (flows.load - self.capacity)
+        pressure = self.prices + flows.stiffness * (flows.load + self.headroom())
+        if self.sweeps or flows.load.any():
+            # The level is a variable too, and optimal where the prices add up to one.
+            ranked = np.sort(pressure)[::-1]
+            self._level = ((np.cumsum(ranked) - 1) / np.arange(1, len(ranked) + 1)).max() / flows.stiffness[0]
+        return pressure - flows.stiffness * self._level
+
+    def headroom(self) -> np.ndarray:
+        """By link, how far its capacity lies below the level, near the present level."""
+        level = max(math.ceil(self._level), 0)
+        return level - self.problem.capacity(level)
+
+    def attained(self) -> float:
+        """About the value of the present routing once it is made to fit: the LP's value lies between this and the bound."""
+        problem, flows = self.problem, self.flows
+        if self._levelled:
+            return max(float((flows.load + self.headroom()).max()), problem.base_value)
+        excess = np.maximum(flows.load - self.capacity, 0).sum()
+        if problem.maximising:
+            carried = (problem.demands.requests - flows.amount[:, 0]) @ problem.demands.weight
+            return float(problem.base_value + carried - excess * problem.demands.weight.max())
+        return float(problem.base_value + (flows.load.sum() + excess * problem.nodes) * problem.hop_load)

@@ -1,0 +1,116 @@
+"""One pass of the augmented Lagrangian method on the multicommodity flow LP, with routes generated as it goes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa.kernels.jit import kernel, step
+from rwa.kernels.routes import Demands, Graph, Scratch, grow_tree, route_in_tree
+
+
+class Flows(NamedTuple):
+    """A fractional routing. A layer is a copy of the network, and a cell is `layer * links + link`."""
+
+    amount: np.ndarray
+    """By [demand, slot]. Slot 0 is the empty route: requests that are turned away."""
+    hops: np.ndarray
+    cells: np.ndarray
+    """By [demand, slot, hop]."""
+    refusal: np.ndarray
+    """By demand, the cost of turning one request away."""
+    length: np.ndarray
+    """By cell, the cost of using it apart from its price; infinite where it is closed."""
+    load: np.ndarray
+    pressure: np.ndarray
+    """By cell, multiplier + stiffness * (load - capacity). Its positive part is the price."""
+    stiffness: np.ndarray
+    cost: np.ndarray
+    """Working memory by link, as `shared` is by cell."""
+    shared: np.ndarray
+
+
+@step
+def _slot_cost(flows: Flows, demand: int, slot: int) -> float:
+    total = flows.refusal[demand] if slot == 0 else 0.0
+    for hop in range(flows.hops[demand, slot]):
+        cell = flows.cells[demand, slot, hop]
+        total += flows.length[cell] + max(flows.pressure[cell], 0.0)
+    return total
+
+
+@step
+def _carry(flows: Flows, demand: int, slot: int, amount: float) -> None:
+    flows.amount[demand, slot] += amount
+    for hop in range(flows.hops[demand, slot]):
+        cell = flows.cells[demand, slot, hop]
+        flows.load[cell] += amount
+        flows.pressure[cell] += flows.stiffness[cell] * amount
+
+
+@step
+def _shift(flows: Flows, demand: int, old: int, new: int) -> None:
+    """Move flow from one route to a cheaper one by a Newton step that cannot overshoot."""
+    saving, most = _slot_cost(flows, demand, old) - _slot_cost(flows, demand, new), flows.amount[demand, old]
+    if saving <= 0:
+        return
+    curvature = 1e-300
+    for hop in range(flows.hops[demand, old]):
+        cell = flows.cells[demand, old, hop]
+        flows.shared[cell] = True
+        curvature += flows.stiffness[cell] * (flows.pressure[cell] > 0)
+    for hop in range(flows.hops[demand, new]):
+        cell = flows.cells[demand, new, hop]
+        if flows.shared[cell]:
+            curvature -= flows.stiffness[cell] * (flows.pressure[cell] > 0)
+        elif flows.pressure[cell] + flows.stiffness[cell] * most > 0:
+            curvature += flows.stiffness[cell]
+    for hop in range(flows.hops[demand, old]):
+        flows.shared[flows.cells[demand, old, hop]] = False
+    amount = most if saving >= most * curvature else saving / curvature
+    _carry(flows, demand, old, -amount)
+    _carry(flows, demand, new, amount)
+
+
+@step
+def _take_in(flows: Flows, demand: int, route: np.ndarray, hops: int, shift: int, offset: int) -> int:
+    """Store a route in the emptiest slot, whose flow it takes over."""
+    slot = 1
+    for other in range(2, flows.amount.shape[1]):
+        if flows.amount[demand, other] < flows.amount[demand, slot]:
+            slot = other
+    amount = flows.amount[demand, slot]
+    _carry(flows, demand, slot, -amount)
+    flows.hops[demand, slot] = hops
+    for hop in range(hops):
+        flows.cells[demand, slot, hop] = offset + (route[hop] >> shift)
+    _carry(flows, demand, slot, amount)
+    return slot
+
+
+@kernel
+def balance(graph: Graph, demands: Demands, flows: Flows, layer: int, runs: np.ndarray, scratch: Scratch) -> None:
+    """Move each demand's flow toward its cheapest route, with new routes sought in one layer.
+
+    Each row of `runs` is the first and the end of a run of demands with one source.
+    """
+    offset = layer * len(flows.cost)
+    for run in range(len(runs)):
+        for link in range(len(flows.cost)):
+            flows.cost[link] = flows.length[offset + link] + max(flows.pressure[offset + link], 0.0)
+        grow_tree(graph, flows.cost, np.int64(demands.source[runs[run, 0]]), np.int64(-1), scratch)
+        for demand in range(runs[run, 0], runs[run, 1]):
+            best, lowest = 0, flows.refusal[demand]
+            for slot in range(1, flows.amount.shape[1]):
+                cost = _slot_cost(flows, demand, slot) if flows.amount[demand, slot] > 0 else np.inf
+                if cost < lowest:
+                    best, lowest = slot, cost
+            if scratch.distance[demands.target[demand]] < lowest:
+                hops, cost = route_in_tree(graph, demands, demand, flows.cost, scratch)[1], 0.0
+                for hop in range(hops):
+                    cell = offset + (scratch.route[hop] >> graph.shift)
+                    cost += flows.length[cell] + max(flows.pressure[cell], 0.0)
+                if 0 < hops <= flows.cells.shape[2] and cost < lowest * (1 - 1e-12):
+                    best = _take_in(flows, demand, scratch.route, hops, graph.shift, offset)
+            for slot in range(flows.amount.shape[1]):
+                if slot != best and flows.amount[demand, slot] > 0:
+                    _shift(flows, demand, slot, best)

@@ -1,0 +1,37 @@
+"""The one way in which kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without the runtime there is no reference counting, which would dominate calls that pass bundles of arrays.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk where some folder is writable."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:
+        return numba.njit(**_OPTIONS)(function)
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels call, to be inlined into them."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def seeded(*seed: int) -> np.ndarray:
+    """The state of a random stream for `below`."""
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+
+
+@step
+def below(stream: np.ndarray, limit: int) -> int:
+    """A random whole number from 0 up to, not including, `limit` (a 64-bit congruential generator's high half)."""
+    stream[0] = stream[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int(np.int64(stream[0] >> np.uint64(32)) * limit >> 32)

@@ -1,0 +1,71 @@
+"""From an instance's fibres and demands to the arrays that kernels take."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rwa.kernels.routes import Demands, Graph, all_distances, scratch_for
+from rwa.model.instance import Demand, Instance, reverse_fibres
+
+# Lets a route whose lengths add up to exactly the limit pass, whatever the order of summation.
+_KM_TOLERANCE = 1 + 1e-10
+
+
+def usable_fibres(instance: Instance) -> np.ndarray:
+    """The fibre behind each arc. With duplex: only fibres with a reverse, partners side by side."""
+    if not instance.duplex:
+        return np.arange(len(instance.fibres))
+    partners = [(there, back) for there, back in enumerate(reverse_fibres(instance.fibres)) if back and there < back]
+    return np.array(partners, np.int64).ravel()
+
+
+def graph_of(instance: Instance, fibres: np.ndarray) -> Graph:
+    number = {node.id: position for position, node in enumerate(instance.nodes)}
+    arcs = [instance.fibres[fibre] for fibre in fibres]
+    tail = np.array([number[arc.source] for arc in arcs], np.int32)
+    head = np.array([number[arc.target] for arc in arcs], np.int32)
+    km = np.array([arc.length_km or 0 for arc in arcs], float)
+    return _indexed(len(number), tail, head, km, int(instance.duplex))
+
+
+def turned(graph: Graph) -> Graph:
+    """The graph with every arc reversed."""
+    return _indexed(len(graph.first) - 1, graph.head, graph.tail, graph.km, graph.shift)
+
+
+def _indexed(nodes: int, tail: np.ndarray, head: np.ndarray, km: np.ndarray, shift: int) -> Graph:
+    leaving = np.argsort(tail, kind="stable").astype(np.int32)
+    return Graph(tail, head, km, shift, np.searchsorted(tail[leaving], np.arange(nodes + 1)).astype(np.int32), leaving)
+
+
+def distances(graph: Graph, cost: np.ndarray, dtype: type = np.float32) -> np.ndarray:
+    """All distances by [from, to] under a cost per link."""
+    out: np.ndarray = np.empty((len(graph.first) - 1,) * 2, dtype)
+    all_distances(graph, cost, scratch_for(graph), out)
+    return out
+
+
+def demands_of(instance: Instance, graph: Graph, listed: Sequence[Demand], requests: np.ndarray) -> Demands:
+    number = {node.id: position for position, node in enumerate(instance.nodes)}
+    hops_to = km_to = np.empty((0, 0), np.float32)
+    if any(demand.max_hops or demand.max_km for demand in listed):
+        backward = turned(graph)._replace(shift=0)
+        hops_to = distances(backward, np.ones(len(graph.tail)))
+        # These only prune, so single precision must err on the short side.
+        km_to = distances(backward, graph.km * (1 - 1e-6))
+    return Demands(
+        np.array([number[demand.source] for demand in listed], np.int32),
+        np.array([number[demand.target] for demand in listed], np.int32),
+        requests,
+        np.array([demand.weight for demand in listed], float),
+        np.array([min(demand.max_hops, len(number)) if demand.max_hops else np.inf for demand in listed], float),
+        np.array([demand.max_km or np.inf for demand in listed], float) * _KM_TOLERANCE,
+        hops_to,
+        km_to,
+    )
+
+
+def selected(demands: Demands, chosen: np.ndarray) -> Demands:
+    """The demands at the `chosen` positions."""
+    per_demand = ("source", "target", "requests", "weight", "max_hops", "max_km")
+    return demands._replace(**{name: getattr(demands, name)[chosen] for name in per_demand})

@@ -1,0 +1,211 @@
+"""What is left to decide: demands on a graph whose links each have some wavelengths open."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa import limits
+from rwa.kernels.routes import route_costs, scratch_for
+from rwa.model.instance import Instance
+from rwa.model.plan import Lightpath, Objective
+from rwa.problem import network
+from rwa.problem.assignment import Assignment
+
+_TOLERANCE = 1e-6
+
+
+class Constraint(StrEnum):
+    """What an instance may ask beyond the classical problem. Plugins declare those that they honour."""
+
+    UNAVAILABLE = "unavailable"
+    EXISTING = "existing"
+    REACH = "reach"
+    WEIGHTS = "weights"
+    DUPLEX = "duplex"
+
+
+class WavelengthClass(NamedTuple):
+    """Wavelengths that are open on the same links, and so interchangeable."""
+
+    open: np.ndarray
+    wavelengths: np.ndarray
+
+
+class Problem:
+    """An instance and an objective as arrays.
+
+    Duplex makes one link of a fibre and its reverse. Unavailable wavelengths and existing lightpaths close channels,
+    a channel being one wavelength on one link. Existing lightpaths are taken off their demands, and demands
+    with no route within reach are left out.
+    """
+
+    def __init__(self, instance: Instance, objective: Objective, existing: Sequence[Lightpath] = ()) -> None:
+        self.instance = instance
+        self.objective = objective
+        self.existing = tuple(existing)
+        self.wavelengths = instance.wavelengths or 0
+        """Per fibre; 0 where their number is the objective."""
+        self.fibres = network.usable_fibres(instance)
+        """By arc, its position in `instance.fibres`."""
+        self.graph = network.graph_of(instance, self.fibres)
+        self.links = len(self.fibres) >> self.graph.shift
+        self._close_channels()
+        self._list_demands()
+        self.constraints = self._constraints()
+        self.step = _common_step(instance) if self.maximising else self.hop_load if objective == "min-load" else 1
+        """Any two plans' values differ by a multiple of this."""
+
+    def _close_channels(self) -> None:
+        link_of = {fibre: arc >> self.graph.shift for arc, fibre in enumerate(self.fibres.tolist())}
+        taken = [(link_of[fibre], path.wavelength - 1) for path in self.existing for fibre in path.fibres]
+        reserved = [(link, w - 1) for fibre, link in link_of.items() for w in self.instance.fibres[fibre].unavailable]
+        self.closed = np.unique(np.array(taken + reserved, np.int64).reshape(-1, 2), axis=0)
+        """Rows of (link, wavelength)."""
+        self.existing_load = np.bincount(np.array([link for link, _ in taken], np.int64), minlength=self.links)
+
+    def _list_demands(self) -> None:
+        listed = self.instance.demands
+        served = [path.demand for path in self.existing if path.demand is not None]
+        kept = np.bincount(np.array(served, np.int64), minlength=len(listed))
+        left = np.array([demand.count for demand in listed], np.int64) - kept
+        everything = network.demands_of(self.instance, self.graph, listed, left)
+        order = np.argsort(everything.source, kind="stable")
+        order = order[left[order] > 0]
+        self.demands = network.selected(everything, order)
+        hops = self.route_costs(np.ones(self.links))
+        routable = hops < np.inf
+        self.demands = network.selected(self.demands, routable)
+        self.positions = order[routable]
+        """By demand, its position in `instance.demands`."""
+        self.unroutable = np.sort(order[~routable])
+        self.fewest_hops = hops[routable].astype(np.int64)
+        self.existing_weight = float(kept @ everything.weight)
+
+    def _constraints(self) -> frozenset[Constraint]:
+        demands = self.instance.demands
+        present = {
+            Constraint.UNAVAILABLE: any(fibre.unavailable for fibre in self.instance.fibres),
+            Constraint.EXISTING: bool(self.existing),
+            Constraint.REACH: any(demand.max_hops or demand.max_km for demand in demands),
+            Constraint.WEIGHTS: self.maximising and any(demand.weight != 1 for demand in demands),
+            Constraint.DUPLEX: self.instance.duplex,
+        }
+        return frozenset(constraint for constraint, asked in present.items() if asked)
+
+    @property
+    def maximising(self) -> bool:
+        return self.objective == Objective.MAX_ACCEPTED
+
+    @property
+    def nodes(self) -> int:
+        return len(self.instance.nodes)
+
+    @property
+    def requests(self) -> int:
+        return int(self.demands.requests.sum())
+
+    @property
+    def hop_load(self) -> int:
+        """The fibre-wavelengths that one hop takes."""
+        return 1 << self.graph.shift
+
+    @property
+    def base_value(self) -> float:
+        """The value of the existing lightpaths alone."""
+        match self.objective:
+            case Objective.MAX_ACCEPTED:
+                return self.existing_weight
+            case Objective.MIN_WAVELENGTHS:
+                return max((path.wavelength for path in self.existing), default=0)
+            case Objective.MIN_CONGESTION:
+                return int(self.existing_load.max(initial=0))
+        return int(self.existing_load.sum()) * self.hop_load
+
+    @property
+    def enough_wavelengths(self) -> int:
+        """The wavelength count if it is given, else one that surely carries every request."""
+        return self.wavelengths or int(self.closed[:, 1].max(initial=-1)) + 1 + self.requests
+
+    @property
+    def longest_route(self) -> int:
+        """The hops that heuristics make room for. Bounds never depend on it."""
+        affordable = 4_000_000 // max(self.requests, 1)
+        return max(1, min(self.nodes - 1, max(affordable, 2 * int(self.fewest_hops.max(initial=0)) + 8)))
+
+    def links_of(self, arcs: Sequence[int] | np.ndarray) -> np.ndarray:
+        """The link under each arc."""
+        return np.asarray(arcs, np.int64) >> self.graph.shift
+
+    def route_costs(self, cost: np.ndarray) -> np.ndarray:
+        """By demand, the cost of the cheapest route within reach, given a cost of at least 0 per link."""
+        out = np.empty(len(self.demands.source))
+        route_costs(self.graph, self.demands, np.ascontiguousarray(cost, float), scratch_for(self.graph), out)
+        return out
+
+    def open_channels(self, wavelengths: int) -> np.ndarray:
+        """By [link, wavelength], whether a new lightpath may use it."""
+        limits.check(wavelengths * len(self.fibres), limits.CHANNELS, "fibres x wavelengths", "raise --line-rate")
+        channels = np.ones((self.links, wavelengths), bool)
+        channels[tuple(self.closed[self.closed[:, 1] < wavelengths].T)] = False
+        return channels
+
+    def classes(self, wavelengths: int) -> list[WavelengthClass]:
+        """The first `wavelengths` wavelengths, grouped by the links open to them."""
+        special = min(wavelengths, int(self.closed[:, 1].max(initial=-1)) + 1)
+        groups: dict[bytes, list[int]] = {}
+        for wavelength, links in enumerate(self.open_channels(special).T):
+            groups.setdefault(links.tobytes(), []).append(wavelength)
+        if special < wavelengths:
+            groups.setdefault(np.ones(self.links, bool).tobytes(), []).extend(range(special, wavelengths))
+        return [WavelengthClass(np.frombuffer(key, bool), np.array(members)) for key, members in groups.items()]
+
+    def capacity(self, value: float | None = None) -> np.ndarray:
+        """By link, the new lightpaths that fit in a plan of the given value, or in any plan."""
+        by_value = self.objective == Objective.MIN_WAVELENGTHS and value is not None
+        wavelengths = int(value or 0) if by_value else self.enough_wavelengths
+        room = wavelengths - np.bincount(self.closed[self.closed[:, 1] < wavelengths, 0], minlength=self.links)
+        if self.objective == Objective.MIN_CONGESTION and value is not None:
+            return np.clip(int(value) - self.existing_load, 0, room)
+        return room
+
+    def value(self, assignment: Assignment) -> float:
+        """The objective value of these lightpaths together with the existing ones."""
+        match self.objective:
+            case Objective.MAX_ACCEPTED:
+                return self._on_step(self.base_value + self.demands.weight[assignment.demand].sum())
+            case Objective.MIN_WAVELENGTHS:
+                return max(self.base_value, int(assignment.wavelength.max(initial=-1)) + 1)
+            case Objective.MIN_CONGESTION:
+                load = np.bincount(self.links_of(assignment.arcs), minlength=self.links)
+                return int((load + self.existing_load).max(initial=0))
+        return self.base_value + len(assignment.arcs) * self.hop_load
+
+    def rounded(self, bound: float) -> float:
+        """A bound moved to the nearest value that a plan can have, with a tolerance on the safe side."""
+        if not math.isfinite(bound):
+            return bound
+        steps = bound / self.step
+        margin = _TOLERANCE + 1e-9 * abs(steps)
+        if margin > 0.01:
+            return bound
+        return self._on_step((math.floor(steps + margin) if self.maximising else math.ceil(steps - margin)) * self.step)
+
+    def _on_step(self, value: float) -> float:
+        exact = round(Fraction(value) / self.step) * self.step
+        return int(exact) if exact.denominator == 1 else float(exact)
+
+    def better(self, value: float, other: float) -> bool:
+        """Whether `value` beats `other` by more than rounding error."""
+        lead = value - other if self.maximising else other - value
+        return lead > (max(self.step / 2, 1e-9 * abs(value)) if math.isfinite(value) else 0)
+
+
+def _common_step(instance: Instance) -> Fraction:
+    weights = [Fraction(repr(weight)) for weight in {demand.weight for demand in instance.demands}] or [Fraction(1)]
+    return Fraction(math.gcd(*(w.numerator for w in weights)), math.lcm(*(w.denominator for w in weights)))

@@ -1,0 +1,73 @@
+"""The best plan and the best bound of a solve, shared by its threads."""
+
+import math
+import threading
+
+from rwa.model.plan import Milestone
+from rwa.problem import Assignment, Problem
+from rwa.stop import Stop
+
+CERTIFICATE = "certificate"
+
+
+class Scoreboard:
+    """Values are the objective's own. The board asks `stop` to stop once the gap is down to `gap`, if that is given."""
+
+    def __init__(self, problem: Problem, stop: Stop, gap: float | None = 0) -> None:
+        self.problem, self.stop = problem, stop
+        self.best: Assignment | None = None
+        self.value = -math.inf if problem.maximising else math.inf
+        everything = float(problem.demands.requests @ problem.demands.weight) if problem.maximising else 0
+        self.bound = problem.rounded(problem.base_value + everything)
+        self.proof = CERTIFICATE
+        self.phase = "starting"
+        self.resumed = False
+        """Whether the search is to go on from `best`."""
+        self.history: list[Milestone] = []
+        self._gap = gap
+        self._lock = threading.Lock()
+
+    def offer(self, assignment: Assignment) -> bool:
+        """Keep these lightpaths if they are the best plan so far."""
+        problem = self.problem
+        if not problem.maximising and len(assignment) < problem.requests:
+            return False
+        value = problem.value(assignment)
+        with self._lock:
+            if not problem.better(value, self.value):
+                return False
+            self.best, self.value = assignment, value
+            self._changed()
+        return True
+
+    def prove(self, bound: float, proof: str) -> None:
+        """Keep a proven bound if it is the tightest so far; an infinite one says that no plan exists."""
+        bound = self.problem.rounded(bound)
+        with self._lock:
+            if self.problem.better(self.bound, bound):
+                self.bound, self.proof = bound, proof
+                self._changed()
+
+    def standing(self) -> tuple[float, str]:
+        """The bound and what proved it."""
+        with self._lock:
+            return self.bound, self.proof
+
+    @property
+    def closed(self) -> bool:
+        """Whether the best plan is proven optimal, or no plan is proven possible."""
+        return not self.problem.better(self.bound, self.value)
+
+    def _changed(self) -> None:
+        if math.isfinite(self.bound):
+            self.history.append(
+                Milestone(round(self.stop.elapsed, 3), None if self.best is None else self.value, self.bound)
+            )
+        if self._gap is not None and (self.closed or relative_gap(self.value, self.bound) <= self._gap):
+            self.stop.request()
+
+
+def relative_gap(value: float, bound: float) -> float:
+    if value == bound:
+        return 0.0
+    return abs(value - bound) / max(value, bound) if math.isfinite(value - bound) else math.inf

@@ -1,0 +1,1 @@
+"""The fast search for plans, by negotiated congestion."""

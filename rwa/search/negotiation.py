@@ -1,0 +1,206 @@
+"""One search's arrays, and the operations on them that the strategies need."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from rwa.kernels import board, lanes
+from rwa.kernels.board import Channels, Requests
+from rwa.kernels.corridors import SOURCE, Corridors
+from rwa.kernels.jit import seeded
+from rwa.kernels.negotiate import Rules, Table, Worth, negotiate, seat, unseat
+from rwa.kernels.routes import scratch_for
+from rwa.kernels.scan import WINDOW, Front
+from rwa.problem import Assignment, Problem
+from rwa.search.corridors import corridors_for
+from rwa.search.tuning import Tuning
+from rwa.stop import Stop
+
+_NO_LIMIT = 2**31 - 1
+_LONGEST_ROUTE_COST = 16_000
+_SLICE_WORK = 2_000_000
+"""Vector steps in one call of the kernel: some milliseconds, so that a stop is noticed soon."""
+
+
+class Negotiation:
+    """Every request starts in the queue, the long ones first. Call `guide` before anything else."""
+
+    def __init__(self, problem: Problem, wavelengths: int, seed: tuple[int, ...], stop: Stop, tuning: Tuning) -> None:
+        self.problem, self.stop, self.tuning = problem, stop, tuning
+        self.random = np.random.default_rng(seed)
+        self.wavelengths = 0
+        self.target = math.inf
+        self.heat = 1.0
+        self.window = WINDOW
+        self.greedy_from = -1
+        self.moves = 0
+        self._scale = 1.0
+        count, links = len(problem.demands.source), problem.links
+        demand = np.repeat(np.arange(count, dtype=np.int32), problem.demands.requests)
+        self.requests = Requests(
+            demand, np.zeros_like(demand), np.zeros(len(demand), bool), np.zeros_like(demand),
+            np.zeros((len(demand), problem.longest_route), np.int32), np.zeros(len(demand), np.float32),
+            np.zeros(1 << len(demand).bit_length(), np.int32), np.zeros_like(demand),
+            np.zeros(5, np.int64), np.zeros(3), seeded(*seed),
+        )  # fmt: skip
+        self.channels = Channels(
+            lanes.aligned(links, 0, 0), lanes.aligned(links, 0, 0), np.empty((links, 0), np.int32),
+            np.ones(links, np.uint16), np.ones(links, np.uint16), np.zeros(links, np.int32), np.full(links, _NO_LIMIT, np.int32),
+        )  # fmt: skip
+        self.worth = Worth(np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count, np.int8))
+        self.corridors = Corridors(np.zeros(count + 1, np.int64), np.empty(0, np.int64))
+        self._scratch = scratch_for(problem.graph)
+        self.resize(wavelengths)
+        self.wait(np.ones(len(demand), bool))
+
+    @property
+    def table(self) -> Table:
+        graph, demands = self.problem.graph, self.problem.demands
+        return Table(
+            graph, demands, self.corridors, self.channels, self.requests, self.worth, self._front, self._scratch
+        )
+
+    @property
+    def waiting(self) -> int:
+        return int(self.requests.tally[board.QUEUED] - self.requests.tally[board.TAKEN])
+
+    @property
+    def weights(self) -> np.ndarray:
+        """By request."""
+        return self.problem.demands.weight[self.requests.demand]
+
+    def guide(self, prices: np.ndarray, slack: float, priced: float, keenness: float = 1) -> None:
+        """Set lengths, holds and corridors from link prices.
+
+        `priced` is the prices' share in the lengths; `keenness` scales route costs against holds.
+        """
+        problem, tuning, requests = self.problem, self.tuning, self.problem.demands.requests
+        unit = prices[prices > 1e-3 * prices.max()].mean() if prices.any() else math.inf
+        length = 1 - priced + priced * prices / unit
+        routes = problem.route_costs(length)
+        per_length = keenness * tuning.route / np.average(routes, weights=requests)
+        self._scale = min(1.0, _LONGEST_ROUTE_COST / (per_length * routes.max()))
+        per_length *= self._scale
+        size = problem.route_costs(1 - tuning.hold_priced + tuning.hold_priced * prices / unit)
+        self.worth.hold[:] = (
+            self._scale * tuning.hold * (size / np.average(size, weights=requests)) ** tuning.hold_growth
+        )
+        self.worth.least_cost[:] = per_length * routes
+        hops_per_weight = (requests @ problem.fewest_hops) / (requests @ problem.demands.weight)
+        self.worth.gain[:] = per_length * (priced / unit + (1 - priced) * hops_per_weight) * problem.demands.weight
+        self.channels.length[:] = self.channels.toll[:] = np.clip(np.round(per_length * length), 1, board.HIGHEST_COST)
+        # Noise breaks the ties that would put a whole lattice into one corridor.
+        noisy = length * self.random.uniform(1, 1.02, len(length))
+        self.corridors = corridors_for(problem, noisy, np.full(len(routes), slack), self.requests.stream, self.stop)
+
+    def resize(self, wavelengths: int) -> None:
+        """Change the number of wavelengths. Lightpaths on those that go join the queue."""
+        problem, old = self.problem, self.channels
+        if wavelengths < self.wavelengths:
+            self.evict(self.requests.wavelength >= wavelengths)
+        kept, columns = min(wavelengths, self.wavelengths), -(-wavelengths // lanes.WIDTH) * lanes.WIDTH
+        closed = ~problem.open_channels(wavelengths)
+        history, hold = lanes.aligned(problem.links, columns, lanes.CLOSED), lanes.aligned(problem.links, columns, 0)
+        owner = np.full((problem.links, columns), board.FREE, np.int32)
+        history[:, :wavelengths] = closed * np.uint16(lanes.CLOSED)
+        for new, before in ((history, old.history), (hold, old.hold), (owner, old.owner)):
+            new[:, :kept] = before[:, :kept]
+        self.channels, self.wavelengths = old._replace(history=history, hold=hold, owner=owner), wavelengths
+        slots, span = problem.nodes + SOURCE + 1, min(columns, WINDOW)
+        self._front = Front(
+            lanes.aligned(slots, span, lanes.CLOSED), lanes.aligned(slots, span, 0),
+            lanes.aligned(problem.nodes, lanes.WIDTH, 0), np.zeros(problem.nodes, bool), np.empty(problem.links),
+        )  # fmt: skip
+        self._front.distance[SOURCE] = 0
+
+    def limit_load(self, limit: np.ndarray) -> None:
+        """Allow each link `limit` lightpaths, sending any above that to the queue."""
+        channels = self.channels
+        for link in np.flatnonzero(channels.load > limit):
+            owners = channels.owner[link][channels.owner[link] != board.FREE]
+            unseat(self.table, self.random.permutation(owners)[limit[link] :].astype(np.int64))
+        channels.limit[:] = limit
+        self.forget()
+
+    def forget(self) -> None:
+        """Clear the history."""
+        usable = self.problem.open_channels(self.wavelengths) & (self.channels.limit > 0)[:, None]
+        self.channels.history[:, : self.wavelengths] = ~usable * np.uint16(lanes.CLOSED)
+
+    def evict(self, chosen: np.ndarray) -> None:
+        """Send the placed ones among the chosen requests to the queue."""
+        unseat(self.table, np.flatnonzero(chosen & self.requests.placed))
+
+    def wait(self, chosen: np.ndarray) -> None:
+        """Of the requests that are not placed, queue the chosen ones and block the others."""
+        requests, demands = self.requests, self.problem.demands
+        queued, blocked = np.flatnonzero(chosen & ~requests.placed), np.flatnonzero(~chosen & ~requests.placed)
+        hops = self.problem.fewest_hops + self.random.random(len(demands.source))
+        rank = hops / demands.weight if self.problem.maximising else -hops
+        requests.queue[: len(queued)] = queued[np.argsort(rank[requests.demand[queued]], kind="stable")]
+        requests.blocked[: len(blocked)] = blocked
+        requests.tally[[board.TAKEN, board.QUEUED, board.BLOCKED]] = 0, len(queued), len(blocked)
+        requests.balance[board.HELD] = self.weights[chosen | requests.placed].sum()
+
+    def requeue(self) -> None:
+        """Move the blocked requests to the empty queue, in the order in which they were blocked."""
+        requests = self.requests
+        count = requests.tally[board.BLOCKED]
+        requests.queue[:count] = requests.blocked[:count]
+        requests.tally[[board.TAKEN, board.QUEUED, board.BLOCKED]] = 0, count, 0
+
+    def load(self, assignment: Assignment) -> None:
+        """Replace the placed lightpaths. The requests left over wait, as do those that do not fit the board."""
+        requests = self.requests
+        self.evict(requests.placed)
+        fitting = assignment.where(
+            (assignment.wavelength < self.wavelengths) & (assignment.hops <= requests.route.shape[1])
+        )
+        order = np.argsort(fitting.demand, kind="stable")
+        ranked = fitting.demand[order]
+        chosen = np.empty(len(order), np.int64)
+        chosen[order] = (
+            np.searchsorted(requests.demand, ranked) + np.arange(len(order)) - np.searchsorted(ranked, ranked)
+        )
+        requests.wavelength[chosen], requests.hops[chosen] = fitting.wavelength, fitting.hops
+        requests.route[_places(chosen, fitting.hops)] = fitting.arcs
+        seat(self.table, self._rules(), chosen)
+        self.wait(np.ones(len(requests.demand), bool))
+
+    def snapshot(self) -> Assignment:
+        """The placed lightpaths."""
+        requests = self.requests
+        chosen = np.flatnonzero(requests.placed)
+        hops = requests.hops[chosen]
+        return Assignment(
+            requests.demand[chosen], requests.wavelength[chosen], hops, requests.route[_places(chosen, hops)]
+        )
+
+    def advance(self, most: int = 1 << 30) -> float:
+        """Make one slice of moves. Returns the queue's mean length, or 0 if it emptied."""
+        self.stop.check()
+        tally = self.requests.tally
+        entries = self.corridors.start[-1] / len(self.worth.hold)
+        per_move = 50 + entries * min(self._front.distance.shape[1], self.window) / lanes.WIDTH
+        per_move += self.problem.links * (0.02 + 2 * np.count_nonzero(self.worth.wide_credit) / len(self.worth.hold))
+        moves = int(min(_SLICE_WORK / per_move, most))
+        tally[board.WAITING_SUM] = 0
+        self.moves += negotiate(self.table, self._rules(), moves) + 1
+        return max(tally[board.WAITING_SUM] / moves, 1) if self.waiting else 0
+
+    def _rules(self) -> Rules:
+        tuning, count = self.tuning, len(self.requests.demand)
+        greedy = self.greedy_from >= 0
+        rise = self._scale * tuning.rise * self.heat
+        crowd = tuning.fade_by_queue * self.waiting + (1 - tuning.fade_by_queue) * max(count / 100, 1)
+        return Rules(
+            self.target, rise, 0.0 if greedy else tuning.fade * rise / crowd, tuning.stubbornness, tuning.forgetting / count,
+            0 if greedy else round(1024 * tuning.restless), round(self._scale * tuning.hold), self.window, self.greedy_from,
+        )  # fmt: skip
+
+
+def _places(chosen: np.ndarray, hops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where the chosen requests' arcs lie in `Requests.route`, each route from source to target."""
+    return np.repeat(chosen, hops), np.repeat(np.cumsum(hops) - 1, hops) - np.arange(hops.sum())
