@@ -1,0 +1,1 @@
+"""Column generation and branch-and-price, for any master whose columns are single wavelengths."""

@@ -1,0 +1,46 @@
+"""The pricing strategies of one solve, from cheap to exact."""
+
+import logging
+
+from rwa import registry
+from rwa.colgen.task import Priced, Pricer, PricingTask, TooManyRoutes
+from rwa.errors import PluginError
+from rwa.problem import Problem
+from rwa.run import Run, require_support
+
+log = logging.getLogger("rwa")
+
+
+class Chain:
+    def __init__(self, choice: str, formulation: str, problem: Problem) -> None:
+        if choice == "auto":
+            serving = {
+                name: pricer
+                for name, pricer in registry.load_all(registry.PRICING).items()
+                if formulation in pricer.formulations and problem.constraints <= set(pricer.supports)
+            }
+            if not serving:
+                raise PluginError(f"no pricing strategy serves {formulation!r} with this instance's constraints")
+        else:
+            serving = {choice: registry.load(registry.PRICING, choice)}
+            if formulation not in serving[choice].formulations:
+                served = ", ".join(sorted(serving[choice].formulations))
+                raise PluginError(f"pricing strategy {choice!r} serves {served}, not {formulation}")
+            require_support("pricing strategy", choice, serving[choice], problem)
+        ranked: list[tuple[str, Pricer]] = sorted(serving.items(), key=lambda entry: entry[1].effort)
+        self.heuristics = [pricer for _, pricer in ranked if not pricer.exact]
+        self._exact = [(name, pricer) for name, pricer in ranked if pricer.exact]
+
+    @property
+    def can_prove(self) -> bool:
+        return bool(self._exact)
+
+    def price_exactly(self, task: PricingTask, run: Run) -> Priced:
+        while True:
+            try:
+                return self._exact[0][1].price(task, run)
+            except TooManyRoutes:
+                if len(self._exact) == 1:
+                    raise
+                log.info("too many routes for %s pricing; %s takes over", self._exact[0][0], self._exact[1][0])
+                del self._exact[0]

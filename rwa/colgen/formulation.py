@@ -1,0 +1,96 @@
+"""The base of the formulations that column generation solves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from contextlib import suppress
+
+import numpy as np
+
+from rwa.colgen import tree
+from rwa.colgen.chain import Chain
+from rwa.colgen.columns import root_groups
+from rwa.colgen.loop import Generator, Relaxation
+from rwa.colgen.master import Identity, Master
+from rwa.colgen.rounding import WHOLE, dive, solve_integer_master
+from rwa.model.plan import Objective
+from rwa.problem import Constraint
+from rwa.run import LpBound, Run
+from rwa.stop import Stopped
+
+
+class ColumnGeneration:
+    """Subclass this, describe the columns, and state the master. Bounds, diving and branch-and-price follow."""
+
+    objectives: Collection[Objective] = frozenset(Objective)
+    supports: Collection[Constraint] = frozenset(Constraint)
+    uses_search = True
+
+    priced_as = "max-irc"
+    """Pricing strategies that serve this name serve the formulation."""
+    capped = True
+    """Whether a column holds at most as many lightpaths of a demand as it asks for."""
+    maximal = True
+    """Whether a priced column is filled up with every lightpath that still fits."""
+    identity: Identity = "counts"
+    """Whether two columns are the same if their lightpath counts are, or only if their routes are."""
+
+    def state(self, master: Master) -> None:
+        """Add the rows and variables that tie columns to demands."""
+        raise NotImplementedError
+
+    def bound(self, run: Run) -> LpBound:
+        generator, root = self._root(run)
+        with suppress(Stopped):
+            generator.improve(root)
+        master = root.master
+        weights = master.weights(root.x)
+        solution = [
+            (float(weights[p]), _counts(run, master.columns[p][1].features)) for p in np.flatnonzero(weights > WHOLE)
+        ]
+        if run.rounded(root.bound) > master.worst:
+            return LpBound(math.inf, True, len(master.columns), generator.iterations)
+        converged = root.converged and not master.leaves_out(root.x)
+        return LpBound(root.bound, converged, len(master.columns), generator.iterations, solution)
+
+    def solve(self, run: Run) -> None:
+        wavelengths = run.wavelengths
+        generator, root = self._root(run)
+
+        def settled() -> bool:
+            impossible = run.rounded(root.bound) > root.master.worst
+            run.prove(math.inf if impossible else root.bound, f"column generation on {run.name}")
+            return not run.problem.better(run.bound, run.rounded(root.value))
+
+        generator.improve(root, settled)
+        settled()
+        run.check()
+        run.phase("diving")
+        dive(generator, root, wavelengths)
+        run.check()
+        run.phase("integer master")
+        solve_integer_master(run, generator.relaxation(root.master.groups, root.bound).master, wavelengths)
+        if generator.chain.can_prove:
+            run.check()
+            run.phase("branch-and-price")
+            # Where wavelengths are the objective, a tree looks for a plan on one fewer than the best.
+            while not tree.Tree(generator, run.problem.wavelengths or int(min(run.value - 1, wavelengths))).exhaust():
+                run.check()
+            run.prove(run.value, tree.PROOF)
+
+    def _root(self, run: Run) -> tuple[Generator, Relaxation]:
+        run.phase("column generation")
+        generator = Generator(run, self, Chain(run.pricing, self.priced_as, run.problem))
+        trivial = run.problem.base_value if run.problem.objective != Objective.MIN_WAVELENGTHS else 0
+        if run.problem.maximising:
+            trivial += float(run.problem.demands.requests @ run.problem.demands.weight)
+        groups = root_groups(run.problem, run.wavelengths, self.capped)
+        root = generator.relaxation(groups, trivial if run.flow is None else run.flow.bound)
+        generator.start_from_flow(root)
+        return generator, root
+
+
+def _counts(run: Run, features: np.ndarray) -> dict[int, int]:
+    positions = run.problem.positions
+    return {int(positions[demand]): int(features[demand]) for demand in np.flatnonzero(features[: len(positions)])}

@@ -1,0 +1,121 @@
+"""The pricing problem, and the interface of the strategies that solve it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from rwa import limits
+from rwa.colgen.columns import Configuration, Route
+from rwa.errors import PluginError
+from rwa.kernels import packing
+from rwa.kernels.enumeration import TOO_MANY, Listing, list_routes
+from rwa.kernels.jit import seeded
+from rwa.kernels.routes import cheapest_route, grow_tree, scratch_for
+from rwa.problem import Constraint, Problem, network
+from rwa.run import Run
+
+
+class TooManyRoutes(PluginError):
+    """Enumeration would pass the limit. With `--pricing auto`, the next exact strategy takes over."""
+
+
+class Priced(NamedTuple):
+    configurations: Sequence[Configuration]
+    bound: float = np.inf
+    """Proven to be at least the best configuration's value; minus infinity if there is no configuration."""
+
+
+class Pricer(Protocol):
+    """A plugin of the group `rwa.pricing`."""
+
+    exact: bool
+    """Whether it finds a configuration above the threshold whenever there is one, and proves its bound."""
+    effort: int
+    """Its place in the `auto` chain, lowest first."""
+    formulations: Collection[str]
+    supports: Collection[Constraint]
+
+    def price(self, task: PricingTask, run: Run) -> Priced: ...
+
+
+@dataclass(frozen=True, eq=False)
+class PricingTask:
+    """Find routes that share no link, for the most prizes less tolls."""
+
+    problem: Problem
+    prize: np.ndarray
+    """By demand, per lightpath; as are `least` and `most`, the limits on their number."""
+    least: np.ndarray
+    most: np.ndarray
+    toll: np.ndarray
+    """By link, at least 0; infinite where the link is closed."""
+    threshold: float = -np.inf
+    """Only configurations worth more than this are of use."""
+    scarcity: np.ndarray | None = None
+    """By link, a hint at what it is worth to others."""
+
+    @property
+    def wanted(self) -> np.ndarray:
+        """The demands that can be part of a best configuration."""
+        return np.flatnonzero(((self.prize > 0) | (self.least > 0)) & (self.most > 0))
+
+    def value(self, configuration: Configuration) -> float:
+        return float(sum(self.prize[d] - self.toll[self.problem.links_of(route)].sum() for d, route in configuration))
+
+    def pack(self, seed: int, noise: float = 0, kicks: int = 0, start: Configuration = ()) -> Configuration:
+        """Add routes to `start` greedily, then try `kicks` local changes. It may fall short of `least`."""
+        problem, (demands, links) = self.problem, (len(self.prize), len(self.toll))
+        state = np.full((4, links), packing.EMPTY, np.int32)
+        for demand, route in start:
+            for rank, arc in enumerate(reversed(route)):
+                state[:, arc >> problem.graph.shift] = demand, route[-1], arc, rank
+        scale = float(np.abs(self.prize).max()) or 1.0
+        length = np.full(links, 0.05 * scale)
+        if self.scarcity is not None and self.scarcity.any():
+            length += self.scarcity * (scale / self.scarcity.max())
+        bonus = links * (scale + float(self.toll[np.isfinite(self.toll)].max(initial=0)))
+        arrays = packing.Packing(
+            self.prize.astype(float), self.least.astype(np.int64), self.most.astype(np.int64), self.toll.astype(float),
+            length, bonus, state, np.empty_like(state), np.empty(demands, np.int64), np.empty(demands),
+            np.empty(demands), np.empty(links), seeded(seed),
+        )  # fmt: skip
+        packing.pack(problem.graph, problem.demands, arrays, float(noise), kicks, scratch_for(problem.graph))
+        routes: dict[tuple[int, int], list[int]] = {}
+        used = state[:, state[packing.DEMAND] != packing.EMPTY]
+        for demand, name, arc, _ in used[:, np.argsort(-used[packing.RANK])].T.tolist():
+            routes.setdefault((demand, name), []).append(arc)
+        return tuple((demand, tuple(arcs)) for (demand, _), arcs in routes.items())
+
+    def cheapest_route(self, demand: int, cost: np.ndarray) -> Route:
+        """The demand's cheapest route within reach under a cost per link; empty if it has none."""
+        scratch = scratch_for(self.problem.graph)
+        hops = cheapest_route(self.problem.graph, self.problem.demands, int(demand), cost, scratch)[1]
+        return tuple(scratch.route[: max(hops, 0)][::-1].tolist())
+
+    def routes(self, cost: np.ndarray, ceilings: dict[int, float]) -> list[tuple[int, Route]]:
+        """Every elementary route within reach of the given demands that costs at most the demand's ceiling."""
+        graph, nodes = self.problem.graph, self.problem.nodes
+        backward, scratch = network.turned(graph), scratch_for(graph)
+        hops, arcs = np.empty(limits.PATHS, np.int32), np.empty(limits.PATHS * min(nodes, 100), np.int32)
+        stack = (
+            np.empty(nodes, np.int32),
+            np.empty(nodes, np.int32),
+            np.empty(nodes),
+            np.empty(nodes),
+            np.zeros(nodes, bool),
+        )
+        found: list[tuple[int, Route]] = []
+        for demand, ceiling in ceilings.items():
+            grow_tree(backward, cost, int(self.problem.demands.target[demand]), -1, scratch)
+            listing = Listing(cost, scratch.distance, hops[len(found) :], arcs, *stack)
+            count = list_routes(graph, self.problem.demands, int(demand), float(ceiling), 200 * limits.PATHS, listing)
+            if count == TOO_MANY:
+                raise TooManyRoutes(f"more than {limits.PATHS:,} routes would have to be listed; use --pricing flow")
+            ends = np.cumsum(listing.hops[:count]).tolist()
+            flat = arcs[: ends[-1] if ends else 0].tolist()
+            found += [(int(demand), tuple(flat[start:end])) for start, end in zip([0, *ends], ends, strict=False)]
+        return found

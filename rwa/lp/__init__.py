@@ -1,0 +1,1 @@
+"""Linear and integer programs, and the back ends that solve them."""

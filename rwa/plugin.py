@@ -1,0 +1,34 @@
+"""Everything that a formulation, a pricing strategy or an LP back end needs. docs/plugins.md shows the way."""
+
+from rwa.colgen.columns import Configuration, Route
+from rwa.colgen.formulation import ColumnGeneration
+from rwa.colgen.master import Master
+from rwa.colgen.task import Priced, Pricer, PricingTask, TooManyRoutes
+from rwa.lp.program import ModelTooLarge, Program, Session, Solution, Solver, SolverFailure
+from rwa.problem import Constraint, Problem
+from rwa.run import Formulation, LpBound, Run
+from rwa.stop import Stop, Stopped
+
+__all__ = [
+    "ColumnGeneration",
+    "Configuration",
+    "Constraint",
+    "Formulation",
+    "LpBound",
+    "Master",
+    "ModelTooLarge",
+    "Priced",
+    "Pricer",
+    "PricingTask",
+    "Problem",
+    "Program",
+    "Route",
+    "Run",
+    "Session",
+    "Solution",
+    "Solver",
+    "SolverFailure",
+    "Stop",
+    "Stopped",
+    "TooManyRoutes",
+]

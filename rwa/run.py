@@ -1,0 +1,121 @@
+"""What a formulation is, and what it is given to work with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
+
+from rwa.errors import PluginError
+from rwa.model.plan import Objective
+from rwa.problem import Assignment, Constraint, Problem
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+
+    from rwa.flow.prices import Priced
+    from rwa.lp.backends import Backends, Model
+    from rwa.lp.program import Program
+    from rwa.scoreboard import Scoreboard
+
+_LP_MARGIN = 1e-4
+"""In steps of the objective: what a bound from an LP solver may be off by, given its tolerances."""
+
+
+class LpBound(NamedTuple):
+    """A relaxation's bound. `value` must be valid for the whole problem, also where `converged` is false."""
+
+    value: float
+    converged: bool
+    columns: int = 0
+    iterations: int = 0
+    configurations: Sequence[tuple[float, Mapping[int, int]]] = ()
+
+
+class Formulation(Protocol):
+    """A plugin of the group `rwa.formulations`."""
+
+    objectives: Collection[Objective]
+    supports: Collection[Constraint]
+    uses_search: bool
+    """Whether the fast search runs first and beside it. If not, the formulation makes the plan alone."""
+
+    def solve(self, run: Run) -> None:
+        """Hand plans to `run.offer`, and bounds that hold for all routes to `run.prove`."""
+
+    def bound(self, run: Run) -> LpBound: ...
+
+
+@dataclass
+class Run:
+    """One solve, as a formulation sees it."""
+
+    problem: Problem
+    name: str
+    """The name under which the formulation is registered."""
+    textbook: bool
+    pricing: str
+    random: np.random.Generator
+    flow: Priced | None
+    """The flow bound and its link prices; None with `textbook`."""
+    _board: Scoreboard
+    _backends: Backends
+    _first_value: float
+    _idle: Callable[[], None] = lambda: None
+
+    @property
+    def best(self) -> Assignment | None:
+        """The best plan so far."""
+        return self._board.best
+
+    @property
+    def value(self) -> float:
+        """The best plan's value; infinitely bad while there is none."""
+        return self._board.value
+
+    @property
+    def bound(self) -> float:
+        """The tightest bound so far."""
+        return self._board.bound
+
+    @property
+    def wavelengths(self) -> int:
+        """The wavelengths to model: those given, or as many as some plan is known to need."""
+        return self.problem.wavelengths or int(min(self.value, self._first_value, self.problem.enough_wavelengths))
+
+    def offer(self, lightpaths: Assignment | Iterable[tuple[int, int, Sequence[int]]]) -> bool:
+        """Propose a plan, as (demand, wavelength, arcs) triples. Returns whether it is the best so far."""
+        return self._board.offer(lightpaths if isinstance(lightpaths, Assignment) else Assignment.of(lightpaths))
+
+    def prove(self, bound: float, method: str) -> None:
+        """State a bound on the objective's value, and what proves it. It is rounded on the safe side."""
+        self._board.prove(self.rounded(bound), method)
+
+    def rounded(self, bound: float) -> float:
+        """The best value that a plan can have under a bound that came from an LP solver."""
+        return self.problem.rounded(
+            bound + (_LP_MARGIN if self.problem.maximising else -_LP_MARGIN) * self.problem.step
+        )
+
+    def model(self, program: Program) -> Model:
+        """The program in the chosen back end, held to the time limit."""
+        from rwa.lp.backends import Model
+
+        return Model(program, self._backends, self._board.stop)
+
+    def check(self) -> None:
+        """Call this in every long loop. It raises `Stopped` when the solve is over."""
+        self._board.stop.check()
+        self._idle()
+
+    def phase(self, name: str) -> None:
+        """Say what is being done, for the progress display."""
+        self._board.phase = name
+
+
+def require_support(kind: str, name: str, plugin: Any, problem: Problem) -> None:
+    """Refuse a plugin that would ignore one of the problem's constraints."""
+    if missing := sorted(problem.constraints.difference(plugin.supports)):
+        raise PluginError(f"{kind} {name!r} does not support these constraints: {', '.join(missing)}")
