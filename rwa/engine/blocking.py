@@ -1,0 +1,131 @@
+"""Making sure that no blocked request could be added as things stand, and saying why each is blocked."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from rwa.kernels.continuity import Spectrum, next_opening
+from rwa.kernels.routes import Graph, grow_tree, scratch_for
+from rwa.model.plan import Blocked
+from rwa.problem import Assignment, Problem, network
+
+_NAMED_FIBRES = 4
+
+
+def _free_channels(problem: Problem, assignment: Assignment) -> np.ndarray:
+    free = problem.open_channels(problem.wavelengths)
+    free[problem.links_of(assignment.arcs), np.repeat(assignment.wavelength, assignment.hops)] = False
+    return free
+
+
+def _shortfall(problem: Problem, assignment: Assignment) -> np.ndarray:
+    return problem.demands.requests - np.bincount(assignment.demand, minlength=len(problem.positions))
+
+
+def topped_up(problem: Problem, assignment: Assignment) -> Assignment:
+    """The lightpaths, and every further one for which some wavelength is free along some route within reach."""
+    short = _shortfall(problem, assignment)
+    if not short.any():
+        return assignment
+    free = np.pad(_free_channels(problem, assignment), ((0, 0), (0, -problem.wavelengths % 64)))
+    words = np.packbits(free, axis=1, bitorder="little").view("<i8")
+    spectrum = Spectrum(
+        words,
+        np.empty((problem.nodes, words.shape[1]), np.int64),
+        np.empty(problem.nodes, bool),
+        np.empty(problem.links),
+    )
+    scratch, added, demand = scratch_for(problem.graph), [], 0
+    while True:
+        demand, wavelength, hops = next_opening(
+            problem.graph, problem.demands, spectrum, short, demand, not added, scratch
+        )
+        if demand < 0:
+            return assignment + Assignment.of(added)
+        short[demand] -= 1
+        added.append((demand, wavelength, scratch.route[:hops][::-1].tolist()))
+
+
+class Reasons:
+    """Why requests are blocked in a plan that has been topped up."""
+
+    def __init__(self, problem: Problem, assignment: Assignment) -> None:
+        self._problem, self._assignment = problem, assignment
+        self._graphs = {False: problem.graph, True: network.turned(problem.graph)}
+        self._scratch = scratch_for(problem.graph)
+        self._cuts: dict[tuple[int, bool], tuple[np.ndarray, tuple[int, ...]]] = {}
+        self._texts: dict[tuple[int, ...], str] = {}
+        self._connected: dict[int, np.ndarray] = {}
+
+    def blocked(self) -> list[Blocked]:
+        problem, instance = self._problem, self._problem.instance
+        entries = {position: self.unroutable(position) for position in problem.unroutable.tolist()}
+        short = _shortfall(problem, self._assignment)
+        for demand in np.flatnonzero(short).tolist():
+            asked = instance.demands[position := int(problem.positions[demand])]
+            entries[position] = Blocked(asked.source, asked.target, int(short[demand]), *self._why(demand), position)
+        return [entries[position] for position in sorted(entries)]
+
+    def unroutable(self, position: int) -> Blocked:
+        """The entry for a demand that has no route within reach even in an empty network."""
+        problem, asked = self._problem, self._problem.instance.demands[position]
+        source, target = self._numbers[asked.source], self._numbers[asked.target]
+        if source not in self._connected:
+            self._connected[source] = self._reached(problem.graph, np.zeros(problem.links), source)
+        if self._connected[source][target]:
+            limit = [f"{asked.max_hops} hops"] * bool(asked.max_hops) + [f"{asked.max_km or 0:g} km"] * bool(
+                asked.max_km
+            )
+            reason, cause = f"out of reach: no route is within {' and '.join(limit)}", "out-of-reach"
+        else:
+            over = " over fibres that have a reverse" if problem.instance.duplex else ""
+            reason, cause = f"no route leads from {asked.source} to {asked.target}{over}", "no-route"
+        return Blocked(asked.source, asked.target, asked.count - self._kept[position], reason, cause, (), position)
+
+    @cached_property
+    def _kept(self) -> list[int]:
+        served = np.array([path.demand for path in self._problem.existing if path.demand is not None], int)
+        return np.bincount(served, minlength=len(self._problem.instance.demands)).tolist()
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {node.id: number for number, node in enumerate(self._problem.instance.nodes)}
+
+    @cached_property
+    def _barriers(self) -> np.ndarray:
+        return np.where(_free_channels(self._problem, self._assignment).any(axis=1), 0, np.inf)
+
+    def _reached(self, graph: Graph, cost: np.ndarray, node: int) -> np.ndarray:
+        grow_tree(graph, cost, node, -1, self._scratch)
+        return self._scratch.distance < np.inf
+
+    def _cut(self, node: int, backward: bool) -> tuple[np.ndarray, tuple[int, ...]]:
+        """The nodes that fibres with room join to this one, and the full fibres that hem them in."""
+        if (node, backward) not in self._cuts:
+            graph = self._graphs[backward]
+            inside = self._reached(graph, self._barriers, node)
+            self._cuts[node, backward] = (
+                inside,
+                tuple(self._problem.fibres[inside[graph.tail] & ~inside[graph.head]].tolist()),
+            )
+        return self._cuts[node, backward]
+
+    def _why(self, demand: int) -> tuple[str, str, tuple[int, ...]]:
+        demands = self._problem.demands
+        inside, cut = self._cut(int(demands.source[demand]), backward=False)
+        if inside[demands.target[demand]]:
+            limited = min(demands.max_hops[demand], demands.max_km[demand]) < np.inf
+            return (
+                "no wavelength is free from end to end" + " on a route within reach" * bool(limited),
+                "no-wavelength",
+                (),
+            )
+        cut = min(cut, self._cut(int(demands.target[demand]), backward=True)[1], key=len)
+        if cut not in self._texts:
+            fibres = self._problem.instance.fibres
+            names = ", ".join(f"{fibres[fibre].source} > {fibres[fibre].target}" for fibre in cut[:_NAMED_FIBRES])
+            more = f" and {len(cut) - _NAMED_FIBRES} more" if len(cut) > _NAMED_FIBRES else ""
+            self._texts[cut] = f"full fibres separate its ends: {names}{more}"
+        return self._texts[cut], "full-cut", cut

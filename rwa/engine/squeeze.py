@@ -1,0 +1,165 @@
+"""The schedule of a solve: close the gap from both sides, cheapest means first."""
+
+from __future__ import annotations
+
+import logging
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from rwa import registry
+from rwa.errors import RwaError
+from rwa.flow.bound import FlowBound, bound_by_class
+from rwa.flow.prices import Priced
+from rwa.lp.backends import Backends
+from rwa.lp.program import SolverFailure
+from rwa.problem import Assignment
+from rwa.run import Formulation, Run
+from rwa.scoreboard import CERTIFICATE, Scoreboard
+from rwa.search.first_plan import first_plan
+from rwa.search.strategies import Search
+from rwa.stop import Stopped
+
+log = logging.getLogger("rwa")
+Result = TypeVar("Result")
+
+_PATIENCE = 30
+"""Moves without progress, per demand and link, after which the formulation gets its turn."""
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    formulation: Formulation
+    pricing: str
+    textbook: bool
+    backends: Backends
+    seed: int
+
+    @property
+    def searches(self) -> bool:
+        return self.formulation.uses_search and not self.textbook
+
+
+class Squeeze:
+    def __init__(self, board: Scoreboard, method: Method) -> None:
+        self.board, self.method, self.problem = board, method, board.problem
+        self.flow = FlowBound(self.problem)
+        self.reserve: Assignment | None = None
+        """The first plan. A formulation that works alone does not see it; it stands in if time runs out."""
+        self._priced = threading.Event()
+
+    def jobs(self, threads: int) -> list[Callable[[], None]]:
+        if not self.method.searches:
+            return [self._formulation_alone]
+        if threads == 1:
+            return [self._all_in_turn]
+        return [self._bound_and_prove, *(partial(self._search_only, number) for number in range(1, threads))]
+
+    def _formulation_alone(self) -> None:
+        self.plan_first()
+        self.bound_flow()
+        self._prove(lambda: None)
+
+    def _all_in_turn(self) -> None:
+        self.plan_first()
+        self.bound_flow()
+        search = self.search_until_stalled()
+        self._prove(search.advance)
+        self._search_on(search)
+
+    def _bound_and_prove(self) -> None:
+        self.bound_flow()
+        search = self.search_until_stalled()
+        self._prove(lambda: None)
+        self._search_on(search)
+
+    def _search_only(self, number: int) -> None:
+        if number == 1:
+            self.plan_first()
+        while not self._priced.wait(0.02):
+            self.board.stop.check()
+        self._search_on(Search(self.board, self.flow, (self.method.seed, number)))
+
+    def _search_on(self, search: Search) -> None:
+        self.board.phase = "search"
+        while True:
+            search.advance()
+
+    def plan_first(self) -> None:
+        self.board.phase = "first plan"
+        plan = first_plan(self.problem, self.method.seed, self.board.stop)
+        if self.problem.maximising or len(plan) == self.problem.requests:
+            self.reserve = plan
+            if self.method.searches:
+                self.board.offer(plan)
+
+    def bound_flow(self) -> None:
+        self.board.phase = "flow bound"
+        self._report(self.flow.best)
+        self.flow.improve(self.board.stop, self.flow.first_sweeps, self._report)
+        self._priced.set()
+        self.flow.improve(self.board.stop, self.flow.further_sweeps, self._report)
+
+    def _report(self, found: Priced) -> None:
+        if not self.method.textbook or math.isinf(found.bound):
+            self.board.prove(found.bound, CERTIFICATE)
+
+    def search_until_stalled(self, done: Callable[[], bool] = lambda: False) -> Search:
+        self.board.stop.check()
+        self.board.phase = "search"
+        search = Search(self.board, self.flow, (self.method.seed, 0))
+        patience, settling = _PATIENCE * len(self.problem.positions) * self.problem.links, True
+        while search.idle_moves < patience and not done():
+            search.advance()
+            if settling and search.idle_moves > min(patience / 2, 200 * self.problem.requests):
+                settling = False
+                self.flow.improve(self.board.stop, 2 * self.flow.further_sweeps, self._report)
+                bound_by_class(self.board, self.flow.further_sweeps)
+        return search
+
+    def consult(self, ask: Callable[[Run], Result], idle: Callable[[], None] = lambda: None) -> Result:
+        """Call one of the formulation's methods."""
+        method = self.method
+        first = math.inf if self.reserve is None else self.problem.value(self.reserve)
+        flow, random = None if method.textbook else self.flow.best, np.random.default_rng(method.seed)
+        run = Run(
+            self.problem,
+            method.name,
+            method.textbook,
+            method.pricing,
+            random,
+            flow,
+            self.board,
+            method.backends,
+            first,
+            idle,
+        )
+        try:
+            return ask(run)
+        except (RwaError, Stopped, MemoryError):
+            raise
+        except Exception as error:
+            raise registry.blame(registry.FORMULATIONS, method.name, error) from error
+
+    def _prove(self, idle: Callable[[], None]) -> None:
+        self.board.stop.check()
+        try:
+            self.consult(self.method.formulation.solve, idle)
+        except SolverFailure as error:
+            if not self.board.stop.due:
+                log.warning("%s; the bound already proven stands", error)
+
+    def best(self) -> Assignment | None:
+        """The best plan so far."""
+        board = self.board
+        if self.reserve is not None and (
+            board.best is None or self.problem.better(self.problem.value(self.reserve), board.value)
+        ):
+            return self.reserve
+        return board.best
