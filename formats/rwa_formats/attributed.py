@@ -1,0 +1,137 @@
+"""Graphs whose nodes and edges carry free attributes, as GML, GraphML and TopoHub have them."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from rwa import InputError, Instance
+from rwa.formats import Link, Records, Traffic, could_be_degrees, limits, located, number
+
+_LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
+_LENGTH = ("length_km", "lengthkm", "km", "dist", "distance", "length")
+_NO_NAME = frozenset({"", "None", "?"})
+_DEMAND_FIELDS = ("source", "target", "count", "weight", "max_hops", "max_km")
+
+
+class Element(NamedTuple):
+    """A node or an edge. Attribute names are in lower case, and values are text."""
+
+    attributes: Mapping[str, str]
+    place: str
+
+    def number(self, *names: str) -> float | None:
+        for name in names:
+            if (text := self.attributes.get(name, "").strip()) not in _NO_NAME:
+                return number(text, name, self.place)
+        return None
+
+    def required(self, name: str, kind: str) -> str:
+        if name not in self.attributes:
+            raise InputError(f"{self.place}: the {kind} has no {name}")
+        return self.attributes[name]
+
+
+def records_of(graph: Element, nodes: Sequence[Element], edges: Sequence[Element], directed: bool) -> Records:
+    limits.check(len(nodes), limits.NODES, "nodes")
+    limits.check(len(edges), limits.FIBRES, "fibres")
+    records, own = Records(), "rwa_demands" in graph.attributes
+    names = _names(nodes, own, records.notes)
+    degrees = [(node.number(*_LONGITUDE), node.number(*_LATITUDE)) for node in nodes]
+    geographic = own or could_be_degrees(degrees)
+    if not geographic:
+        records.notes.append("longitudes and latitudes are out of range; used for drawing only")
+    for node, name, point in zip(nodes, names.values(), degrees, strict=True):
+        placed = None not in point
+        records.nodes.append(
+            located(
+                name, *(point if placed else (node.number("x"), node.number("y"))), placed and geographic, node.place
+            )
+        )
+
+    for edge in edges:
+        ends = [edge.required(end, "edge").strip() for end in ("source", "target")]
+        if unknown := [end for end in ends if end not in names]:
+            raise InputError(f"{edge.place}: unknown node {unknown[0]!r}")
+        closed = [
+            number(w, "an unavailable wavelength", edge.place) for w in edge.attributes.get("unavailable", "").split()
+        ]
+        one_way = is_true(edge.attributes["directed"]) if "directed" in edge.attributes else directed
+        records.links.append(
+            Link(names[ends[0]], names[ends[1]], one_way, edge.number(*_LENGTH), closed, place=edge.place)
+        )  # type: ignore[arg-type]
+    if own:
+        _read_own(graph, records)
+    return records
+
+
+def is_true(text: str) -> bool:
+    return text.strip().lower() in ("1", "true", "1.0")
+
+
+def _names(nodes: Sequence[Element], own: bool, notes: list[str]) -> dict[str, str]:
+    """By id, a unique readable name: the label, with the id added where labels repeat."""
+    labels = {}
+    for node in nodes:
+        key = node.required("id", "node").strip()
+        if key in labels:
+            raise InputError(f"{node.place}: the node id {key!r} is used twice")
+        given = [node.attributes.get(name, "") for name in ("label", "name")]
+        tidy = [label for label in (" ".join(text.split()) for text in given) if label not in _NO_NAME]
+        labels[key] = given[0] if own and given[0] else tidy[0] if tidy else None
+    uses = Counter(label or key for key, label in labels.items())
+    taken, names = set(uses), {}
+    for key, label in labels.items():
+        name = label or key
+        if uses[name] > 1 and label:
+            while name in taken:
+                name = f"{name} ({key})"
+            taken.add(name)
+        names[key] = name
+    if renamed := sum(label not in (None, names[key]) for key, label in labels.items()):
+        notes.append(f"{renamed} nodes share a label, and have their id added to it")
+    return names
+
+
+def own_attributes(instance: Instance) -> dict[str, str | int]:
+    """The graph's attributes that carry what a plain graph cannot."""
+    position = {node.id: at for at, node in enumerate(instance.nodes)}
+    rows = [[position[d.source], position[d.target], d.count, d.weight, d.max_hops, d.max_km] for d in instance.demands]
+    demands = json.dumps([row[:3] if row[3:] == [1, None, None] else row for row in rows], separators=(",", ":"))
+    settings = {"rwa_wavelengths": instance.wavelengths, "rwa_duplex": int(instance.duplex)}
+    return {"name": instance.name, "rwa_demands": demands, **{name: value for name, value in settings.items() if value}}
+
+
+def node_attributes(instance: Instance) -> list[dict[str, Any]]:
+    names = {"Longitude": "longitude", "Latitude": "latitude", "x": "x", "y": "y"}
+    return [
+        {
+            "label": node.id,
+            **{key: float(value) for key, name in names.items() if (value := getattr(node, name)) is not None},
+        }
+        for node in instance.nodes
+    ]
+
+
+def edge_attributes(instance: Instance) -> list[tuple[int, int, dict[str, Any]]]:
+    position, edges = {node.id: at for at, node in enumerate(instance.nodes)}, []
+    for fibre in instance.fibres:
+        attributes: dict[str, Any] = {} if fibre.length_km is None else {"length_km": float(fibre.length_km)}
+        if fibre.unavailable:
+            attributes["unavailable"] = " ".join(map(str, fibre.unavailable))
+        edges.append((position[fibre.source], position[fibre.target], attributes))
+    return edges
+
+
+def _read_own(graph: Element, records: Records) -> None:
+    records.name = graph.attributes.get("name")
+    records.wavelengths = graph.number("rwa_wavelengths")  # type: ignore[assignment]
+    records.duplex = bool(graph.number("rwa_duplex"))
+    ids = dict(enumerate(node.id for node in records.nodes))
+    try:
+        for at, (source, target, *rest) in enumerate(json.loads(graph.attributes["rwa_demands"])):
+            records.traffic.append(Traffic(ids[source], ids[target], *rest[:4])._replace(place=f"rwa_demands[{at}]"))
+    except (ValueError, TypeError, KeyError, RecursionError) as error:
+        raise InputError(f"{graph.place}: rwa_demands must be a JSON list of [{', '.join(_DEMAND_FIELDS)}]") from error

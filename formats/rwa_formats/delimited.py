@@ -1,0 +1,80 @@
+"""CSV and its relatives."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from rwa import InputError, Instance
+from rwa.formats import Records, Source, Written, limits
+from rwa_formats import tables
+from rwa_formats.tables import whole
+
+_DELIMITERS = ("\t", ";", ",", "|")
+_ANNOUNCED = re.compile(r'\s*"?sep=(.)"?[ \t]*\n', re.I)
+_SPACE_AFTER_QUOTES = re.compile(r'(?<![^,;|\t\n ])("(?:[^"]|"")*+") *')
+_SAMPLE_LINES = 200
+
+
+class Delimited:
+    """CSV and TSV: link lists, traffic lists, traffic matrices, and whole instances."""
+
+    extensions = (".csv", ".tsv", ".txt", ".dat")
+
+    def recognises(self, source: Source) -> float:
+        head = source.head
+        if not head or head.startswith(("<", "{", "[")) or "\0" in head[:20]:
+            return 0
+        return 0.2 * (source.extension in self.extensions or _delimiter(head) is not None)
+
+    def read(self, source: Source) -> Records:
+        text = source.text
+        limits.check(text.count("\n"), 2 * limits.REQUESTS, "rows")
+        if announced := _ANNOUNCED.match(text):
+            text = "\n" * announced[0].count("\n") + text[announced.end() :]
+        delimiter = announced[1] if announced else _delimiter(source.head)
+        return tables.records_of(_rows(text, delimiter or ","), source.network, decimal_comma=delimiter == ";")
+
+    def write(self, instance: Instance, origin: Records | None) -> Written:
+        text = io.StringIO()
+        csv.writer(text).writerows(whole.rows_of(instance))
+        lost = ["carriage returns in node names"] * any("\r" in node.id for node in instance.nodes)
+        # The mark makes spreadsheets read the file as UTF-8.
+        return Written(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"), lost)
+
+
+def _delimiter(head: str) -> str | None:
+    """The one that splits the most lines into equally many cells. Commas lose ties: they also occur in numbers."""
+    lines = [line for line in re.sub(r'"[^"]*"', "_", head).split("\n")[:_SAMPLE_LINES] if line.strip()]
+    agreement = {}
+    for delimiter in _DELIMITERS:
+        if counts := Counter(line.count(delimiter) for line in lines if delimiter in line):
+            agreement[delimiter] = (counts.total(), counts.most_common(1)[0][1])
+    best = max(agreement, key=agreement.__getitem__, default=None)
+    # A title, or the numbers alone, may put commas on one line more than the true delimiter is on.
+    for delimiter in _DELIMITERS[:2]:
+        if best and agreement.get(delimiter, (0, 0))[1] >= max(0.6 * agreement[best][0], 2):
+            return delimiter
+    if best and 2 * agreement[best][0] >= len(lines):
+        return best
+    spaced = Counter(len(line.split()) for line in lines).most_common(1)
+    return " " if spaced and spaced[0][0] > 1 and spaced[0][1] >= max(len(lines) - 2, 2) else None
+
+
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    if delimiter == " ":
+        yield from enumerate(map(str.split, text.split("\n")), 1)
+        return
+    try:
+        reader = csv.reader(
+            io.StringIO(_SPACE_AFTER_QUOTES.sub(r"\1", text)), delimiter=delimiter, skipinitialspace=True, strict=True
+        )
+        for cells in reader:
+            yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"row {reader.line_num}: not valid CSV, perhaps cut off: {error}") from error
+    except (TypeError, ValueError) as error:
+        raise InputError(f"row 1: {delimiter!r} cannot separate cells") from error

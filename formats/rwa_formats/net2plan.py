@@ -1,0 +1,96 @@
+"""Net2Plan's .n2p designs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from rwa import InputError
+from rwa.formats import Link, Records, Source, Traffic, limits, located, look_like_degrees, number
+
+
+class Net2Plan:
+    """Net2Plan .n2p, versioned or not; of several layers, the default one."""
+
+    extensions = (".n2p",)
+
+    def recognises(self, source: Source) -> float:
+        root, attributes = source.xml_root
+        return 0.8 * (root == "network" and "xmlns=" not in attributes)
+
+    def read(self, source: Source) -> Records:
+        root, records = source.xml(), Records(line_rate=None)
+        if root.tag != "network":
+            raise InputError(f"the root is <{root.tag}>, not Net2Plan's <network>")
+        nodes = root.findall("node") or root.findall("physicalTopology/node")
+        limits.check(len(nodes), limits.NODES, "nodes")
+        names = _read_nodes(nodes, records)
+        layer = _default_layer(root, records.notes)
+        if layer is None:
+            links, demands = root.findall("physicalTopology/link"), root.findall("demandSet/demandEntry")
+        else:
+            links, demands = layer.findall("link"), layer.findall("demand")
+        if not nodes and not demands:
+            raise InputError(f"line {root.sourceline}: <network> has neither Net2Plan's nodes nor SNDlib's namespace")
+        if (
+            source.network is not None
+            and not set(names.values()) <= set(source.network)
+            and _placeholders(records, layer)
+        ):
+            names, records.nodes, records.naming = {key: str(at) for at, key in enumerate(names)}, [], "positions"
+
+        def end(element: Any, attribute: str) -> str:
+            key = element.get(attribute, "").strip()
+            if nodes and key not in names:
+                raise InputError(f"line {element.sourceline}: {attribute} names the unknown node {key!r}")
+            return names.get(key, key)
+
+        for link in links:
+            place, length = f"line {link.sourceline}", link.get("lengthInKm", link.get("linkLengthInKm"))
+            km = None if length is None else number(length, "lengthInKm", place)
+            records.links.append(Link(end(link, "originNodeId"), end(link, "destinationNodeId"), True, km, place=place))
+        for demand in demands:
+            place = f"line {demand.sourceline}"
+            amount = number(
+                demand.get("offeredTraffic", demand.get("offeredTrafficInErlangs")), "offeredTraffic", place
+            )
+            records.traffic.append(
+                Traffic(end(demand, "ingressNodeId"), end(demand, "egressNodeId"), amount, place=place)
+            )
+        if layer is not None and layer.find("multicastDemand") is not None:
+            records.notes.append("multicast demands were dropped")
+        return records
+
+
+def _placeholders(records: Records, layer: Any) -> bool:
+    """Whether the file's nodes stand for positions: so in the unversioned form, and where Net2Plan made up the names."""
+    return layer is None or all(node.id.lower() == f"node {at}" for at, node in enumerate(records.nodes))
+
+
+def _read_nodes(nodes: list[Any], records: Records) -> dict[str, str]:
+    keys = [node.get("id", str(at)).strip() for at, node in enumerate(nodes)]
+    if len(set(keys)) < len(keys):
+        raise InputError(f"the node id {Counter(keys).most_common(1)[0][0]!r} is used twice")
+    labels = [node.get("name", "").strip() or key for node, key in zip(nodes, keys, strict=True)]
+    uses = Counter(labels)
+    names = {key: label if uses[label] == 1 else f"{label} ({key})" for key, label in zip(keys, labels, strict=True)}
+    points = []
+    for node in nodes:
+        x, y = (
+            number(node.get(axis), axis, f"line {node.sourceline}") if node.get(axis) else None
+            for axis in ("xCoord", "yCoord")
+        )
+        points.append((x, y))
+    geographic = look_like_degrees(points)
+    records.nodes = [located(name, *point, geographic) for name, point in zip(names.values(), points, strict=True)]
+    return names
+
+
+def _default_layer(root: Any, notes: list[str]) -> Any:
+    layers = root.findall("layer")
+    chosen = next(
+        (layer for layer in layers if layer.get("isDefaultLayer", "").lower() == "true"), layers[0] if layers else None
+    )
+    if len(layers) > 1:
+        notes.append(f"of {len(layers)} layers, read the default one, {chosen.get('name', '')!r}")
+    return chosen

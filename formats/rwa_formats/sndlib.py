@@ -1,0 +1,116 @@
+"""What SNDlib's XML and native text have in common."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from rwa import InputError, Instance, Node
+from rwa.formats import Link, Records, Traffic, great_circle_km, look_like_degrees, lost, number
+
+META = ("granularity", "time", "unit", "origin")
+_ID = re.compile(r"[a-zA-Z0-9][a-zA-Z0-9_.-]*")
+# SNDlib leaves direction, line rate and (in text) the kind of coordinates open. We settle them in meta/origin.
+_HINT = re.compile(r"\s*\[rwa links=(directed|bidirectional) line-rate=(\S+) coordinates=(geographical|pixel)\]")
+
+
+def not_a_network(kind: str) -> InputError:
+    return InputError(f"this is an SNDlib {kind} file, which holds no network; use the network file that goes with it")
+
+
+def hinted_coordinates(meta: dict[str, str]) -> str | None:
+    return hint[3] if (hint := _HINT.search(meta.get("origin", ""))) else None
+
+
+def finished(records: Records, meta: dict[str, str], paths_limited: bool, costed: bool) -> Records:
+    """Apply what a file that we wrote says of itself, and note what is not used."""
+    records.line_rate = None
+    if hint := _HINT.search(meta.get("origin", "")):
+        records.links = [link._replace(directed=hint[1] == "directed") for link in records.links]
+        records.line_rate = number(hint[2], "the line rate in origin")
+        if records.line_rate <= 0:
+            raise InputError(f"the line rate in origin must be above 0, not {hint[2]}")
+        meta = {**meta, "origin": _HINT.sub("", meta["origin"])}
+    if paths_limited:
+        records.notes.append("maxPathLength and admissiblePaths bind only under a model file, and were not applied")
+    records.ignored = ["link capacities and costs"] * costed + ["path limits"] * paths_limited
+    records.details = {"sndlib": meta}
+    return records
+
+
+class Export:
+    """An instance as SNDlib records: those that it was read from, if they were SNDlib's, else made from counts."""
+
+    def __init__(self, instance: Instance, origin: Records | None) -> None:
+        raw = origin if origin is not None and "sndlib" in origin.details else _from_counts(instance)
+        ids = dict(zip((node.id for node in raw.nodes), _valid((node.id for node in raw.nodes), "N"), strict=True))
+        self.geographic = any(node.longitude is not None for node in raw.nodes)
+        self.nodes = [(ids[node.id], self._point(node)) for node in raw.nodes]
+        self.links = _renamed(raw.links, ids, "L")
+        self.demands = _renamed([record for record in raw.traffic if record.amount * record.unit > 0], ids, "D")
+        meta: dict[str, str] = raw.details.get("sndlib", {})  # type: ignore[assignment]
+        direction = "directed" if raw.links and raw.links[0].directed else "bidirectional"
+        self.coordinates = "geographical" if self.geographic else "pixel"
+        hint = f"[rwa links={direction} line-rate={raw.line_rate!r} coordinates={self.coordinates}]"
+        meta = {**meta, "origin": f"{meta.get('origin', '')} {hint}"}
+        self.meta = {key: " ".join(meta[key].split()) for key in META if meta.get(key)}
+
+        self.lost = lost(instance, kept=["coordinates", *["fibre lengths"] * _lengths_follow_from_places(instance)])
+        if self.geographic and any(node.x is not None for node in raw.nodes):
+            self.lost.append("drawing coordinates")
+        if renamed := [name for name, valid in ids.items() if name != valid]:
+            self.lost.append(f"the spelling of {len(renamed)} node names ({renamed[0]!r} became {ids[renamed[0]]!r})")
+
+    def _point(self, node: Node) -> tuple[float, float] | None:
+        x, y = (node.longitude, node.latitude) if self.geographic else (node.x, node.y)
+        return None if x is None or y is None else (x, y)
+
+
+def untyped_are_degrees(meta: dict[str, str], points: Sequence[tuple[float | None, float | None]]) -> bool:
+    said = hinted_coordinates(meta)
+    return said == "geographical" if said else look_like_degrees(points)
+
+
+def _from_counts(instance: Instance) -> Records:
+    fibres = instance.fibres
+    paired = len(fibres) % 2 == 0 and all(
+        back == replace(there, source=there.target, target=there.source)
+        for there, back in zip(fibres[::2], fibres[1::2], strict=True)
+    )
+    links = [Link(fibre.source, fibre.target, not paired) for fibre in fibres[:: 2 if paired else 1]]
+    return Records(list(instance.nodes), links, [Traffic(d.source, d.target, d.count) for d in instance.demands])
+
+
+def _lengths_follow_from_places(instance: Instance) -> bool:
+    nodes = {node.id: node for node in instance.nodes}
+    return all(f.length_km in (None, great_circle_km(nodes[f.source], nodes[f.target])) for f in instance.fibres)
+
+
+def _renamed(records: Sequence, ids: dict[str, str], prefix: str) -> list:
+    loose = {name.casefold(): valid for name, valid in ids.items()}
+    own = _valid((record.id for record in records), prefix)
+    return [
+        record._replace(
+            id=name,
+            **{end: ids.get(at := getattr(record, end)) or loose[at.casefold()] for end in ("source", "target")},
+        )
+        for record, name in zip(records, own, strict=True)
+    ]
+
+
+def _valid(names: Iterable[str], prefix: str) -> list[str]:
+    """Distinct ids that the schema allows, each as near to its name as can be. Valid names are kept."""
+    listed = list(names)
+    taken, seen, valid = {name for name in listed if _ID.fullmatch(name)}, set(), []
+    for position, name in enumerate(listed, 1):
+        if name in seen or not _ID.fullmatch(name):
+            plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+            name = re.sub(r"[^a-zA-Z0-9_.-]+", "_", plain).strip("_.-") or f"{prefix}{position}"
+            while name in taken:
+                name += f"_{position}"
+        taken.add(name)
+        seen.add(name)
+        valid.append(name)
+    return valid

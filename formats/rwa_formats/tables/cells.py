@@ -1,0 +1,68 @@
+"""A table's cells, and numbers as people write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from rwa import InputError
+from rwa.formats import limits, number
+
+_GROUPED = {
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_FRACTION = {mark: re.compile(rf"[+-]?\d*{re.escape(mark)}\d+([eE][+-]?\d+)?") for mark in ",."}
+_SPACED = re.compile(r"[+-]?\d{1,3}([ '\u00a0\u202f]\d{3})+([.,]\d*)?")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+
+    @property
+    def place(self) -> str:
+        return f"row {self.line}"
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column].strip() if column is not None and column < len(self.cells) else ""
+
+
+class Table:
+    """The rows that are not empty. `decimal_comma` says that the file's kind suggests one, as semicolons do."""
+
+    def __init__(self, rows: Iterable[tuple[int, Sequence[str]]], decimal_comma: bool) -> None:
+        self.rows: list[Row] = []
+        for line, cells in rows:
+            if any(map(str.strip, cells)):
+                self.rows.append(Row(line, cells))
+        limits.check(len(self.rows), limits.REQUESTS + limits.FIBRES + limits.NODES, "rows")
+        self._decimal_comma = decimal_comma
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks that some cell uses beyond doubt."""
+        found = set()
+        for text in {cell.strip() for row in self.rows for cell in row.cells if "," in cell or "." in cell}:
+            for mark, other in (",.", ".,"):
+                if (_FRACTION[mark].fullmatch(text) and not _GROUPED[mark].fullmatch(text)) or (_GROUPED[other].fullmatch(text) and (mark in text or text.count(other) > 1)):
+                    found.add(mark)
+        return found
+
+    def number(self, text: str, what: str, place: str) -> float:
+        if not text.isdigit():
+            text = self._plain(re.sub(r"[ '\u00a0\u202f]", "", text) if _SPACED.fullmatch(text) else text, what, place)
+        return number(text, what, place)
+
+    def _plain(self, text: str, what: str, place: str) -> str:
+        for mark, other in (",.", ".,"):
+            if not _GROUPED[mark].fullmatch(text):
+                continue
+            if other in text or text.count(mark) > 1 or (self._marks == {other} and mark == ","):
+                return text.replace(mark, "").replace(",", ".")
+            usual = "," if self._decimal_comma else "."
+            if self._marks != {mark} and (self._marks or mark != usual):
+                raise InputError(f"{place}: {what} {text!r} is ambiguous: {mark!r} may mark decimals or thousands")
+        return text.replace(",", ".") if _FRACTION[","].fullmatch(text) else text

@@ -1,0 +1,1 @@
+"""From files to instances and back. The formats themselves are plugins."""

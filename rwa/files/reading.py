@@ -1,0 +1,146 @@
+"""`read` and `read_plan`."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from rwa import limits, registry
+from rwa.errors import InputError, RwaError
+from rwa.files import generated, rules
+from rwa.files.names import Names
+from rwa.files.records import Records
+from rwa.files.source import Source
+from rwa.model import checks, documents
+from rwa.model.instance import Instance
+from rwa.model.plan import Plan
+
+log = logging.getLogger("rwa")
+
+LINK_CHOICES = ("auto", "bidirectional", "directed")
+
+
+class Origin(NamedTuple):
+    """Where an instance came from. `records` is None if its traffic was generated or read from another file."""
+
+    records: Records | None
+    paths: Sequence[Path]
+    format: str
+    ignored: Sequence[str]
+
+
+def read(
+    path: str | Path,
+    traffic: str | Path | None = None,
+    *,
+    line_rate: float | None = None,
+    links: str = "auto",
+    format: str | None = None,
+    seed: int = 0,
+) -> Instance:
+    """Read a network in any installed format, told from its content. What was assumed is in the result's `notes`.
+
+    `traffic` replaces the file's own demands: another file, "all-pairs", "random:N" or "gravity:N".
+    """
+    if links not in LINK_CHOICES:
+        raise InputError(f"--links must be one of {', '.join(LINK_CHOICES)}, not {links!r}")
+    line_rate = None if line_rate is None else checks.positive(line_rate, "--line-rate")
+    paths, origin = [Path(path)], None
+    with _naming(path):
+        source = Source(path)
+        format, records = _records(source, format)
+        notes = records.notes
+        limits.check(len(records.nodes), limits.NODES, "nodes")
+        if not records.links:
+            raise InputError(
+                "the file has no links"
+                + "; if it is traffic for a network, pass it with --traffic" * bool(records.traffic)
+            )
+        names = Names([node.id for node in records.nodes], records.aliases)
+        records.links = rules.directed_links(records.links, links, notes)
+        fibres = rules.fibres_of(records, names, notes)
+        name = source.stem if records.name is None else records.name
+        network = Instance(records.nodes, fibres, (), records.wavelengths, records.duplex, name)
+        if traffic is None and records.companion:
+            notes.append(f"traffic read from {Path(traffic := records.companion).name}")
+        if traffic is None:
+            demands, rate = rules.demands_of(records, names, line_rate, notes)
+            origin = replace(records, line_rate=rate)
+
+    if generated.is_recipe(traffic):
+        demands = generated.generate(str(traffic), network.nodes, fibres, checks.whole(seed, "--seed"))
+    elif traffic is not None:
+        paths.append(Path(traffic))
+        with _naming(traffic):
+            listed = _records(Source(traffic, names.ids), None)[1]
+            notes += listed.notes
+            demands = rules.demands_of(listed, names.for_traffic(listed, notes), line_rate, notes)[0]
+            if not demands:
+                raise InputError("given as --traffic, but it has no demands")
+    with _naming(paths[-1]):
+        instance = replace(network, demands=demands, notes=tuple(dict.fromkeys(notes)))
+    object.__setattr__(instance, "_origin", Origin(origin, paths, format, records.ignored))
+    return instance
+
+
+def read_plan(path: str | Path) -> Plan:
+    """Read a plan that `write` or `rwa solve -o` stored."""
+    with _naming(path):
+        source = Source(path, limit=limits.PLAN_BYTES)
+        if source.scheme:
+            raise InputError("no such file")
+        if not source.head.startswith("{"):
+            raise InputError("this is not a plan: a plan is the JSON file that `rwa solve -o plan.json` writes")
+        return documents.plan_from(source.json)
+
+
+@contextmanager
+def _naming(path: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _records(source: Source, format: str | None) -> tuple[str, Records]:
+    format = format or _detect(source)
+    try:
+        records = registry.load(registry.FORMATS, format).read(source)
+    except (RwaError, MemoryError):
+        raise
+    except Exception as error:
+        raise registry.blame(registry.FORMATS, format, error) from error
+    records.notes = [*source.notes, *records.notes]
+    return format, records
+
+
+def _detect(source: Source) -> str:
+    scores = {}
+    for name, plugin in registry.load_all(registry.FORMATS).items():
+        try:
+            scores[name] = (float(plugin.recognises(source)), source.extension in plugin.extensions)
+        except InputError:
+            raise
+        except Exception as error:
+            log.warning("%s", registry.blame(registry.FORMATS, name, error))
+    best = max(scores, key=scores.__getitem__, default=None)
+    if best is not None and scores[best][0] > 0:
+        return best
+    raise InputError(_what_it_is(source))
+
+
+def _what_it_is(source: Source) -> str:
+    if source.scheme:
+        return "no such file"
+    known = f"the formats are {', '.join(registry.names(registry.FORMATS))}"
+    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+        return "this is an old binary Office file; save it as .xlsx or .csv"
+    if source.head.startswith("<"):
+        return f"this is XML with the root <{source.xml().tag}>, which is no network or traffic; {known}"
+    if source.head.startswith(("{", "[")):
+        return f"this is a JSON {'list' if isinstance(source.json, list) else 'object'} of no known kind; {known}"
+    return f"line 1: the content is of no known format, or is cut off; {known}"

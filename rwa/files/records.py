@@ -1,0 +1,137 @@
+"""What a format hands over: the file's records as written, before any rule is applied."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Protocol
+
+from rwa.errors import InputError
+from rwa.files.source import Source
+from rwa.model.checks import brief
+from rwa.model.instance import Instance, Node
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.I | re.A)
+
+
+class Link(NamedTuple):
+    source: str
+    target: str
+    directed: bool | None = None
+    """None where the file does not say."""
+    length_km: float | None = None
+    unavailable: Sequence[int] = ()
+    id: str = ""
+    place: str = ""
+    """Where the record is, for error messages: "line 12"."""
+
+
+class Traffic(NamedTuple):
+    source: str
+    target: str
+    amount: float = 1
+    weight: float = 1
+    max_hops: int | None = None
+    max_km: float | None = None
+    id: str = ""
+    place: str = ""
+    unit: float = 1
+    """The traffic is `amount` times `unit`."""
+
+
+@dataclass
+class Records:
+    nodes: list[Node] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    traffic: list[Traffic] = field(default_factory=list)
+    line_rate: float | None = 1
+    """Traffic per lightpath unless the user says otherwise: 1 for counts, None to have one chosen."""
+    naming: Literal["names", "positions", "either"] = "names"
+    """How traffic for another file's network refers to its nodes. Positions count from 0."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    """Other names by which a traffic file may call these nodes."""
+    name: str | None = None
+    wavelengths: int | None = None
+    duplex: bool = False
+    companion: str | None = None
+    """A file that holds this network's traffic, read unless other traffic is given."""
+    notes: list[str] = field(default_factory=list)
+    details: dict[str, object] = field(default_factory=dict)
+    """Anything that the format's own writer may want back."""
+    ignored: list[str] = field(default_factory=list)
+    """What the file holds that no instance does."""
+
+
+class Written(NamedTuple):
+    data: bytes
+    lost: Sequence[str] = ()
+    """What the format could not hold."""
+    companions: Sequence[tuple[str, bytes]] = ()
+    """Further files to write beside it, as (extension, data)."""
+
+
+class Format(Protocol):
+    """A plugin of the group `rwa.formats`. It may also be a `Writer`."""
+
+    extensions: Sequence[str]
+
+    def recognises(self, source: Source) -> float:
+        """From 0, not this format, to 1, surely this format. The extension only breaks ties."""
+
+    def read(self, source: Source) -> Records: ...
+
+
+class Writer(Protocol):
+    def write(self, instance: Instance, origin: Records | None) -> Written:
+        """`origin` holds the records that the instance was read from, with direction and line rate filled in."""
+
+
+def number(text: str | None, what: str, place: str = "") -> float:
+    """A finite decimal number, read strictly; whole numbers come as int."""
+    where = f"{place}: " if place else ""
+    text = (text or "").strip()
+    if not _NUMBER.fullmatch(text):
+        raise InputError(f"{where}{what} must be a number, not {brief(text)}" if text else f"{where}{what} is missing")
+    if not math.isfinite(value := float(text)):
+        raise InputError(f"{where}{what} must be finite, not {brief(text)}")
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
+def located(name: str, x: float | None, y: float | None, geographic: bool, place: str = "") -> Node:
+    """A node at longitude and latitude, or at a point of a drawing."""
+    try:
+        if x is None or y is None:
+            return Node(name)
+        return Node(name, longitude=x, latitude=y) if geographic else Node(name, x=x, y=y)
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from error
+
+
+def could_be_degrees(points: Sequence[tuple[float | None, float | None]]) -> bool:
+    return all(abs(x) <= 180 and abs(y) <= 90 for x, y in points if x is not None and y is not None)
+
+
+def look_like_degrees(points: Sequence[tuple[float | None, float | None]]) -> bool:
+    """For untyped coordinates: in range, and not all whole numbers, as those of a drawing are."""
+    return could_be_degrees(points) and any(value is not None and value % 1 for point in points for value in point)
+
+
+def features(instance: Instance) -> dict[str, bool]:
+    """What an instance holds beyond nodes, fibres and counts, by the names that `lost` uses."""
+    nodes, fibres, demands = instance.nodes, instance.fibres, instance.demands
+    return {
+        "coordinates": any(node.longitude is not None or node.x is not None for node in nodes),
+        "fibre lengths": any(fibre.length_km is not None for fibre in fibres),
+        "unavailable wavelengths": any(fibre.unavailable for fibre in fibres),
+        "weights": any(demand.weight != 1 for demand in demands),
+        "reach limits": any(demand.max_hops or demand.max_km for demand in demands),
+        "the number of wavelengths": instance.wavelengths is not None,
+        "duplex": instance.duplex,
+    }
+
+
+def lost(instance: Instance, kept: Sequence[str] = ()) -> list[str]:
+    """The instance's features apart from the `kept` ones."""
+    return [name for name, present in features(instance).items() if present and name not in kept]

@@ -1,0 +1,107 @@
+"""`write`."""
+
+from __future__ import annotations
+
+import gzip
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rwa import registry
+from rwa.errors import InputError, RwaError
+from rwa.files import atomic
+from rwa.model import documents
+from rwa.model.instance import Instance
+from rwa.model.plan import Plan
+
+if TYPE_CHECKING:
+    from rwa.study.points import SweepPoint
+
+RESULT_KINDS = ("json", "html", "svg", "csv")
+
+
+def write(what: Instance | Plan | Sequence[SweepPoint], path: str | Path, *, format: str | None = None) -> list[str]:
+    """Write a file atomically, in the format that its extension names; `.gz` after that compresses it.
+
+    An instance goes to any format that can write; a plan or a sweep to .json, .html, .svg or .csv.
+    Returns notes on what the format could not hold.
+    """
+    path = Path(path)
+    if isinstance(what, Instance):
+        return _write_instance(what, path, format)
+    kind = result_kind(path, format)
+    text = _plan_text(what, kind) if isinstance(what, Plan) else _sweep_text(what, kind)
+    atomic.check_writable(path, inputs_of(what.instance) if isinstance(what, Plan) else ())
+    # The mark makes spreadsheets read a CSV file as UTF-8.
+    _store(path, text.encode("utf-8-sig" if kind == "csv" and not text.isascii() else "utf-8"))
+    return []
+
+
+def result_kind(path: Path, format: str | None = None) -> str:
+    kind = format or _extension(path).lstrip(".") or "json"
+    if (kind := "html" if kind == "htm" else kind) not in RESULT_KINDS:
+        raise InputError(
+            f"{path}: results are written as {', '.join('.' + known for known in RESULT_KINDS)}, not .{kind}"
+        )
+    return kind
+
+
+def inputs_of(instance: Instance) -> Sequence[Path]:
+    return instance._origin.paths if instance._origin else ()
+
+
+def _extension(path: Path) -> str:
+    return (path.with_suffix("") if path.suffix.lower() == ".gz" else path).suffix.lower()
+
+
+def _store(path: Path, data: bytes) -> None:
+    atomic.write_bytes(path, gzip.compress(data, 6, mtime=0) if path.suffix.lower() == ".gz" else data)
+
+
+def _plan_text(plan: Plan, kind: str) -> str:
+    if kind == "json":
+        return documents.dumps(documents.plan_document(plan)) + "\n"
+    from rwa.report import page, tables
+
+    return {"html": page.plan_page, "svg": page.plan_map, "csv": tables.lightpaths_csv}[kind](plan)
+
+
+def _sweep_text(points: Sequence[SweepPoint], kind: str) -> str:
+    if kind == "json":
+        return documents.dumps([point.document() for point in points]) + "\n"
+    from rwa.report import page, tables
+
+    return {"html": page.sweep_page, "svg": page.sweep_plot, "csv": tables.sweep_csv}[kind](points)
+
+
+def _write_instance(instance: Instance, path: Path, format: str | None) -> list[str]:
+    name, writer = _writer(path, format)
+    origin = instance._origin
+    try:
+        written = writer.write(instance, origin.records if origin else None)
+    except (RwaError, MemoryError):
+        raise
+    except Exception as error:
+        raise registry.blame(registry.FORMATS, name, error) from error
+    plain = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+    beside = {plain.with_suffix(extension): data for extension, data in written.companions}
+    if path in beside:
+        raise InputError(f"{path}: the format {name} needs that name for a second file")
+    for target in (path, *beside):
+        atomic.check_writable(target, inputs_of(instance))
+    for target, data in {**beside, path: written.data}.items():
+        _store(target, data)
+    lost = [*written.lost, *(origin.ignored if origin else ())]
+    return [f"also wrote {target}" for target in beside] + [f"lost in {path.name}: {', '.join(lost)}"] * bool(lost)
+
+
+def _writer(path: Path, format: str | None) -> tuple[str, Any]:
+    writers = {name: plugin for name, plugin in registry.load_all(registry.FORMATS).items() if hasattr(plugin, "write")}
+    wanted = _extension(path) if format is None else f".{format}"
+    if format in writers:
+        return format, writers[format]
+    for name, plugin in writers.items():
+        if wanted in plugin.extensions[:1]:
+            return name, plugin
+    known = ", ".join(f"{name} ({plugin.extensions[0]})" for name, plugin in writers.items())
+    raise InputError(f"{path}: no format writes {format or wanted or 'a file with no extension'}; --to takes {known}")

@@ -1,0 +1,1 @@
+"""Plans and sweeps for people to look at."""
