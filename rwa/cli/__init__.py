@@ -1,0 +1,18 @@
+"""The `rwa` command. Each command is a thin call of the Python API, imported late so that help comes at once."""
+
+import os
+import sys
+
+
+def main() -> None:
+    # Our threads fill the cores; a BLAS pool that spins beside them only slows them down.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+    from rwa.cli.app import app
+    from rwa.cli.exits import exit_codes
+
+    with exit_codes():
+        app(prog_name="rwa")

@@ -1,0 +1,165 @@
+"""The commands that only read, check and write, and the list of all."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import rwa
+from rwa.cli import bounding, common, exits, solving, sweeping, terminal
+from rwa.cli import options as o
+
+_FAULTS_SHOWN = 20
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"rwa {rwa.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Routing and wavelength assignment for optical networks, with proven bounds."""
+
+
+app.command()(solving.solve)
+
+
+@app.command()
+def verify(plan_file: o.PlanFile, json: o.Json = False, quiet: o.Quiet = False, verbose: o.Verbose = False) -> None:
+    """Check a plan and its bound's certificate, with no solver."""
+    terminal.configure(quiet, verbose)
+    plan = rwa.read_plan(plan_file)
+    verdict = rwa.verify(plan)
+    if json:
+        terminal.document({"ok": verdict.ok, **asdict(verdict)})
+    elif verdict:
+        terminal.say(
+            f"{plan_file} is valid: {len(plan.lightpaths):,} lightpaths, {plan.objective} {plan.value}, {plan.status}.",
+            "bold",
+        )
+        terminal.say(
+            f"Not checked: {verdict.unchecked}."
+            if verdict.unchecked
+            else f"The certificate proves the bound {plan.bound}."
+        )
+    else:
+        terminal.say(f"{plan_file} is not valid:", "bold red")
+        shown = verdict.faults if verbose else verdict.faults[:_FAULTS_SHOWN]
+        for fault in shown:
+            terminal.say(f"  {fault}")
+        if len(shown) < len(verdict.faults):
+            terminal.say(f"  and {len(verdict.faults) - len(shown):,} more (see --verbose)")
+    if not verdict:
+        raise typer.Exit(exits.FAULT)
+
+
+app.command("bound", help="One formulation's LP bound.")(bounding.bound)
+app.command("compare", help="The formulations' LP bounds side by side.")(bounding.bound)
+
+
+@app.command()
+def info(
+    network: o.Network,
+    traffic: o.Traffic = None,
+    line_rate: o.LineRate = None,
+    links: o.Links = "auto",
+    format: o.Format = None,
+    seed: o.Seed = 0,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
+) -> None:
+    """What was read, and what was assumed."""
+    terminal.configure(quiet or not json, verbose)
+    instance = common.read(network, traffic, line_rate, links, format, seed)
+    facts = {
+        "name": instance.name,
+        "format": instance._origin.format,
+        "nodes": len(instance.nodes),
+        "fibres": len(instance.fibres),
+        "fibres_with_length": sum(fibre.length_km is not None for fibre in instance.fibres),
+        "pairs": instance.pairs,
+        "requests": instance.requests,
+        "wavelengths": instance.wavelengths,
+        "duplex": instance.duplex,
+    }
+    if json:
+        terminal.document({**facts, "notes": list(instance.notes)})
+        return
+    for name, value in facts.items():
+        shown = "not given" if value is None else ("yes" if value else "no") if isinstance(value, bool) else value
+        terminal.say(f"{name.replace('_', ' '):<20}{shown}")
+    for note in [*instance.notes, *["there are no demands; give some with --traffic"] * (not instance.demands)]:
+        terminal.say(f"{'note':<20}{note}")
+
+
+@app.command()
+def convert(
+    network: o.Network,
+    out: Annotated[Path, typer.Argument(help="Its extension names the format.", readable=False)],
+    to: Annotated[str | None, typer.Option(metavar="NAME", help="The format to write, whatever the extension.")] = None,
+    traffic: o.Traffic = None,
+    line_rate: o.LineRate = None,
+    links: o.Links = "auto",
+    format: o.Format = None,
+    seed: o.Seed = 0,
+    quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
+) -> None:
+    """Convert a network and its traffic to another format, and say what is lost."""
+    terminal.configure(quiet, verbose)
+    instance = common.read(network, traffic, line_rate, links, format, seed)
+    for note in [*rwa.write(instance, out, format=to), f"wrote {out}"]:
+        terminal.note(note)
+
+
+@app.command()
+def report(
+    plan_file: o.PlanFile,
+    outputs: Annotated[
+        list[Path],
+        typer.Option("-o", "--output", metavar="FILE", help=".html, .svg or .csv; may be repeated.", readable=False),
+    ],
+    quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
+) -> None:
+    """A plan as a page (.html), a map (.svg) or a list of lightpaths (.csv)."""
+    terminal.configure(quiet, verbose)
+    common.check_outputs(outputs, [plan_file])
+    plan = rwa.read_plan(plan_file)
+    if not (verdict := rwa.verify(plan)):
+        raise rwa.InputError(f"{plan_file}: the plan is not valid, so it is not reported: {verdict.faults[0]}")
+    if failure := common.write_all(plan, outputs):
+        raise failure
+
+
+app.command()(sweeping.sweep)
+
+
+@app.command()
+def plugins(json: o.Json = False) -> None:
+    """Everything registered, with the distribution that it comes from."""
+    terminal.configure()
+    found = rwa.plugins()
+    if json:
+        terminal.document([asdict(plugin) for plugin in found])
+        return
+    rows = [
+        (p.group, p.name, f"{p.distribution} {p.version}", f"BROKEN: {p.error}" if p.error else p.summary)
+        for p in found
+    ]
+    terminal.table(("group", "name", "distribution", "about"), rows)

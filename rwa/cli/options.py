@@ -1,0 +1,74 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+
+def _reading(*names: str, **details: Any) -> Any:
+    return Option(*names, rich_help_panel="Reading", **details)
+
+
+def _method(*names: str, **details: Any) -> Any:
+    return Option(*names, rich_help_panel="Method", **details)
+
+
+def _planning(*names: str, **details: Any) -> Any:
+    return Option(*names, rich_help_panel="Planning constraints", **details)
+
+
+def _output(*names: str, **details: Any) -> Any:
+    return Option(*names, rich_help_panel="Output", **details)
+
+
+Network = Annotated[
+    str, Argument(help="A network file in any installed format, or topohub:sndlib/germany50 and the like.")
+]
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan from rwa solve -o plan.json.", readable=False)]
+
+Traffic = Annotated[
+    str | None, _reading(metavar="FILE|RECIPE", help="Demands from another file, or all-pairs, random:N or gravity:N.")
+]
+LineRate = Annotated[float | None, _reading(help="Traffic per lightpath, in the file's unit.")]
+Links = Annotated[
+    str, _reading(metavar="auto|bidirectional|directed", help="Whether a link is one fibre or one each way.")
+]
+Format = Annotated[str | None, _reading(metavar="NAME", help="The network's format, if its content should not decide.")]
+Seed = Annotated[int, Option(help="Seeds generated traffic and the search.")]
+
+Wavelengths = Annotated[int | None, Option("-W", "--wavelengths", help="Wavelengths per fibre.")]
+Objective = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="max-accepted (default with -W), min-wavelengths (default without), min-congestion or min-load.",
+    ),
+]
+TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop then with the best so far.")]
+
+Formulation = Annotated[
+    str, _method(metavar="NAME", help="max-irc, irc, max-is, max-is-prime, compact, or a plugin's.")
+]
+Pricing = Annotated[str, _method(metavar="NAME", help="auto, or one of the pricing strategies in rwa plugins.")]
+Solver = Annotated[str, _method(metavar="auto|gurobi|highs", help="The LP back end.")]
+Textbook = Annotated[
+    bool, _method("--textbook", help="The formulation alone: no search, and no stop on the flow bound.")
+]
+Gap = Annotated[float, _method(help="Stop at this relative gap, such as 0.01.")]
+Threads = Annotated[int | None, _method(help="By default the cores, up to 4; in a sweep, 1 for each point.")]
+
+Existing = Annotated[
+    Path | None, _planning(metavar="PLAN", help="Keep this plan's lightpaths, and plan around them.", readable=False)
+]
+Duplex = Annotated[bool, _planning("--duplex", help="Both directions on one route and wavelength.")]
+MaxHops = Annotated[int | None, _planning(help="The most fibres on any route.")]
+MaxKm = Annotated[float | None, _planning(help="The greatest length of any route.")]
+
+Outputs = Annotated[
+    list[Path] | None,
+    _output("-o", "--output", metavar="FILE", help=".json, .html, .svg or .csv; may be repeated.", readable=False),
+]
+Json = Annotated[bool, _output("--json", help="Print one JSON document and nothing else.")]
+Quiet = Annotated[bool, _output("--quiet", "-q", help="No progress and no notes.")]
+Verbose = Annotated[bool, _output("--verbose", "-v", help="Every step of progress.")]

@@ -1,0 +1,125 @@
+"""rwa solve."""
+
+import math
+import time
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import rwa
+from rwa.cli import common, exits, terminal
+from rwa.cli import options as o
+
+_RANKED = 5
+_CAUSES = {
+    "no-route": "with no route",
+    "out-of-reach": "out of reach",
+    "full-cut": "cut off by full fibres",
+    "no-wavelength": "with no wavelength free from end to end",
+}
+
+
+def solve(
+    network: o.Network,
+    wavelengths: o.Wavelengths = None,
+    objective: o.Objective = None,
+    time_limit: o.TimeLimit = 60,
+    seed: o.Seed = 0,
+    start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Go on from this plan.", readable=False)] = None,
+    traffic: o.Traffic = None,
+    line_rate: o.LineRate = None,
+    links: o.Links = "auto",
+    format: o.Format = None,
+    formulation: o.Formulation = "max-irc",
+    pricing: o.Pricing = "auto",
+    solver: o.Solver = "auto",
+    textbook: o.Textbook = False,
+    gap: o.Gap = 0,
+    threads: o.Threads = None,
+    existing: o.Existing = None,
+    duplex: o.Duplex = False,
+    max_hops: o.MaxHops = None,
+    max_km: o.MaxKm = None,
+    outputs: o.Outputs = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
+) -> None:
+    """Make a plan. With -W, accept the most requests; without, carry all on the fewest wavelengths."""
+    from rwa.cli.progress import solve_progress
+
+    began, outputs = time.monotonic(), outputs or []
+    terminal.configure(quiet, verbose)
+    common.check_outputs(outputs, [network, traffic, existing])
+    instance = common.read(network, traffic, line_rate, links, format, seed)
+    in_service, earlier, run = common.read_plan(existing), common.read_plan(start), rwa.solve
+    if 0 < time_limit < math.inf:
+        time_limit = max(time_limit - (time.monotonic() - began), time_limit / 2)
+
+    signalled = exits.defer_signals()
+    try:
+        with solve_progress() as show:
+            plan = run(
+                instance, wavelengths, objective=objective, formulation=formulation, pricing=pricing, solver=solver,
+                textbook=textbook, time_limit=time_limit, gap=gap, threads=threads, seed=seed, existing=in_service,
+                start=earlier, duplex=duplex, max_hops=max_hops, max_km=max_km, progress=show, cancel=signalled,
+                checkpoint=(lambda best: _checkpoint(best, outputs)) if outputs else None,
+            )  # fmt: skip
+    except rwa.Interrupted as interrupted:
+        terminal.note(
+            "interrupted; " + ("this is the best plan so far" if interrupted.plan else "there is no plan yet")
+        )
+        if interrupted.plan is None:
+            raise typer.Exit(exits.INTERRUPTED) from None
+        plan = interrupted.plan
+
+    failure = common.write_all(plan, outputs)
+    if json:
+        from rwa.model.documents import plan_document
+
+        terminal.document(plan_document(plan))
+    else:
+        _summarise(plan)
+    if failure:
+        raise failure
+    if signalled.is_set():
+        raise typer.Exit(exits.INTERRUPTED)
+
+
+def _checkpoint(plan: "rwa.Plan", outputs: list[Path]) -> None:
+    for path in outputs:
+        try:
+            if path.is_file() or not path.exists():  # a pipe or a terminal gets the final plan only
+                rwa.write(plan, path)
+        except rwa.InputError as error:
+            terminal.note(f"the best plan so far was not saved: {error}")
+
+
+def _summarise(plan: "rwa.Plan") -> None:
+    from rwa.report import words
+
+    instance = plan.instance
+    size = f"{words.counted(len(instance.nodes), 'node')}, {words.counted(len(instance.fibres), 'fibre')}"
+    terminal.say(f"{instance.name}: {size}, {plan.objective}, {plan.seconds:.2f} s")
+    terminal.say(f"{words.result(plan)}.", "bold")
+    terminal.say(f"{words.proof(plan)}.", "bold blue" if plan.status == "optimal" else "yellow")
+    if kept := sum(path.existing for path in plan.lightpaths):
+        terminal.say(f"Kept {words.counted(kept, 'existing lightpath')} in place.")
+    causes: Counter[str] = Counter()
+    for entry in plan.blocked:
+        causes[entry.cause] += entry.count
+    if causes:
+        terminal.say(
+            "Blocked: " + ", ".join(f"{count:,} {_CAUSES[cause]}" for cause, count in causes.most_common()) + "."
+        )
+    elif plan.objective != "max-accepted":
+        terminal.say(f"Accepted {instance.requests:,}, blocked 0.")
+    if bottlenecks := words.bottlenecks(plan):
+        which = f" (the {_RANKED} dearest of {len(bottlenecks)})" if len(bottlenecks) > _RANKED else ""
+        terminal.say(f"Bottleneck fibres, where more capacity would help most{which}:")
+        rows = [
+            (entry.name, f"{entry.load} of {plan.wavelengths}", f"{entry.price:.3g}") for entry in bottlenecks[:_RANKED]
+        ]
+        terminal.table(("fibre", ">lightpaths", ">price"), rows)

@@ -1,0 +1,112 @@
+"""rwa sweep."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import rwa
+from rwa import limits
+from rwa.cli import common, exits, terminal
+from rwa.cli import options as o
+
+_RANGE = re.compile(r"\s*(\d{1,9})(?::(\d{1,9})(?::(\d{1,9}))?)?\s*", re.A)
+_MOST_VALUES = 100_000
+
+
+def sweep(
+    networks: Annotated[list[str], typer.Argument(help="One network or several.")],
+    wavelengths: Annotated[
+        str, typer.Option("-W", "--wavelengths", metavar="RANGE", help="8:80:8 (both ends included), or 8,16,40.")
+    ],
+    seeds: Annotated[
+        str, typer.Option("--seeds", "--seed", metavar="RANGE", help="As for -W. They seed generated traffic too.")
+    ] = "0",
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each point.")] = 60,
+    processes: Annotated[
+        int | None, typer.Option(help="Points at a time on this machine; by default, its cores.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    store: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Where finished points are kept.", show_default="~/.cache/rwa/sweeps"),
+    ] = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Solve again the points that were finished before.")] = False,
+    traffic: o.Traffic = None,
+    line_rate: o.LineRate = None,
+    links: o.Links = "auto",
+    format: o.Format = None,
+    formulation: o.Formulation = "max-irc",
+    pricing: o.Pricing = "auto",
+    solver: o.Solver = "auto",
+    textbook: o.Textbook = False,
+    gap: o.Gap = 0,
+    threads: o.Threads = None,
+    existing: o.Existing = None,
+    duplex: o.Duplex = False,
+    max_hops: o.MaxHops = None,
+    max_km: o.MaxKm = None,
+    outputs: o.Outputs = None,
+    json: o.Json = False,
+    quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
+) -> None:
+    """Blocking against the number of wavelengths. Run it again to resume."""
+    from rwa.cli.progress import sweep_progress
+    from rwa.study.store import default_folder
+
+    terminal.configure(quiet, verbose)
+    counts, seed_list = _values(wavelengths, "-W"), _values(seeds, "--seeds")
+    common.check_outputs(outputs or (), [*networks, traffic, existing])
+
+    def reader(network: str) -> Callable[[int], rwa.Instance]:
+        first = common.read(network, traffic, line_rate, links, format, seed_list[0])
+        seeded = (traffic or "").startswith(("random:", "gravity:"))
+        return lambda seed: (
+            rwa.read(network, traffic, line_rate=line_rate, links=links, format=format, seed=seed) if seeded else first
+        )
+
+    try:
+        with sweep_progress() as show:
+            points = rwa.sweep(
+                [reader(network) for network in networks], counts, seeds=seed_list, processes=processes, scheduler=scheduler,
+                store=store or default_folder(), fresh=fresh, progress=show, formulation=formulation, pricing=pricing,
+                solver=solver, textbook=textbook, time_limit=time_limit, gap=gap, threads=threads,
+                existing=common.read_plan(existing), duplex=duplex, max_hops=max_hops, max_km=max_km,
+            )  # fmt: skip
+    except KeyboardInterrupt:
+        terminal.note("interrupted; the finished points are saved, and the same command goes on from them")
+        raise typer.Exit(exits.INTERRUPTED) from None
+
+    failure = common.write_all(points, outputs or ())
+    for point in points:
+        if point.error:
+            terminal.note(
+                f"{point.network} failed at W = {point.wavelengths}, seed {point.seed}: {point.error}", always=True
+            )
+    if json:
+        terminal.document([point.document() for point in points])
+    else:
+        terminal.table(("network", ">seed", ">W", ">accepted", ">bound", ">blocking", "status"), map(_row, points))
+    if failure or all(point.error for point in points):
+        raise failure or rwa.RwaError("every point failed")
+
+
+def _row(point: "rwa.SweepPoint") -> tuple[object, ...]:
+    figures = ("", "", "") if point.error else (f"{point.value:,.12g}", f"{point.bound:,.12g}", f"{point.blocking:.2%}")
+    return point.network, point.seed, point.wavelengths, *figures, point.status
+
+
+def _values(text: str, option: str) -> list[int]:
+    values: list[int] = []
+    for part in text.split(","):
+        if not (found := _RANGE.fullmatch(part)):
+            raise rwa.InputError(f"{option} takes FIRST:LAST:STEP or a list such as 8,16,40, not {text!r}")
+        first, last, step = int(found[1]), int(found[2] or found[1]), int(found[3] or 1)
+        if step == 0 or last < first:
+            raise rwa.InputError(f"{option} {part}: the range must rise, by a step of at least 1")
+        limits.check(len(values) + (last - first) // step, _MOST_VALUES, f"values for {option}")
+        values += dict.fromkeys([*range(first, last, step), last])
+    return values

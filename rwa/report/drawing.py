@@ -1,0 +1,93 @@
+"""The map's shapes: each fibre a line beside its reverse, coloured by load."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+
+from rwa.model.instance import reverse_fibres
+from rwa.model.plan import Plan
+from rwa.report import words
+from rwa.report.layout import WIDTH, layout
+
+# One hue from light to dark reads the same with every kind of colour vision; orange contrasts with it in all of them.
+LOAD_COLOURS = ("#c6dbef", "#9ecae1", "#5ba3d0", "#2171b5", "#08306b")
+UNUSED_COLOUR = "#d4d4d4"
+MARKED = 12
+_LONGEST_LABEL = 24
+
+
+def network_map(plan: Plan) -> dict[str, Any]:
+    instance, (points, height, kind) = plan.instance, layout(plan.instance)
+    number = {node.id: at for at, node in enumerate(instance.nodes)}
+    crowded = len(instance.fibres) > 250
+    stroke, font = (1.7, 11) if crowded else (2.6, 13) if len(instance.fibres) > 80 else (3.4, 15)
+    bottlenecks = words.bottlenecks(plan)
+    marked = {entry.fibre for entry in bottlenecks[:MARKED]}
+    if instance.duplex:
+        marked |= {back for at, back in enumerate(reverse_fibres(instance.fibres)) if at in marked and back is not None}
+
+    fibres, lanes = [], Counter[tuple[str, str]]()
+    for at, (fibre, load) in enumerate(zip(instance.fibres, words.loads(plan), strict=True)):
+        start, end = points[number[fibre.source]], points[number[fibre.target]]
+        ahead = (end - start) / max(float(np.hypot(*(end - start))), 1e-9)
+        right = np.array([-ahead[1], ahead[0]]) * (lanes[fibre.source, fibre.target] + 0.5) * (stroke + 0.8)
+        lanes[fibre.source, fibre.target] += 1
+        share = load / max(plan.wavelengths, 1)
+        fibres.append({
+            "id": at,
+            "path": "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*(start + right), *(end + right)),
+            "colour": LOAD_COLOURS[min(int(share * 4), 4)] if load else UNUSED_COLOUR,
+            "title": f"{fibre.source} > {fibre.target}: {load} of {plan.wavelengths} wavelengths",
+            "marked": at in marked,
+            "load": load,
+        })  # fmt: skip
+
+    urgent = {end for at in marked for end in (instance.fibres[at].source, instance.fibres[at].target)}
+    nodes = [
+        {"name": node.id, "x": round(x, 1), "y": round(y, 1)}
+        for node, (x, y) in zip(instance.nodes, points.tolist(), strict=True)
+    ]
+    _label(sorted(nodes, key=lambda node: node["name"] not in urgent), font, stroke + 3)
+    key = [
+        (UNUSED_COLOUR, "unused"),
+        *zip(LOAD_COLOURS, ("under 25%", "25-50%", "50-75%", "75-99%", "full"), strict=True),
+    ]
+    sizes = {"width": WIDTH, "height": height, "stroke": stroke, "font": font}
+    return {
+        "fibres": sorted(fibres, key=lambda f: f["load"]),
+        "nodes": nodes,
+        "kind": kind,
+        "key": key,
+        "any_marked": bool(marked),
+        **sizes,
+    }
+
+
+def _label(nodes: list[dict[str, Any]], font: float, gap: float) -> None:
+    """Give each node, in order, a label on the first side where it covers no other label or node."""
+    taken: dict[int, list[tuple[float, float, float, float]]] = defaultdict(list)
+    for node in nodes:
+        taken[int(node["y"] // 20)].append((node["x"] - 3, node["y"] - 3, node["x"] + 3, node["y"] + 3))
+    for node in nodes[:1500]:
+        name, x, y = node["name"], node["x"], node["y"]
+        text = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "\u2026"
+        width = 0.58 * font * len(text)
+        for left, top in (
+            (x - width / 2, y - gap - font),
+            (x - width / 2, y + gap),
+            (x + gap, y - font / 2),
+            (x - gap - width, y - font / 2),
+        ):
+            box, band = (left, top, left + width, top + font), int(top // 20)
+            near = (other for row in (band - 1, band, band + 1) for other in taken[row])
+            if (
+                left >= 0
+                and box[2] <= WIDTH
+                and not any(o[0] < box[2] and box[0] < o[2] and o[1] < box[3] and box[1] < o[3] for o in near)
+            ):
+                taken[band].append(box)
+                node["label"] = {"text": text, "x": round(left + width / 2, 1), "y": round(top + 0.8 * font, 1)}
+                break

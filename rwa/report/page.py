@@ -1,0 +1,94 @@
+"""Self-contained pages and pictures, from the templates beside this file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from rwa.errors import InputError
+from rwa.model.plan import Plan
+from rwa.report import charts, drawing, words
+from rwa.report.tables import length_km
+from rwa.study.points import SweepPoint
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("rwa.report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters["figure"] = words.figure
+    return environment
+
+
+def _render(template: str, **values: Any) -> str:
+    return _NOT_XML.sub("\ufffd", _templates().get_template(template).render(**values))
+
+
+def plan_map(plan: Plan) -> str:
+    _check_drawable(plan)
+    return _render("map.svg", map=drawing.network_map(plan))
+
+
+def plan_page(plan: Plan) -> str:
+    _check_drawable(plan)
+    return _render(
+        "plan.html",
+        plan=plan,
+        result=words.result(plan),
+        proof=words.proof(plan),
+        map=drawing.network_map(plan),
+        bottlenecks=words.bottlenecks(plan),
+        marked=drawing.MARKED,
+        chart=charts.progress_chart(plan),
+        data=_script_data(plan),
+    )
+
+
+def notebook_frame(plan: Plan) -> str:
+    """The page in a frame of its own, so that its styles and script leave the notebook alone."""
+    frame = Markup('<iframe sandbox="allow-scripts" style="width:100%;height:760px;border:0" srcdoc="{}"></iframe>')
+    return str(frame.format(plan_page(plan)))
+
+
+def sweep_plot(points: Sequence[SweepPoint]) -> str:
+    return _render("chart.svg", chart=charts.blocking_chart(points))
+
+
+def sweep_page(points: Sequence[SweepPoint]) -> str:
+    return _render("sweep.html", points=points, chart=charts.blocking_chart(points))
+
+
+def _check_drawable(plan: Plan) -> None:
+    for number, path in enumerate(plan.lightpaths):
+        if not path.fibres or not 0 <= min(path.fibres) <= max(path.fibres) < len(plan.instance.fibres):
+            raise InputError(f"lightpath {number} names a fibre that the network does not have")
+
+
+def _script_data(plan: Plan) -> dict[str, Any]:
+    """Numbers in place of names keep a page of 10,000 lightpaths small."""
+    number = {node.id: at for at, node in enumerate(plan.instance.nodes)}
+    reasons = {reason: at for at, reason in enumerate(dict.fromkeys(entry.reason for entry in plan.blocked))}
+    return {
+        "wavelengths": plan.wavelengths,
+        "nodes": list(number),
+        "fibres": [[number[fibre.source], number[fibre.target], fibre.unavailable] for fibre in plan.instance.fibres],
+        "lightpaths": [
+            [path.wavelength, len(path.fibres), taken, int(path.existing), length_km(plan, path)]
+            for path, taken in zip(plan.lightpaths, words.fibres_taken(plan), strict=True)
+        ],
+        "reasons": list(reasons),
+        "blocked": [[entry.source, entry.target, entry.count, reasons[entry.reason]] for entry in plan.blocked],
+    }

@@ -1,0 +1,40 @@
+"""Plans and sweeps as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from typing import Any
+
+from rwa.model.plan import Lightpath, Plan
+from rwa.report.cells import as_text
+from rwa.study.points import SweepPoint
+
+
+def length_km(plan: Plan, path: Lightpath) -> float | None:
+    lengths = [plan.instance.fibres[fibre].length_km for fibre in path.fibres]
+    return None if None in lengths else round(sum(lengths), 3)  # type: ignore[arg-type]
+
+
+def lightpaths_csv(plan: Plan) -> str:
+    header = ["source", "target", "wavelength", "hops", "length_km", "existing", "nodes", "fibres"]
+    return _csv(header, (
+        [p.source, p.target, p.wavelength, len(p.fibres), length_km(plan, p), int(p.existing), " > ".join(p.nodes), " ".join(map(str, p.fibres))]
+        for p in plan.lightpaths
+    ))  # fmt: skip
+
+
+def sweep_csv(points: Sequence[SweepPoint]) -> str:
+    return _csv([field.name for field in fields(SweepPoint)], (point.document().values() for point in points))
+
+
+def _csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(header)
+    for row in rows:
+        cells = [as_text(cell) if isinstance(cell, str) else cell for cell in row]
+        # Where semicolons or tabs separate cells, an unquoted one could start a new cell, and with it a formula.
+        risky = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in cells)
+        (csv.writer(text, quoting=csv.QUOTE_NONNUMERIC) if risky else writer).writerow(cells)
+    return text.getvalue()

@@ -1,0 +1,151 @@
+"use strict";
+// Names come from users' files: they reach the page through textContent only.
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const COLOURS = { free: "#f1f3f5", planned: "#6baed6", existing: "#08306b", unavailable: "#8a8a8a", chosen: "#d55e00" };
+const ROWS_AT_ONCE = 200;
+
+const lightpaths = data.lightpaths.map(([wavelength, hops, fibres, existing, km]) => {
+  const route = fibres.slice(0, hops);
+  const nodes = [data.fibres[route[0]][0], ...route.map((fibre) => data.fibres[fibre][1])].map((node) => data.nodes[node]);
+  return { wavelength, fibres, existing, km, nodes };
+});
+const fibreName = (fibre) => `${data.nodes[data.fibres[fibre][0]]} > ${data.nodes[data.fibres[fibre][1]]}`;
+let chosen = null;
+
+/** A filtered table that adds rows as it is scrolled, so that its length costs nothing. */
+function lazyTable(id, items, cellsOf, matches, prepare = () => {}) {
+  const table = byId(id), body = table.tBodies[0], box = table.parentElement, filter = byId(`${id}-filter`);
+  const headers = table.tHead.rows[0].cells;
+  let shown = items;
+  function more() {
+    for (const item of shown.slice(body.rows.length, body.rows.length + ROWS_AT_ONCE)) {
+      const row = body.insertRow();
+      cellsOf(item).forEach((text, at) => Object.assign(row.insertCell(), { textContent: text, className: headers[at].className }));
+      prepare(row, item);
+    }
+  }
+  function refresh() {
+    const words = filter.value.toLowerCase().split(/\s+/).filter(Boolean);
+    shown = items.filter((item) => words.every((word) => matches(item, word)));
+    byId(`${id}-count`).textContent = `${shown.length.toLocaleString("en")} of ${items.length.toLocaleString("en")} rows`;
+    body.replaceChildren();
+    more();
+  }
+  box.addEventListener("scroll", () => box.scrollTop + 2 * box.clientHeight > box.scrollHeight && more());
+  filter.addEventListener("input", refresh);
+  refresh();
+}
+
+const grid = (() => {
+  const canvas = byId("grid"), owners = data.fibres.map(() => new Map());
+  for (const path of lightpaths) for (const fibre of path.fibres) owners[fibre].set(path.wavelength, path);
+  const order = owners.map((_, fibre) => fibre).sort((a, b) => owners[b].size - owners[a].size);
+  const column = new Map(order.map((fibre, at) => [fibre, at]));
+  const count = Math.max(data.wavelengths, 1), left = 44, base = document.createElement("canvas");
+  let across, down, height;
+
+  function cell(pen, fibre, wavelength, least = 0) {
+    const width = Math.max(across - (across > 5), least), tall = Math.max(down - (down > 5), least);
+    pen.fillRect(left + (column.get(fibre) + 0.5) * across - width / 2, (wavelength - 0.5) * down - tall / 2, width, tall);
+  }
+  function layOut() {
+    const width = canvas.clientWidth, scale = window.devicePixelRatio || 1;
+    across = Math.min((width - left) / order.length, 40);
+    down = Math.min(14, 320 / count);
+    height = down * count;
+    const named = across >= 12, total = height + (named ? 130 : 4);
+    for (const surface of [canvas, base]) Object.assign(surface, { width: Math.max(width * scale, 1), height: total * scale });
+    canvas.style.height = `${total}px`;
+    const pen = base.getContext("2d");
+    pen.scale(scale, scale);
+    pen.fillStyle = COLOURS.free;
+    pen.fillRect(left, 0, across * order.length, height);
+    owners.forEach((owner, fibre) => {
+      pen.fillStyle = COLOURS.unavailable;
+      for (const wavelength of data.fibres[fibre][2]) if (wavelength <= count) cell(pen, fibre, wavelength);
+      for (const [wavelength, path] of owner) {
+        pen.fillStyle = path.existing ? COLOURS.existing : COLOURS.planned;
+        cell(pen, fibre, wavelength);
+      }
+    });
+    Object.assign(pen, { fillStyle: "#444", font: "11px sans-serif", textAlign: "right", textBaseline: "middle" });
+    for (let w = 1; w <= count; w += Math.ceil(13 / down)) pen.fillText(w, left - 6, Math.max((w - 0.5) * down, 5));
+    pen.rotate(-Math.PI / 2);
+    if (named) order.forEach((fibre, at) => pen.fillText(fibreName(fibre), -height - 4, left + (at + 0.5) * across, 124));
+    draw();
+  }
+  function draw() {
+    const pen = canvas.getContext("2d"), scale = window.devicePixelRatio || 1;
+    pen.resetTransform();
+    pen.clearRect(0, 0, canvas.width, canvas.height);
+    pen.globalAlpha = chosen ? 0.5 : 1;
+    pen.drawImage(base, 0, 0);
+    pen.globalAlpha = 1;
+    pen.scale(scale, scale);
+    pen.fillStyle = COLOURS.chosen;
+    if (!chosen) return;
+    pen.fillRect(left, (chosen.wavelength - 0.5) * down - 0.5, across * order.length, 1);
+    for (const fibre of chosen.fibres) cell(pen, fibre, chosen.wavelength, 7);
+  }
+  function under(event) {
+    const fibre = order[Math.floor((event.offsetX - left) / across)], wavelength = Math.floor(event.offsetY / down) + 1;
+    return fibre === undefined || wavelength > count ? null : { fibre, wavelength, path: owners[fibre].get(wavelength) };
+  }
+  canvas.addEventListener("mousemove", (event) => {
+    const at = under(event), closed = at && data.fibres[at.fibre][2].includes(at.wavelength);
+    const use = at?.path ? `${at.path.nodes[0]} to ${at.path.nodes.at(-1)}` : closed ? "unavailable" : "free";
+    byId("grid-cell").textContent = at ? `${fibreName(at.fibre)}, wavelength ${at.wavelength}: ${use}` : "";
+  });
+  canvas.addEventListener("click", (event) => choose(under(event)?.path ?? null));
+  window.addEventListener("resize", layOut);
+  for (const [meaning, colour] of Object.entries(COLOURS)) {
+    const swatch = Object.assign(document.createElement("span"), { className: "swatch" });
+    swatch.style.background = colour;
+    byId("grid-key").append(swatch, meaning);
+  }
+  layOut();
+  return { draw };
+})();
+
+function mark(path, selected) {
+  path?.row?.classList.toggle("selected", selected);
+  path?.row?.setAttribute("aria-selected", selected);
+}
+
+function choose(path) {
+  mark(chosen, false);
+  chosen = path === chosen ? null : path;
+  mark(chosen, true);
+  byId("map").classList.toggle("choosing", Boolean(chosen));
+  byId("route").replaceChildren(...(chosen?.fibres ?? []).map((fibre) => {
+    const line = byId(`fibre-${fibre}`).cloneNode();
+    line.removeAttribute("id");
+    line.removeAttribute("stroke");
+    line.classList.add("highlight");
+    return line;
+  }));
+  byId("chosen").textContent = chosen ? `Wavelength ${chosen.wavelength}: ${chosen.nodes.join(" > ")}` : "No lightpath is chosen.";
+  grid.draw();
+}
+
+lazyTable(
+  "lightpaths",
+  lightpaths,
+  (path) => [path.nodes[0], path.nodes.at(-1), path.wavelength, path.km?.toFixed(0) ?? "", path.nodes.join(" > ") + (path.existing ? " (existing)" : "")],
+  (path, word) => /^w:\d+$/.test(word)
+    ? path.wavelength === Number(word.slice(2))
+    : path.nodes.some((node) => node.toLowerCase().includes(word)) || (path.existing && word === "existing"),
+  (row, path) => {
+    path.row = row;
+    row.tabIndex = 0;
+    mark(path, path === chosen);
+    row.addEventListener("click", () => choose(path));
+    row.addEventListener("keydown", (event) => event.key === "Enter" && choose(path));
+  },
+);
+
+if (data.blocked.length) {
+  const rows = data.blocked.map(([source, target, count, reason]) => [source, target, count, data.reasons[reason]]);
+  lazyTable("blocked", rows, (row) => row, (row, word) => row.join(" ").toLowerCase().includes(word));
+}

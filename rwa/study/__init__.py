@@ -1,0 +1,1 @@
+"""Studies: many solves, over wavelength counts, networks and seeds."""
