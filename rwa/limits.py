@@ -11,6 +11,8 @@ REQUESTS = 2_000_000
 WAVELENGTHS = 1_000_000
 CHANNELS = 100_000_000
 """Fibres times wavelengths."""
+LEAST_WEIGHT = 1e-4
+WEIGHT_RATIO = 1_000_000
 PATHS = 100_000
 """Routes that a pricing strategy may enumerate."""
 

@@ -61,7 +61,7 @@ def records_of(graph: Element, nodes: Sequence[Element], edges: Sequence[Element
         one_way = is_true(edge.attributes["directed"]) if "directed" in edge.attributes else directed
         records.links.append(
             Link(names[ends[0]], names[ends[1]], one_way, edge.number(*_LENGTH), closed, place=edge.place)
-        )  # type: ignore[arg-type]
+        )
     if own:
         _read_own(graph, records)
     return records

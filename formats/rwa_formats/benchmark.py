@@ -31,7 +31,7 @@ class Net:
         limits.check(nodes, limits.NODES, "nodes")
         limits.check(arcs, limits.FIBRES, "fibres")
         _check_count(arcs, len(lines), at, "arcs")
-        links = [Link(*map(str, _pair(line, at, "two node numbers")), True, place=f"line {at}") for at, line in lines]  # type: ignore[arg-type]
+        links = [Link(*_ends(line, at), directed=True, place=f"line {at}") for at, line in lines]
         twin = source.path.with_name(source.stem + ".trf")
         return Records(
             [Node(str(node)) for node in range(nodes)], links, companion=str(twin) if twin.is_file() else None
@@ -64,9 +64,7 @@ class Trf:
         _check_count(int(count[1]), len(lines), at, "requests")
         first_seen = {line: at for at, line in reversed(lines)}
         traffic = [
-            Traffic(
-                *map(str, _pair(line, first_seen[line], "two node numbers")), times, place=f"line {first_seen[line]}"
-            )  # type: ignore[arg-type]
+            Traffic(*_ends(line, first_seen[line]), amount=times, place=f"line {first_seen[line]}")
             for line, times in Counter(line for _, line in lines).items()
         ]
         return Records(traffic=traffic, naming="positions")
@@ -87,6 +85,11 @@ def _pair(line: str, at: int, shape: str) -> tuple[int, int]:
     if not (pair := _PAIR.fullmatch(line)):
         raise InputError(f"line {at}: expected {shape}, not {line.strip()[:40]!r}")
     return int(pair[1]), int(pair[2])
+
+
+def _ends(line: str, at: int) -> tuple[str, str]:
+    source, target = _pair(line, at, "two node numbers")
+    return str(source), str(target)
 
 
 def _check_count(announced: int, found: int, at: int, what: str) -> None:

@@ -11,12 +11,12 @@ from collections.abc import Iterator
 from rwa import InputError, Instance
 from rwa.formats import Records, Source, Written, limits
 from rwa_formats import tables
-from rwa_formats.tables import whole
+from rwa_formats.tables import lists, whole
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _ANNOUNCED = re.compile(r'\s*"?sep=(.)"?[ \t]*\n', re.I)
 _SPACE_AFTER_QUOTES = re.compile(r'(?<![^,;|\t\n ])("(?:[^"]|"")*+") *')
-_SAMPLE_LINES = 200
+_SAMPLE_LINES, _HEADER_LINES = 200, 10
 
 
 class Delimited:
@@ -47,8 +47,12 @@ class Delimited:
 
 
 def _delimiter(head: str) -> str | None:
-    """The one that splits the most lines into equally many cells. Commas lose ties: they also occur in numbers."""
+    """The one that splits a header, else the most lines into equally many cells. Commas lose ties to the others."""
     lines = [line for line in re.sub(r'"[^"]*"', "_", head).split("\n")[:_SAMPLE_LINES] if line.strip()]
+    for line in lines[:_HEADER_LINES]:
+        for delimiter in _DELIMITERS:
+            if lists.names_both_ends(line.split(delimiter)):
+                return delimiter
     agreement = {}
     for delimiter in _DELIMITERS:
         if counts := Counter(line.count(delimiter) for line in lines if delimiter in line):

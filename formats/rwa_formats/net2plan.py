@@ -63,7 +63,7 @@ class Net2Plan:
 
 
 def _placeholders(records: Records, layer: Any) -> bool:
-    """Whether the file's nodes stand for positions: so in the unversioned form, and where Net2Plan made up the names."""
+    """Whether the file's nodes stand for positions: in the unversioned form, and under made-up names."""
     return layer is None or all(node.id.lower() == f"node {at}" for at, node in enumerate(records.nodes))
 
 
@@ -88,9 +88,9 @@ def _read_nodes(nodes: list[Any], records: Records) -> dict[str, str]:
 
 def _default_layer(root: Any, notes: list[str]) -> Any:
     layers = root.findall("layer")
-    chosen = next(
-        (layer for layer in layers if layer.get("isDefaultLayer", "").lower() == "true"), layers[0] if layers else None
-    )
+    if not layers:
+        return None
+    chosen = next((layer for layer in layers if layer.get("isDefaultLayer", "").lower() == "true"), layers[0])
     if len(layers) > 1:
         notes.append(f"of {len(layers)} layers, read the default one, {chosen.get('name', '')!r}")
     return chosen

@@ -45,7 +45,7 @@ class SndlibNative:
         points = [(number(n[2], "x", place), number(n[3], "y", place)) if n[2] else (None, None) for n, place in nodes]
         geographic = sndlib.untyped_are_degrees(meta, points)
         records.nodes = [
-            located(n[1], *point, geographic, place) for (n, place), point in zip(nodes, points, strict=True)
+            located(n[1], x, y, geographic, place) for (n, place), (x, y) in zip(nodes, points, strict=True)
         ]
         for at, line in sections["LINKS"]:
             link = _match(_RECORD, line, at, "id ( source target ) capacity and costs ( modules )")
@@ -63,7 +63,7 @@ class SndlibNative:
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
         export = sndlib.Export(instance, origin)
-        sections = (
+        sections: tuple[list[str], ...] = (
             [f"{key} = {value}" for key, value in export.meta.items()],
             [f"{name} ( {point[0]!r} {point[1]!r} )" if point else name for name, point in export.nodes],
             [f"{link.id} ( {link.source} {link.target} ) 0.00 0.00 0.00 0.00 ( )" for link in export.links],

@@ -71,7 +71,7 @@ def sweep(
     try:
         with sweep_progress() as show:
             points = rwa.sweep(
-                [reader(network) for network in networks], counts, seeds=seed_list, processes=processes, scheduler=scheduler,
+                list(map(reader, networks)), counts, seeds=seed_list, processes=processes, scheduler=scheduler,
                 store=store or default_folder(), fresh=fresh, progress=show, formulation=formulation, pricing=pricing,
                 solver=solver, textbook=textbook, time_limit=time_limit, gap=gap, threads=threads,
                 existing=common.read_plan(existing), duplex=duplex, max_hops=max_hops, max_km=max_km,

@@ -125,12 +125,14 @@ class Generator:
                 return
             if not self._price(relaxation, duals, partial(self.chain.price_exactly, run=self.run), proving=True):
                 self.run.check()
-                self._met(relaxation, slack=100)
+                self._met(relaxation, exhausted=True)
                 return
 
-    def _met(self, relaxation: Relaxation, slack: float = 1) -> bool:
+    def _met(self, relaxation: Relaxation, exhausted: bool = False) -> bool:
+        """Whether the master has met its bound. Once no column is left, only rounding error can lie between them."""
         lead = (relaxation.bound - relaxation.value) * (1 if self.problem.maximising else -1)
-        relaxation.converged = lead <= slack * _MET * max(abs(relaxation.value), 1)
+        tolerance = _MET * max(abs(relaxation.value), 1)
+        relaxation.converged = lead <= (100 * tolerance if exhausted else min(tolerance, self.problem.step / 100))
         return relaxation.converged
 
     def _price(

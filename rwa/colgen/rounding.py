@@ -54,5 +54,5 @@ def dive(generator: Generator, root: Relaxation, wavelengths: int) -> None:
         if (weights - whole).max(initial=0) < WHOLE:
             return
         whole[np.argmax(weights - whole)] += 1
-        for column in np.flatnonzero(whole):
+        for column in np.flatnonzero(whole).tolist():
             master.fix_at_least(column, whole[column])

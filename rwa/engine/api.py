@@ -196,7 +196,8 @@ def bound(
         if method.searches:
             squeeze.search_until_stalled(lambda: board.closed or stop.elapsed > time_limit / 3)
             squeeze.flow.polish(stop, lambda: stop.elapsed > time_limit / 2)
-        results.append(squeeze.consult(method.formulation.bound))
+        if found := squeeze.consult(method.formulation.bound):
+            results.append(found)
 
     if problem.requests:
         crew = Crew(stop, work)

@@ -37,7 +37,8 @@ def topped_up(problem: Problem, assignment: Assignment) -> Assignment:
         np.empty(problem.nodes, bool),
         np.empty(problem.links),
     )
-    scratch, added, demand = scratch_for(problem.graph), [], 0
+    scratch, demand = scratch_for(problem.graph), 0
+    added: list[tuple[int, int, list[int]]] = []
     while True:
         demand, wavelength, hops = next_opening(
             problem.graph, problem.demands, spectrum, short, demand, not added, scratch

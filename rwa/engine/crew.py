@@ -47,7 +47,7 @@ class Crew:
             raise
 
     def finish(self, enough: Callable[[], bool] = lambda: False) -> None:
-        """Give the threads a moment to hand in what they have. One that is stuck in a solver is left to end by itself."""
+        """Give the threads a moment to hand in what they have. One stuck in a solver is left to end by itself."""
         deadline = time.monotonic() + _GRACE
         while not enough() and time.monotonic() < deadline and not self._ended.wait(0.01):
             pass

@@ -6,7 +6,7 @@ import math
 import os
 from dataclasses import replace
 
-from rwa import registry
+from rwa import limits, registry
 from rwa.engine.blocking import Reasons
 from rwa.engine.earlier import in_service
 from rwa.engine.squeeze import Method
@@ -45,6 +45,8 @@ def as_solved(
     max_km: float | None,
 ) -> tuple[Instance, Objective]:
     """The instance with the options folded in, and the objective."""
+    if not instance.fibres:
+        raise InputError(f"{instance.name or 'the network'} has no links; if it is traffic, pass it with --traffic")
     if not instance.demands:
         raise InputError(f"{instance.name or 'the network'} has no demands; give some with --traffic")
     if objective is not None and objective not in list(Objective):
@@ -59,7 +61,16 @@ def as_solved(
         raise InputError(f"the objective {goal} needs a number of wavelengths; give -W")
     if wavelengths != instance.wavelengths:
         instance = replace(instance, wavelengths=wavelengths)
+    if goal == Objective.MAX_ACCEPTED:
+        _check_weights([demand.weight for demand in instance.demands])
     return constrained(instance, duplex, max_hops, max_km), goal
+
+
+def _check_weights(weights: list[float]) -> None:
+    least, most = min(weights), max(weights)
+    if least < limits.LEAST_WEIGHT or most > limits.WEIGHT_RATIO * least:
+        allowed = f"at least {limits.LEAST_WEIGHT:g}, and within a factor of {limits.WEIGHT_RATIO:,} of each other"
+        raise InputError(f"weights from {least:g} to {most:g} are beyond an LP solver's precision; keep them {allowed}")
 
 
 def method(formulation: str, objective: Objective, pricing: str, solver: str, textbook: bool, seed: int) -> Method:

@@ -123,8 +123,8 @@ class Squeeze:
                 bound_by_class(self.board, self.flow.further_sweeps)
         return search
 
-    def consult(self, ask: Callable[[Run], Result], idle: Callable[[], None] = lambda: None) -> Result:
-        """Call one of the formulation's methods."""
+    def consult(self, ask: Callable[[Run], Result], idle: Callable[[], None] = lambda: None) -> Result | None:
+        """Call one of the formulation's methods. None if every back end failed on one of its models."""
         method = self.method
         first = math.inf if self.reserve is None else self.problem.value(self.reserve)
         flow, random = None if method.textbook else self.flow.best, np.random.default_rng(method.seed)
@@ -142,6 +142,10 @@ class Squeeze:
         )
         try:
             return ask(run)
+        except SolverFailure as error:
+            if not self.board.stop.due:
+                log.warning("%s; the bound already proven stands", error)
+            return None
         except (RwaError, Stopped, MemoryError):
             raise
         except Exception as error:
@@ -149,11 +153,7 @@ class Squeeze:
 
     def _prove(self, idle: Callable[[], None]) -> None:
         self.board.stop.check()
-        try:
-            self.consult(self.method.formulation.solve, idle)
-        except SolverFailure as error:
-            if not self.board.stop.due:
-                log.warning("%s; the bound already proven stands", error)
+        self.consult(self.method.formulation.solve, idle)
 
     def best(self) -> Assignment | None:
         """The best plan so far."""

@@ -16,7 +16,7 @@ def is_recipe(traffic: object) -> bool:
 
 
 def generate(recipe: str, nodes: Sequence[Node], fibres: Sequence[Fibre], seed: int) -> list[Demand]:
-    """`random` draws ordered pairs evenly; `gravity` by the product of node masses, each its degree times a random factor."""
+    """`random` draws ordered pairs evenly; `gravity` by the product of masses, each a degree times a random factor."""
     import numpy as np
 
     ids = [node.id for node in nodes]

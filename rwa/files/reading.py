@@ -21,6 +21,7 @@ from rwa.model.plan import Plan
 
 log = logging.getLogger("rwa")
 
+_AS_TRAFFIC = "if it is traffic for a network, pass it with --traffic"
 LINK_CHOICES = ("auto", "bidirectional", "directed")
 
 
@@ -55,11 +56,10 @@ def read(
         format, records = _records(source, format)
         notes = records.notes
         limits.check(len(records.nodes), limits.NODES, "nodes")
+        if not records.nodes:
+            raise InputError(f"the file has no nodes; {_AS_TRAFFIC}")
         if not records.links:
-            raise InputError(
-                "the file has no links"
-                + "; if it is traffic for a network, pass it with --traffic" * bool(records.traffic)
-            )
+            notes.append(f"{source.path.name} has no links; {_AS_TRAFFIC}")
         names = Names([node.id for node in records.nodes], records.aliases)
         records.links = rules.directed_links(records.links, links, notes)
         fibres = rules.fibres_of(records, names, notes)
@@ -79,8 +79,9 @@ def read(
             listed = _records(Source(traffic, names.ids), None)[1]
             notes += listed.notes
             demands = rules.demands_of(listed, names.for_traffic(listed, notes), line_rate, notes)[0]
-            if not demands:
-                raise InputError("given as --traffic, but it has no demands")
+            if not demands and listed.links:
+                raise InputError("given as --traffic, but it is a network with no demands")
+            notes += [f"{paths[-1].name} has no demands"] * (not demands)
     with _naming(paths[-1]):
         instance = replace(network, demands=demands, notes=tuple(dict.fromkeys(notes)))
     object.__setattr__(instance, "_origin", Origin(origin, paths, format, records.ignored))

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from rwa.errors import InputError
 from rwa.files.source import Source
@@ -22,7 +22,7 @@ class Link(NamedTuple):
     directed: bool | None = None
     """None where the file does not say."""
     length_km: float | None = None
-    unavailable: Sequence[int] = ()
+    unavailable: Sequence[float] = ()
     id: str = ""
     place: str = ""
     """Where the record is, for error messages: "line 12"."""
@@ -33,7 +33,7 @@ class Traffic(NamedTuple):
     target: str
     amount: float = 1
     weight: float = 1
-    max_hops: int | None = None
+    max_hops: Any = None
     max_km: float | None = None
     id: str = ""
     place: str = ""

@@ -18,7 +18,7 @@ _WORK = 1_000_000
 
 
 def _work_per_sweep(problem: Problem) -> int:
-    return len(problem.positions) + problem.nodes * problem.links // 8 + 200
+    return len(problem.positions) + problem.nodes * problem.links // 8 + 1
 
 
 class FlowBound:
@@ -27,7 +27,7 @@ class FlowBound:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.best = priced(problem, np.zeros(problem.links))
-        self.first_sweeps = max(_WORK // _work_per_sweep(problem), 2 * _SWEEPS_PER_LOOK)
+        self.first_sweeps = min(max(_WORK // _work_per_sweep(problem), 2 * _SWEEPS_PER_LOOK), 320)
         """Enough for prices that can guide the search; `further_sweeps` usually settle the bound."""
         self.further_sweeps = 2 * self.first_sweeps
         self._relaxation: FlowRelaxation | None = None
@@ -70,7 +70,7 @@ class FlowBound:
                 self.best = found
                 report(found)
         bound, attained = self.best.bound, relaxation.attained()
-        self._exact = math.isinf(bound) or abs(bound - attained) <= 1e-9 * max(abs(bound), 1)
+        self._exact = math.isinf(bound) or abs(bound - attained) <= 3e-8 * max(abs(bound), 1)
         # The routing approaches a whole-numbered optimum without ever reaching it.
         nearly = attained + (0.01 if problem.maximising else -0.01) * problem.step
         self._settled = not problem.better(problem.rounded(bound), problem.rounded(nearly))

@@ -90,7 +90,7 @@ class FlowRelaxation:
         return level - self.problem.capacity(level)
 
     def attained(self) -> float:
-        """About the value of the present routing once it is made to fit: the LP's value lies between this and the bound."""
+        """About the present routing's value once it is made to fit. The LP's lies between this and the bound."""
         problem, flows = self.problem, self.flows
         if self._levelled:
             return max(float((flows.load + self.headroom()).max()), problem.base_value)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.kernels import lanes
-from rwa.kernels.jit import below, step
+from rwa.kernels.jit import below, int64, step
 
 FREE = -1
 HIGHEST_COST = 20_000
@@ -70,7 +70,7 @@ def lift(channels: Channels, requests: Requests, request: int, shift: int) -> in
         channels.owner[link, wavelength], channels.hold[link, wavelength] = FREE, 0
         channels.load[link] -= 1
         channels.toll[link] = channels.length[link]
-        cost += np.int64(channels.history[link, wavelength]) + np.int64(channels.length[link])
+        cost += int64(channels.history[link, wavelength]) + int64(channels.length[link])
     requests.placed[request] = False
     return cost
 

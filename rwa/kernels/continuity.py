@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import kernel, step
+from rwa.kernels.jit import int64, kernel, step
 from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route
 
 
@@ -60,7 +60,7 @@ def next_opening(
     while demand < len(short):
         target = demands.target[demand]
         if short[demand] and fresh:
-            spread(graph, spectrum, np.int64(demands.source[demand]))
+            spread(graph, spectrum, int64(demands.source[demand]))
             fresh = False
         for wavelength in range(64 * spectrum.free.shape[1] if short[demand] else 0):
             if not _has(spectrum.reached, target, wavelength):
@@ -73,7 +73,7 @@ def next_opening(
             if hops > 0:
                 return demand, wavelength, hops
             spectrum.reached[target, wavelength >> 6] &= ~(
-                np.int64(scratch.distance[target] == np.inf) << (wavelength & 63)
+                int64(scratch.distance[target] == np.inf) << (wavelength & 63)
             )
         demand += 1
         fresh = fresh or demand == len(short) or demands.source[demand] != demands.source[demand - 1]

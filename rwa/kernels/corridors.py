@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import below, kernel, step
+from rwa.kernels.jit import below, int64, kernel, step
 from rwa.kernels.routes import Demands, Graph
 
 UNREACHED, SOURCE = 0, 1
@@ -103,12 +103,12 @@ def cut_corridors(
         for place in range(1, count):
             node, seen = survey.nodes[place], 0
             for position in range(backward.first[node], backward.first[node + 1]):
-                arc = np.int64(backward.leaving[position])
+                arc = int64(backward.leaving[position])
                 tail = backward.head[arc]
                 through = survey.distance_from[source, tail] + survey.length[arc >> backward.shift]
                 near = survey.slot[tail] != UNREACHED and through + survey.distance_to[target, node] <= limit
                 if near and _may_be_in_reach(demands, demand, tail, node, backward.km[arc]):
-                    corridors.entries[filled] = arc << 32 | np.int64(survey.slot[tail]) << 16 | slots << 1 | seen
+                    corridors.entries[filled] = arc << 32 | int64(survey.slot[tail]) << 16 | slots << 1 | seen
                     filled, seen = filled + 1, 1
             if seen:
                 survey.slot[node], slots = slots, slots + 1

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import kernel, step
+from rwa.kernels.jit import int64, kernel, step
 from rwa.kernels.routes import Demands, Graph, Scratch, grow_tree, route_in_tree
 
 
@@ -97,7 +97,7 @@ def balance(graph: Graph, demands: Demands, flows: Flows, layer: int, runs: np.n
     for run in range(len(runs)):
         for link in range(len(flows.cost)):
             flows.cost[link] = flows.length[offset + link] + max(flows.pressure[offset + link], 0.0)
-        grow_tree(graph, flows.cost, np.int64(demands.source[runs[run, 0]]), np.int64(-1), scratch)
+        grow_tree(graph, flows.cost, int64(demands.source[runs[run, 0]]), int64(-1), scratch)
         for demand in range(runs[run, 0], runs[run, 1]):
             best, lowest = 0, flows.refusal[demand]
             for slot in range(1, flows.amount.shape[1]):

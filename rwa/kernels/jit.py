@@ -8,6 +8,9 @@ import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""Widens a number in a kernel: one type for every argument means one compilation for every kernel."""
+
 # Without the runtime there is no reference counting, which would dominate calls that pass bundles of arrays.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -34,4 +37,4 @@ def seeded(*seed: int) -> np.ndarray:
 def below(stream: np.ndarray, limit: int) -> int:
     """A random whole number from 0 up to, not including, `limit` (a 64-bit congruential generator's high half)."""
     stream[0] = stream[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int(np.int64(stream[0] >> np.uint64(32)) * limit >> 32)
+    return int64(stream[0] >> np.uint64(32)) * limit >> 32

@@ -24,7 +24,7 @@ from rwa.kernels.board import (
     place,
 )
 from rwa.kernels.corridors import Corridors
-from rwa.kernels.jit import below, kernel, step
+from rwa.kernels.jit import below, int64, kernel, step
 from rwa.kernels.routes import Demands, Graph, Scratch, within_reach
 from rwa.kernels.scan import Front, cheapest_lane, flood, relax, route_on, trace
 
@@ -48,6 +48,8 @@ class Rules(NamedTuple):
     """Per move, the rate at which ejections stop being recent."""
     restless: int
     """Of 1024 moves, those that reroute a placed lightpath."""
+    rivals: int
+    """The blocked requests that may take a waiting one's turn, if they are cheaper to place."""
     surcharge: int
     window: int
     greedy_from: int
@@ -110,13 +112,13 @@ def _propose(table: Table, rules: Rules, request: int, ceiling: int) -> int:
     wide = lost or (not greedy and (worth.wide_credit[demand] > 0 or below(requests.stream, _WIDE_ODDS) == 0))
     if wide and not exact:
         low = (low + below(requests.stream, span) * (not greedy)) & -lanes.WIDTH
-        target, limit = np.int64(demands.target[demand]), min(ceiling, lanes.CLOSED)
-        flood(graph, channels, front, np.int64(demands.source[demand]), target, low, limit)
+        target, limit = int64(demands.target[demand]), min(ceiling, lanes.CLOSED)
+        flood(graph, channels, front, int64(demands.source[demand]), target, low, limit)
         cost, column = cheapest_lane(front.wide, target, lanes.WIDTH, below(requests.stream, lanes.WIDTH))
         exact = cost < limit or lost
         worth.wide_credit[demand] = max(worth.wide_credit[demand] - 1, 0)
     if exact:
-        found, hops = route_on(graph, demands, channels, front, np.int64(demand), low + column, scratch)
+        found, hops = route_on(graph, demands, channels, front, int64(demand), low + column, scratch)
         if 0 < hops <= requests.route.shape[1] and found <= ceiling:
             _adopt(table, request, low + column, hops)
             best = int(found)
@@ -210,22 +212,22 @@ def negotiate(table: Table, rules: Rules, moves: int) -> int:
                 _block(table, request)
                 continue
 
-        # Two turns of one loop, so that the proposal's code is compiled once: the request, then a blocked rival.
+        # One loop, so that the proposal's code is compiled once: first the request, then its blocked rivals.
         candidate, position, ceiling = request, -1, cost
-        for turn in range(2):
+        for turn in range(1 + rules.rivals):
             offer = _propose(table, rules, candidate, ceiling)
             if turn == 0:
                 cost = min(cost, offer)
-                net = cost - worth.gain[requests.demand[request]]
-                position = _promising(table, net, _RIVAL_DRAWS) if choosing else -1
-                if position < 0:
-                    break
-                candidate = requests.blocked[position]
-                ceiling = int(net + worth.gain[requests.demand[candidate]])
             elif offer < _NOWHERE:
                 _unblock(table, position)
                 _block(table, request)
                 request, cost = candidate, offer
+            net = cost - worth.gain[requests.demand[request]]
+            position = _promising(table, net, _RIVAL_DRAWS) if choosing else -1
+            if position < 0:
+                break
+            candidate = requests.blocked[position]
+            ceiling = int(net + worth.gain[requests.demand[candidate]])
 
         if cost < _NOWHERE:
             _settle(table, rules, request)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import below, kernel, step
+from rwa.kernels.jit import below, int64, kernel, step
 from rwa.kernels.routes import Demands, Graph, Scratch, grow_tree, route_in_tree
 
 EMPTY = -1
@@ -59,7 +59,7 @@ def _offer(packing: Packing, demand: int) -> float:
 def _rescore(graph: Graph, demands: Demands, packing: Packing, demand: int, scratch: Scratch) -> int:
     """Score the live demands that share this one's source. Returns the position after the last of them."""
     source = demands.source[demand]
-    grow_tree(graph, packing.cost, np.int64(source), np.int64(-1), scratch)
+    grow_tree(graph, packing.cost, int64(source), int64(-1), scratch)
     while demand and demands.source[demand - 1] == source:
         demand -= 1
     while demand < len(packing.score) and demands.source[demand] == source:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import kernel, step
+from rwa.kernels.jit import int64, kernel, step
 
 NO_ROUTE = -1
 GAVE_UP = -2
-_LABELS = 1 << 20
+_MOST_LABELS = 1 << 20
 
 
 class Graph(NamedTuple):
@@ -61,11 +61,11 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(graph: Graph) -> Scratch:
-    nodes = len(graph.first) - 1
-    per_node, per_label = (lambda: np.empty(nodes, np.int32)), (lambda: np.empty(_LABELS, np.int32))
+    nodes, labels = len(graph.first) - 1, min(256 * (len(graph.tail) + 1), _MOST_LABELS)
+    per_node, per_label = (lambda: np.empty(nodes, np.int32)), (lambda: np.empty(labels, np.int32))
     return Scratch(
-        np.empty(nodes), per_node(), per_node(), np.empty(_LABELS), per_label(),
-        per_label(), per_label(), per_label(), np.empty(_LABELS), per_label(), per_node(),
+        np.empty(nodes), per_node(), per_node(), np.empty(labels), per_label(),
+        per_label(), per_label(), per_label(), np.empty(labels), per_label(), per_node(),
     )  # fmt: skip
 
 
@@ -166,7 +166,7 @@ def label_route(graph: Graph, demands: Demands, demand: int, cost: np.ndarray, s
             too_far = hops + demands.hops_to[target, head] > max_hops or km + demands.km_to[target, head] > max_km
             if further == np.inf or too_far or _dominated(scratch, head, hops, km):
                 continue
-            if labels == _LABELS:
+            if labels == len(keys):
                 return reached, GAVE_UP
             scratch.label_arc[labels], scratch.label_parent[labels] = arc, label
             scratch.label_hops[labels], scratch.label_km[labels] = hops, km
@@ -195,7 +195,7 @@ def cheapest_route(
     graph: Graph, demands: Demands, demand: int, cost: np.ndarray, scratch: Scratch
 ) -> tuple[float, int]:
     """The cost and hops of one demand's cheapest route within reach, left in `scratch.route`."""
-    grow_tree(graph, cost, np.int64(demands.source[demand]), np.int64(demands.target[demand]), scratch)
+    grow_tree(graph, cost, int64(demands.source[demand]), int64(demands.target[demand]), scratch)
     return route_in_tree(graph, demands, demand, cost, scratch)
 
 
@@ -204,7 +204,7 @@ def route_costs(graph: Graph, demands: Demands, cost: np.ndarray, scratch: Scrat
     """For every demand, the cost of its cheapest route within reach; never an overestimate."""
     for demand in range(len(out)):
         if demand == 0 or demands.source[demand] != demands.source[demand - 1]:
-            grow_tree(graph, cost, np.int64(demands.source[demand]), np.int64(-1), scratch)
+            grow_tree(graph, cost, int64(demands.source[demand]), int64(-1), scratch)
         if demands.max_hops[demand] == np.inf and demands.max_km[demand] == np.inf:
             out[demand] = scratch.distance[demands.target[demand]]
         else:
@@ -215,6 +215,6 @@ def route_costs(graph: Graph, demands: Demands, cost: np.ndarray, scratch: Scrat
 def all_distances(graph: Graph, cost: np.ndarray, scratch: Scratch, out: np.ndarray) -> None:
     """Distances by [from, to]."""
     for source in range(len(out)):
-        grow_tree(graph, cost, source, np.int64(-1), scratch)
+        grow_tree(graph, cost, source, int64(-1), scratch)
         for node in range(len(out)):
             out[source, node] = scratch.distance[node]

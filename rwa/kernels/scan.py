@@ -7,7 +7,7 @@ import numpy as np
 from rwa.kernels import lanes
 from rwa.kernels.board import Channels
 from rwa.kernels.corridors import SOURCE, Corridors, unpack
-from rwa.kernels.jit import kernel, step
+from rwa.kernels.jit import int64, kernel, step
 from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route
 
 WINDOW = 512
@@ -87,8 +87,8 @@ def trace(
         position -= 1
         if head == slot:
             link = arc >> shift
-            hold = np.int64(channels.hold[link, low + column])
-            cost = np.int64(channels.history[link, low + column]) + np.int64(channels.toll[link])
+            hold = int64(channels.hold[link, low + column])
+            cost = int64(channels.history[link, low + column]) + int64(channels.toll[link])
             cost += hold if hold != front.last_hold[tail, column] else 0
             if front.distance[tail, column] + cost == front.distance[head, column]:
                 out[hops], hops, slot = arc, hops + 1, tail

@@ -43,7 +43,8 @@ class GurobiSession:
         import gurobipy
 
         self._library, self._program = gurobipy, program
-        self._model = model = gurobipy.Model(env=environment)
+        model: Any = gurobipy.Model(env=environment)
+        self._model = model
         model.ModelSense = gurobipy.GRB.MAXIMIZE
         settings = {"Threads": 1, "MIPGap": 0, "MIPGapAbs": 1e-9, "OptimalityTol": 1e-9, "DualReductions": 0}
         for name, value in settings.items():

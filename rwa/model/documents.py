@@ -122,20 +122,21 @@ def plan_from(document: Any) -> Plan:
     certificate = document.get("certificate")
     prices = certificate.get("fibre_prices", []) if isinstance(certificate, dict) else []
     known = {"format", "version", *(field.name for field in fields(Plan))} - {"extras"}
+    plain: dict[str, Any] = {name: _number(_field(document, name), name) for name in ("value", "bound", "gap")}
+    plain |= {name: checks.text(document.get(name) or "", name) for name in ("formulation", "solver", "proof")}
     return Plan(
         instance,
         Objective(objective),
         _integer(_field(document, "wavelengths"), "wavelengths"),
         checks.text(_field(document, "status"), "status"),
-        *(_number(_field(document, name), name) for name in ("value", "bound", "gap")),  # type: ignore[arg-type]
         certificate=Certificate(tuple(_number(price, "a fibre price") for price in _list(prices, "fibre_prices"))),
         lightpaths=tuple(_each(_field(document, "lightpaths"), "lightpaths", _lightpath)),
         blocked=tuple(_each(document.get("blocked", []), "blocked", _blocked)),
         seconds=checks.real(document.get("seconds", 0.0), "seconds"),
         history=tuple(_each(document.get("history", []), "history", _milestone)),
         extras={name: value for name, value in document.items() if name not in known},
-        **{name: checks.text(document.get(name) or "", name) for name in ("formulation", "solver", "proof")},
-    )  # type: ignore[misc]
+        **plain,
+    )
 
 
 def _lightpath(entry: dict[str, Any]) -> Lightpath:

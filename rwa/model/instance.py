@@ -116,7 +116,8 @@ class Instance:
             if node.id in known:
                 raise InputError(f"node {checks.brief(node.id)} is listed twice")
             known.add(node.id)
-        for kind, records in (("fibres", self.fibres), ("demands", self.demands)):
+        lists: dict[str, Sequence[Fibre | Demand]] = {"fibres": self.fibres, "demands": self.demands}
+        for kind, records in lists.items():
             for position, record in enumerate(records):
                 for end in (record.source, record.target):
                     if end not in known:

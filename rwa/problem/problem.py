@@ -196,7 +196,7 @@ class Problem:
             return bound
         return self._on_step((math.floor(steps + margin) if self.maximising else math.ceil(steps - margin)) * self.step)
 
-    def _on_step(self, value: float) -> float:
+    def _on_step(self, value: float | Fraction) -> float:
         exact = round(Fraction(value) / self.step) * self.step
         return int(exact) if exact.denominator == 1 else float(exact)
 

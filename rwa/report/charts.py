@@ -42,7 +42,8 @@ def chart(lines: Sequence[Line], x_title: str, y_title: str, from_zero: bool = F
         )
         drawn.append({**line._asdict(), "path": path, "dots": points if not line.dashed and len(points) <= 60 else []})
     return {
-        "width": _WIDTH, "height": _HEIGHT, "left": _LEFT, "right": _WIDTH - _RIGHT, "top": _TOP, "bottom": _HEIGHT - _BOTTOM,
+        "width": _WIDTH, "height": _HEIGHT, "left": _LEFT, "right": _WIDTH - _RIGHT,
+        "top": _TOP, "bottom": _HEIGHT - _BOTTOM,
         "x_ticks": [(across(x), figure(x)) for x in x_ticks], "y_ticks": [(up(y), figure(y)) for y in y_ticks],
         "x_title": x_title, "y_title": y_title, "lines": drawn,
     }  # fmt: skip

@@ -64,7 +64,11 @@ def notebook_frame(plan: Plan) -> str:
 
 
 def sweep_plot(points: Sequence[SweepPoint]) -> str:
-    return _render("chart.svg", chart=charts.blocking_chart(points))
+    return chart_svg(charts.blocking_chart(points))
+
+
+def chart_svg(chart: dict[str, Any]) -> str:
+    return _render("chart.svg", chart=chart)
 
 
 def sweep_page(points: Sequence[SweepPoint]) -> str:

@@ -17,11 +17,12 @@ def length_km(plan: Plan, path: Lightpath) -> float | None:
 
 
 def lightpaths_csv(plan: Plan) -> str:
+    def row(path: Lightpath) -> list[Any]:
+        figures = [path.wavelength, len(path.fibres), length_km(plan, path), int(path.existing)]
+        return [path.source, path.target, *figures, " > ".join(path.nodes), " ".join(map(str, path.fibres))]
+
     header = ["source", "target", "wavelength", "hops", "length_km", "existing", "nodes", "fibres"]
-    return _csv(header, (
-        [p.source, p.target, p.wavelength, len(p.fibres), length_km(plan, p), int(p.existing), " > ".join(p.nodes), " ".join(map(str, p.fibres))]
-        for p in plan.lightpaths
-    ))  # fmt: skip
+    return _csv(header, map(row, plan.lightpaths))
 
 
 def sweep_csv(points: Sequence[SweepPoint]) -> str:

@@ -31,7 +31,8 @@ def result(plan: Plan) -> str:
         case Objective.MAX_ACCEPTED:
             weighted = any(demand.weight != 1 for demand in plan.instance.demands)
             worth = f", for a weight of {figure(plan.value)}" * weighted
-            return f"{figure(requests - blocked)} of {counted(requests, 'request')} accepted and {figure(blocked)} blocked {on}{worth}"
+            accepted = f"{figure(requests - blocked)} of {counted(requests, 'request')} accepted"
+            return f"{accepted} and {figure(blocked)} blocked {on}{worth}"
         case Objective.MIN_WAVELENGTHS:
             return f"{carried} {on}"
         case Objective.MIN_CONGESTION:

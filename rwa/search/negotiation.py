@@ -47,7 +47,8 @@ class Negotiation:
         )  # fmt: skip
         self.channels = Channels(
             lanes.aligned(links, 0, 0), lanes.aligned(links, 0, 0), np.empty((links, 0), np.int32),
-            np.ones(links, np.uint16), np.ones(links, np.uint16), np.zeros(links, np.int32), np.full(links, _NO_LIMIT, np.int32),
+            np.ones(links, np.uint16), np.ones(links, np.uint16), np.zeros(links, np.int32),
+            np.full(links, _NO_LIMIT, np.int32),
         )  # fmt: skip
         self.worth = Worth(np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count, np.int8))
         self.corridors = Corridors(np.zeros(count + 1, np.int64), np.empty(0, np.int64))
@@ -90,6 +91,7 @@ class Negotiation:
         self.worth.least_cost[:] = per_length * routes
         hops_per_weight = (requests @ problem.fewest_hops) / (requests @ problem.demands.weight)
         self.worth.gain[:] = per_length * (priced / unit + (1 - priced) * hops_per_weight) * problem.demands.weight
+        self.worth.gain[:] += tuning.favour * self.worth.hold
         self.channels.length[:] = self.channels.toll[:] = np.clip(np.round(per_length * length), 1, board.HIGHEST_COST)
         # Noise breaks the ties that would put a whole lattice into one corridor.
         noisy = length * self.random.uniform(1, 1.02, len(length))
@@ -196,9 +198,17 @@ class Negotiation:
         rise = self._scale * tuning.rise * self.heat
         crowd = tuning.fade_by_queue * self.waiting + (1 - tuning.fade_by_queue) * max(count / 100, 1)
         return Rules(
-            self.target, rise, 0.0 if greedy else tuning.fade * rise / crowd, tuning.stubbornness, tuning.forgetting / count,
-            0 if greedy else round(1024 * tuning.restless), round(self._scale * tuning.hold), self.window, self.greedy_from,
-        )  # fmt: skip
+            target=float(self.target),
+            rise=rise,
+            fade=0.0 if greedy else tuning.fade * rise / crowd,
+            stubbornness=float(tuning.stubbornness),
+            forgetting=tuning.forgetting / count,
+            restless=0 if greedy else round(1024 * tuning.restless),
+            rivals=tuning.rivals,
+            surcharge=round(self._scale * tuning.hold),
+            window=self.window,
+            greedy_from=self.greedy_from,
+        )
 
 
 def _places(chosen: np.ndarray, hops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -69,7 +69,7 @@ class Search:
         self._guided_at = self.state.moves
 
     def _try_harder(self) -> None:
-        self.effort *= _GROWTH
+        self.effort *= self.tuning.growth
         if self.state.moves - self._guided_at > 100 * self.problem.requests:
             self._guide()
 
@@ -79,7 +79,7 @@ class Search:
         while (spent := (state.moves - began) / self.effort) < 1:
             state.heat = self.tuning.cooling**spent
             emptied = not state.advance(math.ceil(self.effort / 4))
-            if emptied or (self.problem.maximising and self._placed_value() > self.board.value):
+            if emptied:
                 self.board.offer(state.snapshot())
             yield
             if emptied:
@@ -107,28 +107,28 @@ class Search:
             else:
                 self._try_harder()
 
-    def _placed_value(self) -> float:
-        return self.problem.base_value + float(self.state.weights @ self.state.requests.placed) - self.problem.step / 2
-
     def _accept_more(self) -> Iterator[None]:
-        """Start from the requests that the flow LP accepts, then hold the target a stride above the best plan."""
-        problem, board, state = self.problem, self.board, self.state
+        """Start from what the flow LP accepts, and keep the target a shrinking lead above what is placed."""
+        problem, board, state, tuning = self.problem, self.board, self.state, self.tuning
         carried = self.flow.carried()
         if carried is not None and not board.resumed:
             share = np.diff(np.floor(np.cumsum(carried) + 0.5), prepend=0)
             demand = state.requests.demand
             state.wait(np.arange(len(demand)) - np.searchsorted(demand, demand) < share[demand])
-        least = float(problem.demands.weight.min())
-        stride = least if board.resumed else math.inf
         while True:
-            best = max(board.value, problem.base_value)
-            target = min(best + max(stride, problem.step), board.bound)
-            state.target = target - problem.base_value - problem.step / 2
-            if (yield from self._attempt(lambda: board.value >= target)):  # noqa: B023
-                stride *= 2
-            elif board.value < target:
-                stride = (target - best) / 4 if target - best > 4 * least else problem.step
-                self._try_harder()
+            began, placed = state.moves, max(board.value - problem.base_value, 0) if board.resumed else math.inf
+            while (spent := (state.moves - began) / self.effort) < 1:
+                state.heat = tuning.cooling**spent
+                lead = tuning.lead * tuning.lead_cooling**spent * (board.bound - problem.base_value)
+                state.target = (
+                    min(placed + max(lead, problem.step), board.bound - problem.base_value) - problem.step / 2
+                )
+                state.advance(math.ceil(self.effort / 16))
+                placed = float(state.weights @ state.requests.placed)
+                if problem.better(problem.base_value + placed, board.value):
+                    board.offer(state.snapshot())
+                yield
+            self._try_harder()
 
     def _shorten(self) -> Iterator[None]:
         """Find a plan, then eject detours; routes cost more while that goes well, and less while it does not."""

@@ -23,3 +23,10 @@ class Tuning(NamedTuple):
     stubbornness: float = 0.003
     forgetting: float = 0.015
     restless: float = 0.05
+    growth: float = 1.4
+    """How much longer each attempt is than the last."""
+    lead: float = 0.01
+    """For max-accepted, the share of the bound to keep waiting at the start of an attempt."""
+    lead_cooling: float = 0.3
+    rivals: int = 1
+    favour: float = 0

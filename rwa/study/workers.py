@@ -43,7 +43,7 @@ def solve_point(instance: Instance, blank: SweepPoint, options: dict[str, Any]) 
 
 
 def locally(jobs: Sequence[Job], processes: int) -> Results:
-    """Each process is a pool of its own, so that one that dies takes only its own point with it, which is tried again."""
+    """Each process is a pool of its own, so one that dies takes only its own point, which is tried again."""
     waiting, retried = deque(range(len(jobs))), set()
     idle: list[ProcessPoolExecutor] = []
     running: dict[Future, tuple[int, ProcessPoolExecutor]] = {}

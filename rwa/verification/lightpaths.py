@@ -116,6 +116,8 @@ class Audit:
         listed: Counter[tuple[str, str]] = Counter()
         for entry in self.plan.blocked:
             listed[entry.source, entry.target] += entry.count
+            if entry.count < 1:
+                self.faults.append(f"a blocked entry for {entry.source} > {entry.target} must count at least 1")
         for source, target in sorted(pair for pair in {*missing, *listed} if missing[pair] != listed[pair]):
             counts = f"{listed[source, target]} listed as blocked, but {missing[source, target]} not carried"
             self.faults.append(f"{source} > {target} has {counts}")

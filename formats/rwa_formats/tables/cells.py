@@ -47,7 +47,9 @@ class Table:
         found = set()
         for text in {cell.strip() for row in self.rows for cell in row.cells if "," in cell or "." in cell}:
             for mark, other in (",.", ".,"):
-                if (_FRACTION[mark].fullmatch(text) and not _GROUPED[mark].fullmatch(text)) or (_GROUPED[other].fullmatch(text) and (mark in text or text.count(other) > 1)):
+                if (_FRACTION[mark].fullmatch(text) and not _GROUPED[mark].fullmatch(text)) or (
+                    _GROUPED[other].fullmatch(text) and (mark in text or text.count(other) > 1)
+                ):
                     found.add(mark)
         return found
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rwa import InputError, Node
@@ -36,7 +36,7 @@ _ROLES = {word: role for role, words in _OTHERS.items() for word in words.split(
 }
 _UNIT = re.compile(r"(.*?)(?:\s*[(\[](.*)[)\]]|[\s_](?:in[\s_])?(km|m|mi|miles|gbps|mbps))?\s*", re.S)
 _KM = {"": 1, "km": 1, "m": 0.001, "mi": 1.609344, "miles": 1.609344}
-_HEADER_ROWS = 50
+_HEADER_ROWS, _MOST_COLUMNS = 50, 200
 
 
 class Header(NamedTuple):
@@ -60,12 +60,16 @@ def _role(cell: str) -> tuple[str | None, str]:
     return role, (parts[2] or parts[3] or "").strip()
 
 
+def names_both_ends(cells: Sequence[str]) -> bool:
+    return {"source", "target"} <= {_role(cell)[0] for cell in cells[:_MOST_COLUMNS]}
+
+
 def find_header(table: Table) -> Header | None:
     """The first row that names a source and a target column, and does not head a matrix."""
     for position, row in enumerate(table.rows[:_HEADER_ROWS]):
-        roles = [_role(cell) for cell in row.cells[:200]]
-        if not {"source", "target"} <= {role for role, _ in roles}:
+        if not names_both_ends(row.cells):
             continue
+        roles = [_role(cell) for cell in row.cells[:_MOST_COLUMNS]]
         labels = {cell.strip().casefold() for cell in row.cells[1:] if cell.strip()}
         if len(labels) > 1 and labels <= {
             other.cell(0).casefold() for other in table.rows[position + 1 :][: len(row.cells)]
@@ -118,7 +122,7 @@ def optional(table: Table, header: Header, row: Row, role: str) -> float | None:
 def link_of(table: Table, header: Header, row: Row, ends: tuple[str, str], directed: bool | None) -> Link:
     listed = re.findall(r"[^\s,;]+", row.cell(header.columns.get("unavailable")))
     closed = [table.number(text, "an unavailable wavelength", row.place) for text in listed]
-    return Link(*ends, directed, optional(table, header, row, "length"), closed, place=row.place)  # type: ignore[arg-type]
+    return Link(*ends, directed, optional(table, header, row, "length"), closed, place=row.place)
 
 
 def traffic_of(table: Table, header: Header, row: Row, ends: tuple[str, str], amount: str | None) -> Traffic:
@@ -126,7 +130,7 @@ def traffic_of(table: Table, header: Header, row: Row, ends: tuple[str, str], am
     if value is None:
         raise InputError(f"{row.place}: the {amount} is missing")
     weight, hops, km = (optional(table, header, row, role) for role in ("weight", "max_hops", "max_km"))
-    return Traffic(*ends, value, 1 if weight is None else weight, hops, km, place=row.place)  # type: ignore[arg-type]
+    return Traffic(*ends, value, 1 if weight is None else weight, hops, km, place=row.place)
 
 
 def _note_unused(header: Header, used: set[str], records: Records) -> None:

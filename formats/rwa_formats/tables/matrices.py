@@ -10,6 +10,7 @@ from rwa.formats import Records, Traffic
 from rwa_formats.tables.cells import Row, Table
 
 _NOTHING = frozenset({"", "-", "\u2013", "\u2014", "0"})
+_AS_A_LIST = "as a list, it needs the headers source and target"
 _NUMERIC = re.compile(r"[\d.,eE+ '\u00a0\u202f-]*")
 
 
@@ -79,14 +80,12 @@ def _mirrors_labels(rows: list[Row]) -> bool:
 def _check_labels(first: Row, across: Sequence[str], body: Sequence[Row], down: Sequence[str]) -> None:
     for labels, side in ((across, "column"), (down, "row")):
         if not all(labels) or len(set(labels)) < len(labels):
-            raise InputError(
-                f"{first.place}: as a matrix, a {side} has no label or repeats one; as a list, it needs the headers source and target"
-            )
+            raise InputError(f"{first.place}: as a matrix, a {side} has no label or repeats one; {_AS_A_LIST}")
     if not _same(across, down):
         odd = sorted({label.casefold() for label in across} ^ {label.casefold() for label in down}) or across
         raise InputError(
             f"{first.place}: as a matrix, its {len(body)} rows and {len(across)} columns must have the same labels, "
-            f"and {odd[0]!r} is on one side only; as a list, it needs the headers source and target"
+            f"and {odd[0]!r} is on one side only; {_AS_A_LIST}"
         )
 
 

@@ -8,7 +8,7 @@ from rwa_plugins.pricing import PAPER
 
 
 class Flow:
-    """An integer multicommodity flow on one wavelength (AUX2, AUX_MAX_IRC). It lists no routes, so it suits any size."""
+    """An integer multicommodity flow on one wavelength (AUX2, AUX_MAX_IRC). It lists no routes."""
 
     exact = True
     effort = 50

@@ -1,0 +1,76 @@
+"""Bounds and proofs."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+import time
+from typing import Any
+
+import rwa
+from harness import Bench, Target, Targets, document, solve
+from rwa.engine.warmup import warm_up
+from rwa.flow.bound import FlowBound
+from rwa.plugin import Problem, Stop
+
+
+def flow_bound(bench: Bench) -> Targets:
+    def row(case: dict[str, str]) -> dict[str, Any]:
+        network, _, traffic, *given = bench.files(case)
+        instance = rwa.read(str(network), str(traffic))
+        objective = rwa.Objective("max-accepted" if given else "min-wavelengths")
+        wavelengths = int(case["wavelengths"]) if given else None
+        problem = Problem(rwa.Instance(instance.nodes, instance.fibres, instance.demands, wavelengths), objective)
+        began, flow = time.monotonic(), FlowBound(problem)
+        flow.improve(Stop(), flow.first_sweeps + flow.further_sweeps)
+        figures = {
+            "bound": round(flow.best.bound, 3),
+            "flow_lp": case["flow_lp"],
+            "seconds": round(time.monotonic() - began, 2),
+        }
+        short = problem.rounded(flow.best.bound) != problem.rounded(float(case["flow_lp"]))
+        return {"instance": case["instance"], "wavelengths": wavelengths, **figures, "rounds_weaker": int(short)}
+
+    warm_up()
+    cases = [case for table in ("records.csv", "max-accepted.csv") for case in bench.cases(table)]
+    done = bench.record(
+        "flow-bound", (row(case) for case in cases if re.match(r"[YZ]\.", case["instance"])), echo=False
+    )
+    yield Target("slowest flow bound on 100 nodes (s)", max(row["seconds"] for row in done), 2)
+    yield Target("of those, rounded bounds weaker than the LP's", sum(row["rounds_weaker"] for row in done), 0)
+
+
+def column_generation(bench: Bench) -> Targets:
+    def files(name: str, wavelengths: int) -> list[object]:
+        return bench.files(
+            {"network": f"{name.partition('.')[0]}.net", "traffic": f"{name}.trf", "wavelengths": str(wavelengths)}
+        )
+
+    for name in ("Finland", "brasil"):
+        found, seconds = document("bound", *files(name, 24))
+        yield Target(f"rwa bound converges on {name}, W=24 (s)", seconds if found["converged"] else math.inf, 20)
+    rows = (
+        {"wavelengths": w, **row} for w in (10, 16) for row in document("compare", *files("NSF.1", w), "--textbook")[0]
+    )
+    done = bench.record("formulations", rows)
+    for w in (10, 16):
+        total = sum(row["seconds"] if row["converged"] else math.inf for row in done if row["wavelengths"] == w)
+        yield Target(f"rwa compare --textbook converges on NSF.1, W={w} (s)", total, 60)
+
+
+def small_proofs(bench: Bench) -> Targets:
+    def seconds(folder: str, name: str, value: float, *options: str) -> float:
+        solved = solve(bench.data / folder / f"{name}.json", *options)
+        return solved.proof_seconds if solved.plan.value == value else math.inf
+
+    small = json.loads((bench.data / "small/expected.json").read_text())
+    for objective in ("max-accepted", "min-wavelengths"):
+        times = (
+            seconds("small", name, case[objective.replace("-", "_")], "--objective", objective)
+            for name, case in small.items()
+        )
+        yield Target(f"slowest proof of {objective} on the small instances (s)", max(times), 10)
+    constrained = json.loads((bench.data / "constrained/expected.json").read_text())
+    times = (seconds("constrained", name, case["value"]) for name, case in constrained.items())
+    yield Target("slowest proof on the constrained instances (s)", max(times), 10)

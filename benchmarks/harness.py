@@ -1,0 +1,136 @@
+"""Running rwa as a user would, and writing down what was measured."""
+
+from __future__ import annotations
+
+import csv
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import rwa
+
+RWA = [sys.executable, "-m", "rwa"]
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+class Finished(NamedTuple):
+    seconds: float
+    megabytes: float
+    code: int
+    output: str
+
+
+class Solved(NamedTuple):
+    plan: rwa.Plan
+    seconds: float
+    """For the whole process; `plan.seconds` is the solve alone."""
+    megabytes: float
+
+    @property
+    def proof_seconds(self) -> float:
+        return self.seconds if self.plan.status == "optimal" else math.inf
+
+    def row(self) -> dict[str, Any]:
+        plan = self.plan
+        times = {"seconds": round(self.seconds, 2), "solve_seconds": plan.seconds, "megabytes": round(self.megabytes)}
+        return {"value": plan.value, "bound": plan.bound, "status": plan.status, **times}
+
+
+class Target(NamedTuple):
+    """A measured figure, and the range that it should lie in."""
+
+    name: str
+    measured: float
+    at_most: float = math.inf
+    at_least: float = -math.inf
+
+    def row(self) -> dict[str, Any]:
+        wanted = (
+            f"<= {self.at_most:g}"
+            if self.at_most < math.inf
+            else f">= {self.at_least:g}"
+            if self.at_least > -math.inf
+            else ""
+        )
+        met = self.at_least <= self.measured <= self.at_most
+        return {
+            "target": self.name,
+            "measured": round(self.measured, 3),
+            "wanted": wanted,
+            "met": "yes" if met else "NO",
+        }
+
+
+Targets = Iterator[Target]
+
+
+def process(*command: object, env: dict[str, str] | None = None) -> Finished:
+    began = time.monotonic()
+    with subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.PIPE, text=True, env=os.environ | (env or {})
+    ) as child:
+        assert child.stdout is not None
+        output = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+    return Finished(time.monotonic() - began, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status), output)
+
+
+def solve(*arguments: object, solver: str = "highs") -> Solved:
+    """One `rwa solve` process. Its plan is read back and verified."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "plan.json")
+        done = process(*RWA, "solve", *arguments, "--solver", solver, "--quiet", "-o", path)
+        if done.code:
+            raise SystemExit(f"rwa solve {' '.join(map(str, arguments))} exited {done.code}")
+        plan = rwa.read_plan(path)
+    if not (verdict := rwa.verify(plan)):
+        raise SystemExit(f"rwa solve {' '.join(map(str, arguments))}: {verdict.faults[0]}")
+    return Solved(plan, done.seconds, done.megabytes)
+
+
+def document(*arguments: object) -> tuple[Any, float]:
+    done = process(*RWA, *arguments, "--solver", "highs", "--quiet", "--json")
+    return json.loads(done.output), done.seconds
+
+
+@dataclass
+class Bench:
+    data: Path
+    out: Path
+    only: str = ""
+
+    def cases(self, table: str) -> list[dict[str, str]]:
+        """The rows of records.csv or max-accepted.csv whose instance name holds `only`."""
+        with (self.data / "minrwa" / table).open() as file:
+            return [row for row in csv.DictReader(file) if self.only in row["instance"]]
+
+    def files(self, case: dict[str, str]) -> list[object]:
+        wavelengths = ["-W", case["wavelengths"]] if "wavelengths" in case else []
+        return [
+            self.data / "minrwa" / case["network"],
+            "--traffic",
+            self.data / "minrwa" / case["traffic"],
+            *wavelengths,
+        ]
+
+    def record(self, name: str, rows: Iterable[dict[str, Any]], echo: bool = True) -> list[dict[str, Any]]:
+        """Write rows to NAME.csv as they arrive."""
+        self.out.mkdir(parents=True, exist_ok=True)
+        kept: list[dict[str, Any]] = []
+        with (self.out / f"{name}.csv").open("w", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            for row in rows:
+                writer.writerows([row.values()] if kept else [row.keys(), row.values()])
+                file.flush()
+                kept.append(row)
+                if echo:
+                    print(*row.values(), sep="  ", flush=True)
+        return kept

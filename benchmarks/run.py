@@ -1,0 +1,53 @@
+"""Measure rwa against its targets. docs/benchmarks.md has the method. Run nothing else meanwhile."""
+
+import argparse
+from pathlib import Path
+
+import bounds
+import practice
+import standard
+from harness import EXAMPLES, Bench, solve
+
+SUITES = {
+    suite.__name__.replace("_", "-"): suite
+    for suite in (
+        standard.min_wavelengths,
+        standard.max_accepted,
+        standard.against_compact,
+        standard.against_baseline,
+        bounds.flow_bound,
+        bounds.column_generation,
+        bounds.small_proofs,
+        practice.start_up,
+        practice.reading,
+        practice.real_networks,
+        practice.in_service,
+        practice.scale,
+        practice.stopping,
+    )
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the data folder")
+    parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}; all by default")
+    parser.add_argument("--out", type=Path, default=Path(__file__).parent / "results", help="where the CSV files go")
+    parser.add_argument("--only", default="", help="only the standard instances whose name holds this text")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - SUITES.keys():
+        parser.error(f"unknown suite {unknown.pop()}")
+
+    solve(EXAMPLES / "network.xml")  # compiles the kernels if need be
+    bench, missed = Bench(arguments.data, arguments.out, arguments.only), 0
+    for name in arguments.suites or SUITES:
+        print(f"== {name}", flush=True)
+        targets = Bench(bench.data, bench.out / "targets").record(
+            name, (target.row() for target in SUITES[name](bench))
+        )
+        missed += sum(row["met"] != "yes" for row in targets)
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,105 @@
+import csv
+import shutil
+from dataclasses import replace
+
+import pytest
+from lxml import etree, html
+
+import rwa
+from rwa import Demand, Fibre, Node
+from rwa.report.layout import layout
+from tests.support import EXAMPLES, network, run, torus
+
+HOSTILE, FORMULA = "</script><img src=x>", "=SUM(1;2)"
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def plan():
+    fibres = [Fibre(HOSTILE, FORMULA), Fibre(FORMULA, "c\x01"), Fibre("c\x01", HOSTILE)]
+    return rwa.solve(network(fibres, [Demand(HOSTILE, "c\x01", 3), Demand("c\x01", HOSTILE)], 2, name=HOSTILE))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (executable := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("no chromium on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=executable, args=FLAGS)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    page, noise = browser.new_page(), []
+    page.on("console", lambda message: noise.append(message.text))
+    page.on("pageerror", noise.append)
+    page.on("request", lambda request: request.url.endswith("plan.html") or noise.append(request.url))
+
+    def show(plan):
+        rwa.write(plan, tmp_path / "plan.html")
+        page.goto((tmp_path / "plan.html").as_uri())
+        return page
+
+    yield show
+    page.close()
+    assert noise == []
+
+
+def test_the_page_shows_names_as_text(opened, plan):
+    page = opened(plan)
+    assert page.locator("img").count() == 0
+    for place in ("h1", "#lightpaths", "#blocked", "#map"):
+        assert HOSTILE in page.locator(place).text_content()
+    assert "3 of 4 requests accepted" in page.locator("#verdict").text_content()
+    assert "full fibres separate its ends" in page.locator("#blocked").text_content()
+
+
+def test_choosing_a_lightpath_lights_it_up_on_map_and_grid(opened, plan):
+    page = opened(plan)
+    before = page.evaluate("document.getElementById('grid').toDataURL()")
+    page.locator("#lightpaths tbody tr").first.click()
+    lit = [line.get_attribute("d") for line in page.locator("#route path").all()]
+    assert lit == [page.locator(f"#fibre-{fibre}").get_attribute("d") for fibre in plan.lightpaths[0].fibres]
+    assert page.locator("tr.selected").count() == 1
+    assert page.evaluate("document.getElementById('grid').toDataURL()") != before
+
+
+def test_a_large_page_is_small_and_its_filter_reaches_every_row(opened, tmp_path):
+    large = rwa.solve(torus(10), gap=0.5)
+    page = opened(large)
+    assert (tmp_path / "plan.html").stat().st_size < 5_000_000
+    assert page.locator("#lightpaths-count").text_content() == "9,900 of 9,900 rows"
+    page.fill("#lightpaths-filter", "w:3")
+    assert page.locator("#lightpaths tbody tr").count() == sum(path.wavelength == 3 for path in large.lightpaths)
+
+
+def test_the_map_is_well_formed_with_names_as_text(plan, tmp_path):
+    rwa.write(plan, tmp_path / "map.svg")
+    assert HOSTILE in [label.text for label in etree.parse(tmp_path / "map.svg").iter("{*}text")]
+
+
+def test_no_cell_of_the_csv_is_a_formula(plan, tmp_path):
+    named = rwa.solve(network([Fibre(FORMULA, "@b"), Fibre("@b", "-c")], [Demand(FORMULA, "-c")]))
+    rwa.write(named, tmp_path / "plan.csv")
+    (row,) = csv.DictReader((tmp_path / "plan.csv").read_text().splitlines())
+    assert (row["source"], row["target"], row["nodes"]) == ("'=SUM(1;2)", "'-c", "'=SUM(1;2) > @b > -c")
+
+
+def test_a_notebook_gets_the_page_in_a_frame(plan):
+    frame = html.fragment_fromstring(plan._repr_html_())
+    assert frame.tag == "iframe" and len(frame) == 0
+    assert html.fromstring(frame.get("srcdoc")).findtext(".//h1").strip() == HOSTILE
+
+
+def test_report_and_solve_write_the_same_page(tmp_path):
+    run("solve", EXAMPLES / "network.xml", "-o", tmp_path / "a.html", "-o", tmp_path / "plan.json")
+    run("report", tmp_path / "plan.json", "-o", tmp_path / "b.html")
+    assert (tmp_path / "a.html").read_text() == (tmp_path / "b.html").read_text()
+
+
+def test_the_map_stays_geographic_across_the_date_line_and_around_unplaced_nodes():
+    nodes = [Node("a", 170, 10), Node("b"), Node("c", -170, 10)]
+    found = layout(replace(network(["ab", "bc"]), nodes=nodes))
+    assert found.kind == "geographic"
+    assert found.points[0, 0] < found.points[1, 0] < found.points[2, 0]

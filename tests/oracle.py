@@ -1,0 +1,78 @@
+"""Optima by brute force, from the problem's definition alone."""
+
+import math
+from collections import Counter
+
+
+def routes(instance, demand):
+    """Each elementary route within reach, as the set of fibres on which it takes its wavelength."""
+
+    def extend(node, visited, route):
+        if node == demand.target:
+            yield route
+        for at, fibre in enumerate(instance.fibres):
+            if fibre.source == node != demand.target and fibre.target not in visited:
+                yield from extend(fibre.target, visited | {fibre.target}, [*route, at])
+
+    for route in extend(demand.source, {demand.source}, []):
+        km = sum(instance.fibres[at].length_km or 0 for at in route)
+        taken = route + [_reverse(instance, at) for at in route if instance.duplex]
+        if len(route) <= (demand.max_hops or math.inf) and km <= (demand.max_km or math.inf) and None not in taken:
+            yield frozenset(taken)
+
+
+def _reverse(instance, at):
+    ends = [(fibre.source, fibre.target) for fibre in instance.fibres]
+    opposite = [other for other, pair in enumerate(ends) if pair == ends[at][::-1]]
+    rank = ends[:at].count(ends[at])
+    return opposite[rank] if rank < len(opposite) else None
+
+
+def optimum(instance, objective, existing=()):
+    """The best value, or None if not every request can be carried where the objective asks for that."""
+    if objective != "min-wavelengths":
+        return _best(instance, objective, instance.wavelengths, existing)
+    if any(not list(routes(instance, demand)) for demand in instance.demands):
+        return None
+    wavelengths = max([1, *(path.wavelength for path in existing)])
+    while _best(instance, "any", wavelengths, existing) is None:
+        wavelengths += 1
+    return wavelengths
+
+
+def _best(instance, objective, wavelengths, existing):
+    """Wavelength by wavelength: every state (requests carried, fibre loads) that some choice of packings reaches."""
+    demands, fibres = instance.demands, range(len(instance.fibres))
+    candidates = [(at, route) for at, demand in enumerate(demands) for route in routes(instance, demand)]
+    kept = Counter((path.source, path.target) for path in existing)
+    states = {(tuple(kept[demand.source, demand.target] for demand in demands), (0,) * len(fibres))}
+    for wavelength in range(1, wavelengths + 1):
+        lit = {at for path in existing if path.wavelength == wavelength for at in path.fibres}
+        lit |= {_reverse(instance, at) for at in lit if instance.duplex}
+        closed = {at for at in fibres if wavelength in instance.fibres[at].unavailable}
+        packings = {((0,) * len(demands), frozenset(lit))}
+        for at, route in candidates:
+            packings |= {
+                (_plus(counts, [at]), used | route) for counts, used in packings if not route & (used | closed)
+            }
+        if objective in ("any", "max-accepted"):
+            packings = {(counts, frozenset()) for counts, _ in packings}
+        states = {
+            (total, _plus(loads, used))
+            for carried, loads in states
+            for counts, used in packings
+            for total in [_sum(carried, counts)]
+            if all(n <= d.count for n, d in zip(total, demands, strict=True))
+        }
+    if objective == "max-accepted":
+        return max(sum(n * d.weight for n, d in zip(carried, demands, strict=True)) for carried, _ in states)
+    complete = [loads for carried, loads in states if carried == tuple(demand.count for demand in demands)]
+    return min(map(max if objective == "min-congestion" else sum, complete), default=None)
+
+
+def _plus(counts, places):
+    return tuple(count + (at in places) for at, count in enumerate(counts))
+
+
+def _sum(one, other):
+    return tuple(map(sum, zip(one, other, strict=True)))

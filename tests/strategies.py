@@ -1,0 +1,50 @@
+"""Hypothesis strategies for small instances."""
+
+from dataclasses import replace
+
+from hypothesis import strategies as st
+
+from rwa import Demand, Fibre, Instance
+
+
+@st.composite
+def multigraphs(draw):
+    """Mostly one-way rings with long demands, where the relaxations differ; with chords, parallels and gaps."""
+    random = draw(st.randoms(use_true_random=True))
+    size = random.randint(3, 5)
+    nodes = [f"n{at}" for at in range(size)]
+    arcs = [(at, (at + 1) % size) for at in range(size) if random.random() > 0.04]
+    arcs += [random.choice(arcs) for _ in range(random.choice([0, 0, 1, 2])) if arcs]
+    arcs += [random.sample(range(size), 2) for _ in range(random.choice([0, 0, 1, 2]) if arcs else 1)]
+    if random.random() < 0.15:
+        arcs = [(at, (at + 1) % size) for at in range(size)] * 2
+    starts = random.sample(range(size), random.randint(3, min(size, 4)))
+    ends = [(at, (at + random.choice([size - 1, size - 1, size // 2 + 1, 1])) % size) for at in starts]
+    demands = [Demand(nodes[u], nodes[v], random.choice([1, 1, 2, 3])) for u, v in ends]
+    return Instance(nodes, [Fibre(nodes[u], nodes[v]) for u, v in arcs], demands, random.choice([1, 1, 2, 3]))
+
+
+@st.composite
+def constrained_instances(draw):
+    """Any mix of unavailable wavelengths, weights, reach and duplex."""
+    base, random = draw(multigraphs()), draw(st.randoms(use_true_random=True))
+    duplex, closed, weighted, by_hops, by_km = (random.random() < 0.45 for _ in range(5))
+    wavelengths, fibres = random.randint(2, 4), list(base.fibres[:6])
+    if duplex or random.random() < 0.4:
+        fibres += [Fibre(fibre.target, fibre.source) for fibre in fibres if random.random() < 0.9]
+    fibres = [
+        Fibre(f.source, f.target, random.randint(1, 4), [w for w in range(1, 5) if closed and random.random() < 0.2])
+        for f in fibres
+    ]
+    demands = [
+        Demand(
+            demand.source,
+            demand.target,
+            min(demand.count, 2),
+            random.choice([1, 2, 3, 0.5]) if weighted else 1,
+            random.choice([None, 2, 3]) if by_hops else None,
+            random.choice([None, 5, 7, 9]) if by_km else None,
+        )
+        for demand in base.demands
+    ]
+    return replace(base, fibres=fibres, demands=demands, wavelengths=wavelengths, duplex=duplex)
