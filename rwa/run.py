@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -82,8 +83,9 @@ class Run:
 
     @property
     def wavelengths(self) -> int:
-        """The wavelengths to model: those given, or as many as some plan is known to need."""
-        return self.problem.wavelengths or int(min(self.value, self._first_value, self.problem.enough_wavelengths))
+        """The wavelengths to model: those given, or as many as some plan is known to need, but no useless ones."""
+        known = math.inf if self.problem.wavelengths else min(self.value, self._first_value)
+        return int(min(known, self.problem.useful_wavelengths))
 
     def offer(self, lightpaths: Assignment | Iterable[tuple[int, int, Sequence[int]]]) -> bool:
         """Propose a plan, as (demand, wavelength, arcs) triples. Returns whether it is the best so far."""

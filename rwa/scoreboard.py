@@ -21,8 +21,8 @@ class Scoreboard:
         self.bound = problem.rounded(problem.base_value + everything)
         self.proof = CERTIFICATE
         self.phase = "starting"
-        self.resumed = False
-        """Whether the search is to go on from `best`."""
+        self.start: Assignment | None = None
+        """Lightpaths for the search to go on from."""
         self.history: list[Milestone] = []
         self._gap = gap
         self._lock = threading.Lock()

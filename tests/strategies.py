@@ -5,6 +5,7 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from rwa import Demand, Fibre, Instance
+from tests.support import network
 
 
 @st.composite
@@ -22,6 +23,27 @@ def multigraphs(draw):
     ends = [(at, (at + random.choice([size - 1, size - 1, size // 2 + 1, 1])) % size) for at in starts]
     demands = [Demand(nodes[u], nodes[v], random.choice([1, 1, 2, 3])) for u, v in ends]
     return Instance(nodes, [Fibre(nodes[u], nodes[v]) for u, v in arcs], demands, random.choice([1, 1, 2, 3]))
+
+
+# Chance alone gives some of these gaps once in a hundred cases, so they are planted and then disturbed.
+_CORES = [
+    network(["ab", "bc", "cd", "da", "bc", "ab"], ["ad", "dc", "ac", "ca2"], 1),  # MAX_IS' < MAX_IS
+    network(["ab", "bc", "cd", "de", "ea", "de"], ["da", "ac", "ca", "ad", "ce", "ec"], 2),  # optimum < MAX_IRC
+    network(["ab", "bc", "ca"], ["ac", "ba", "cb"], 2),  # MAX_IS < compact
+]
+
+
+@st.composite
+def near_a_gap(draw):
+    core, random = draw(st.sampled_from(_CORES)), draw(st.randoms(use_true_random=True))
+    names = [node.id for node in core.nodes]
+    fibres = [*core.fibres, *(Fibre(*random.sample(names, 2)) for _ in range(random.choice([0, 0, 1])))]
+    demands = [*core.demands, *(Demand(*random.sample(names, 2)) for _ in range(random.choice([0, 1])))]
+    return replace(core, fibres=random.sample(fibres, len(fibres)), demands=random.sample(demands, len(demands)))
+
+
+def small_instances():
+    return st.one_of(multigraphs(), near_a_gap())
 
 
 @st.composite

@@ -14,6 +14,7 @@ from rwa_formats import tables
 from rwa_formats.tables import lists, whole
 
 _DELIMITERS = ("\t", ";", ",", "|")
+_STRUCTURED = re.compile(r"(?:(?:#|//|/\*|```).*\n\s*)*+[<{\[]")
 _ANNOUNCED = re.compile(r'\s*"?sep=(.)"?[ \t]*\n', re.I)
 _SPACE_AFTER_QUOTES = re.compile(r'(?<![^,;|\t\n ])("(?:[^"]|"")*+") *')
 _SAMPLE_LINES, _HEADER_LINES = 200, 10
@@ -26,7 +27,7 @@ class Delimited:
 
     def recognises(self, source: Source) -> float:
         head = source.head
-        if not head or head.startswith(("<", "{", "[")) or "\0" in head[:20]:
+        if not head or _STRUCTURED.match(head) or "\0" in head[:20]:
             return 0
         return 0.2 * (source.extension in self.extensions or _delimiter(head) is not None)
 

@@ -74,8 +74,7 @@ class ColumnGeneration:
         if generator.chain.can_prove:
             run.check()
             run.phase("branch-and-price")
-            # Where wavelengths are the objective, a tree looks for a plan on one fewer than the best.
-            while not tree.Tree(generator, run.problem.wavelengths or int(min(run.value - 1, wavelengths))).exhaust():
+            while not tree.Tree(generator, _horizon(run, wavelengths)).exhaust():
                 run.check()
             run.prove(run.value, tree.PROOF)
 
@@ -89,6 +88,11 @@ class ColumnGeneration:
         root = generator.relaxation(groups, trivial if run.flow is None else run.flow.bound)
         generator.start_from_flow(root)
         return generator, root
+
+
+def _horizon(run: Run, wavelengths: int) -> int:
+    """Where wavelengths are the objective, a tree looks for a plan on one fewer than the best."""
+    return wavelengths if run.problem.wavelengths else int(min(run.value - 1, wavelengths))
 
 
 def _counts(run: Run, features: np.ndarray) -> dict[int, int]:

@@ -77,11 +77,12 @@ def solve(
 
     stop = Stop(time_limit)
     problem = setup.problem(instance, goal, existing, method)
-    stop.deadline -= min(setup.finishing_time(problem), time_limit / 3)
+    stop.deadline -= min(setup.finishing_time(problem) + min(time_limit / 50, 1), time_limit / 3)
     board = Scoreboard(problem, stop, gap)
     squeeze = Squeeze(board, method)
     if start is not None:
-        board.resumed = board.offer(starting_point(start, problem))
+        board.start = starting_point(start, problem)
+        board.offer(board.start)
     if not problem.requests:
         board.offer(Assignment.of([]))
         return _checked(_plan(squeeze))

@@ -84,7 +84,7 @@ class Squeeze:
             self.plan_first()
         while not self._priced.wait(0.02):
             self.board.stop.check()
-        self._search_on(Search(self.board, self.flow, (self.method.seed, number)))
+        self._search_on(Search(self.board, self.flow, self.method.seed, number))
 
     def _search_on(self, search: Search) -> None:
         self.board.phase = "search"
@@ -113,7 +113,7 @@ class Squeeze:
     def search_until_stalled(self, done: Callable[[], bool] = lambda: False) -> Search:
         self.board.stop.check()
         self.board.phase = "search"
-        search = Search(self.board, self.flow, (self.method.seed, 0))
+        search = Search(self.board, self.flow, self.method.seed, 0)
         patience, settling = _PATIENCE * len(self.problem.positions) * self.problem.links, True
         while search.idle_moves < patience and not done():
             search.advance()

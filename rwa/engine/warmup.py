@@ -55,10 +55,9 @@ def _use_the_rest(problem: Problem) -> None:
     from rwa.engine.blocking import topped_up
     from rwa.flow.bound import FlowBound
     from rwa.search.negotiation import Negotiation
-    from rwa.search.tuning import Tuning
 
     FlowBound(problem).improve(Stop(), 1)
-    Negotiation(problem, 1, (0,), Stop(), Tuning()).load(topped_up(problem, Assignment.of([])))
+    Negotiation(problem, 1, (0,), Stop()).load(topped_up(problem, Assignment.of([])))
     task = PricingTask(problem, np.ones(1), np.zeros(1), np.ones(1), np.zeros(1))
     task.pack(0)
     task.routes(task.toll, {0: 1})

@@ -15,6 +15,7 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _WHOLE_WORDS = re.compile(rb"[\x80-\xff]{4}")
+_STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE = 1 << 16
 
 
@@ -32,6 +33,8 @@ def decode(data: bytes) -> tuple[str, str | None]:
         with suppress(UnicodeError, LookupError):
             name = codecs.lookup(declared[1].decode()).name
             return _western(data) if name == "iso8859-1" else data.decode(name), None
+    if (mended := _mostly_utf8(data)) is not None:
+        return mended, "UTF-8 with a few Windows-1252 characters"
     # A few accents are too little to detect an encoding by; whole words outside ASCII are another script.
     if found := _WHOLE_WORDS.search(data):
         from charset_normalizer import from_bytes
@@ -53,6 +56,15 @@ def _evident(data: bytes) -> str | None:
         if high_bytes.count(0) > len(head) / 6 and head.count(0) < 1.2 * high_bytes.count(0):
             return encoding
     return None
+
+
+def _mostly_utf8(data: bytes) -> str | None:
+    """The text of a UTF-8 file into which a few bytes were pasted from elsewhere."""
+    text = data.decode("utf-8", "surrogateescape")
+    beyond_ascii = re.findall("[^\x00-\x7f]", text[: 64 * _SAMPLE])
+    if 2 * len(_STRAY.findall("".join(beyond_ascii))) > len(beyond_ascii) or not beyond_ascii:
+        return None
+    return _STRAY.sub(lambda stray: _western(bytes([ord(stray[0]) & 0xFF])), text)
 
 
 def _western(data: bytes) -> str:

@@ -142,6 +142,6 @@ def _what_it_is(source: Source) -> str:
         return "this is an old binary Office file; save it as .xlsx or .csv"
     if source.head.startswith("<"):
         return f"this is XML with the root <{source.xml().tag}>, which is no network or traffic; {known}"
-    if source.head.startswith(("{", "[")):
+    if source.head.startswith(("{", "[")) or source.extension == ".json":
         return f"this is a JSON {'list' if isinstance(source.json, list) else 'object'} of no known kind; {known}"
     return f"line 1: the content is of no known format, or is cut off; {known}"

@@ -96,7 +96,7 @@ def bound_by_class(board: Scoreboard, sweeps: int) -> None:
         return
     capacity = np.array([links * len(members) for links, members in classes])
     relaxation, demands = FlowRelaxation(problem, capacity), problem.demands
-    for _ in range(min(sweeps // len(classes) // 2, _MOST_SWEEPS // _SWEEPS_PER_LOOK)):
+    for _ in range(min(2 * sweeps // len(classes), 50)):
         for prices in _latest_and_mean(relaxation, board.stop):
             costs = np.where(capacity > 0, prices.reshape(capacity.shape), np.inf)
             distance = np.min([problem.route_costs(cost) for cost in costs], axis=0)

@@ -38,7 +38,9 @@ class FlowRelaxation:
 
     def _empty_flows(self) -> Flows:
         problem, cells, demands = self.problem, len(self.capacity), self.problem.demands
-        slots = max(4, min(int(demands.requests.max()) + 5, 24, _SLOT_MEMORY // (len(demands.source) * 20)))
+        # A demand that has to share slots between routes keeps the prices from settling.
+        useful = min(3 * int(demands.requests.max()) + 5, 22 + 2 * self.layers)
+        slots = max(4, min(useful, _SLOT_MEMORY // (len(demands.source) * 20)))
         hops = min(
             problem.longest_route,
             max(2 * int(problem.fewest_hops.max()) + 8, _SLOT_MEMORY // len(demands.source) // slots),

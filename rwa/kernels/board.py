@@ -10,8 +10,8 @@ from rwa.kernels.jit import below, int64, step
 FREE = -1
 HIGHEST_COST = 20_000
 
-TAKEN, QUEUED, BLOCKED, CLOCK, WAITING_SUM = range(5)
-"""Places in `Requests.tally`: pops and pushes of the queue, its companion stack's size, moves, summed queue lengths."""
+TAKEN, QUEUED, BLOCKED, CLOCK, WORK = range(5)
+"""Places in `Requests.tally`: the queue's pops and pushes, the blocked requests, the moves, the vector steps."""
 HELD, FADE_OWED, FORGET_OWED = range(3)
 """Places in `Requests.balance`: the weight not blocked, and decay not yet applied."""
 

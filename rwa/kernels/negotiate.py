@@ -14,7 +14,7 @@ from rwa.kernels.board import (
     HIGHEST_COST,
     QUEUED,
     TAKEN,
-    WAITING_SUM,
+    WORK,
     Channels,
     Requests,
     dequeue,
@@ -30,9 +30,10 @@ from rwa.kernels.scan import Front, cheapest_lane, flood, relax, route_on, trace
 
 _NOWHERE = 1 << 40
 _MOVES_PER_DECAY = 512
+_OVERHEAD = 30
+"""What a proposal or a move costs apart from its relaxation, in vector steps."""
 _WIDE_ODDS = 256
 _WIDE_REWARD, _WIDE_MOST = 6, 24
-_RIVAL_DRAWS = 8
 
 
 class Rules(NamedTuple):
@@ -50,6 +51,8 @@ class Rules(NamedTuple):
     """Of 1024 moves, those that reroute a placed lightpath."""
     rivals: int
     """The blocked requests that may take a waiting one's turn, if they are cheaper to place."""
+    draws: int
+    """Each rival is the most promising of up to this many."""
     surcharge: int
     window: int
     greedy_from: int
@@ -99,6 +102,7 @@ def _propose(table: Table, rules: Rules, request: int, ceiling: int) -> int:
         low = min(max(below(requests.stream, columns + span) - span, 0), columns - span) & -lanes.WIDTH
     slot = relax(channels, corridors, front, demand, graph.shift, low, span)
     cost, column = cheapest_lane(front.distance, slot, span, 0 if greedy else below(requests.stream, span))
+    requests.tally[WORK] += _OVERHEAD + (corridors.start[demand + 1] - corridors.start[demand]) * span // lanes.WIDTH
     exact = False
     if cost <= min(ceiling, lanes.CLOSED - 1):
         hops = trace(channels, corridors, front, demand, graph.shift, low, column, scratch.route)
@@ -117,6 +121,7 @@ def _propose(table: Table, rules: Rules, request: int, ceiling: int) -> int:
         cost, column = cheapest_lane(front.wide, target, lanes.WIDTH, below(requests.stream, lanes.WIDTH))
         exact = cost < limit or lost
         worth.wide_credit[demand] = max(worth.wide_credit[demand] - 1, 0)
+    requests.tally[WORK] += len(graph.tail) * (2 * wide + 4 * exact)
     if exact:
         found, hops = route_on(graph, demands, channels, front, int64(demand), low + column, scratch)
         if 0 < hops <= requests.route.shape[1] and found <= ceiling:
@@ -151,14 +156,14 @@ def _unblock(table: Table, position: int) -> int:
 
 @step
 def _promising(table: Table, ceiling: float, draws: int) -> int:
-    """The position of a random blocked request whose net cost may be under `ceiling`, or -1."""
-    requests, worth = table.requests, table.worth
+    """The position of the cheapest for its weight among some blocked requests; -1 if none may beat `ceiling`."""
+    requests, worth, best = table.requests, table.worth, -1
     for _ in range(draws if requests.tally[BLOCKED] else 0):
         position = below(requests.stream, requests.tally[BLOCKED])
         demand = requests.demand[requests.blocked[position]]
         if worth.least_cost[demand] - worth.gain[demand] < ceiling:
-            return position
-    return -1
+            best, ceiling = position, worth.least_cost[demand] - worth.gain[demand]
+    return best
 
 
 @step
@@ -188,17 +193,18 @@ def _settle(table: Table, rules: Rules, request: int) -> None:
 
 
 @kernel
-def negotiate(table: Table, rules: Rules, moves: int) -> int:
-    """Make up to `moves` moves, fewer if the queue empties. Returns how many were made."""
+def negotiate(table: Table, rules: Rules, moves: int, work: int) -> None:
+    """Move until the queue is empty, or so many `moves` or vector steps of `work` are spent."""
     requests, worth, tally = table.requests, table.worth, table.requests.tally
     choosing, greedy, refused = rules.target < np.inf, rules.greedy_from >= 0, -1
-    for move in range(moves):
+    end = tally[WORK] + work
+    for _ in range(moves):
         while choosing and tally[BLOCKED] and requests.balance[HELD] < rules.target:
             enqueue(requests, _unblock(table, below(requests.stream, tally[BLOCKED])))
-        if tally[QUEUED] == tally[TAKEN]:
-            return move
-        tally[WAITING_SUM] += tally[QUEUED] - tally[TAKEN]
         tally[CLOCK] += 1
+        tally[WORK] += _OVERHEAD
+        if tally[QUEUED] == tally[TAKEN] or tally[WORK] > end:
+            return
         if tally[CLOCK] % _MOVES_PER_DECAY == 0:
             _decay(table, rules)
 
@@ -223,7 +229,7 @@ def negotiate(table: Table, rules: Rules, moves: int) -> int:
                 _block(table, request)
                 request, cost = candidate, offer
             net = cost - worth.gain[requests.demand[request]]
-            position = _promising(table, net, _RIVAL_DRAWS) if choosing else -1
+            position = _promising(table, net, 1 + below(requests.stream, rules.draws)) if choosing else -1
             if position < 0:
                 break
             candidate = requests.blocked[position]
@@ -236,7 +242,6 @@ def negotiate(table: Table, rules: Rules, moves: int) -> int:
             refused = requests.demand[request]
         else:
             enqueue(requests, request)
-    return moves
 
 
 @kernel

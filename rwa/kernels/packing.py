@@ -84,7 +84,7 @@ def _fill(graph: Graph, demands: Demands, packing: Packing, noise: float, scratc
         packing.luck[demand] = 1 + noise * below(packing.stream, 1024) / 1024
         score[demand] = np.inf if _offer(packing, demand) > 0 else 0.0
     while True:
-        best = 0
+        best = int64(0)
         for demand in range(len(score)):
             best = demand if score[demand] > score[best] else best
         expected = score[best]

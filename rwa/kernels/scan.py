@@ -10,7 +10,7 @@ from rwa.kernels.corridors import SOURCE, Corridors, unpack
 from rwa.kernels.jit import int64, kernel, step
 from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route
 
-WINDOW = 512
+WINDOW = 256
 """The most wavelengths that one move looks at."""
 
 

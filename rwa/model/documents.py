@@ -16,7 +16,9 @@ from rwa.model.plan import Blocked, Certificate, Lightpath, Milestone, Objective
 
 INSTANCE, PLAN = "rwa-instance", "rwa-plan"
 VERSION = 1
-_REMARKS = frozenset({"$schema", "comment", "description", "id", "label", "name", "note"})
+_REMARKS = frozenset(
+    {"$schema", "comment", "comments", "description", "id", "label", "name", "note", "notes", "remark", "remarks"}
+)
 """Fields that cannot be constraints. Any other unknown field might be one, and is refused."""
 _ALWAYS_WRITTEN = frozenset({"count"})
 _INSTANCE_FIELDS = frozenset({"format", "version", "wavelengths", "duplex", "nodes", "fibres", "demands"})

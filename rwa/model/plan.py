@@ -42,7 +42,7 @@ class Blocked:
     count: int
     reason: str
     cause: str = ""
-    """One of no-route, out-of-reach, full-cut, no-wavelength and not-placed."""
+    """One of no-route, out-of-reach, full-cut and no-wavelength."""
     fibres: tuple[int, ...] = ()
     """For full-cut, the full fibres that separate the two ends."""
     demand: int | None = None

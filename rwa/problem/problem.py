@@ -130,7 +130,13 @@ class Problem:
     @property
     def enough_wavelengths(self) -> int:
         """The wavelength count if it is given, else one that surely carries every request."""
-        return self.wavelengths or int(self.closed[:, 1].max(initial=-1)) + 1 + self.requests
+        return self.wavelengths or self.useful_wavelengths
+
+    @property
+    def useful_wavelengths(self) -> int:
+        """As `enough_wavelengths`, without any that no plan could need."""
+        plenty = int(self.closed[:, 1].max(initial=-1)) + 1 + self.requests
+        return min(self.wavelengths or plenty, plenty)
 
     @property
     def longest_route(self) -> int:

@@ -8,20 +8,18 @@ from rwa.kernels import lanes
 from rwa.kernels.scan import WINDOW
 from rwa.problem import Assignment, Problem
 from rwa.search.negotiation import Negotiation
-from rwa.search.tuning import Tuning
+from rwa.search.tuning import FIRST_PLAN
 from rwa.stop import Stop
-
-_SLACK = 1.1
 
 
 def first_plan(problem: Problem, seed: int, stop: Stop) -> Assignment:
     """With a fixed number of wavelengths, the plan may leave requests out."""
     if not problem.requests:
         return Assignment.of([])
-    most = min(problem.enough_wavelengths, int(problem.closed[:, 1].max(initial=-1)) + 1 + problem.requests)
+    most = problem.useful_wavelengths
     expected = math.ceil(problem.demands.requests @ problem.fewest_hops / problem.links)
-    search = Negotiation(problem, min(most, max(expected, lanes.WIDTH)), (seed,), stop, Tuning())
-    search.guide(np.zeros(problem.links), _SLACK, 0)
+    search = Negotiation(problem, min(most, max(expected, lanes.WIDTH)), (seed,), stop)
+    search.guide(np.zeros(problem.links), FIRST_PLAN)
     search.greedy_from = 0
     while True:
         # A narrow window of wavelengths at a time keeps the moves cheap and the low wavelengths full.

@@ -15,11 +15,11 @@ from rwa.kernels.routes import scratch_for
 from rwa.kernels.scan import WINDOW, Front
 from rwa.problem import Assignment, Problem
 from rwa.search.corridors import corridors_for
-from rwa.search.tuning import Tuning
+from rwa.search.costs import costs_for
+from rwa.search.tuning import HOLD, LEARNING, Tuning
 from rwa.stop import Stop
 
 _NO_LIMIT = 2**31 - 1
-_LONGEST_ROUTE_COST = 16_000
 _SLICE_WORK = 2_000_000
 """Vector steps in one call of the kernel: some milliseconds, so that a stop is noticed soon."""
 
@@ -27,15 +27,14 @@ _SLICE_WORK = 2_000_000
 class Negotiation:
     """Every request starts in the queue, the long ones first. Call `guide` before anything else."""
 
-    def __init__(self, problem: Problem, wavelengths: int, seed: tuple[int, ...], stop: Stop, tuning: Tuning) -> None:
-        self.problem, self.stop, self.tuning = problem, stop, tuning
+    def __init__(self, problem: Problem, wavelengths: int, seed: tuple[int, ...], stop: Stop) -> None:
+        self.problem, self.stop, self.tuning = problem, stop, LEARNING
         self.random = np.random.default_rng(seed)
         self.wavelengths = 0
         self.target = math.inf
         self.heat = 1.0
         self.window = WINDOW
         self.greedy_from = -1
-        self.moves = 0
         self._scale = 1.0
         count, links = len(problem.demands.source), problem.links
         demand = np.repeat(np.arange(count, dtype=np.int32), problem.demands.requests)
@@ -68,34 +67,28 @@ class Negotiation:
         return int(self.requests.tally[board.QUEUED] - self.requests.tally[board.TAKEN])
 
     @property
+    def moves(self) -> int:
+        return int(self.requests.tally[board.CLOCK])
+
+    @property
+    def work(self) -> int:
+        """Vector steps so far: about proportional to time, but the same on every run."""
+        return int(self.requests.tally[board.WORK])
+
+    @property
     def weights(self) -> np.ndarray:
         """By request."""
         return self.problem.demands.weight[self.requests.demand]
 
-    def guide(self, prices: np.ndarray, slack: float, priced: float, keenness: float = 1) -> None:
-        """Set lengths, holds and corridors from link prices.
-
-        `priced` is the prices' share in the lengths; `keenness` scales route costs against holds.
-        """
-        problem, tuning, requests = self.problem, self.tuning, self.problem.demands.requests
-        unit = prices[prices > 1e-3 * prices.max()].mean() if prices.any() else math.inf
-        length = 1 - priced + priced * prices / unit
-        routes = problem.route_costs(length)
-        per_length = keenness * tuning.route / np.average(routes, weights=requests)
-        self._scale = min(1.0, _LONGEST_ROUTE_COST / (per_length * routes.max()))
-        per_length *= self._scale
-        size = problem.route_costs(1 - tuning.hold_priced + tuning.hold_priced * prices / unit)
-        self.worth.hold[:] = (
-            self._scale * tuning.hold * (size / np.average(size, weights=requests)) ** tuning.hold_growth
-        )
-        self.worth.least_cost[:] = per_length * routes
-        hops_per_weight = (requests @ problem.fewest_hops) / (requests @ problem.demands.weight)
-        self.worth.gain[:] = per_length * (priced / unit + (1 - priced) * hops_per_weight) * problem.demands.weight
-        self.worth.gain[:] += tuning.favour * self.worth.hold
-        self.channels.length[:] = self.channels.toll[:] = np.clip(np.round(per_length * length), 1, board.HIGHEST_COST)
+    def guide(self, prices: np.ndarray, tuning: Tuning) -> None:
+        """Set costs and corridors from link prices."""
+        costs = costs_for(self.problem, prices, tuning)
+        self.tuning, self._scale = tuning, costs.scale
+        self.worth = self.worth._replace(hold=costs.hold, gain=costs.gain, least_cost=costs.least_cost)
+        self.channels.length[:] = self.channels.toll[:] = costs.toll
         # Noise breaks the ties that would put a whole lattice into one corridor.
-        noisy = length * self.random.uniform(1, 1.02, len(length))
-        self.corridors = corridors_for(problem, noisy, np.full(len(routes), slack), self.requests.stream, self.stop)
+        noisy = costs.length * self.random.uniform(1, 1.02, len(costs.length))
+        self.corridors = corridors_for(self.problem, noisy, tuning.slack, self.requests.stream, self.stop)
 
     def resize(self, wavelengths: int) -> None:
         """Change the number of wavelengths. Lightpaths on those that go join the queue."""
@@ -127,7 +120,8 @@ class Negotiation:
         self.forget()
 
     def forget(self) -> None:
-        """Clear the history."""
+        """Clear the history and the ejection counts."""
+        self.requests.ejections[:] = 0
         usable = self.problem.open_channels(self.wavelengths) & (self.channels.limit > 0)[:, None]
         self.channels.history[:, : self.wavelengths] = ~usable * np.uint16(lanes.CLOSED)
 
@@ -180,32 +174,25 @@ class Negotiation:
             requests.demand[chosen], requests.wavelength[chosen], hops, requests.route[_places(chosen, hops)]
         )
 
-    def advance(self, most: int = 1 << 30) -> float:
-        """Make one slice of moves. Returns the queue's mean length, or 0 if it emptied."""
+    def advance(self, most: int = 1 << 30) -> bool:
+        """Make one slice of at most `most` moves. Returns whether any request still waits."""
         self.stop.check()
-        tally = self.requests.tally
-        entries = self.corridors.start[-1] / len(self.worth.hold)
-        per_move = 50 + entries * min(self._front.distance.shape[1], self.window) / lanes.WIDTH
-        per_move += self.problem.links * (0.02 + 2 * np.count_nonzero(self.worth.wide_credit) / len(self.worth.hold))
-        moves = int(min(_SLICE_WORK / per_move, most))
-        tally[board.WAITING_SUM] = 0
-        self.moves += negotiate(self.table, self._rules(), moves) + 1
-        return max(tally[board.WAITING_SUM] / moves, 1) if self.waiting else 0
+        negotiate(self.table, self._rules(), most, _SLICE_WORK)
+        return self.waiting > 0
 
     def _rules(self) -> Rules:
         tuning, count = self.tuning, len(self.requests.demand)
-        greedy = self.greedy_from >= 0
         rise = self._scale * tuning.rise * self.heat
-        crowd = tuning.fade_by_queue * self.waiting + (1 - tuning.fade_by_queue) * max(count / 100, 1)
         return Rules(
             target=float(self.target),
             rise=rise,
-            fade=0.0 if greedy else tuning.fade * rise / crowd,
+            fade=tuning.fade * rise / max(count / 100, 1),
             stubbornness=float(tuning.stubbornness),
             forgetting=tuning.forgetting / count,
-            restless=0 if greedy else round(1024 * tuning.restless),
+            restless=round(1024 * tuning.restless),
             rivals=tuning.rivals,
-            surcharge=round(self._scale * tuning.hold),
+            draws=tuning.draws,
+            surcharge=round(self._scale * HOLD),
             window=self.window,
             greedy_from=self.greedy_from,
         )

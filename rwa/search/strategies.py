@@ -8,46 +8,57 @@ from collections.abc import Callable, Generator, Iterator
 import numpy as np
 
 from rwa.flow.bound import FlowBound
+from rwa.flow.prices import LEVELLED
 from rwa.model.plan import Objective
 from rwa.scoreboard import Scoreboard
+from rwa.search.costs import typical_price
 from rwa.search.negotiation import Negotiation
-from rwa.search.tuning import Tuning
+from rwa.search.portfolio import Portfolio
+from rwa.search.tuning import CARRY_ALL, CHOOSE, LEARNING, Tuning
 
 _FIRST_EFFORT = 3
 """Moves per request in the first attempt. Every failure makes the next one longer, by `_GROWTH`."""
 _GROWTH = 1.4
+_SERIOUS_EFFORT = 50
+"""Moves per request from which attempts get new corridors, and a choice of tunings."""
+_CROWDED = 0.75
+_LEAD_COOLING = 0.3
 
 
 class Search:
     """One thread's search. Its schedule counts moves and never looks at the clock, so that a seed repeats."""
 
-    def __init__(self, board: Scoreboard, flow: FlowBound, seed: tuple[int, ...], tuning: Tuning | None = None) -> None:
+    def __init__(self, board: Scoreboard, flow: FlowBound, seed: int, thread: int) -> None:
         self.problem, self.board, self.flow = board.problem, board, flow
-        self.tuning = tuning or Tuning()
         self.effort = float(_FIRST_EFFORT * max(self.problem.requests, 100))
-        most = int(self.problem.closed[:, 1].max(initial=-1)) + 1 + self.problem.requests
-        wavelengths = min(self.problem.wavelengths, most) or max(int(self.problem.rounded(flow.best.bound)), 1)
-        self.state = Negotiation(self.problem, wavelengths, seed, board.stop, self.tuning)
-        self._guided_at = self._progress_at = 0
+        wavelengths = self.problem.useful_wavelengths if self.problem.wavelengths else max(int(board.bound), 1)
+        self.state = Negotiation(self.problem, wavelengths, (seed, thread), board.stop)
+        self._portfolio = Portfolio(CHOOSE if self.problem.maximising else CARRY_ALL, first=thread + 1)
+        self._work_per_move = self._progress_at = 0.0
         self._standing = (board.value, board.bound)
         self._slices = self._strategy()
 
     def advance(self) -> None:
         next(self._slices)
         if self._standing != (self.board.value, self.board.bound):
-            self._standing, self._progress_at = (self.board.value, self.board.bound), self.state.moves
+            self._standing, self._progress_at = (self.board.value, self.board.bound), self._clock
 
     @property
-    def idle_moves(self) -> int:
+    def _clock(self) -> float:
+        """Moves so far. Once tunings compete, moves count by their work, since those of some are far cheaper."""
+        return self.state.work / self._work_per_move if self._work_per_move else self.state.moves
+
+    @property
+    def idle_moves(self) -> float:
         """Moves since the best plan or the bound last changed."""
-        return self.state.moves - self._progress_at
+        return self._clock - self._progress_at
 
     def _strategy(self) -> Iterator[None]:
         self._guide()
-        if self.board.resumed and self.board.best is not None:
+        if (start := self.board.start) is not None:
             if self.problem.objective == Objective.MIN_WAVELENGTHS:
-                self.state.resize(int(self.board.value))
-            self.state.load(self.board.best)
+                self.state.resize(max(int(self.problem.value(start)), 1))
+            self.state.load(start)
         match self.problem.objective:
             case Objective.MAX_ACCEPTED:
                 yield from self._accept_more()
@@ -58,26 +69,35 @@ class Search:
             case Objective.MIN_LOAD:
                 yield from self._shorten()
 
-    def _guide(self, keenness: float = 1) -> None:
-        prices = self.flow.best.prices
-        if self.problem.objective == Objective.MIN_LOAD and prices.any():
-            # Here the prices are in hops, so the lengths are the true reduced costs.
-            priced = 1 - 1 / (1 + prices[prices > 1e-3 * prices.max()].mean() / self.problem.hop_load)
-        else:
-            priced = self.tuning.route_priced
-        self.state.guide(prices, self.tuning.slack, priced, keenness)
-        self._guided_at = self.state.moves
+    def _guide(self, tuning: Tuning = LEARNING, keenness: float = 1) -> None:
+        """`keenness` scales the cost of routes against that of ejections."""
+        problem, prices = self.problem, self.flow.best.prices
+        if problem.objective == Objective.MIN_LOAD:
+            # Here the prices are in hops, so this share makes the lengths the true reduced costs.
+            price = typical_price(prices) if prices.any() else 0
+            tuning = tuning._replace(route_priced=price / (price + problem.hop_load))
+        elif problem.objective in LEVELLED and tuning is LEARNING:
+            # Where a few links are full and the rest have room, detours are nearly free.
+            mean_load = problem.demands.requests @ problem.fewest_hops / problem.links
+            keenness = float(np.clip(mean_load / max(self.board.bound, 1) / _CROWDED, 0.2, 1))
+        self.state.guide(prices, tuning._replace(route=tuning.route * keenness))
 
-    def _try_harder(self) -> None:
-        self.effort *= self.tuning.growth
-        if self.state.moves - self._guided_at > 100 * self.problem.requests:
-            self._guide()
+    def _try_harder(self, score: float) -> None:
+        if self.effort < _SERIOUS_EFFORT * self.problem.requests:
+            self.effort *= _GROWTH
+            return
+        self._work_per_move = self._work_per_move or self.state.work / self.state.moves
+        tuning, leading = self._portfolio.next(score)
+        self.effort *= _GROWTH**2 if leading else 1
+        if tuning is not LEARNING:
+            self.state.forget()
+        self._guide(tuning)
 
     def _attempt(self, pointless: Callable[[], bool] = lambda: False) -> Generator[None, None, bool]:
         """Negotiate, cooling as the effort is spent. Returns whether the queue emptied."""
-        state, began = self.state, self.state.moves
-        while (spent := (state.moves - began) / self.effort) < 1:
-            state.heat = self.tuning.cooling**spent
+        state, began = self.state, self._clock
+        while (spent := (self._clock - began) / self.effort) < 1:
+            state.heat = state.tuning.cooling**spent
             emptied = not state.advance(math.ceil(self.effort / 4))
             if emptied:
                 self.board.offer(state.snapshot())
@@ -91,44 +111,45 @@ class Search:
     def _descend(self, set_level: Callable[[int], None]) -> Iterator[None]:
         """Aim at the bound, give way until a plan appears, and from then on aim just under the best plan."""
         board, state = self.board, self.state
-        aim = int(board.value - 1 if board.resumed and board.best is not None else board.bound)
+        aim = int(board.value - 1 if board.start is not None and board.best is board.start else board.bound)
         stride, level = 1, None
         while True:
             highest = int(min(board.value - 1, self.problem.enough_wavelengths))
             aim = max(min(aim, highest), int(min(board.bound, highest)), 1)
             if aim != level:
                 set_level(level := aim)
+                self._portfolio.reset()
             if (yield from self._attempt(lambda: not board.bound <= aim < board.value)):  # noqa: B023
                 aim, stride = aim - stride, stride * 2
             elif aim < highest:
                 aim += math.ceil(state.waiting * aim / self.problem.requests)
                 stride = 1
-                self.effort *= _GROWTH if self.effort < 30 * self.problem.requests else 1
+                self.effort *= _GROWTH if self.effort < _SERIOUS_EFFORT / 2 * self.problem.requests else 1
             else:
-                self._try_harder()
+                self._try_harder(-state.waiting)
 
     def _accept_more(self) -> Iterator[None]:
         """Start from what the flow LP accepts, and keep the target a shrinking lead above what is placed."""
-        problem, board, state, tuning = self.problem, self.board, self.state, self.tuning
+        problem, board, state = self.problem, self.board, self.state
         carried = self.flow.carried()
-        if carried is not None and not board.resumed:
+        if carried is not None and board.start is None:
             share = np.diff(np.floor(np.cumsum(carried) + 0.5), prepend=0)
             demand = state.requests.demand
             state.wait(np.arange(len(demand)) - np.searchsorted(demand, demand) < share[demand])
         while True:
-            began, placed = state.moves, max(board.value - problem.base_value, 0) if board.resumed else math.inf
-            while (spent := (state.moves - began) / self.effort) < 1:
-                state.heat = tuning.cooling**spent
-                lead = tuning.lead * tuning.lead_cooling**spent * (board.bound - problem.base_value)
-                state.target = (
-                    min(placed + max(lead, problem.step), board.bound - problem.base_value) - problem.step / 2
-                )
+            began, placed = self._clock, math.inf if board.start is None else board.value - problem.base_value
+            most = 0.0
+            while (spent := (self._clock - began) / self.effort) < 1:
+                room = board.bound - problem.base_value
+                lead = max(state.tuning.lead * _LEAD_COOLING**spent * room, problem.step)
+                state.heat, state.target = state.tuning.cooling**spent, min(placed + lead, room) - problem.step / 2
                 state.advance(math.ceil(self.effort / 16))
                 placed = float(state.weights @ state.requests.placed)
+                most = max(most, placed) if spent > 0.5 else most
                 if problem.better(problem.base_value + placed, board.value):
                     board.offer(state.snapshot())
                 yield
-            self._try_harder()
+            self._try_harder(most)
 
     def _shorten(self) -> Iterator[None]:
         """Find a plan, then eject detours; routes cost more while that goes well, and less while it does not."""
@@ -142,4 +163,4 @@ class Search:
             else:
                 keenness = max(keenness / 1.5, 0.5)
                 self.effort *= _GROWTH
-            self._guide(keenness)
+            self._guide(keenness=keenness)

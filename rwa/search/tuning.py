@@ -1,32 +1,60 @@
-"""The search's settings. One set serves every instance; docs/benchmarks.md says how it was chosen."""
+"""The search's settings. They are the same for every instance; docs/benchmarks.md says how they were chosen."""
 
 from typing import NamedTuple
 
+HOLD = 600
+"""What ejecting a lightpath of average length costs. The other costs are on this scale."""
+
 
 class Tuning(NamedTuple):
-    hold: float = 600
-    """What ejecting a lightpath of average length costs. The other costs are on this scale."""
-    hold_growth: float = 0.95
+    hold_growth: float
     """A lightpath's hold grows with this power of its length."""
-    hold_priced: float = 0.46
+    hold_priced: float
     """The share of flow prices, against hops, in that length."""
-    route: float = 2000
+    route: float
     """What a route of average length costs."""
-    route_priced: float = 0.22
-    slack: float = 2.1
-    """How many average fibres longer than the shortest a corridor's routes may be."""
-    rise: float = 24
-    cooling: float = 0.12
+    route_priced: float
+    slack: float
+    """How many average links longer than the shortest a corridor's routes may be."""
+    rise: float
+    """The history that an ejection adds to its channels."""
+    cooling: float
     """The rise at the end of an attempt, as a share of that at its start."""
-    fade: float = 0.05
-    fade_by_queue: float = 0.17
-    stubbornness: float = 0.003
-    forgetting: float = 0.015
-    restless: float = 0.05
-    growth: float = 1.4
-    """How much longer each attempt is than the last."""
-    lead: float = 0.01
-    """For max-accepted, the share of the bound to keep waiting at the start of an attempt."""
-    lead_cooling: float = 0.3
-    rivals: int = 1
-    favour: float = 0
+    fade: float
+    """In rises, what free channels lose while one request in a hundred moves."""
+    stubbornness: float
+    forgetting: float
+    restless: float
+    lead: float
+    """For max-accepted, as the rest: the share of the bound that is kept waiting at the start of an attempt."""
+    rivals: int
+    draws: int
+    favour: float
+    """The share of its hold that a rival may cost more."""
+
+
+LEARNING = Tuning(
+    hold_growth=0.95, hold_priced=0.46, route=2000, route_priced=0.22, slack=2.1, rise=24, cooling=0.12, fade=0.05,
+    stubbornness=0.003, forgetting=0.015, restless=0.05, lead=0.01, rivals=1, draws=4, favour=0,
+)  # fmt: skip
+"""A long memory finds out where the trouble is. Best where a few cuts are full."""
+
+PACKING = Tuning(
+    hold_growth=1, hold_priced=0.55, route=3200, route_priced=0.99, slack=0.65, rise=7.5, cooling=0.135, fade=8,
+    stubbornness=0.0008, forgetting=0.0005, restless=0.08, lead=0.006, rivals=12, draws=8, favour=0.6,
+)  # fmt: skip
+"""Routes keep to the flow prices, and a freed channel is cheap at once. Best where most of the network is full."""
+
+CARRY_ALL = (LEARNING, PACKING)
+"""Long attempts choose among these by how they do."""
+
+CHOOSE = (
+    LEARNING,
+    PACKING._replace(
+        route=2200, route_priced=0.65, slack=2.2, rise=5, cooling=0.35, fade=2, stubbornness=0.005, favour=-0.6
+    ),
+    PACKING._replace(route=6500, route_priced=0.975, hold_priced=0.82, rise=3.2, fade=28, stubbornness=0.0003),
+)
+"""The same for max-accepted, where there is also a choice of requests."""
+
+FIRST_PLAN = LEARNING._replace(route_priced=0, slack=1.1, fade=0, restless=0)

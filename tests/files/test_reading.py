@@ -86,6 +86,8 @@ AS_PEOPLE_SAVE = [
     "Köln,Bonn,Ulm\n0,0,3\n0,0,0\n0,0,0\n",
     "Köln,Bonn,Ulm\nKöln,0,0,3\nBonn,0,0,0\nUlm,0,0,0\n",
     ",0,3\n0,,0\n0,0,\n",
+    "source,target,count\nKöln,Ulm,２．５\n",
+    ",Ko\u0308ln,Bonn,Ulm\nKöln,0,0,3\nBonn,0,0,0\nUlm,0,0,0\n",
     "0 0 3\n0  0 0\n0 0 0\n",
     "0;0;2,5\n0,0;0,0;0,0\n0;0;0\n",
     samples.workbook([["Notes"]], [["Title"], [], [None, "Source", "Target", "Count"], [None, "Köln", "Ulm", 2.125]]),
@@ -119,6 +121,11 @@ def test_number_marks_are_read_where_the_file_settles_them(read, cell, other, co
     assert read(NETWORKS["links.csv"], f"from;to;count\nKöln;Ulm;{cell}\nUlm;Bonn;{other}\n").demands[0].count == count
 
 
+def test_a_stray_byte_does_not_garble_a_utf8_file(read):
+    instance = read("source,target\nŁódź,".encode() + "Köln\n".encode("cp1252"))
+    assert [node.id for node in instance.nodes] == ["Łódź", "Köln"]
+
+
 def test_traffic_lists_carry_weight_and_reach(read):
     instance = read(
         NETWORKS["links.csv"], "source,target,count,Weight,max_hops,max km\nKöln,Ulm,2,3,,400\nUlm,Bonn,1,,2,\n"
@@ -140,6 +147,7 @@ def test_traffic_lists_carry_weight_and_reach(read):
         ("source,target,demand,bandwidth\nKöln,Ulm,4,5\n", "could be in"),
         ("source,target\n1,2\n", "from 0 or from 1"),
         ("Köln,Ulm,4\nUlm,Bonn,2\n", "needs the headers"),
+        ("0,n/a,1\n1,0,1\n1,1,0\n", "row 1, column 2: the traffic must be a number"),
         ("0,1\n1,0\n", "do not fit a network of 3 nodes"),
         ("0,1,1\n1,0,1\n1,1\n", "cut off"),
         ("2\n0 1\n", "2 requests are announced, and 1 follow"),
@@ -162,6 +170,7 @@ NATIVE = (EXAMPLES / "star.json").read_text()
     ("content", "message"),
     [
         (b"", "empty"),
+        ('// made by hand\n{"a": 1,\n "b": 2,\n "c": 3}', "no known format"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "no known format"),
         ("<html><p/></html>", "root <html>"),
         ('<model xmlns="http://sndlib.zib.de/model"/>', "SNDlib model file"),

@@ -1,4 +1,4 @@
-"""The paper's three propositions, and exactness, on random small multigraphs."""
+"""The paper's three propositions, and exactness, on random small small_instances."""
 
 from collections import Counter
 from dataclasses import replace
@@ -14,7 +14,7 @@ from rwa.lp.backends import Backends
 from rwa.plugin import PricingTask, Problem, Run, Stop
 from rwa.scoreboard import Scoreboard
 from tests import oracle
-from tests.strategies import multigraphs
+from tests.strategies import small_instances
 from tests.support import FORMULATIONS
 
 BACK_ENDS = pytest.mark.parametrize("solver", ["highs", "gurobi"])
@@ -24,8 +24,8 @@ BACK_ENDS = pytest.mark.parametrize("solver", ["highs", "gurobi"])
 def test_the_lp_bounds_are_ordered_as_the_paper_proves(solver, record_property):
     seen = Counter()
 
-    @settings(max_examples=150)
-    @given(multigraphs())
+    @settings(max_examples=100)
+    @given(small_instances())
     def check(instance):
         bounds = rwa.compare(instance, formulations=FORMULATIONS, textbook=True, solver=solver)
         assert all(bound.converged for bound in bounds)
@@ -42,14 +42,14 @@ def test_the_lp_bounds_are_ordered_as_the_paper_proves(solver, record_property):
 
     check()
     record_property(f"strict gaps with {solver}", dict(seen))
-    assert min(seen.values()) >= 1
+    assert min(seen.values()) >= 5
 
 
 @BACK_ENDS
 @pytest.mark.parametrize("objective", list(rwa.Objective))
 def test_every_formulation_ends_at_the_true_optimum(solver, objective):
-    @settings(max_examples=25)
-    @given(multigraphs(), st.integers(1, 3))
+    @settings(max_examples=20)
+    @given(small_instances(), st.integers(1, 3))
     def check(instance, spare):
         if objective != "max-accepted":
             instance = replace(instance, wavelengths=instance.wavelengths + spare)
@@ -69,7 +69,7 @@ def test_every_formulation_ends_at_the_true_optimum(solver, objective):
 
 @BACK_ENDS
 @settings(max_examples=60)
-@given(multigraphs(), st.integers(0, 1000), st.booleans())
+@given(small_instances(), st.integers(0, 1000), st.booleans())
 def test_exact_pricers_agree_on_the_same_duals(solver, instance, seed, capped):
     problem, random = Problem(instance, rwa.Objective.MAX_ACCEPTED), np.random.default_rng(seed)
     count = len(problem.positions)

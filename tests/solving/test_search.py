@@ -10,7 +10,6 @@ from rwa.flow.bound import FlowBound
 from rwa.kernels import scan
 from rwa.plugin import Problem, Stop
 from rwa.search.negotiation import Negotiation
-from rwa.search.tuning import Tuning
 from tests.support import EXAMPLES, network, torus
 
 
@@ -80,7 +79,7 @@ def test_an_unroutable_pair_is_blocked_or_named():
 
 
 def test_the_relaxation_works_on_whole_vectors_of_wavelengths():
-    search = Negotiation(Problem(network(["ab"], ["ab"], 1), rwa.Objective.MAX_ACCEPTED), 1, (0,), Stop(), Tuning())
+    search = Negotiation(Problem(network(["ab"], ["ab"], 1), rwa.Objective.MAX_ACCEPTED), 1, (0,), Stop())
     relax, table = numba.njit(scan.relax.py_func), search.table
     relax(table.channels, table.corridors, table.front, 0, 0, 0, 32)
     assembly = relax.inspect_asm(relax.signatures[0])

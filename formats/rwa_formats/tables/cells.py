@@ -15,6 +15,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _FRACTION = {mark: re.compile(rf"[+-]?\d*{re.escape(mark)}\d+([eE][+-]?\d+)?") for mark in ",."}
+_TYPOGRAPHIC = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '\u00a0\u202f]\d{3})+([.,]\d*)?")
 
 
@@ -54,7 +55,8 @@ class Table:
         return found
 
     def number(self, text: str, what: str, place: str) -> float:
-        if not text.isdigit():
+        if not (text.isascii() and text.isdigit()):
+            text = text.translate(_TYPOGRAPHIC)
             text = self._plain(re.sub(r"[ '\u00a0\u202f]", "", text) if _SPACED.fullmatch(text) else text, what, place)
         return number(text, what, place)
 

@@ -25,7 +25,7 @@ _OTHERS = {
     "unavailable": "unavailable",
     "link_id": "linkid link edgeid",
     "demand_id": "pathid demandid requestid",
-    "remark": "id name label no nr index comment comments note notes description",
+    "remark": "id name label no nr index comment comments note notes remark remarks description",
     **{name: name for name in ("record", "longitude", "latitude", "x", "y")},
 }
 _ROLES = {word: role for role, words in _OTHERS.items() for word in words.split()} | {

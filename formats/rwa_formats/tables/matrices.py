@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from rwa import InputError, Node
@@ -20,8 +21,10 @@ def read(table: Table, network: Sequence[str]) -> Records:
         raise InputError("found neither a matrix nor a row with the headers source and target")
     first, count = rows[0], len(network)
     width = max(_extent(row) for row in rows)
-    numeric = all(_NUMERIC.fullmatch(cell.strip()) for cell in first.cells)
-    if numeric and len(rows) == count >= width and not _mirrors_labels(rows):
+    numbers = sum(bool(_NUMERIC.fullmatch(cell.strip())) for cell in first.cells)
+    numeric = numbers == len(first.cells)
+    # One bad cell is reported as such, and does not make the first row a header.
+    if numbers >= max(len(first.cells) - 1, 2) and len(rows) == count >= width and not _mirrors_labels(rows):
         labels = [str(position) for position in range(count)]
         _check_width(rows, count)
         return Records(traffic=_traffic(table, rows, labels, labels, 0), naming="positions")
@@ -67,7 +70,11 @@ def _without_margins(rows: list[Row]) -> list[Row]:
 
 
 def _same(across: Sequence[str], down: Sequence[str]) -> bool:
-    return sorted(label.casefold() for label in across) == sorted(label.casefold() for label in down)
+    return sorted(map(_folded, across)) == sorted(map(_folded, down))
+
+
+def _folded(label: str) -> str:
+    return unicodedata.normalize("NFC", label).casefold()
 
 
 def _mirrors_labels(rows: list[Row]) -> bool:
@@ -82,7 +89,7 @@ def _check_labels(first: Row, across: Sequence[str], body: Sequence[Row], down: 
         if not all(labels) or len(set(labels)) < len(labels):
             raise InputError(f"{first.place}: as a matrix, a {side} has no label or repeats one; {_AS_A_LIST}")
     if not _same(across, down):
-        odd = sorted({label.casefold() for label in across} ^ {label.casefold() for label in down}) or across
+        odd = sorted({*map(_folded, across)} ^ {*map(_folded, down)}) or across
         raise InputError(
             f"{first.place}: as a matrix, its {len(body)} rows and {len(across)} columns must have the same labels, "
             f"and {odd[0]!r} is on one side only; {_AS_A_LIST}"
