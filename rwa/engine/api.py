@@ -77,7 +77,7 @@ def solve(
 
     stop = Stop(time_limit)
     problem = setup.problem(instance, goal, existing, method)
-    stop.deadline -= min(setup.finishing_time(problem) + min(time_limit / 50, 1), time_limit / 3)
+    in_good_time = stop.deadline - min(setup.finishing_time(problem) + min(time_limit / 50, 1), time_limit / 3)
     board = Scoreboard(problem, stop, gap)
     squeeze = Squeeze(board, method)
     if start is not None:
@@ -91,6 +91,8 @@ def solve(
 
     def tick() -> None:
         _heed(cancel)
+        if squeeze.best() is not None:
+            stop.deadline = in_good_time
         if progress:
             progress(_progress(board))
         saver.save_if_due()

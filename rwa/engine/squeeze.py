@@ -20,7 +20,7 @@ from rwa.lp.backends import Backends
 from rwa.lp.program import SolverFailure
 from rwa.problem import Assignment
 from rwa.run import Formulation, Run
-from rwa.scoreboard import CERTIFICATE, Scoreboard
+from rwa.scoreboard import CERTIFICATE, Scoreboard, relative_gap
 from rwa.search.first_plan import first_plan
 from rwa.search.strategies import Search
 from rwa.stop import Stopped
@@ -28,6 +28,8 @@ from rwa.stop import Stopped
 log = logging.getLogger("rwa")
 Result = TypeVar("Result")
 
+_MANY_REQUESTS = 15_000
+"""From here on the search takes long to its first result, and a greedy plan on the flow's routes bridges the time."""
 _PATIENCE = 30
 """Moves without progress, per demand and link, after which the formulation gets its turn."""
 
@@ -113,6 +115,8 @@ class Squeeze:
     def search_until_stalled(self, done: Callable[[], bool] = lambda: False) -> Search:
         self.board.stop.check()
         self.board.phase = "search"
+        if self.problem.requests > _MANY_REQUESTS and not relative_gap(self.board.value, self.board.bound) < 0.2:
+            self.board.offer(first_plan(self.problem, self.method.seed, self.board.stop, self.flow))
         search = Search(self.board, self.flow, self.method.seed, 0)
         patience, settling = _PATIENCE * len(self.problem.positions) * self.problem.links, True
         while search.idle_moves < patience and not done():

@@ -7,7 +7,7 @@ import numpy as np
 
 from rwa.flow.lagrangian import FlowRelaxation
 from rwa.flow.prices import LEVELLED, Priced, priced
-from rwa.problem import Problem
+from rwa.problem import Assignment, Problem
 from rwa.scoreboard import Scoreboard
 from rwa.stop import Stop
 
@@ -27,9 +27,11 @@ class FlowBound:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.best = priced(problem, np.zeros(problem.links))
+        self.routes = Assignment.of([])
+        """Those of the fractional routing, as of the last `improve`."""
         self.first_sweeps = min(max(_WORK // _work_per_sweep(problem), 2 * _SWEEPS_PER_LOOK), 320)
         """Enough for prices that can guide the search; `further_sweeps` usually settle the bound."""
-        self.further_sweeps = 2 * self.first_sweeps
+        self.further_sweeps = 3 * self.first_sweeps // 2
         self._relaxation: FlowRelaxation | None = None
         self._exact = self._settled = not problem.requests
 
@@ -40,8 +42,10 @@ class FlowBound:
         """
         for _ in range(math.ceil(sweeps / _SWEEPS_PER_LOOK)):
             if self._finished or (self._settled and self._sweeps >= self.first_sweeps):
-                return
+                break
             self._look(stop, report)
+        if self._relaxation:
+            self.routes = self._relaxation.routes()
 
     def polish(self, stop: Stop, enough: Callable[[], bool]) -> None:
         """Go on until the decimals are right too."""

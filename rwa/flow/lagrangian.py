@@ -7,11 +7,13 @@ import numpy as np
 from rwa.flow.prices import LEVELLED
 from rwa.kernels.flow import Flows, balance
 from rwa.kernels.routes import scratch_for
-from rwa.problem import Problem
+from rwa.problem import Assignment, Problem
 from rwa.stop import Stop
 
 _SLOT_MEMORY = 4_000_000
 _STIFFNESS = 1.5
+_SOFT_START = 0.15
+_WIDE_NETWORK = 400
 _SOURCES_PER_CALL = 100
 
 
@@ -53,10 +55,7 @@ class FlowRelaxation:
         length = np.full(cells, problem.hop_load if problem.objective == "min-load" else 1e-9 * unit, float)
         if self.layers > 1:
             length[self.capacity == 0] = np.inf
-        if self._levelled:
-            stiffness = np.full(cells, _STIFFNESS * 0.1 / max(self._mean_load, 1))
-        else:
-            stiffness = _STIFFNESS * unit / np.maximum(self.capacity, 1)
+        stiffness = _STIFFNESS * unit / np.maximum(self.capacity, 1)
         return Flows(
             amount, np.zeros(amount.shape, np.int32), np.empty((*amount.shape, hops), np.int32), refusal, length,
             np.zeros(cells), np.zeros(cells), stiffness, np.empty(problem.links), np.zeros(cells, bool),
@@ -65,6 +64,12 @@ class FlowRelaxation:
     def sweep(self, stop: Stop) -> None:
         """Reroute every demand once against the current prices, then move the prices."""
         flows = self.flows
+        if self._levelled:
+            # The prices add up to one. Too stiff, they jump between a few links and never cover a wide cut.
+            ease = min(_WIDE_NETWORK / self.problem.links, 1) * min(_SOFT_START * 1.1 ** min(self.sweeps, 99), 1)
+            flows.stiffness[:] = 0.1 * _STIFFNESS * ease / max(self._mean_load, 1)
+            # A cost per hop, which soon vanishes, lets the routes start out short.
+            flows.length[:] = max(0.8**self.sweeps / self.problem.links, 1e-9)
         flows.pressure[:] = self._pressure()
         for layer in self._random.permutation(self.layers):
             runs = self._random.permutation(self._runs)
@@ -74,6 +79,21 @@ class FlowRelaxation:
                 balance(self.problem.graph, self.problem.demands, flows, int(layer), some, self._scratch)
         self.prices = np.maximum(self._pressure(), 0)
         self.sweeps += 1
+
+    def routes(self) -> Assignment:
+        """The routes that carry a fair share of a request, in order of demand. For one layer."""
+        flows, graph = self.flows, self.problem.graph
+        demand, slot = np.nonzero((flows.amount > 0.1) & (flows.hops > 0))
+        hops = flows.hops[demand, slot]
+        ends = np.cumsum(hops)
+        owner = np.repeat(np.arange(len(hops)), hops)
+        arcs = flows.cells[demand[owner], slot[owner], ends[owner] - 1 - np.arange(len(owner))] << graph.shift
+        node = self.problem.demands.source[demand]
+        for hop in range(hops.max(initial=0) * graph.shift):  # a duplex link's direction follows from the hop before
+            at = (ends - hops + hop)[going := hops > hop]
+            arcs[at] += graph.tail[arcs[at]] != node[going]
+            node[going] = graph.head[arcs[at]]
+        return Assignment(demand.astype(np.int32), np.zeros_like(hops), hops, arcs)
 
     def _pressure(self) -> np.ndarray:
         flows = self.flows

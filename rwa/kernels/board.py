@@ -10,8 +10,9 @@ from rwa.kernels.jit import below, int64, step
 FREE = -1
 HIGHEST_COST = 20_000
 
-TAKEN, QUEUED, BLOCKED, CLOCK, WORK = range(5)
-"""Places in `Requests.tally`: the queue's pops and pushes, the blocked requests, the moves, the vector steps."""
+TAKEN, QUEUED, BLOCKED, CLOCK, WORK, WIDE_WORK = range(6)
+"""Places in `Requests.tally`: the queue's pops and pushes, the blocked requests, the moves, the vector steps,
+and those of them spent outside corridors."""
 HELD, FADE_OWED, FORGET_OWED = range(3)
 """Places in `Requests.balance`: the weight not blocked, and decay not yet applied."""
 

@@ -8,7 +8,9 @@ from rwa.kernels.jit import below, int64, kernel, step
 from rwa.kernels.routes import Demands, Graph
 
 UNREACHED, SOURCE = 0, 1
-"""Slots with fixed meaning. The corridor's other nodes follow in the order of relaxation, the target last."""
+"""Slots with fixed meaning. The corridor's other nodes follow in the order of relaxation, and a corridor's last
+entry leads to the target."""
+EXTRA_SLOTS = 256
 
 
 class Corridors(NamedTuple):
@@ -28,6 +30,10 @@ class Survey(NamedTuple):
     """By demand, how much longer than the shortest a route may be."""
     most_nodes: int
     """Nodes allowed in a corridor beyond those of one shortest route."""
+    first_extra: np.ndarray
+    """Demand d's corridor also gets the routes `first_extra[d]` up to `first_extra[d + 1]`, if it misses them."""
+    extra_start: np.ndarray
+    extra_arcs: np.ndarray
     nodes: np.ndarray
     """Working memory by node, as are `rank` and `slot`."""
     rank: np.ndarray
@@ -82,6 +88,30 @@ def _may_be_in_reach(demands: Demands, demand: int, tail: int, head: int, km: fl
     return hops <= demands.max_hops[demand] and km <= demands.max_km[demand]
 
 
+@step
+def _add_extras(
+    backward: Graph, survey: Survey, entries: np.ndarray, filled: int, demand: int, target: int, slots: int
+) -> int:
+    """Append each missing route as a chain of slots of its own. Returns the new end of the entries."""
+    last, room = int64(survey.slot[target]), filled + EXTRA_SLOTS
+    for route in range(survey.first_extra[demand], survey.first_extra[demand + 1]):
+        start, end = survey.extra_start[route], survey.extra_start[route + 1]
+        covered = True
+        for position in range(start, end):
+            arc = survey.extra_arcs[position]
+            covered &= UNREACHED < survey.slot[backward.head[arc]] < survey.slot[backward.tail[arc]]
+        if covered or filled + end - start > room:
+            continue
+        tail = int64(SOURCE)
+        for position in range(start, end):
+            seen = position == end - 1 and last != UNREACHED
+            head, slots = last if seen else slots, slots + (not seen)
+            entries[filled] = int64(survey.extra_arcs[position]) << 32 | tail << 16 | head << 1 | seen
+            filled, tail = filled + 1, head
+        last = tail
+    return filled
+
+
 @kernel
 def cut_corridors(
     backward: Graph, demands: Demands, survey: Survey, corridors: Corridors, first: int, end: int, stream: np.ndarray
@@ -92,7 +122,7 @@ def cut_corridors(
     """
     filled = corridors.start[first]
     for demand in range(first, end):
-        if filled + len(backward.tail) > len(corridors.entries):
+        if filled + len(backward.tail) + EXTRA_SLOTS > len(corridors.entries):
             return demand
         source, target = demands.source[demand], demands.target[demand]
         slack = _affordable_slack(survey, source, target, survey.slack[demand])
@@ -112,7 +142,10 @@ def cut_corridors(
                     filled, seen = filled + 1, 1
             if seen:
                 survey.slot[node], slots = slots, slots + 1
-        corridors.start[demand + 1] = filled = filled if survey.slot[target] != UNREACHED else corridors.start[demand]
+        filled = filled if survey.slot[target] != UNREACHED else corridors.start[demand]
+        corridors.start[demand + 1] = filled = _add_extras(
+            backward, survey, corridors.entries, filled, demand, target, slots
+        )
         for place in range(count):
             survey.slot[survey.nodes[place]] = UNREACHED
     return end

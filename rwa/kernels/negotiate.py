@@ -14,6 +14,7 @@ from rwa.kernels.board import (
     HIGHEST_COST,
     QUEUED,
     TAKEN,
+    WIDE_WORK,
     WORK,
     Channels,
     Requests,
@@ -113,7 +114,8 @@ def _propose(table: Table, rules: Rules, request: int, ceiling: int) -> int:
             exact = True
     ceiling = min(ceiling, best - 1)
     lost = cost == lanes.CLOSED and (not greedy or corridors.start[demand] == corridors.start[demand + 1])
-    wide = lost or (not greedy and (worth.wide_credit[demand] > 0 or below(requests.stream, _WIDE_ODDS) == 0))
+    affordable = not greedy and 2 * requests.tally[WIDE_WORK] < requests.tally[WORK]
+    wide = lost or (affordable and (worth.wide_credit[demand] > 0 or below(requests.stream, _WIDE_ODDS) == 0))
     if wide and not exact:
         low = (low + below(requests.stream, span) * (not greedy)) & -lanes.WIDTH
         target, limit = int64(demands.target[demand]), min(ceiling, lanes.CLOSED)
@@ -122,6 +124,7 @@ def _propose(table: Table, rules: Rules, request: int, ceiling: int) -> int:
         exact = cost < limit or lost
         worth.wide_credit[demand] = max(worth.wide_credit[demand] - 1, 0)
     requests.tally[WORK] += len(graph.tail) * (2 * wide + 4 * exact)
+    requests.tally[WIDE_WORK] += len(graph.tail) * (2 + 4 * exact) * wide
     if exact:
         found, hops = route_on(graph, demands, channels, front, int64(demand), low + column, scratch)
         if 0 < hops <= requests.route.shape[1] and found <= ceiling:

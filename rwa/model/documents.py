@@ -61,7 +61,10 @@ def dumps(value: Any, indent: str = "") -> str:
         members = (f"{inner}{json.dumps(key)}: {dumps(member, inner)}" for key, member in value.items())
         return "{\n" + ",\n".join(members) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return f"[\n{inner}" + f",\n{inner}".join(map(json.dumps, value)) + f"\n{indent}]"
+        # No string can hold a record's opening, since the quotes in it would be escaped.
+        opening = "{" + json.dumps(next(iter(value[0]), "")) + ":"
+        records = json.dumps(value)[1:-1].replace("}, " + opening, f"}},\n{inner}{opening}")
+        return f"[\n{inner}{records}\n{indent}]"
     return json.dumps(value)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rwa.kernels.corridors import Corridors, Survey, cut_corridors
-from rwa.problem import Problem, network
+from rwa.problem import Assignment, Problem, network
 from rwa.stop import Stop
 
 _NODE_BUDGET = 4_000_000
@@ -11,16 +11,19 @@ _MOST_NODES = 60
 _WORK_PER_CALL = 5_000_000
 
 
-def corridors_for(problem: Problem, length: np.ndarray, slack: float, stream: np.ndarray, stop: Stop) -> Corridors:
-    """The routes at most `slack` longer than the shortest within reach, under a `length` per link."""
+def corridors_for(
+    problem: Problem, length: np.ndarray, slack: float, extra: Assignment, stream: np.ndarray, stop: Stop
+) -> Corridors:
+    """The routes at most `slack` longer than the shortest within reach, under a `length` per link; and `extra`."""
     demands, nodes, count = problem.demands, problem.nodes, len(problem.demands.source)
     distance = network.distances(problem.graph, length)
     slacks = np.full(count, float(slack))
     if len(demands.km_to):
         slacks += problem.route_costs(length) - distance[demands.source, demands.target]
     most_nodes = min(_MOST_NODES, _NODE_BUDGET // count + 2)
+    extras = (np.searchsorted(extra.demand, np.arange(count + 1)), np.cumsum([0, *extra.hops.tolist()]), extra.arcs)
     working = (np.empty(nodes, np.int32), np.empty(nodes), np.zeros(nodes, np.int32))
-    survey = Survey(length, distance, np.ascontiguousarray(distance.T), slacks, most_nodes, *working)
+    survey = Survey(length, distance, np.ascontiguousarray(distance.T), slacks, most_nodes, *extras, *working)
     corridors = Corridors(np.zeros(count + 1, np.int64), np.empty(64 * count + len(problem.fibres), np.int64))
     backward, done = network.turned(problem.graph), 0
     while done < count:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rwa.flow.bound import FlowBound
 from rwa.kernels import lanes
 from rwa.kernels.scan import WINDOW
 from rwa.problem import Assignment, Problem
@@ -12,14 +13,17 @@ from rwa.search.tuning import FIRST_PLAN
 from rwa.stop import Stop
 
 
-def first_plan(problem: Problem, seed: int, stop: Stop) -> Assignment:
-    """With a fixed number of wavelengths, the plan may leave requests out."""
+def first_plan(problem: Problem, seed: int, stop: Stop, flow: FlowBound | None = None) -> Assignment:
+    """With a fixed number of wavelengths, the plan may leave requests out. `flow` adds its routes to the choice."""
     if not problem.requests:
         return Assignment.of([])
     most = problem.useful_wavelengths
     expected = math.ceil(problem.demands.requests @ problem.fewest_hops / problem.links)
     search = Negotiation(problem, min(most, max(expected, lanes.WIDTH)), (seed,), stop)
-    search.guide(np.zeros(problem.links), FIRST_PLAN)
+    if flow is None:
+        search.guide(np.zeros(problem.links), Assignment.of([]), FIRST_PLAN)
+    else:
+        search.guide(flow.best.prices, flow.routes, FIRST_PLAN._replace(route_priced=0.85, slack=0.6))
     search.greedy_from = 0
     while True:
         # A narrow window of wavelengths at a time keeps the moves cheap and the low wavelengths full.

@@ -8,7 +8,7 @@ import numpy as np
 
 from rwa.kernels import board, lanes
 from rwa.kernels.board import Channels, Requests
-from rwa.kernels.corridors import SOURCE, Corridors
+from rwa.kernels.corridors import EXTRA_SLOTS, SOURCE, Corridors
 from rwa.kernels.jit import seeded
 from rwa.kernels.negotiate import Rules, Table, Worth, negotiate, seat, unseat
 from rwa.kernels.routes import scratch_for
@@ -20,6 +20,7 @@ from rwa.search.tuning import HOLD, LEARNING, Tuning
 from rwa.stop import Stop
 
 _NO_LIMIT = 2**31 - 1
+_CACHED_CHANNELS = 1_000_000
 _SLICE_WORK = 2_000_000
 """Vector steps in one call of the kernel: some milliseconds, so that a stop is noticed soon."""
 
@@ -42,7 +43,7 @@ class Negotiation:
             demand, np.zeros_like(demand), np.zeros(len(demand), bool), np.zeros_like(demand),
             np.zeros((len(demand), problem.longest_route), np.int32), np.zeros(len(demand), np.float32),
             np.zeros(1 << len(demand).bit_length(), np.int32), np.zeros_like(demand),
-            np.zeros(5, np.int64), np.zeros(3), seeded(*seed),
+            np.zeros(6, np.int64), np.zeros(3), seeded(*seed),
         )  # fmt: skip
         self.channels = Channels(
             lanes.aligned(links, 0, 0), lanes.aligned(links, 0, 0), np.empty((links, 0), np.int32),
@@ -80,15 +81,15 @@ class Negotiation:
         """By request."""
         return self.problem.demands.weight[self.requests.demand]
 
-    def guide(self, prices: np.ndarray, tuning: Tuning) -> None:
-        """Set costs and corridors from link prices."""
+    def guide(self, prices: np.ndarray, routes: Assignment, tuning: Tuning) -> None:
+        """Set costs and corridors from link prices. The corridors also hold the given routes."""
         costs = costs_for(self.problem, prices, tuning)
         self.tuning, self._scale = tuning, costs.scale
         self.worth = self.worth._replace(hold=costs.hold, gain=costs.gain, least_cost=costs.least_cost)
         self.channels.length[:] = self.channels.toll[:] = costs.toll
         # Noise breaks the ties that would put a whole lattice into one corridor.
         noisy = costs.length * self.random.uniform(1, 1.02, len(costs.length))
-        self.corridors = corridors_for(self.problem, noisy, tuning.slack, self.requests.stream, self.stop)
+        self.corridors = corridors_for(self.problem, noisy, tuning.slack, routes, self.requests.stream, self.stop)
 
     def resize(self, wavelengths: int) -> None:
         """Change the number of wavelengths. Lightpaths on those that go join the queue."""
@@ -103,7 +104,10 @@ class Negotiation:
         for new, before in ((history, old.history), (hold, old.hold), (owner, old.owner)):
             new[:, :kept] = before[:, :kept]
         self.channels, self.wavelengths = old._replace(history=history, hold=hold, owner=owner), wavelengths
-        slots, span = problem.nodes + SOURCE + 1, min(columns, WINDOW)
+        if self.greedy_from < 0:
+            # Beyond the processor's cache a move costs what it reads, so it reads less.
+            self.window = WINDOW if history.size < _CACHED_CHANNELS else 2 * lanes.WIDTH
+        slots, span = problem.nodes + SOURCE + 1 + EXTRA_SLOTS, min(columns, WINDOW)
         self._front = Front(
             lanes.aligned(slots, span, lanes.CLOSED), lanes.aligned(slots, span, 0),
             lanes.aligned(problem.nodes, lanes.WIDTH, 0), np.zeros(problem.nodes, bool), np.empty(problem.links),

@@ -80,7 +80,7 @@ class Search:
             # Where a few links are full and the rest have room, detours are nearly free.
             mean_load = problem.demands.requests @ problem.fewest_hops / problem.links
             keenness = float(np.clip(mean_load / max(self.board.bound, 1) / _CROWDED, 0.2, 1))
-        self.state.guide(prices, tuning._replace(route=tuning.route * keenness))
+        self.state.guide(prices, self.flow.routes, tuning._replace(route=tuning.route * keenness))
 
     def _try_harder(self, score: float) -> None:
         if self.effort < _SERIOUS_EFFORT * self.problem.requests:
