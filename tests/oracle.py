@@ -1,7 +1,9 @@
 """Optima by brute force, from the problem's definition alone."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from itertools import product, starmap
+from operator import add
 
 
 def routes(instance, demand):
@@ -41,11 +43,12 @@ def optimum(instance, objective, existing=()):
 
 
 def _best(instance, objective, wavelengths, existing):
-    """Wavelength by wavelength: every state (requests carried, fibre loads) that some choice of packings reaches."""
+    """Wavelength by wavelength: for the requests carried, all fibre loads that some choice of packings reaches."""
     demands, fibres = instance.demands, range(len(instance.fibres))
     candidates = [(at, route) for at, demand in enumerate(demands) for route in routes(instance, demand)]
     kept = Counter((path.source, path.target) for path in existing)
-    states = {(tuple(kept[demand.source, demand.target] for demand in demands), (0,) * len(fibres))}
+    by_load = objective in ("min-congestion", "min-load")
+    states = {tuple(kept[demand.source, demand.target] for demand in demands): {(0,) * len(fibres)}}
     for wavelength in range(1, wavelengths + 1):
         lit = {at for path in existing if path.wavelength == wavelength for at in path.fibres}
         lit |= {_reverse(instance, at) for at in lit if instance.duplex}
@@ -55,18 +58,18 @@ def _best(instance, objective, wavelengths, existing):
             packings |= {
                 (_plus(counts, [at]), used | route) for counts, used in packings if not route & (used | closed)
             }
-        if objective in ("any", "max-accepted"):
-            packings = {(counts, frozenset()) for counts, _ in packings}
-        states = {
-            (total, _plus(loads, used))
-            for carried, loads in states
-            for counts, used in packings
-            for total in [_sum(carried, counts)]
-            if all(n <= d.count for n, d in zip(total, demands, strict=True))
-        }
+        loads_by_counts = defaultdict(set)
+        for counts, used in packings:
+            loads_by_counts[counts].add(_plus((0,) * len(fibres), used if by_load else ()))
+        reached = defaultdict(set)
+        for (carried, before), (counts, added) in product(states.items(), loads_by_counts.items()):
+            total = _sum(carried, counts)
+            if all(n <= d.count for n, d in zip(total, demands, strict=True)):
+                reached[total].update(starmap(_sum, product(before, added)))
+        states = reached
     if objective == "max-accepted":
-        return max(sum(n * d.weight for n, d in zip(carried, demands, strict=True)) for carried, _ in states)
-    complete = [loads for carried, loads in states if carried == tuple(demand.count for demand in demands)]
+        return max(sum(n * d.weight for n, d in zip(carried, demands, strict=True)) for carried in states)
+    complete = states.get(tuple(demand.count for demand in demands), ())
     return min(map(max if objective == "min-congestion" else sum, complete), default=None)
 
 
@@ -75,4 +78,4 @@ def _plus(counts, places):
 
 
 def _sum(one, other):
-    return tuple(map(sum, zip(one, other, strict=True)))
+    return tuple(map(add, one, other))

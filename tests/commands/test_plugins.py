@@ -27,9 +27,10 @@ def test_the_example_plugin_is_listed_and_conforms(with_example):
 
 
 def test_the_example_plugins_own_bound_is_not_taken_for_a_proof(with_example, tmp_path):
-    rwa.write(network(["ab"] * 5, ["ab5"], 1), path := tmp_path / "five-routes.json")
-    plan = run_json("solve", path, "--formulation", "k-shortest", env=with_example)
-    assert [plan[name] for name in ("formulation", "value", "bound", "status")] == ["k-shortest", 3, 5, "feasible"]
+    rwa.write(network(["ab"] * 5, ["ab5"], 1), five_routes := tmp_path / "five-routes.json")
+    assert run_json("solve", five_routes, "--formulation", "k-shortest", env=with_example)["bound"] == 5
+    plan = run_json("solve", EXAMPLES / "ring.json", "--formulation", "k-shortest", env=with_example)
+    assert [plan[name] for name in ("formulation", "value", "bound", "status")] == ["k-shortest", 8, 10, "feasible"]
 
 
 def test_the_example_plugin_is_refused_what_it_does_not_declare(with_example):

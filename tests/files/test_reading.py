@@ -179,8 +179,8 @@ NATIVE = (EXAMPLES / "star.json").read_text()
         (TRAFFIC["requests.trf"], "pass it with --traffic"),
         (TRAFFIC["bare.csv"], "pass it with --traffic"),
         (samples.SNDLIB_XML.replace("<target>Ulm", "<target>Olm"), "line 11: unknown node 'Olm'"),
-        (samples.SNDLIB_XML.replace("250", "-250"), "line 17: a demand must be at least 0"),
-        (samples.SNDLIB_XML.replace("250", "NaN"), "line 17: demandValue must be finite"),
+        (samples.SNDLIB_XML.replace("250", "-250"), "line 16: a demand must be at least 0"),
+        (samples.SNDLIB_XML.replace("250", "NaN"), "line 16: demandValue must be finite"),
         (
             NATIVE.replace('"count": 2', '"count": 2, "protection": "1+1"'),
             r"demands\[1\]: .* cannot honour the field 'protection'",

@@ -1,4 +1,4 @@
-"""The paper's three propositions, and exactness, on random small small_instances."""
+"""The paper's three propositions, and exactness, on random small instances."""
 
 from collections import Counter
 from dataclasses import replace
