@@ -1,5 +1,6 @@
 """Signals in, exit codes out."""
 
+import gc
 import os
 import signal
 import sys
@@ -38,6 +39,8 @@ def exit_codes() -> Iterator[None]:
             with suppress(OSError):
                 stream.flush()
         os._exit(code if isinstance(code, int) else 0)
+    # The last collection would walk all of numba's objects, which takes a fifth of a short run.
+    gc.freeze()
     sys.exit(code)
 
 

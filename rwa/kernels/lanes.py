@@ -95,7 +95,6 @@ def _lanewise(name: str) -> Callable[..., Any]:
 add = _lanewise("uadd.sat")
 subtract = _lanewise("usub.sat")
 minimum = _lanewise("umin")
-maximum = _lanewise("umax")
 
 
 @intrinsic
