@@ -47,6 +47,11 @@ def exit_codes() -> Iterator[None]:
 def defer_signals() -> threading.Event:
     """From now on Ctrl-C and SIGTERM only set the event, so that neither can cut off the writing of a plan."""
     received = threading.Event()
+
+    def receive(*_: object) -> None:
+        gc.disable()  # the end is near, and collections would slow the making of a large plan
+        received.set()
+
     for number in _SIGNALS:
-        signal.signal(number, lambda *_: received.set())
+        signal.signal(number, receive)
     return received

@@ -29,6 +29,7 @@ log = logging.getLogger("rwa")
 
 _FIRST_CHECKPOINT = 0.5
 _CHECKPOINT_EVERY = 2.0
+_SLOW_PLAN = 0.5
 
 
 class Progress(NamedTuple):
@@ -95,13 +96,15 @@ def solve(
             stop.deadline = in_good_time
         if progress:
             progress(_progress(board))
-        saver.save_if_due()
+        saver.save_if_due(cancel)
 
     try:
         crew.watch(tick)
         crew.finish(lambda: board.closed)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
         stop.request()
+        if isinstance(interrupt, Interrupted) and interrupt.plan:
+            raise
         raise Interrupted(_checked(_plan(squeeze)) if squeeze.best() is not None else None) from None
     except RwaError:
         saver.save()
@@ -109,9 +112,9 @@ def solve(
     return _checked(_plan(squeeze))
 
 
-def _heed(cancel: threading.Event | None) -> None:
+def _heed(cancel: threading.Event | None, plan: Plan | None = None) -> None:
     if cancel is not None and cancel.is_set():
-        raise Interrupted
+        raise Interrupted(plan)
 
 
 def _progress(board: Scoreboard) -> Progress:
@@ -128,16 +131,21 @@ class _Saver:
         self._saved: Assignment | None = None
         self._due, self._took = _FIRST_CHECKPOINT, 0.0
 
-    def save_if_due(self) -> None:
+    def save_if_due(self, cancel: threading.Event | None) -> None:
         stop = self._squeeze.board.stop
         if stop.elapsed >= self._due and stop.left > 2 * self._took:
-            self.save()
+            self.save(cancel)
 
-    def save(self) -> None:
+    def save(self, cancel: threading.Event | None = None) -> None:
         best, stop = self._squeeze.best(), self._squeeze.board.stop
         if self._checkpoint and best is not None and best is not self._saved:
             began = stop.elapsed
-            self._checkpoint(_checked(_plan(self._squeeze)))
+            plan = _checked(_plan(self._squeeze))
+            # There is no time to make a large plan twice, so a stop that comes meanwhile takes this one.
+            at_hand = plan if stop.elapsed - began > _SLOW_PLAN else None
+            _heed(cancel, at_hand)
+            self._checkpoint(plan)
+            _heed(cancel, at_hand)
             self._saved, self._took = best, stop.elapsed - began
             self._due = stop.elapsed + max(_CHECKPOINT_EVERY, 20 * self._took)
 

@@ -26,7 +26,11 @@ class _Room:
 
     def __init__(self, plan: Plan, audit: Audit) -> None:
         fibres = plan.instance.fibres
-        kept = [[w for w, user in users.items() if plan.lightpaths[user].existing] for users in audit.users]
+        kept: list[list[int]] = [[] for _ in fibres]
+        for path in plan.lightpaths:
+            if path.existing:
+                for fibre in audit.taken(path):
+                    kept[fibre].append(path.wavelength)
         self.in_service = np.array([len(wavelengths) for wavelengths in kept], int)
         self.highest_in_service = max((w for wavelengths in kept for w in wavelengths), default=0)
         closed = [

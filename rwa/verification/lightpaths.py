@@ -46,6 +46,10 @@ class Audit:
                 unpaired[fibre.source, fibre.target].append(position)
         return partner
 
+    def taken(self, path: Lightpath) -> tuple[int, ...]:
+        """The fibres on which a lightpath takes its wavelength."""
+        return (*path.fibres, *map(self.partner.__getitem__, path.fibres)) if self.instance.duplex else path.fibres
+
     def _name(self, fibre: int) -> str:
         return f"fibre {fibre} ({self.instance.fibres[fibre].source} > {self.instance.fibres[fibre].target})"
 
@@ -65,14 +69,12 @@ class Audit:
         return None
 
     def _channel_fault(self, number: int, path: Lightpath) -> str | None:
-        wavelength, taken = path.wavelength, path.fibres
+        wavelength = path.wavelength
         if not 1 <= wavelength <= self.plan.wavelengths:
             return f"wavelength {wavelength} is not between 1 and {self.plan.wavelengths}"
-        if self.instance.duplex:
-            if lonely := [fibre for fibre in taken if fibre not in self.partner]:
-                return f"{self._name(lonely[0])} has no reverse, which duplex needs"
-            taken = (*taken, *(self.partner[fibre] for fibre in taken))
-        for fibre in taken:
+        if self.instance.duplex and (lonely := [fibre for fibre in path.fibres if fibre not in self.partner]):
+            return f"{self._name(lonely[0])} has no reverse, which duplex needs"
+        for fibre in self.taken(path):
             if wavelength in self._unavailable[fibre]:
                 return f"wavelength {wavelength} is unavailable on {self._name(fibre)}"
             if (other := self.users[fibre].setdefault(wavelength, number)) != number:

@@ -84,3 +84,11 @@ def test_the_relaxation_works_on_whole_vectors_of_wavelengths():
     relax(table.channels, table.corridors, table.front, 0, 0, 0, 32)
     assembly = relax.inspect_asm(relax.signatures[0])
     assert "paddusw" in assembly or "uqadd" in assembly  # saturating 16-bit vector addition, on x86 and on ARM
+
+
+def test_a_stop_during_a_slow_checkpoint_takes_that_plan(monkeypatch):
+    monkeypatch.setattr("rwa.engine.api._SLOW_PLAN", 0)
+    cancel, saved = threading.Event(), []
+    with pytest.raises(rwa.Interrupted) as stopped:
+        rwa.solve(torus(8, 30), cancel=cancel, checkpoint=lambda plan: (saved.append(plan), cancel.set()))
+    assert stopped.value.plan is saved[0]
