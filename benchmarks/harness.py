@@ -9,7 +9,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,14 +72,10 @@ Targets = Iterator[Target]
 
 
 def process(*command: object, env: dict[str, str] | None = None) -> Finished:
-    began = time.monotonic()
-    with subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.PIPE, text=True, env=os.environ | (env or {})
-    ) as child:
-        assert child.stdout is not None
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    return Finished(time.monotonic() - began, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status), output)
+    metered = [sys.executable, "-S", Path(__file__).with_name("metered.py"), *map(str, command)]
+    output, _, figures = subprocess.check_output(metered, text=True, env=os.environ | (env or {})).rpartition("\n")
+    seconds, kilobytes, code = figures.split()
+    return Finished(float(seconds), int(kilobytes) / 1024, int(code), output)
 
 
 def solve(*arguments: object, solver: str = "highs") -> Solved:
