@@ -1,5 +1,7 @@
 """Sizes past which rwa refuses at once rather than exhaust the machine."""
 
+import math
+
 from rwa.errors import InputError
 
 FILE_BYTES = 128 * 2**20
@@ -20,5 +22,5 @@ PATHS = 100_000
 def check(count: float, limit: int, what: str, advice: str = "") -> None:
     """Refuse a `count` of `what` above `limit`."""
     if count > limit:
-        shown = f"{count:,.0f}" if count < 10**15 else "more than 10^15"
+        shown = f"{math.ceil(count):,}" if count < 10**15 else "more than 10^15"
         raise InputError(f"{shown} {what} pass the limit of {limit:,}" + (f"; {advice}" if advice else ""))

@@ -87,7 +87,8 @@ def demands_of(records: Records, names: Names, line_rate: float | None, notes: l
         notes.append(f"dropped {_counted(loops, 'demand')} from a node to itself")
 
     rate = line_rate or records.line_rate or _automatic_rate(sum(totals.values()) / max(counted, 1))
-    limits.check(sum(totals.values()) / rate, limits.REQUESTS + 1, "requests", "a higher --line-rate gives fewer")
+    at_least = sum(totals.values()) / rate - _NEARLY_WHOLE * len(totals)
+    limits.check(at_least, limits.REQUESTS, "requests", "a higher --line-rate gives fewer")
     counts = [max(math.ceil(total / rate - _NEARLY_WHOLE), 1) for total in totals.values()]
     if line_rate is None and totals:
         if records.line_rate != 1:

@@ -102,9 +102,9 @@ class Instance:
         checks.text(self.name, "name")
         if not isinstance(self.duplex, bool):
             raise InputError(f"duplex must be true or false, not {checks.brief(self.duplex)}")
+        self._check_size()
         self._check_names()
         _set(self, "demands", _merged(self.demands))
-        self._check_size()
         if any(demand.max_km is not None for demand in self.demands):
             for fibre in self.fibres:
                 if fibre.length_km is None:

@@ -193,7 +193,7 @@ NATIVE = (EXAMPLES / "star.json").read_text()
         ('{"a":' * 300 + "1" + "}" * 300, "nesting passes the limit of 256"),
         ("<graphml>" + "<a>" * 300, "nesting passes the limit of 256"),
         ("20000 1\n0 1\n", "20,000 nodes pass the limit"),
-        (NATIVE.replace('"count": 2', '"count": 1e12'), "requests pass the limit.*--line-rate"),
+        (NATIVE.replace('"count": 2', '"count": 1e12'), "requests pass the limit of 2,000,000;.*--line-rate"),
     ],
     ids=lambda value: repr(value[:25]),
 )
