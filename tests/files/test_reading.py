@@ -12,6 +12,11 @@ from tests.files.samples import NETWORKS, TRAFFIC
 from tests.support import EXAMPLES, SHARED
 
 
+def brief(content):
+    # Zip and gzip headers hold the time, and parallel workers must agree on the names of tests.
+    return "bytes" if isinstance(content, bytes) else repr(content[:30])
+
+
 @pytest.fixture
 def read(tmp_path):
     """Reads a network and perhaps its traffic, each given as text or bytes."""
@@ -95,7 +100,7 @@ AS_PEOPLE_SAVE = [
 ]
 
 
-@pytest.mark.parametrize("traffic", [*TRAFFIC.values(), *AS_PEOPLE_SAVE], ids=lambda traffic: repr(traffic[:30]))
+@pytest.mark.parametrize("traffic", [*TRAFFIC.values(), *AS_PEOPLE_SAVE], ids=brief)
 def test_traffic_in_every_shape_gives_the_same_demand(read, traffic):
     assert read(NETWORKS["links.csv"], traffic).demands == (Demand("Köln", "Ulm", 3),)
 
@@ -156,7 +161,7 @@ def test_traffic_lists_carry_weight_and_reach(read):
         (NETWORKS["graph.gml"], "no demands"),
         (samples.workbook([["source", "target", "count"], ["Köln", "Ulm", "=1+1"]]), "no stored result"),
     ],
-    ids=lambda value: repr(value[:25]),
+    ids=brief,
 )
 def test_doubtful_traffic_is_refused_with_its_cause(read, traffic, message):
     with pytest.raises(rwa.InputError, match=message):
@@ -187,15 +192,15 @@ NATIVE = (EXAMPLES / "star.json").read_text()
         ),
         (NATIVE.replace('"count": 2', '"count": 2, "count": 3'), "given twice"),
         (NATIVE.replace('"version": 1', '"version": 2'), "upgrade rwa"),
-        (gzip.compress(b"graph [ ]", mtime=0)[:-4], "gzip data is cut off"),
-        (gzip.compress(b" " * (129 * 2**20), 1, mtime=0), "limit of 134,217,728 bytes of file size after gunzip"),
+        (gzip.compress(b"graph [ ]")[:-4], "gzip data is cut off"),
+        (gzip.compress(b" " * (129 * 2**20), 1), "limit of 134,217,728 bytes of file size after gunzip"),
         ("graph [ " + "a [ " * 300, "nesting pass the limit of 256"),
         ('{"a":' * 300 + "1" + "}" * 300, "nesting passes the limit of 256"),
         ("<graphml>" + "<a>" * 300, "nesting passes the limit of 256"),
         ("20000 1\n0 1\n", "20,000 nodes pass the limit"),
         (NATIVE.replace('"count": 2', '"count": 1e12'), "requests pass the limit of 2,000,000;.*--line-rate"),
     ],
-    ids=lambda value: repr(value[:25]),
+    ids=brief,
 )
 def test_a_bad_file_is_refused_with_its_name_and_cause(read, content, message):
     with pytest.raises(rwa.InputError, match=f"input.dat?: .*{message}"):
