@@ -122,11 +122,11 @@ def stopping(bench: Bench) -> Targets:
 
 
 def _interrupted(arguments: list[object], after: float, folder: str) -> float:
-    output = Path(folder, "interrupted.json")
+    (output := Path(folder, "interrupted.json")).unlink(missing_ok=True)
     command = [*RWA, "solve", *map(str, arguments), "--solver", "highs", "--quiet", "-o", str(output)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
         time.sleep(after)
         began = time.monotonic()
         child.send_signal(signal.SIGINT)
         code, seconds = child.wait(), time.monotonic() - began
-    return seconds if code == 130 and rwa.verify(rwa.read_plan(output)) else math.inf
+    return seconds if code == 130 and output.exists() and rwa.verify(rwa.read_plan(output)) else math.inf
