@@ -17,7 +17,7 @@ from rwa.plugin import Problem, Stop
 
 def flow_bound(bench: Bench) -> Targets:
     def row(case: dict[str, str]) -> dict[str, Any]:
-        network, _, traffic, *given = bench.files(case)
+        network, _, traffic, *given = bench.files(case["instance"], case.get("wavelengths"))
         instance = rwa.read(str(network), str(traffic))
         objective = rwa.Objective("max-accepted" if given else "min-wavelengths")
         wavelengths = int(case["wavelengths"]) if given else None
@@ -33,7 +33,7 @@ def flow_bound(bench: Bench) -> Targets:
         return {"instance": case["instance"], "wavelengths": wavelengths, **figures, "rounds_weaker": int(short)}
 
     warm_up()
-    cases = [case for table in ("records.csv", "max-accepted.csv") for case in bench.cases(table)]
+    cases = [case for table in ("min-wavelengths", "max-accepted") for case in bench.cases(table)]
     done = bench.record(
         "flow-bound", (row(case) for case in cases if re.match(r"[YZ]\.", case["instance"])), echo=False
     )
@@ -42,16 +42,13 @@ def flow_bound(bench: Bench) -> Targets:
 
 
 def column_generation(bench: Bench) -> Targets:
-    def files(name: str, wavelengths: int) -> list[object]:
-        return bench.files(
-            {"network": f"{name.partition('.')[0]}.net", "traffic": f"{name}.trf", "wavelengths": str(wavelengths)}
-        )
-
     for name in ("Finland", "brasil"):
-        found, seconds = document("bound", *files(name, 24))
+        found, seconds = document("bound", *bench.files(name, 24))
         yield Target(f"rwa bound converges on {name}, W=24 (s)", seconds if found["converged"] else math.inf, 20)
     rows = (
-        {"wavelengths": w, **row} for w in (10, 16) for row in document("compare", *files("NSF.1", w), "--textbook")[0]
+        {"wavelengths": w, **row}
+        for w in (10, 16)
+        for row in document("compare", *bench.files("NSF.1", w), "--textbook")[0]
     )
     done = bench.record("formulations", rows)
     for w in (10, 16):
@@ -61,16 +58,16 @@ def column_generation(bench: Bench) -> Targets:
 
 def small_proofs(bench: Bench) -> Targets:
     def seconds(folder: str, name: str, value: float, *options: str) -> float:
-        solved = solve(bench.data / folder / f"{name}.json", *options)
+        solved = solve(bench.find(f"{folder}/{name}.json"), *options)
         return solved.proof_seconds if solved.plan.value == value else math.inf
 
-    small = json.loads((bench.data / "small/expected.json").read_text())
+    small = json.loads(bench.find("constrained/expected.json").parents[1].joinpath("small/expected.json").read_text())
     for objective in ("max-accepted", "min-wavelengths"):
         times = (
             seconds("small", name, case[objective.replace("-", "_")], "--objective", objective)
             for name, case in small.items()
         )
         yield Target(f"slowest proof of {objective} on the small instances (s)", max(times), 10)
-    constrained = json.loads((bench.data / "constrained/expected.json").read_text())
+    constrained = json.loads(bench.find("constrained/expected.json").read_text())
     times = (seconds("constrained", name, case["value"]) for name, case in constrained.items())
     yield Target("slowest proof on the constrained instances (s)", max(times), 10)

@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -96,36 +97,52 @@ def document(*arguments: object) -> tuple[Any, float]:
     return json.loads(done.output), done.seconds
 
 
+class Absent(Exception):
+    """A suite needs a file that is not here, and is skipped."""
+
+
+def reference(table: str) -> list[dict[str, str]]:
+    with (Path(__file__).parent / "reference" / f"{table}.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+@cache
+def _files(folder: Path) -> dict[str, Path]:
+    """Of files with one name, the least deep. A name may start with its folder's."""
+    paths = sorted(folder.rglob("*"), key=lambda path: (len(path.parts), path), reverse=True)
+    return {name: path for path in paths for name in (path.name, f"{path.parent.name}/{path.name}")}
+
+
 @dataclass
 class Bench:
     data: Path
     out: Path
     only: str = ""
 
-    def cases(self, table: str) -> list[dict[str, str]]:
-        """The rows of records.csv or max-accepted.csv whose instance name holds `only`."""
-        with (self.data / "minrwa" / table).open() as file:
-            return [row for row in csv.DictReader(file) if self.only in row["instance"]]
+    def find(self, name: str) -> Path:
+        """A file by its name, wherever it lies under the data folder."""
+        if (path := _files(self.data).get(name)) is None:
+            raise Absent(name)
+        return path
 
-    def files(self, case: dict[str, str]) -> list[object]:
-        wavelengths = ["-W", case["wavelengths"]] if "wavelengths" in case else []
-        return [
-            self.data / "minrwa" / case["network"],
-            "--traffic",
-            self.data / "minrwa" / case["traffic"],
-            *wavelengths,
-        ]
+    def cases(self, table: str) -> list[dict[str, str]]:
+        """The rows of a reference table whose instance name holds `only`."""
+        return [row for row in reference(table) if self.only in row["instance"]]
+
+    def files(self, instance: str, wavelengths: object = None) -> list[object]:
+        """The arguments that name a standard instance."""
+        case = next(row for row in reference("min-wavelengths") if row["instance"] == instance)
+        given = ["-W", wavelengths] if wavelengths else []
+        return [self.find(case["network"]), "--traffic", self.find(case["traffic"]), *given]
 
     def record(self, name: str, rows: Iterable[dict[str, Any]], echo: bool = True) -> list[dict[str, Any]]:
         """Write rows to NAME.csv as they arrive."""
         self.out.mkdir(parents=True, exist_ok=True)
         kept: list[dict[str, Any]] = []
-        with (self.out / f"{name}.csv").open("w", newline="") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            for row in rows:
-                writer.writerows([row.values()] if kept else [row.keys(), row.values()])
-                file.flush()
-                kept.append(row)
-                if echo:
-                    print(*row.values(), sep="  ", flush=True)
+        for row in rows:
+            kept.append(row)
+            with (self.out / f"{name}.csv").open("w", newline="") as file:
+                csv.writer(file, lineterminator="\n").writerows([kept[0].keys(), *(done.values() for done in kept)])
+            if echo:
+                print(*row.values(), sep="  ", flush=True)
         return kept

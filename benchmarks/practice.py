@@ -13,8 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
-import networkx as nx
-
+import generated
 import rwa
 from harness import EXAMPLES, RWA, Bench, Target, Targets, process, solve
 
@@ -38,7 +37,7 @@ def reading(bench: Bench) -> Targets:
         tracemalloc.stop()
         return seconds, peak
 
-    brain = bench.data / "sndlib/brain.xml"
+    brain = bench.find("brain.xml")
     yield Target(
         "rwa info brain.xml (s)", median(process(*RWA, "info", brain, "--json", "--quiet").seconds for _ in range(3)), 1
     )
@@ -53,18 +52,22 @@ def reading(bench: Bench) -> Targets:
 
 def real_networks(bench: Bench) -> Targets:
     done = bench.record(
-        "sndlib", ({"network": path.stem, **solve(path).row()} for path in sorted(bench.data.glob("sndlib/*.xml")))
+        "sndlib",
+        (
+            {"network": path.stem, **solve(path).row()}
+            for path in sorted(bench.find("germany50.xml").parent.glob("*.xml"))
+        ),
     )
     yield Target("SNDlib networks proven optimal", sum(row["status"] == "optimal" for row in done))
     yield Target("slowest SNDlib network (s)", max(row["seconds"] for row in done), 64)
     for name in ("polska", "germany50"):
         yield Target(
-            f"gap on {name} at 10 s (%)", 100 * solve(bench.data / f"sndlib/{name}.xml", "--time-limit", 10).plan.gap, 2
+            f"gap on {name} at 10 s (%)", 100 * solve(bench.find(f"{name}.xml"), "--time-limit", 10).plan.gap, 2
         )
 
 
 def in_service(bench: Bench) -> Targets:
-    whole = rwa.read(path := bench.data / "sndlib/germany50.xml")
+    whole = rwa.read(path := bench.find("germany50.xml"))
     with tempfile.TemporaryDirectory() as folder:
         rwa.write(replace(whole, demands=whole.demands[::2]), half := Path(folder, "half.json"))
         for options in ([], ["--duplex"], ["--max-km", "700"]):
@@ -80,16 +83,9 @@ def in_service(bench: Bench) -> Targets:
 
 
 def _large(bench: Bench, folder: str) -> Iterator[tuple[str, list[object]]]:
-    """The generated network joins each of 1,000 random points to its three nearest, and to its nearest predecessor."""
-    points = nx.get_node_attributes(nx.random_geometric_graph(1000, 0, seed=1), "pos")
-    graph: nx.Graph = nx.Graph()
-    for node, here in points.items():
-        nearest = sorted(points, key=lambda other: math.dist(here, points[other]))[1:]
-        graph.add_edges_from((node, other) for other in nearest[:3])
-        graph.add_edge(node, next((other for other in nearest if other < node), nearest[0]))
-    rwa.write(rwa.Instance.from_networkx(graph), mesh := Path(folder, "mesh.json"))
-    yield "brain", [bench.data / "sndlib/brain.xml"]
-    yield "Kdl", [bench.data / "zoo/Kdl.gml", "--traffic", "random:20000"]
+    rwa.write(generated.mesh(), mesh := Path(folder, "mesh.json"))
+    yield "brain", [bench.find("brain.xml")]
+    yield "Kdl", [bench.find("Kdl.gml"), "--traffic", "random:20000"]
     yield "1,000 nodes", [mesh, "--traffic", "random:100000"]
 
 
@@ -103,7 +99,7 @@ def scale(bench: Bench) -> Targets:
 
 
 def stopping(bench: Bench) -> Targets:
-    hard = bench.files({"network": "Z.10x10.net", "traffic": "Z.10x10.60.trf", "wavelengths": "40"})
+    hard = bench.files("Z.10x10.60", 40)
     phases = [
         hard,
         [*hard, "--textbook"],

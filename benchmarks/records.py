@@ -55,11 +55,12 @@ def _pairs(path: Path, skip: int) -> list[tuple[int, int]]:
 
 
 def main(data: Path) -> int:
-    folder, faults = data / "minrwa", 0
-    cases = {row["instance"]: row for row in csv.DictReader((folder / "records.csv").read_text().splitlines())}
+    files, faults = {path.name: path for path in data.rglob("*")}, 0
+    table = (PLANS.parent / "reference" / "min-wavelengths.csv").read_text()
+    cases = {row["instance"]: row for row in csv.DictReader(table.splitlines())}
     for path in sorted(PLANS.glob("*.txt.xz")):
         case = cases[name := path.name.removesuffix(".txt.xz")]
-        found = fault(lightpaths := load(name), folder / case["network"], folder / case["traffic"])
+        found = fault(lightpaths := load(name), files[case["network"]], files[case["traffic"]])
         faults += found is not None
         figures = f"best known {case['best_known']}, lower bound {case['lower_bound']}"
         print(f"{name}: {found or 'valid'}, {max(line[0] for line in lightpaths)} wavelengths ({figures})")

@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 
 import bounds
+import corners
 import practice
 import standard
-from harness import EXAMPLES, Bench, solve
+from harness import EXAMPLES, Absent, Bench, solve
 
 SUITES = {
     suite.__name__.replace("_", "-"): suite
@@ -24,13 +25,14 @@ SUITES = {
         practice.in_service,
         practice.scale,
         practice.stopping,
+        corners.corners,
     )
 }
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the data folder")
+    parser.add_argument("data", type=Path, help="a folder that holds the public data, at any depth")
     parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}; all by default")
     parser.add_argument("--out", type=Path, default=Path(__file__).parent / "results", help="where the CSV files go")
     parser.add_argument("--only", default="", help="only the standard instances whose name holds this text")
@@ -39,12 +41,15 @@ def main() -> int:
         parser.error(f"unknown suite {unknown.pop()}")
 
     solve(EXAMPLES / "network.xml")  # compiles the kernels if need be
-    bench, missed = Bench(arguments.data, arguments.out, arguments.only), 0
+    bench, missed = Bench(arguments.data.resolve(), arguments.out, arguments.only), 0
     for name in arguments.suites or SUITES:
         print(f"== {name}", flush=True)
-        targets = Bench(bench.data, bench.out / "targets").record(
-            name, (target.row() for target in SUITES[name](bench))
-        )
+        try:
+            measured = [target.row() for target in SUITES[name](bench)]
+        except Absent as absent:
+            print(f"skipped: there is no {absent} under {bench.data}")
+            continue
+        targets = Bench(bench.data, bench.out / "targets").record(name, measured)
         missed += sum(row["met"] != "yes" for row in targets)
     return int(missed > 0)
 

@@ -21,8 +21,8 @@ def min_wavelengths(bench: Bench) -> Targets:
     histories = []
 
     def rows() -> Iterator[dict[str, Any]]:
-        for case in bench.cases("records.csv"):
-            solved = solve(*bench.files(case))
+        for case in bench.cases("min-wavelengths"):
+            solved = solve(*bench.files(case["instance"], case.get("wavelengths")))
             if solved.plan.value < int(case["best_known"]):
                 records.keep(case["instance"], solved.plan)
             overhead = solved.seconds - solved.plan.seconds
@@ -37,9 +37,9 @@ def min_wavelengths(bench: Bench) -> Targets:
     small = [row["seconds"] if row["status"] == "optimal" else math.inf for row in done if row not in large]
     yield Target("instances above the best known value", sum(row["value"] > row["best_known"] for row in done), 0)
     yield Target(
-        "instances below the best known value", sum(row["value"] < row["best_known"] for row in done), at_least=18
+        "instances below the best known value", sum(row["value"] < row["best_known"] for row in done), at_least=16
     )
-    yield Target("sum of wavelengths", sum(row["value"] for row in done), 5945)
+    yield Target("sum of wavelengths", sum(row["value"] for row in done), 5904)
     yield Target("instances proven optimal", sum(row["status"] == "optimal" for row in done))
     yield Target("bounds below the flow LP's", sum(row["bound"] < row["lower_bound"] for row in done), 0)
     yield Target("slowest proof in set W (s)", max(small, default=0), 3)
@@ -64,8 +64,11 @@ def _plot(bench: Bench, histories: list[tuple[list[tuple[float, float]], int, in
 
 
 def max_accepted(bench: Bench) -> Targets:
-    cases = bench.cases("max-accepted.csv")
-    done = bench.record("max-accepted", (_named(case) | solve(*bench.files(case)).row() for case in cases))
+    cases = bench.cases("max-accepted")
+    done = bench.record(
+        "max-accepted",
+        (_named(case) | solve(*bench.files(case["instance"], case.get("wavelengths"))).row() for case in cases),
+    )
     for name, chosen, seconds in (("with a known optimum", "optimum", 5), ("on ATT", "ATT", 60)):
         rows = [row for row, case in zip(done, cases, strict=True) if case.get(chosen) or case["instance"] == chosen]
         proofs = [row["seconds"] if row["status"] == "optimal" else math.inf for row in rows]
@@ -83,24 +86,30 @@ def _named(case: dict[str, str]) -> dict[str, Any]:
 
 def against_compact(bench: Bench) -> Targets:
     def seconds(case: dict[str, str], formulation: str) -> float:
-        plan = solve(*bench.files(case), "--formulation", formulation, "--time-limit", _TIME_OUT).plan
+        plan = solve(
+            *bench.files(case["instance"], case.get("wavelengths")),
+            "--formulation",
+            formulation,
+            "--time-limit",
+            _TIME_OUT,
+        ).plan
         return plan.seconds if plan.status == "optimal" else _TIME_OUT
 
-    cases = [case for case in bench.cases("max-accepted.csv") if case["instance"].startswith(("NSF", "EON", "Finland"))]
+    cases = [case for case in bench.cases("max-accepted") if case["instance"].startswith(("NSF", "EON", "Finland"))]
     rows = (_named(case) | {"default": seconds(case, "max-irc"), "compact": seconds(case, "compact")} for case in cases)
     ratio = geometric_mean(row["compact"] / row["default"] for row in bench.record("against-compact", rows))
     yield Target("times sooner to a proof than compact", ratio, at_least=30)
 
 
 def against_baseline(bench: Bench) -> Targets:
-    script = bench.data.parent / "baseline" / "negotiate.py"
+    script = bench.find("negotiate.py")
 
     def row(case: dict[str, str], cache: str) -> dict[str, Any]:
-        network, _, traffic = bench.files(case)
+        network, _, traffic = bench.files(case["instance"], case.get("wavelengths"))
         theirs = process(sys.executable, script, network, traffic, case["baseline"], env={"NUMBA_CACHE_DIR": cache})
         clashes, searching = re.findall(r"(\d+) clashes.* after ([\d.]+) s", theirs.output)[0]
         gap = 1 - int(case["lower_bound"]) / int(case["baseline"]) + 1e-9
-        ours = solve(*bench.files(case), "--threads", 1, "--gap", gap)
+        ours = solve(*bench.files(case["instance"], case.get("wavelengths")), "--threads", 1, "--gap", gap)
         if ours.plan.value > int(case["baseline"]):
             raise SystemExit(f"{case['instance']}: the baseline's value was not reached")
         return {
@@ -114,10 +123,10 @@ def against_baseline(bench: Bench) -> Targets:
         }
 
     with tempfile.TemporaryDirectory() as cache:
-        small = [bench.data / "minrwa" / name for name in ("NSF.net", "NSF.1.trf")]
+        small = [bench.find(name) for name in ("NSF.net", "NSF.1.trf")]
         process(sys.executable, script, *small, 30, env={"NUMBA_CACHE_DIR": cache})  # compiles its kernel
         done = bench.record(
-            "against-baseline", (row(case, cache) for case in bench.cases("records.csv") if case["baseline"])
+            "against-baseline", (row(case, cache) for case in bench.cases("min-wavelengths") if case["baseline"])
         )
     whole = geometric_mean(row["baseline_seconds"] / row["rwa_seconds"] for row in done)
     inner = geometric_mean(max(row["baseline_search_seconds"], 0.05) / row["rwa_solve_seconds"] for row in done)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rwa.engine.api import Progress, bound, compare, solve
     from rwa.errors import InputError, Interrupted, NoPlanError, PluginError, RwaError, SolverError
+    from rwa.files.paths import verify
     from rwa.files.reading import read, read_plan
     from rwa.files.writing import write
     from rwa.model.instance import Demand, Fibre, Instance, Node
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from rwa.registry import plugins
     from rwa.study.points import SweepPoint
     from rwa.study.sweeping import sweep
-    from rwa.verification import Verdict, verify
+    from rwa.verification import Verdict
 
 __version__ = "0.1.0"
 
@@ -62,6 +63,7 @@ _HOMES = (
     "files.reading",
     "files.writing",
     "verification",
+    "files.paths",
     "study.points",
     "study.sweeping",
     "engine.api",

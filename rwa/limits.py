@@ -13,6 +13,8 @@ REQUESTS = 2_000_000
 WAVELENGTHS = 1_000_000
 CHANNELS = 100_000_000
 """Fibres times wavelengths."""
+ROUTE_HOPS = 100_000_000
+"""Requests times the hops that the longest route needs room for."""
 LEAST_WEIGHT = 1e-4
 WEIGHT_RATIO = 1_000_000
 PATHS = 100_000

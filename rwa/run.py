@@ -21,9 +21,6 @@ if TYPE_CHECKING:
     from rwa.lp.program import Program
     from rwa.scoreboard import Scoreboard
 
-_LP_MARGIN = 1e-4
-"""In steps of the objective: what a bound from an LP solver may be off by, given its tolerances."""
-
 
 class LpBound(NamedTuple):
     """A relaxation's bound. `value` must be valid for the whole problem, also where `converged` is false."""
@@ -65,6 +62,7 @@ class Run:
     _backends: Backends
     _first_value: float
     _idle: Callable[[], None] = lambda: None
+    _spare_wavelengths: int = 0
 
     @property
     def best(self) -> Assignment | None:
@@ -84,22 +82,29 @@ class Run:
     @property
     def wavelengths(self) -> int:
         """The wavelengths to model: those given, or as many as some plan is known to need, but no useless ones."""
-        known = math.inf if self.problem.wavelengths else min(self.value, self._first_value)
+        known = math.inf if self.problem.wavelengths else min(self.value, self._first_value) + self._spare_wavelengths
         return int(min(known, self.problem.useful_wavelengths))
 
     def offer(self, lightpaths: Assignment | Iterable[tuple[int, int, Sequence[int]]]) -> bool:
         """Propose a plan, as (demand, wavelength, arcs) triples. Returns whether it is the best so far."""
-        return self._board.offer(lightpaths if isinstance(lightpaths, Assignment) else Assignment.of(lightpaths))
+        plan = lightpaths if isinstance(lightpaths, Assignment) else Assignment.of(lightpaths)
+        if self.problem.lopsided:  # a plugin may measure a route one way only
+            plan = plan.where(np.array([self.problem.within_reach(demand, arcs) for demand, _, arcs in plan], bool))
+        return self._board.offer(plan)
 
     def prove(self, bound: float, method: str) -> None:
         """State a bound on the objective's value, and what proves it. It is rounded on the safe side."""
         self._board.prove(self.rounded(bound), method)
 
+    def prove_optimal(self, method: str) -> None:
+        """State that no plan is better than the best so far; or, while there is none, that no plan exists."""
+        self._board.prove(self.value, method)
+
     def rounded(self, bound: float) -> float:
         """The best value that a plan can have under a bound that came from an LP solver."""
-        return self.problem.rounded(
-            bound + (_LP_MARGIN if self.problem.maximising else -_LP_MARGIN) * self.problem.step
-        )
+        problem = self.problem
+        rounded = problem.rounded(bound + (problem.lp_margin if problem.maximising else -problem.lp_margin))
+        return problem.weights.attainable(rounded) if problem.finely_weighted else rounded
 
     def model(self, program: Program) -> Model:
         """The program in the chosen back end, held to the time limit."""

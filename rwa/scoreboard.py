@@ -8,6 +8,8 @@ from rwa.problem import Assignment, Problem
 from rwa.stop import Stop
 
 CERTIFICATE = "certificate"
+_UNRESOLVED = 1e-3
+"""A share of the lightest weight."""
 
 
 class Scoreboard:
@@ -17,8 +19,7 @@ class Scoreboard:
         self.problem, self.stop = problem, stop
         self.best: Assignment | None = None
         self.value = -math.inf if problem.maximising else math.inf
-        everything = float(problem.demands.requests @ problem.demands.weight) if problem.maximising else 0
-        self.bound = problem.rounded(problem.base_value + everything)
+        self.bound = problem.trivial_bound
         self.proof = CERTIFICATE
         self.phase = "starting"
         self.start: Assignment | None = None
@@ -41,8 +42,12 @@ class Scoreboard:
         return True
 
     def prove(self, bound: float, proof: str) -> None:
-        """Keep a proven bound if it is the tightest so far; an infinite one says that no plan exists."""
-        bound = self.problem.rounded(bound)
+        """Keep a rounded bound if it is the tightest so far; an infinite one says that no plan exists."""
+        if self.problem.finely_weighted and (attainable := self.problem.weights.attainable(bound)) < bound:
+            bound, proof = (
+                attainable,
+                f"{'the flow bound' if proof == CERTIFICATE else proof} and the sums of the weights",
+            )
         with self._lock:
             if self.problem.better(self.bound, bound):
                 self.bound, self.proof = bound, proof
@@ -63,8 +68,16 @@ class Scoreboard:
             self.history.append(
                 Milestone(round(self.stop.elapsed, 3), None if self.best is None else self.value, self.bound)
             )
-        if self._gap is not None and (self.closed or relative_gap(self.value, self.bound) <= self._gap):
+        if self._gap is not None and near_enough(self.problem, self.value, self.bound, self._gap):
             self.stop.request()
+
+
+def near_enough(problem: Problem, value: float, bound: float, gap: float) -> bool:
+    """Whether to stop: the gap is closed, or as small as was asked, or smaller than any LP solver could close."""
+    if not problem.better(bound, value) or relative_gap(value, bound) <= gap:
+        return True
+    beyond_proof = problem.lp_margin > problem.step / 2 and not problem.weights.listable
+    return beyond_proof and bound - value < max(_UNRESOLVED * problem.weights.lightest, 4 * problem.lp_margin)
 
 
 def relative_gap(value: float, bound: float) -> float:

@@ -1,7 +1,13 @@
 """When to stop: a deadline, or a request from another thread."""
 
+from __future__ import annotations
+
+import copy
 import math
+import threading
 import time
+
+_OVERTIME = 3.0
 
 
 class Stopped(Exception):
@@ -9,10 +15,20 @@ class Stopped(Exception):
 
 
 class Stop:
-    def __init__(self, seconds: float = math.inf) -> None:
+    def __init__(self, seconds: float = math.inf, cancel: threading.Event | None = None) -> None:
         self.began = time.monotonic()
         self.deadline = self.began + seconds
-        self._requested = False
+        self._requested, self._cancel = False, cancel
+
+    def branch(self) -> Stop:
+        """A stop on the same clock, whose requests and deadline are its own."""
+        return copy.copy(self)
+
+    def unhurried(self) -> Stop:
+        """A stop for work that no plan can do without: it allows a little more than the time limit."""
+        stop = self.branch()
+        stop.deadline += _OVERTIME
+        return stop
 
     def request(self) -> None:
         self._requested = True
@@ -23,7 +39,9 @@ class Stop:
 
     @property
     def left(self) -> float:
-        return 0.0 if self._requested else max(self.deadline - time.monotonic(), 0.0)
+        if self._requested or (self._cancel is not None and self._cancel.is_set()):
+            return 0.0
+        return max(self.deadline - time.monotonic(), 0.0)
 
     @property
     def due(self) -> bool:

@@ -1,7 +1,8 @@
 """Optima by brute force, from the problem's definition alone."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
+from fractions import Fraction
 from itertools import product, starmap
 from operator import add
 
@@ -17,10 +18,31 @@ def routes(instance, demand):
                 yield from extend(fibre.target, visited | {fibre.target}, [*route, at])
 
     for route in extend(demand.source, {demand.source}, []):
-        km = sum(instance.fibres[at].length_km or 0 for at in route)
         taken = route + [_reverse(instance, at) for at in route if instance.duplex]
-        if len(route) <= (demand.max_hops or math.inf) and km <= (demand.max_km or math.inf) and None not in taken:
+        if None not in taken and _within_reach(instance, demand, route):
             yield frozenset(taken)
+
+
+def _within_reach(instance, demand, route):
+    ways = [route, [_reverse(instance, at) for at in route if instance.duplex]]
+    km = max(sum(instance.fibres[at].length_km or 0 for at in way) for way in ways)
+    return len(route) <= (demand.max_hops or math.inf) and km <= (demand.max_km or math.inf)
+
+
+def _credits(instance, existing):
+    """Every way in which the existing lightpaths can serve demands, as counts by demand."""
+    ways = {(0,) * len(instance.demands)}
+    for path in existing:
+        ends = [(path.source, path.target), *[(path.target, path.source)] * instance.duplex]
+        ways |= {
+            _plus(counts, [at])
+            for counts in ways
+            for at, demand in enumerate(instance.demands)
+            if (demand.source, demand.target) in ends
+            and counts[at] < demand.count
+            and _within_reach(instance, demand, path.fibres)
+        }
+    return ways
 
 
 def _reverse(instance, at):
@@ -46,9 +68,8 @@ def _best(instance, objective, wavelengths, existing):
     """Wavelength by wavelength: for the requests carried, all fibre loads that some choice of packings reaches."""
     demands, fibres = instance.demands, range(len(instance.fibres))
     candidates = [(at, route) for at, demand in enumerate(demands) for route in routes(instance, demand)]
-    kept = Counter((path.source, path.target) for path in existing)
     by_load = objective in ("min-congestion", "min-load")
-    states = {tuple(kept[demand.source, demand.target] for demand in demands): {(0,) * len(fibres)}}
+    states = {counts: {(0,) * len(fibres)} for counts in _credits(instance, existing)}
     for wavelength in range(1, wavelengths + 1):
         lit = {at for path in existing if path.wavelength == wavelength for at in path.fibres}
         lit |= {_reverse(instance, at) for at in lit if instance.duplex}
@@ -68,7 +89,8 @@ def _best(instance, objective, wavelengths, existing):
                 reached[total].update(starmap(_sum, product(before, added)))
         states = reached
     if objective == "max-accepted":
-        return max(sum(n * d.weight for n, d in zip(carried, demands, strict=True)) for carried in states)
+        best = max(sum(n * Fraction(repr(d.weight)) for n, d in zip(got, demands, strict=True)) for got in states)
+        return int(best) if best.denominator == 1 else float(best)
     complete = states.get(tuple(demand.count for demand in demands), ())
     return min(map(max if objective == "min-congestion" else sum, complete), default=None)
 

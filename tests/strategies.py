@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from hypothesis import strategies as st
 
+import rwa
 from rwa import Demand, Fibre, Instance
 from tests.support import network
 
@@ -70,3 +71,43 @@ def constrained_instances(draw):
         for demand in base.demands
     ]
     return replace(base, fibres=fibres, demands=demands, wavelengths=wavelengths, duplex=duplex)
+
+
+@st.composite
+def weights(draw, count):
+    """From the whole permitted range: whole, decimal or with all the digits of a float, and up to a million apart."""
+    random = draw(st.randoms(use_true_random=True))
+    unit, kind = 10 ** random.randint(-4, 9), random.choice(["tiers", "tiers", "near", "floats"])
+    factors = {
+        "tiers": lambda: random.choice([1, 2, 3, 1000, 999_999, 10**6]),
+        "near": lambda: random.choice([1, 10**6 - random.randint(0, 2)]),
+        "floats": lambda: 10 ** random.uniform(0, 6),
+    }[kind]
+    return [unit * factors() if kind == "floats" else float(f"{unit * factors():.12g}") for _ in range(count)]
+
+
+@st.composite
+def shared_pairs(draw):
+    """A small mesh whose pairs have several demands each, with lightpaths in service on them."""
+    random = draw(st.randoms(use_true_random=True))
+    duplex, names = random.random() < 0.35, "abcd"
+    links = ["ab", "ac", "cb", *random.sample(["ad", "db", "cd", "ab"], random.randint(0, 3))]
+    links += [link[::-1] for link in links if duplex]
+    fibres = [Fibre(*link, random.randint(1, 4), [2] * (random.random() < 0.1)) for link in links]
+    pairs = ["ab"] * random.randint(2, 3) + random.choice([[], ["cb"], ["cb", "cb"]])
+    demands = [
+        Demand(
+            *(pair[::-1] if duplex and random.random() < 0.5 else pair),
+            random.choice([1, 1, 2]),
+            weight,
+            random.choice([None, 1, 2]),
+            random.choice([None, None, 3, 5]),
+        )
+        for pair, weight in zip(pairs, draw(weights(len(pairs))), strict=True)
+    ]
+    instance = Instance(list(names), fibres, demands, random.randint(1, 2), duplex)
+    plenty = [replace(demand, count=4, weight=1) for demand in instance.demands]
+    lit = rwa.solve(replace(instance, demands=plenty), threads=1, seed=random.randint(0, 9))
+    return instance, replace(
+        lit, lightpaths=random.sample(lit.lightpaths, min(len(lit.lightpaths), random.randint(1, 3)))
+    )

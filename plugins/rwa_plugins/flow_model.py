@@ -84,7 +84,10 @@ class Layer:
 
     def _limit_reach(self, single: np.ndarray, first_commodity: int, first_served: int) -> None:
         program, graph, demands = self._program, self._problem.graph, self._problem.demands
-        for step, limit in ((np.ones(len(graph.km)), demands.max_hops[single]), (graph.km, demands.max_km[single])):
+        measures = [(np.ones(len(graph.km)), demands.max_hops[single]), (graph.km, demands.max_km[single])]
+        if self._problem.lopsided:
+            measures.append((graph.km[np.arange(len(graph.km)) ^ graph.shift], demands.max_km[single]))
+        for step, limit in measures:
             bound = np.flatnonzero(np.isfinite(limit))
             rows = np.full(len(self._sources), -1)
             rows[first_commodity + bound] = program.rows(len(bound), upper=0)
@@ -103,7 +106,7 @@ class Layer:
             demand = int(self.served_demand[position])
             route = self._walk_back(entering, self._served_commodity[position], demands.target[demand])
             # The solver's tolerance may let a route pass that is a hair too long.
-            if graph.km[list(route)].sum() <= demands.max_km[demand]:
+            if self._problem.within_reach(demand, route):
                 found.append((demand, route))
         return tuple(found)
 

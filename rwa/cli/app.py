@@ -41,21 +41,19 @@ app.command()(solving.solve)
 @app.command()
 def verify(plan_file: o.PlanFile, json: o.Json = False, quiet: o.Quiet = False, verbose: o.Verbose = False) -> None:
     """Check a plan and its bound's certificate, with no solver."""
+    from rwa.report import words
+
     terminal.configure(quiet, verbose)
     plan = rwa.read_plan(plan_file)
     verdict = rwa.verify(plan)
     if json:
         terminal.document({"ok": verdict.ok, **asdict(verdict)})
     elif verdict:
-        terminal.say(
-            f"{plan_file} is valid: {len(plan.lightpaths):,} lightpaths, {plan.objective} {plan.value}, {plan.status}.",
-            "bold",
-        )
-        terminal.say(
-            f"Not checked: {verdict.unchecked}."
-            if verdict.unchecked
-            else f"The certificate proves the bound {plan.bound}."
-        )
+        figures = f"{len(plan.lightpaths):,} lightpaths, {plan.objective} {plan.value}"
+        terminal.say(f"{plan_file} is valid: {figures}, {words.standing(plan, verdict)}.", "bold")
+        terminal.say(f"{words.proof(plan, verdict)}.")
+        if not verdict.unchecked:
+            terminal.say(f"The certificate proves the bound {verdict.certified_bound}.")
     else:
         terminal.say(f"{plan_file} is not valid:", "bold red")
         shown = verdict.faults if verbose else verdict.faults[:_FAULTS_SHOWN]
@@ -138,10 +136,12 @@ def report(
     verbose: o.Verbose = False,
 ) -> None:
     """A plan as a page (.html), a map (.svg) or a list of lightpaths (.csv)."""
+    from rwa.verification import verdict_on
+
     terminal.configure(quiet, verbose)
     common.check_outputs(outputs, [plan_file])
     plan = rwa.read_plan(plan_file)
-    if not (verdict := rwa.verify(plan)):
+    if not (verdict := verdict_on(plan)):
         raise rwa.InputError(f"{plan_file}: the plan is not valid, so it is not reported: {verdict.faults[0]}")
     if failure := common.write_all(plan, outputs):
         raise failure

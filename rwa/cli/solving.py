@@ -18,6 +18,7 @@ _CAUSES = {
     "out-of-reach": "out of reach",
     "full-cut": "cut off by full fibres",
     "no-wavelength": "with no wavelength free from end to end",
+    "undecided": "for a cause that there was no time to find",
 }
 
 
@@ -99,12 +100,14 @@ def _checkpoint(plan: "rwa.Plan", outputs: list[Path]) -> None:
 
 def _summarise(plan: "rwa.Plan") -> None:
     from rwa.report import words
+    from rwa.verification import verdict_on
 
     instance = plan.instance
     size = f"{words.counted(len(instance.nodes), 'node')}, {words.counted(len(instance.fibres), 'fibre')}"
     terminal.say(f"{instance.name}: {size}, {plan.objective}, {plan.seconds:.2f} s")
     terminal.say(f"{words.result(plan)}.", "bold")
-    terminal.say(f"{words.proof(plan)}.", "bold blue" if plan.status == "optimal" else "yellow")
+    verdict = verdict_on(plan)
+    terminal.say(f"{words.proof(plan, verdict)}.", "bold blue" if plan.status == "optimal" else "yellow")
     if kept := sum(path.existing for path in plan.lightpaths):
         terminal.say(f"Kept {words.counted(kept, 'existing lightpath')} in place.")
     causes: Counter[str] = Counter()

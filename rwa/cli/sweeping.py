@@ -55,6 +55,7 @@ def sweep(
 ) -> None:
     """Blocking against the number of wavelengths. Run it again to resume."""
     from rwa.cli.progress import sweep_progress
+    from rwa.study.points import heading
     from rwa.study.store import default_folder
 
     terminal.configure(quiet, verbose)
@@ -89,13 +90,14 @@ def sweep(
     if json:
         terminal.document([point.document() for point in points])
     else:
-        terminal.table(("network", ">seed", ">W", ">accepted", ">bound", ">blocking", "status"), map(_row, points))
+        headers = ("network", ">seed", ">W", f">{heading(points)}", ">bound", ">blocking", "status")
+        terminal.table(headers, map(_row, points))
     if failure or all(point.error for point in points):
         raise failure or rwa.RwaError("every point failed")
 
 
 def _row(point: "rwa.SweepPoint") -> tuple[object, ...]:
-    figures = ("", "", "") if point.error else (f"{point.value:,.12g}", f"{point.bound:,.12g}", f"{point.blocking:.2%}")
+    figures = ("", "", "") if point.error else (f"{point.value:,.15g}", f"{point.bound:,.15g}", f"{point.blocking:.2%}")
     return point.network, point.seed, point.wavelengths, *figures, point.status
 
 

@@ -1,12 +1,14 @@
 """The pricing strategies of one solve, from cheap to exact."""
 
 import logging
+from functools import partial
 
 from rwa import registry
 from rwa.colgen.task import Priced, Pricer, PricingTask, TooManyRoutes
-from rwa.errors import PluginError
+from rwa.errors import PluginError, RwaError
 from rwa.problem import Problem
 from rwa.run import Run, require_support
+from rwa.stop import Stopped
 
 log = logging.getLogger("rwa")
 
@@ -28,7 +30,7 @@ class Chain:
                 raise PluginError(f"pricing strategy {choice!r} serves {served}, not {formulation}")
             require_support("pricing strategy", choice, serving[choice], problem)
         ranked: list[tuple[str, Pricer]] = sorted(serving.items(), key=lambda entry: entry[1].effort)
-        self.heuristics = [pricer for _, pricer in ranked if not pricer.exact]
+        self.heuristics = [partial(_price, name, pricer) for name, pricer in ranked if not pricer.exact]
         self._exact = [(name, pricer) for name, pricer in ranked if pricer.exact]
 
     @property
@@ -38,9 +40,22 @@ class Chain:
     def price_exactly(self, task: PricingTask, run: Run) -> Priced:
         while True:
             try:
-                return self._exact[0][1].price(task, run)
+                return _price(*self._exact[0], task, run)
             except TooManyRoutes:
                 if len(self._exact) == 1:
                     raise
                 log.info("too many routes for %s pricing; %s takes over", self._exact[0][0], self._exact[1][0])
                 del self._exact[0]
+
+
+def _price(name: str, pricer: Pricer, task: PricingTask, run: Run) -> Priced:
+    try:
+        configurations, bound = pricer.price(task, run)
+        found = Priced(list(configurations), float(bound))
+        for configuration in found.configurations:
+            task.value(configuration)  # one of the wrong shape fails here, in its maker's name
+    except (RwaError, Stopped, MemoryError):
+        raise
+    except Exception as error:
+        raise registry.blame(registry.PRICING, name, error) from error
+    return found

@@ -76,7 +76,7 @@ class ColumnGeneration:
             run.phase("branch-and-price")
             while not tree.Tree(generator, _horizon(run, wavelengths)).exhaust():
                 run.check()
-            run.prove(run.value, tree.PROOF)
+            run.prove_optimal(tree.PROOF)
 
     def _root(self, run: Run) -> tuple[Generator, Relaxation]:
         run.phase("column generation")

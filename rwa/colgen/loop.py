@@ -117,9 +117,7 @@ class Generator:
             if self._met(relaxation) or enough():
                 return
             duals = master.signed(solution.duals)
-            if any(
-                self._price(relaxation, duals, partial(pricer.price, run=self.run)) for pricer in self.chain.heuristics
-            ):
+            if any(self._price(relaxation, duals, partial(price, run=self.run)) for price in self.chain.heuristics):
                 continue
             if not (self.chain.can_prove and exact()):
                 return
@@ -132,7 +130,8 @@ class Generator:
         """Whether the master has met its bound. Once no column is left, only rounding error can lie between them."""
         lead = (relaxation.bound - relaxation.value) * (1 if self.problem.maximising else -1)
         tolerance = _MET * max(abs(relaxation.value), 1)
-        relaxation.converged = lead <= (100 * tolerance if exhausted else min(tolerance, self.problem.step / 100))
+        near = min(tolerance, max(self.problem.step / 100, self.problem.lp_margin))
+        relaxation.converged = lead <= (100 * tolerance if exhausted else near)
         return relaxation.converged
 
     def _price(
@@ -171,6 +170,8 @@ class Generator:
         if self.statement.maximal and self.problem.objective in (Objective.MAX_ACCEPTED, Objective.MIN_WAVELENGTHS):
             filling = replace(task, prize=self.problem.demands.weight)
             configuration = filling.pack(int(self.run.random.integers(2**31)), noise=0.5, start=configuration)
+        if self.problem.lopsided:  # a pricer may measure a route one way only
+            configuration = tuple(lightpath for lightpath in configuration if self.problem.within_reach(*lightpath))
         column = Column.of(self.problem, configuration)
         return column if group.admits(column) else None
 
@@ -197,7 +198,7 @@ class Generator:
     def _keep_if_admitted(self, group: Group, configuration: tuple) -> bool:
         missing, kept = group.low[: group.demands].copy(), []
         for demand, route in configuration:
-            if missing[demand]:
+            if missing[demand] and self.problem.within_reach(demand, route):
                 missing[demand] -= 1
                 kept.append((demand, route))
         column = Column.of(self.problem, kept)

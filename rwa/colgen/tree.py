@@ -75,7 +75,7 @@ class Tree:
 
         while True:
             self.generator.improve(relaxation, hopeless, lambda: prunable() or not self.generator.chain.heuristics)
-            if hopeless() or (relaxation.converged and prunable()):
+            if hopeless():
                 return []
             weights = self._merged(relaxation)
             improved = self.run.offer(deal(master, weights, self.wavelengths))
@@ -85,10 +85,10 @@ class Tree:
                 return self._branches(relaxation, split)
             if not improved and not prunable():
                 raise SolverFailure("a whole master solution gave no better plan")
-            if not improved and not relaxation.converged:
+            if not improved:
                 # Another thread may have found the better plan meanwhile; only exact pricing can tell now.
                 self.generator.improve(relaxation, hopeless)
-                if not (hopeless() or relaxation.converged):
+                if not hopeless() and prunable():
                     raise SolverFailure("exact pricing left a gap at a leaf of the tree")
 
     def _merged(self, relaxation: Relaxation) -> np.ndarray:

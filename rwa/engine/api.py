@@ -6,30 +6,32 @@ import logging
 import math
 import threading
 from collections.abc import Callable, Iterable
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 from rwa import registry
-from rwa.engine import setup
+from rwa.engine import earlier, setup
+from rwa.engine.cases import Cases
 from rwa.engine.crew import Crew
-from rwa.engine.earlier import starting_point
+from rwa.engine.options import Options
 from rwa.engine.outcome import plan_of
 from rwa.engine.squeeze import Squeeze
 from rwa.engine.warmup import warm_up
 from rwa.errors import Interrupted, NoPlanError, PluginError, RwaError
-from rwa.model import checks
+from rwa.files.paths import InstanceOrPath, PlanOrPath, as_instance
 from rwa.model.instance import Instance
 from rwa.model.plan import Bound, Plan
 from rwa.problem import Assignment
 from rwa.run import LpBound
 from rwa.scoreboard import Scoreboard, relative_gap
-from rwa.stop import Stop
-from rwa.verification import verify
+from rwa.stop import Stop, Stopped
 
 log = logging.getLogger("rwa")
 
 _FIRST_CHECKPOINT = 0.5
 _CHECKPOINT_EVERY = 2.0
 _SLOW_PLAN = 0.5
+_LEAST_PATIENCE = 0.25
 
 
 class Progress(NamedTuple):
@@ -43,7 +45,7 @@ class Progress(NamedTuple):
 
 
 def solve(
-    instance: Instance,
+    instance: InstanceOrPath,
     wavelengths: int | None = None,
     *,
     objective: str | None = None,
@@ -55,8 +57,8 @@ def solve(
     gap: float = 0,
     threads: int | None = None,
     seed: int = 0,
-    existing: Plan | None = None,
-    start: Plan | None = None,
+    existing: PlanOrPath | None = None,
+    start: PlanOrPath | None = None,
     duplex: bool = False,
     max_hops: int | None = None,
     max_km: float | None = None,
@@ -68,48 +70,72 @@ def solve(
 
     With a number of wavelengths, here or in the instance, the default objective is to accept the most requests;
     without, to carry all on the fewest wavelengths. The options are those of `rwa solve`.
+    An instance or a plan may be given as the path of its file.
     `progress` is called often, and `checkpoint` with a better plan from time to time.
     Ctrl-C, or setting `cancel`, raises `Interrupted` with the best plan so far.
     """
-    time_limit, gap, threads = setup.seconds(time_limit), checks.real(gap, "--gap", 0, 1), setup.threads(threads)
-    instance, goal = setup.as_solved(instance, wavelengths, objective, duplex, max_hops, max_km)
-    method = setup.method(formulation, goal, pricing, solver, textbook, seed)
-    warm_up(lambda: _heed(cancel))
-
-    stop = Stop(time_limit)
-    problem = setup.problem(instance, goal, existing, method)
-    in_good_time = stop.deadline - min(setup.finishing_time(problem) + min(time_limit / 50, 1), time_limit / 3)
-    board = Scoreboard(problem, stop, gap)
-    squeeze = Squeeze(board, method)
-    if start is not None:
-        board.start = starting_point(start, problem)
-        board.offer(board.start)
-    if not problem.requests:
-        board.offer(Assignment.of([]))
-        return _checked(_plan(squeeze))
-
-    crew, saver = Crew(stop, *squeeze.jobs(threads)), _Saver(squeeze, checkpoint)
+    options = _options(locals())
+    try:
+        cases, stop = _prepared(as_instance(instance), options, cancel)
+    except KeyboardInterrupt:
+        raise Interrupted from None
+    finishing = setup.finishing_time(cases.root.problem) + min(time_limit / 50, 1)
+    in_good_time = stop.deadline - min(finishing, time_limit / 2)
+    saver = _Saver(cases, stop, checkpoint)
 
     def tick() -> None:
         _heed(cancel)
-        if squeeze.best() is not None:
-            stop.deadline = in_good_time
+        cases.watch()
+        if cases.has_plan:
+            stop.deadline = cases.squeeze.board.stop.deadline = in_good_time
         if progress:
-            progress(_progress(board))
+            progress(_progress(cases, stop))
         saver.save_if_due(cancel)
 
     try:
-        crew.watch(tick)
-        crew.finish(lambda: board.closed)
-    except KeyboardInterrupt as interrupt:
-        stop.request()
+        while True:
+            if not (board := cases.squeeze.board).closed:
+                crew = Crew(board.stop, *cases.squeeze.jobs(options.thread_count))
+                crew.watch(tick)
+                _heed(cancel)
+                crew.finish(lambda: board.closed)
+            if not cases.advance():
+                break
+        plan = _plan(cases, stop, patience=stop.left / 2)
+    except (KeyboardInterrupt, Stopped) as interrupt:
+        cases.squeeze.board.stop.request()
         if isinstance(interrupt, Interrupted) and interrupt.plan:
             raise
-        raise Interrupted(_checked(_plan(squeeze)) if squeeze.best() is not None else None) from None
+        if isinstance(interrupt, KeyboardInterrupt) or (cancel is not None and cancel.is_set()):
+            raise Interrupted(_plan(cases, stop) if cases.has_plan else None) from None
+        plan = _plan(cases, stop)
     except RwaError:
         saver.save()
         raise
-    return _checked(_plan(squeeze))
+    if options.start is not None:
+        earlier.note_moves(options.start, plan)
+    return plan
+
+
+def _options(arguments: dict[str, Any]) -> Options:
+    return Options(**{field.name: arguments[field.name] for field in fields(Options) if field.name in arguments})
+
+
+def _prepared(instance: Instance, options: Options, cancel: threading.Event | None = None) -> tuple[Cases, Stop]:
+    instance, goal = setup.as_solved(instance, options)
+    method = setup.method(options, goal)
+    setup.check_time(instance, options.time_limit)
+    if note := setup.note_idle_reservations(instance):
+        log.warning("%s", note)
+    warm_up(lambda: _heed(cancel))
+    stop = Stop(options.time_limit, cancel)
+    try:
+        cases = Cases(instance, goal, options, method, stop)
+    except Stopped:
+        _heed(cancel)
+        raise NoPlanError("time ran out before every demand had a route; allow a longer --time-limit") from None
+    setup.check_time(instance, options.time_limit, cases.root.problem)
+    return cases, stop
 
 
 def _heed(cancel: threading.Event | None, plan: Plan | None = None) -> None:
@@ -117,30 +143,29 @@ def _heed(cancel: threading.Event | None, plan: Plan | None = None) -> None:
         raise Interrupted(plan)
 
 
-def _progress(board: Scoreboard) -> Progress:
-    value = None if board.best is None else board.value
-    gap = None if value is None else relative_gap(value, board.bound)
-    return Progress(board.phase, value, board.bound, gap, board.stop.elapsed)
+def _progress(cases: Cases, stop: Stop) -> Progress:
+    value, bound = cases.value, cases.bound
+    gap = None if value is None else relative_gap(value, bound)
+    return Progress(cases.squeeze.board.phase, value, bound, gap, stop.elapsed)
 
 
 class _Saver:
     """Checkpoints take at most a twentieth of the time."""
 
-    def __init__(self, squeeze: Squeeze, checkpoint: Callable[[Plan], None] | None) -> None:
-        self._squeeze, self._checkpoint = squeeze, checkpoint
+    def __init__(self, cases: Cases, stop: Stop, checkpoint: Callable[[Plan], None] | None) -> None:
+        self._cases, self._stop, self._checkpoint = cases, stop, checkpoint
         self._saved: Assignment | None = None
-        self._due, self._took = _FIRST_CHECKPOINT, 0.0
+        self._due, self._took = _FIRST_CHECKPOINT, setup.finishing_time(cases.root.problem)
 
     def save_if_due(self, cancel: threading.Event | None) -> None:
-        stop = self._squeeze.board.stop
-        if stop.elapsed >= self._due and stop.left > 2 * self._took:
+        if self._stop.elapsed >= self._due and self._stop.left > 2 * self._took:
             self.save(cancel)
 
     def save(self, cancel: threading.Event | None = None) -> None:
-        best, stop = self._squeeze.best(), self._squeeze.board.stop
-        if self._checkpoint and best is not None and best is not self._saved:
+        best, stop = self._cases.squeeze.best(), self._stop
+        if self._checkpoint and self._cases.has_plan and best is not self._saved:
             began = stop.elapsed
-            plan = _checked(_plan(self._squeeze))
+            plan = _plan(self._cases, stop)
             # There is no time to make a large plan twice, so a stop that comes meanwhile takes this one.
             at_hand = plan if stop.elapsed - began > _SLOW_PLAN else None
             _heed(cancel, at_hand)
@@ -150,13 +175,10 @@ class _Saver:
             self._due = stop.elapsed + max(_CHECKPOINT_EVERY, 20 * self._took)
 
 
-def _plan(squeeze: Squeeze) -> Plan:
-    board, problem, best = squeeze.board, squeeze.problem, squeeze.best()
-    if best is None:
-        if not problem.maximising:
-            raise _no_plan(problem.wavelengths, proven=math.isinf(board.bound), timed_out=board.stop.due)
-        best = Assignment.of([])
-    return plan_of(board, best, squeeze.flow, squeeze.method.name, squeeze.method.backends.last_used)
+def _plan(cases: Cases, stop: Stop, patience: float = 0) -> Plan:
+    if (outcome := cases.outcome()) is None:
+        raise _no_plan(cases.root.problem.wavelengths, proven=math.isinf(cases.bound), timed_out=stop.due)
+    return plan_of(outcome, cases.method, stop, max(patience, _LEAST_PATIENCE))
 
 
 def _no_plan(wavelengths: int, proven: bool, timed_out: bool = False) -> NoPlanError:
@@ -167,15 +189,8 @@ def _no_plan(wavelengths: int, proven: bool, timed_out: bool = False) -> NoPlanE
     return NoPlanError(f"{why} before a plan was found that carries every request{within}; one may still exist")
 
 
-def _checked(plan: Plan) -> Plan:
-    verdict = verify(plan)
-    if not verdict:
-        raise RwaError(f"the plan from {plan.formulation!r} failed its own check, which is a bug: {verdict.faults[0]}")
-    return plan
-
-
 def bound(
-    instance: Instance,
+    instance: InstanceOrPath,
     wavelengths: int | None = None,
     *,
     objective: str | None = None,
@@ -185,19 +200,15 @@ def bound(
     textbook: bool = False,
     time_limit: float = 60,
     seed: int = 0,
-    existing: Plan | None = None,
+    existing: PlanOrPath | None = None,
     duplex: bool = False,
     max_hops: int | None = None,
     max_km: float | None = None,
 ) -> Bound:
     """One formulation's LP bound. The options are those of `solve`."""
-    time_limit = setup.seconds(time_limit)
-    instance, goal = setup.as_solved(instance, wavelengths, objective, duplex, max_hops, max_km)
-    method = setup.method(formulation, goal, pricing, solver, textbook, seed)
-    warm_up()
-
-    stop = Stop(time_limit)
-    problem = setup.problem(instance, goal, existing, method)
+    options = _options(locals())
+    cases, stop = _prepared(as_instance(instance), options)
+    problem, method = cases.root.problem, cases.method
     board = Scoreboard(problem, stop, gap=None)
     squeeze, results = Squeeze(board, method), []
 
@@ -207,7 +218,8 @@ def bound(
         if method.searches:
             squeeze.search_until_stalled(lambda: board.closed or stop.elapsed > time_limit / 3)
             squeeze.flow.polish(stop, lambda: stop.elapsed > time_limit / 2)
-        if found := squeeze.consult(method.formulation.bound):
+        # With room beyond every closed channel, the LP does not depend on how good the first plan was.
+        if found := squeeze.consult(method.formulation.bound, spare=int(problem.closed[:, 1].max(initial=-1)) + 1):
             results.append(found)
 
     if problem.requests:
@@ -221,18 +233,25 @@ def bound(
     if math.isinf(value):
         raise _no_plan(problem.wavelengths, proven=True)
     counts = (found.columns, found.iterations, round(stop.elapsed, 3))
-    return Bound(formulation, float(value), bool(found.converged), *counts, tuple(found.configurations))
+    configurations = found.configurations if problem.instance is cases.instance else ()
+    return Bound(formulation, float(value), bool(found.converged), *counts, tuple(configurations))
 
 
 def compare(
-    instance: Instance, wavelengths: int | None = None, *, formulations: Iterable[str] | None = None, **options: Any
+    instance: InstanceOrPath,
+    wavelengths: int | None = None,
+    *,
+    formulations: str | Iterable[str] | None = None,
+    **options: Any,
 ) -> list[Bound]:
     """The LP bounds of several formulations, each with the whole time limit. The options are those of `bound`.
 
     By default, all that are installed; one that cannot take the instance or the options is left out, with a note.
     """
+    instance = as_instance(instance)
     if formulations is not None:
-        return [bound(instance, wavelengths, formulation=name, **options) for name in formulations]
+        names = [formulations] if isinstance(formulations, str) else formulations
+        return [bound(instance, wavelengths, formulation=name, **options) for name in names]
     bounds, refusals = [], []
     for name in registry.load_all(registry.FORMULATIONS):
         try:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
-from rwa.kernels.continuity import Spectrum, next_opening
+from rwa.kernels.continuity import next_opening, spectrum_of
 from rwa.kernels.routes import Graph, grow_tree, scratch_for
 from rwa.model.plan import Blocked
 from rwa.problem import Assignment, Problem, network
+from rwa.stop import Stop, Stopped
 
 _NAMED_FIBRES = 4
+_UNDECIDED = "time ran out before the cause was found; there may be room for it", "undecided", ()
 
 
 def _free_channels(problem: Problem, assignment: Assignment) -> np.ndarray:
@@ -24,29 +27,31 @@ def _shortfall(problem: Problem, assignment: Assignment) -> np.ndarray:
     return problem.demands.requests - np.bincount(assignment.demand, minlength=len(problem.positions))
 
 
-def topped_up(problem: Problem, assignment: Assignment) -> Assignment:
-    """The lightpaths, and every further one for which some wavelength is free along some route within reach."""
+def topped_up(problem: Problem, assignment: Assignment, stop: Stop) -> tuple[Assignment, int]:
+    """The lightpaths, and every further one for which some wavelength is free along some route within reach.
+
+    Also returns how many demands were tried before the stop.
+    """
     short = _shortfall(problem, assignment)
     if not short.any():
-        return assignment
-    free = np.pad(_free_channels(problem, assignment), ((0, 0), (0, -problem.wavelengths % 64)))
-    words = np.packbits(free, axis=1, bitorder="little").view("<i8")
-    spectrum = Spectrum(
-        words,
-        np.empty((problem.nodes, words.shape[1]), np.int64),
-        np.empty(problem.nodes, bool),
-        np.empty(problem.links),
-    )
-    scratch, demand = scratch_for(problem.graph), 0
+        return assignment, len(short)
+    spectrum, scratch = spectrum_of(_free_channels(problem, assignment), problem.nodes), scratch_for(problem.graph)
     added: list[tuple[int, int, list[int]]] = []
-    while True:
-        demand, wavelength, hops = next_opening(
-            problem.graph, problem.demands, spectrum, short, demand, not added, scratch
-        )
-        if demand < 0:
-            return assignment + Assignment.of(added)
-        short[demand] -= 1
-        added.append((demand, wavelength, scratch.route[:hops][::-1].tolist()))
+    tried = 0
+    with suppress(Stopped):
+        for first, end in network.batches(problem.graph, problem.demands, stop, spectrum.free.shape[1]):
+            demand, fresh = first, True
+            while True:
+                found = next_opening(problem.graph, problem.demands, spectrum, short[:end], demand, fresh, scratch)
+                (demand, wavelength, hops), fresh = found, False
+                if demand < 0:
+                    break
+                short[demand] -= 1
+                added.append((demand, wavelength, scratch.route[:hops][::-1].tolist()))
+                tried = demand
+                stop.check()
+            tried = end
+    return assignment + Assignment.of(added), tried
 
 
 class Reasons:
@@ -60,30 +65,35 @@ class Reasons:
         self._texts: dict[tuple[int, ...], str] = {}
         self._connected: dict[int, np.ndarray] = {}
 
-    def blocked(self) -> list[Blocked]:
-        problem, instance = self._problem, self._problem.instance
-        entries = {position: self.unroutable(position) for position in problem.unroutable.tolist()}
+    def blocked(self, tried: int, stop: Stop) -> list[Blocked]:
+        """`tried` is from `topped_up`."""
+        problem, instance, entries = self._problem, self._problem.instance, {}
+        for position in problem.unroutable.tolist():
+            entries[position] = self.unroutable(position, hurried=stop.due)
         short = _shortfall(problem, self._assignment)
         for demand in np.flatnonzero(short).tolist():
             asked = instance.demands[position := int(problem.positions[demand])]
-            entries[position] = Blocked(asked.source, asked.target, int(short[demand]), *self._why(demand), position)
+            why = self._why(demand) if demand < tried and not stop.due else _UNDECIDED
+            entries[position] = Blocked(asked.source, asked.target, int(short[demand]), *why, position)
         return [entries[position] for position in sorted(entries)]
 
-    def unroutable(self, position: int) -> Blocked:
+    def unroutable(self, position: int, hurried: bool = False) -> Blocked:
         """The entry for a demand that has no route within reach even in an empty network."""
         problem, asked = self._problem, self._problem.instance.demands[position]
-        source, target = self._numbers[asked.source], self._numbers[asked.target]
-        if source not in self._connected:
-            self._connected[source] = self._reached(problem.graph, np.zeros(problem.links), source)
-        if self._connected[source][target]:
-            limit = [f"{asked.max_hops} hops"] * bool(asked.max_hops) + [f"{asked.max_km or 0:g} km"] * bool(
-                asked.max_km
-            )
-            reason, cause = f"out of reach: no route is within {' and '.join(limit)}", "out-of-reach"
+        limits = [f"{asked.max_hops} hops"] * bool(asked.max_hops) + [f"{asked.max_km or 0:g} km"] * bool(asked.max_km)
+        if limits and (hurried or self._joined(asked.source, asked.target)):
+            reason = f"out of reach: no route is within {' and '.join(limits)}"
+            cause = "undecided" if hurried else "out-of-reach"
         else:
             over = " over fibres that have a reverse" if problem.instance.duplex else ""
             reason, cause = f"no route leads from {asked.source} to {asked.target}{over}", "no-route"
         return Blocked(asked.source, asked.target, asked.count - self._kept[position], reason, cause, (), position)
+
+    def _joined(self, source: str, target: str) -> bool:
+        problem, node = self._problem, self._numbers[source]
+        if node not in self._connected:
+            self._connected[node] = self._reached(problem.graph, np.zeros(problem.links), node)
+        return bool(self._connected[node][self._numbers[target]])
 
     @cached_property
     def _kept(self) -> list[int]:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import logging
 import math
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from rwa.engine.crediting import Demands
 from rwa.errors import InputError
-from rwa.model.instance import Demand, Instance, fibres_between, reverse_fibres
+from rwa.model.instance import Instance, fibres_between, reverse_fibres
 from rwa.model.plan import Lightpath, Plan
 from rwa.problem import Assignment, Problem
 
@@ -29,13 +32,9 @@ class _Mover:
         self._old_between, self._between = fibres_between(old.fibres), fibres_between(new.fibres)
         self._reverse = reverse_fibres(new.fibres)
         self._users: dict[tuple[int, int], Lightpath] = {}
-        self._served: Counter[int] = Counter()
-        self._demands = defaultdict(list)
-        for position, demand in sorted(enumerate(new.demands), key=lambda entry: -entry[1].weight):
-            self._demands[demand.source, demand.target].append(position)
 
     def move(self, path: Lightpath) -> Lightpath:
-        """The lightpath on the new fibres, with the demand that it serves, if any."""
+        """The lightpath on the new fibres. It names no demand yet."""
         if not 0 < len(path.fibres) == len(path.nodes) - 1 == len(set(path.nodes)) - 1:
             raise _Misfit("its nodes and fibres make no route")
         if (path.nodes[0], path.nodes[-1]) != (path.source, path.target):
@@ -48,15 +47,13 @@ class _Mover:
         taken = [*fibres, *map(self._partner, fibres)] if self._new.duplex else fibres
         for fibre in taken:
             self._check_channel(fibre, path.wavelength)
-        moved = self._with_demand(replace(path, fibres=fibres), path.demand)
+        moved = replace(path, fibres=fibres, demand=None)
         self.reserve(moved)
         return moved
 
     def reserve(self, path: Lightpath) -> None:
         for fibre in [*path.fibres, *(map(self._partner, path.fibres) if self._new.duplex else ())]:
             self._users[fibre, path.wavelength] = path
-        if path.demand is not None:
-            self._served[path.demand] += 1
 
     def _fibre(self, source: str, target: str, old: int) -> int:
         parallel = self._old_between.get((source, target), [])
@@ -80,68 +77,79 @@ class _Mover:
         if other := self._users.get((fibre, wavelength)):
             raise _Misfit(f"it clashes with the lightpath {other.source} > {other.target} on {self._name(fibre)}")
 
-    def _with_demand(self, path: Lightpath, old_demand: int | None) -> Lightpath:
-        ways = [path]
-        if self._new.duplex:
-            back = tuple(map(self._partner, reversed(path.fibres)))
-            ways.append(replace(path, source=path.target, target=path.source, nodes=path.nodes[::-1], fibres=back))
-        wanting = [
-            (way, at)
-            for way in ways
-            for at in self._demands.get((way.source, way.target), ())
-            if self._served[at] < self._new.demands[at].count
-        ]
-        fitting = [(way, at) for way, at in wanting if self._in_reach(way, self._new.demands[at])]
-        if wanting and not fitting:
-            raise _Misfit("its route is beyond the reach limit of its demand")
-        if old_demand is not None and 0 <= old_demand < len(self._old.demands):
-            was = replace(self._old.demands[old_demand], count=1)
-            fitting.sort(key=lambda entry: replace(self._new.demands[entry[1]], count=1) != was)
-        return replace(fitting[0][0], demand=fitting[0][1]) if fitting else replace(path, demand=None)
 
-    def _in_reach(self, path: Lightpath, demand: Demand) -> bool:
-        km = math.fsum(self._new.fibres[fibre].length_km or 0 for fibre in path.fibres) if demand.max_km else 0
-        return len(path.fibres) <= (demand.max_hops or math.inf) and km <= (demand.max_km or math.inf) * (1 + 1e-10)
-
-
-def in_service(plan: Plan, instance: Instance) -> list[Lightpath]:
-    """All of the plan's lightpaths, marked as existing. One that does not fit is an error."""
+def in_service(plan: Plan, demands: Demands) -> list[Lightpath]:
+    """All of the plan's lightpaths, marked as existing and naming no demand. One that does not fit is an error."""
+    instance = demands.instance
     if plan.instance.duplex and not instance.duplex:
         raise InputError("the existing plan is duplex and this one is not; add --duplex")
-    mover, kept = _Mover(plan.instance, instance), []
+
+    def misfit(number: int, why: object) -> InputError:
+        path = plan.lightpaths[number]
+        name = f"existing lightpath {number} ({path.source} > {path.target}, wavelength {path.wavelength})"
+        return InputError(f"{name} no longer fits: {why}")
+
+    mover, moved = _Mover(plan.instance, instance), []
     for number, path in enumerate(plan.lightpaths):
         try:
-            kept.append(replace(mover.move(path), existing=True))
-        except _Misfit as misfit:
-            name = f"existing lightpath {number} ({path.source} > {path.target}, wavelength {path.wavelength})"
-            raise InputError(f"{name} no longer fits: {misfit}") from None
-    if surplus := sum(path.demand is None for path in kept):
+            moved.append(replace(mover.move(path), existing=True))
+        except _Misfit as why:
+            raise misfit(number, why) from None
+    kept = demands.credited(moved)
+    served = Counter(path.demand for path in kept)
+    for number, path in enumerate(kept):
+        positions = demands.of_pair.get(demands.pair(path), ()) if path.demand is None else ()
+        if any(served[at] < instance.demands[at].count for at in positions) and not demands.fitting(path):
+            raise misfit(number, "its route is beyond the reach limit of its demand")
+    if served[None]:
         log.warning(
-            "%d existing lightpaths go beyond their pair's demand; they stay, and do not count as accepted", surplus
+            "%d existing lightpaths go beyond their pair's demand; they stay, and do not count as accepted",
+            served[None],
         )
-    return kept
+    return moved
 
 
-def starting_point(plan: Plan, problem: Problem) -> Assignment:
-    """Those of the plan's lightpaths that fit the problem."""
-    if not problem.existing and any(path.existing for path in plan.lightpaths):
+def to_start_from(plan: Plan, instance: Instance, existing: Sequence[Lightpath]) -> list[Lightpath]:
+    """Those of the plan's lightpaths whose channels are free in the instance."""
+    if not existing and any(path.existing for path in plan.lightpaths):
         raise InputError("the start plan has lightpaths in service; pass their plan with --existing, so that they stay")
-    mover = _Mover(plan.instance, problem.instance)
-    for path in problem.existing:
+    mover, fitting = _Mover(plan.instance, instance), []
+    for path in existing:
         mover.reserve(path)
+    for path in plan.lightpaths:
+        with suppress(_Misfit):
+            if not path.existing:
+                fitting.append(mover.move(path))
+    return fitting
+
+
+def assignment_of(paths: Sequence[Lightpath], problem: Problem) -> Assignment:
+    """As many of the lightpaths as the problem has requests for."""
+    wanted = np.zeros(len(problem.instance.demands), int)
+    wanted[problem.positions] = problem.demands.requests
     arc_of = np.zeros(len(problem.instance.fibres), int)
     arc_of[problem.fibres] = np.arange(len(problem.fibres))
     demand_of = {position: demand for demand, position in enumerate(problem.positions.tolist())}
-    candidates, fitting = [path for path in plan.lightpaths if not path.existing], []
-    for path in candidates:
-        try:
-            moved = mover.move(path)
-        except _Misfit:
-            continue
-        if moved.demand in demand_of:
-            fitting.append((demand_of[moved.demand], moved.wavelength - 1, arc_of[list(moved.fibres)].tolist()))
-    if candidates and not fitting:
+    return Assignment.of(
+        (demand_of[path.demand], path.wavelength - 1, arc_of[list(path.fibres)].tolist())
+        for path in Demands(problem.instance, problem.maximising).credited(paths, wanted.tolist())
+        if path.demand is not None
+    )
+
+
+def note_start(start: Plan, usable: int) -> None:
+    offered = sum(not path.existing for path in start.lightpaths)
+    if offered and not usable:
         raise InputError("no lightpath of the start plan fits this instance; is it a plan for another network?")
-    if len(fitting) < len(candidates):
-        log.warning("%d lightpaths of the start plan do not fit, and are planned anew", len(candidates) - len(fitting))
-    return Assignment.of(fitting)
+    if usable < offered:
+        log.warning("%d lightpaths of the start plan do not fit, and are planned anew", offered - usable)
+
+
+def note_moves(start: Plan, plan: Plan) -> None:
+    def lit(of: Plan) -> Counter[tuple]:
+        ways = ((path.wavelength, path.nodes) for path in of.lightpaths if not path.existing)
+        return Counter((w, min(nodes, nodes[::-1]) if plan.instance.duplex else nodes) for w, nodes in ways)
+
+    before = lit(start)
+    moved = (before - lit(plan)).total()
+    log.warning("%d of the start plan's %d lightpaths were moved or dropped", moved, before.total())

@@ -1,61 +1,82 @@
 """From the solver's arrays to a `Plan`."""
 
 from collections import Counter
+from collections.abc import Container, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from rwa import __version__
 from rwa.engine.blocking import Reasons, topped_up
-from rwa.flow.bound import FlowBound
+from rwa.engine.squeeze import Method
+from rwa.errors import RwaError
 from rwa.model.plan import Certificate, Lightpath, Milestone, Plan
 from rwa.problem import Assignment, Problem
-from rwa.scoreboard import CERTIFICATE, Scoreboard, relative_gap
+from rwa.scoreboard import relative_gap
+from rwa.stop import Stop
+from rwa.verification import check
 
 
-def plan_of(board: Scoreboard, assignment: Assignment, flow: FlowBound, formulation: str, solver: str) -> Plan:
-    problem = board.problem
-    (bound, proof), history = board.standing(), list(board.history)
-    # Read after the board, since the prices of a bound are in place before it is posted.
-    prices, unrounded = flow.best
-    certified = problem.rounded(unrounded)
-    if not problem.better(certified, bound):
-        bound, proof = certified, CERTIFICATE
+class Outcome(NamedTuple):
+    """What a solve has found so far."""
+
+    problem: Problem
+    assignment: Assignment
+    bound: float
+    proof: str
+    prices: np.ndarray
+    history: Sequence[Milestone]
+
+
+def plan_of(outcome: Outcome, method: Method, clock: Stop, patience: float) -> Plan:
+    """A verified plan. `patience` is the seconds that filling gaps, and again explaining them, may take."""
+    problem, assignment, bound, proof, prices, history = outcome
+    blocked = []
     if problem.maximising:
-        assignment = topped_up(problem, assignment)
+        assignment, tried = topped_up(problem, assignment, Stop(patience))
+        blocked = Reasons(problem, assignment).blocked(tried, Stop(patience))
     value = problem.value(assignment)
-    # Equal within rounding error is equal; a bound on the wrong side is left for the verifier to find.
-    optimal = not problem.better(bound, value) and not problem.better(value, bound)
-    bound = value if optimal else bound
 
     pairs = Counter((demand.source, demand.target) for demand in problem.instance.demands)
     shared = {pair for pair, count in pairs.items() if count > 1}
     existing = [
         path if (path.source, path.target) in shared else replace(path, demand=None) for path in problem.existing
     ]
-    blocked = Reasons(problem, assignment).blocked() if problem.maximising else []
     fibre_prices = np.zeros(len(problem.instance.fibres))
     fibre_prices[problem.fibres] = np.repeat(prices, problem.hop_load) / problem.hop_load
-    seconds = round(board.stop.elapsed, 3)
-    return Plan(
-        problem.instance,
-        problem.objective,
-        problem.wavelengths or int(value),
-        "optimal" if optimal else "feasible",
-        value,
-        bound,
-        relative_gap(value, bound),
-        Certificate(tuple(fibre_prices.tolist())),
-        (*existing, *_lightpaths(problem, assignment, shared)),
-        tuple(entry if (entry.source, entry.target) in shared else replace(entry, demand=None) for entry in blocked),
-        formulation,
-        solver,
-        seconds,
-        proof,
-        (*_thinned(history), Milestone(seconds, value, bound)),
+    seconds = round(clock.elapsed, 3)
+    plan = Plan(
+        instance=problem.instance,
+        objective=problem.objective,
+        wavelengths=problem.wavelengths or int(value),
+        status="optimal" if value == bound else "feasible",
+        value=value,
+        bound=bound,
+        gap=relative_gap(value, bound),
+        certificate=Certificate(tuple(fibre_prices.tolist())),
+        lightpaths=(*existing, *lightpaths_of(problem, assignment, shared)),
+        blocked=tuple(
+            entry if (entry.source, entry.target) in shared else replace(entry, demand=None) for entry in blocked
+        ),
+        formulation=method.name,
+        solver=method.backends.last_used,
+        seconds=seconds,
+        proof=proof,
+        history=(*_thinned(history), Milestone(seconds, value, bound)),
+        seed=method.seed,
+        pricing=method.pricing,
+        rwa_version=__version__,
     )
+    verdict = check(plan, quickly=True)
+    if not verdict:
+        raise RwaError(f"the plan from {plan.formulation!r} failed its own check, which is a bug: {verdict.faults[0]}")
+    vars(plan)["_verdict"] = verdict
+    return plan
 
 
-def _lightpaths(problem: Problem, assignment: Assignment, shared: set[tuple[str, str]]) -> list[Lightpath]:
+def lightpaths_of(problem: Problem, assignment: Assignment, shared: Container[tuple[str, str]]) -> list[Lightpath]:
+    """Only those of the `shared` pairs name their demand."""
     names = np.array([node.id for node in problem.instance.nodes], object)
     fibres, heads = problem.fibres[assignment.arcs].tolist(), names[problem.graph.head[assignment.arcs]].tolist()
     ends, positions = np.cumsum(assignment.hops), problem.positions[assignment.demand]
@@ -64,7 +85,7 @@ def _lightpaths(problem: Problem, assignment: Assignment, shared: set[tuple[str,
     lightpaths = []
     for position, wavelength, start, end in zip(*(column[order].tolist() for column in columns), strict=True):
         demand = problem.instance.demands[position]
-        named = position if shared and (demand.source, demand.target) in shared else None
+        named = position if (demand.source, demand.target) in shared else None
         nodes = (demand.source, *heads[start:end])
         lightpaths.append(
             Lightpath(demand.source, demand.target, wavelength, nodes, tuple(fibres[start:end]), False, named)
@@ -72,7 +93,7 @@ def _lightpaths(problem: Problem, assignment: Assignment, shared: set[tuple[str,
     return lightpaths
 
 
-def _thinned(history: list[Milestone], most: int = 200) -> list[Milestone]:
+def _thinned(history: Sequence[Milestone], most: int = 200) -> Sequence[Milestone]:
     return (
         history if len(history) <= most else [history[at] for at in np.linspace(0, len(history) - 1, most).astype(int)]
     )

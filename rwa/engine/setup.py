@@ -1,102 +1,107 @@
-"""Checking a solve's options, before any time is spent."""
+"""From an instance and options to the problem that is solved, refusing at once what cannot work."""
 
 from __future__ import annotations
 
-import math
-import os
 from dataclasses import replace
 
 from rwa import limits, registry
 from rwa.engine.blocking import Reasons
-from rwa.engine.earlier import in_service
+from rwa.engine.options import Options
 from rwa.engine.squeeze import Method
 from rwa.errors import InputError, NoPlanError, PluginError
 from rwa.lp.backends import Backends
-from rwa.model import checks
 from rwa.model.instance import Instance
-from rwa.model.plan import Objective, Plan
+from rwa.model.plan import Objective
 from rwa.model.planning import constrained
-from rwa.problem import Assignment, Problem
+from rwa.problem import Assignment, Problem, network
 from rwa.run import require_support
 
-_DEFAULT_THREADS, _MOST_THREADS = 4, 256
+_SECONDS_PER_RECORD = 8e-6
+"""To build, check and write one lightpath or blocked demand; the next is for each hop."""
+_SECONDS_PER_HOP = 4e-7
+_SECONDS_PER_ARC = 2e-9
+"""Of one breadth-first search."""
+_SEARCHES_PER_REACH = 20
+_TOLERATED_OVERRUN = 3.0
 
 
-def seconds(time_limit: float) -> float:
-    return time_limit if time_limit == math.inf else checks.positive(time_limit, "--time-limit")
-
-
-def threads(asked: int | None) -> int:
-    if asked is not None:
-        return min(checks.whole(asked, "--threads", least=1), _MOST_THREADS)
-    return min(cores(), _DEFAULT_THREADS)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def as_solved(
-    instance: Instance,
-    wavelengths: int | None,
-    objective: str | None,
-    duplex: bool,
-    max_hops: int | None,
-    max_km: float | None,
-) -> tuple[Instance, Objective]:
+def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective]:
     """The instance with the options folded in, and the objective."""
     if not instance.fibres:
         raise InputError(f"{instance.name or 'the network'} has no links; if it is traffic, pass it with --traffic")
     if not instance.demands:
         raise InputError(f"{instance.name or 'the network'} has no demands; give some with --traffic")
-    if objective is not None and objective not in list(Objective):
-        raise InputError(f"unknown objective {objective!r}; choose from {', '.join(Objective)}")
-    wavelengths = (
-        instance.wavelengths if wavelengths is None else checks.whole(wavelengths, "-W (wavelengths)", least=1)
-    )
-    goal = Objective(objective or (Objective.MAX_ACCEPTED if wavelengths else Objective.MIN_WAVELENGTHS))
+    wavelengths = options.wavelengths or instance.wavelengths
+    goal = Objective(options.objective or (Objective.MAX_ACCEPTED if wavelengths else Objective.MIN_WAVELENGTHS))
     if goal == Objective.MIN_WAVELENGTHS:
         wavelengths = None
     elif wavelengths is None:
         raise InputError(f"the objective {goal} needs a number of wavelengths; give -W")
     if wavelengths != instance.wavelengths:
         instance = replace(instance, wavelengths=wavelengths)
-    if goal == Objective.MAX_ACCEPTED:
+    if weighted := goal == Objective.MAX_ACCEPTED:
         _check_weights([demand.weight for demand in instance.demands])
-    return constrained(instance, duplex, max_hops, max_km), goal
+    return constrained(instance, options.duplex, options.max_hops, options.max_km, weighted), goal
 
 
 def _check_weights(weights: list[float]) -> None:
     least, most = min(weights), max(weights)
-    if least < limits.LEAST_WEIGHT or most > limits.WEIGHT_RATIO * least:
+    if least < limits.LEAST_WEIGHT or most > limits.WEIGHT_RATIO * least * (1 + 1e-12):
         allowed = f"at least {limits.LEAST_WEIGHT:g}, and within a factor of {limits.WEIGHT_RATIO:,} of each other"
         raise InputError(f"weights from {least:g} to {most:g} are beyond an LP solver's precision; keep them {allowed}")
 
 
-def method(formulation: str, objective: Objective, pricing: str, solver: str, textbook: bool, seed: int) -> Method:
-    plugin = registry.load(registry.FORMULATIONS, formulation)
+def note_idle_reservations(instance: Instance) -> str | None:
+    highest = instance.wavelengths or limits.WAVELENGTHS
+    above = [fibre for fibre in instance.fibres if fibre.unavailable and fibre.unavailable[-1] > highest]
+    if not above:
+        return None
+    first = f"{above[0].unavailable[-1]} on {above[0].source} > {above[0].target}"
+    return f"unavailable wavelengths above W = {highest} have no effect, such as {first}; wavelengths count from 1"
+
+
+def method(options: Options, objective: Objective) -> Method:
+    name, plugin = options.formulation, registry.load(registry.FORMULATIONS, options.formulation)
     if objective not in plugin.objectives:
-        raise PluginError(f"formulation {formulation!r} does not support the objective {objective}")
-    return Method(formulation, plugin, pricing, textbook, Backends(solver), checks.whole(seed, "--seed"))
+        raise PluginError(f"formulation {name!r} does not support the objective {objective}")
+    return Method(name, plugin, options.pricing, options.textbook, Backends(options.solver), options.seed)
 
 
-def problem(instance: Instance, objective: Objective, existing: Plan | None, chosen: Method) -> Problem:
-    made = Problem(instance, objective, () if existing is None else in_service(existing, instance))
-    require_support("formulation", chosen.name, chosen.formulation, made)
+def check_problem(problem: Problem, chosen: Method) -> None:
+    require_support("formulation", chosen.name, chosen.formulation, problem)
     if chosen.pricing != "auto":
         from rwa.colgen.chain import Chain
 
         registry.load(registry.PRICING, chosen.pricing)
         if hasattr(chosen.formulation, "priced_as"):
-            Chain(chosen.pricing, chosen.formulation.priced_as, made)
-    if len(made.unroutable) and not made.maximising:
-        first = Reasons(made, Assignment.of([])).unroutable(int(made.unroutable[0]))
-        others = f", nor can {len(made.unroutable) - 1} more demands" if len(made.unroutable) > 1 else ""
+            Chain(chosen.pricing, chosen.formulation.priced_as, problem)
+    if len(problem.unroutable) and not problem.maximising:
+        first = Reasons(problem, Assignment.of([])).unroutable(int(problem.unroutable[0]))
+        others = f", nor can {len(problem.unroutable) - 1} more demands" if len(problem.unroutable) > 1 else ""
         why = f"{first.source} > {first.target} cannot be served ({first.reason}){others}"
-        raise NoPlanError(f"it is proven that no plan carries every request: {why}; -W plans the rest", proven=True)
-    return made
+        way_out = "--objective max-accepted" if problem.wavelengths else "-W"
+        raise NoPlanError(f"it is proven that no plan carries every request: {why}; {way_out} plans the rest", True)
+    room = problem.requests * problem.longest_route
+    limits.check(room, limits.ROUTE_HOPS, "requests x hops", "a higher --line-rate gives fewer requests")
 
 
-def finishing_time(made: Problem) -> float:
+def check_time(instance: Instance, time_limit: float, problem: Problem | None = None) -> None:
+    """Refuse a time limit that setting up and writing the plan would overrun by themselves."""
+    searches = len({demand.source for demand in instance.demands})
+    if len(instance.nodes) * len(instance.fibres) > network.LARGE:
+        searches += _SEARCHES_PER_REACH * sum(demand.max_km is not None for demand in instance.demands)
+    finishing = _SECONDS_PER_RECORD * len(instance.demands) if problem is None else finishing_time(problem)
+    seconds = finishing + 2 * _SECONDS_PER_ARC * searches * len(instance.fibres)
+    if seconds > time_limit + _TOLERATED_OVERRUN:
+        raise InputError(
+            f"an instance of this size takes about {seconds:.0f} s to set up, check and write, "
+            f"so a --time-limit of {time_limit:.2g} s cannot be kept; allow at least {2 * seconds:.0f}"
+        )
+
+
+def finishing_time(problem: Problem) -> float:
     """About the seconds that building, checking and writing the plan will take."""
-    return 12e-6 * (made.requests + len(made.positions)) + 1e-6 * float(made.demands.requests @ made.fewest_hops)
+    channels = problem.links * problem.enough_wavelengths
+    hops = min(float(problem.demands.requests @ problem.fewest_hops), channels)
+    records = min(problem.requests, channels) + len(problem.existing) + 2 * len(problem.positions)
+    return _SECONDS_PER_RECORD * (records + problem.links / 2) + _SECONDS_PER_HOP * hops

@@ -18,9 +18,10 @@ from rwa.flow.bound import FlowBound, bound_by_class
 from rwa.flow.prices import Priced
 from rwa.lp.backends import Backends
 from rwa.lp.program import SolverFailure
-from rwa.problem import Assignment
+from rwa.problem import Assignment, network
 from rwa.run import Formulation, Run
 from rwa.scoreboard import CERTIFICATE, Scoreboard, relative_gap
+from rwa.search.first_fit import first_fit_plan
 from rwa.search.first_plan import first_plan
 from rwa.search.strategies import Search
 from rwa.stop import Stopped
@@ -95,11 +96,19 @@ class Squeeze:
 
     def plan_first(self) -> None:
         self.board.phase = "first plan"
-        plan = first_plan(self.problem, self.method.seed, self.board.stop)
-        if self.problem.maximising or len(plan) == self.problem.requests:
+        problem = self.problem
+        if problem.requests > _MANY_REQUESTS or problem.nodes * problem.links > network.LARGE:
+            self._keep(first_fit_plan(problem, self.board.stop))
+        self._keep(first_plan(problem, self.method.seed, self.board.stop))
+
+    def _keep(self, plan: Assignment) -> None:
+        problem = self.problem
+        if not problem.maximising and len(plan) < problem.requests:
+            return
+        if self.reserve is None or problem.better(problem.value(plan), problem.value(self.reserve)):
             self.reserve = plan
-            if self.method.searches:
-                self.board.offer(plan)
+        if self.method.searches:
+            self.board.offer(plan)
 
     def bound_flow(self) -> None:
         self.board.phase = "flow bound"
@@ -110,7 +119,7 @@ class Squeeze:
 
     def _report(self, found: Priced) -> None:
         if not self.method.textbook or math.isinf(found.bound):
-            self.board.prove(found.bound, CERTIFICATE)
+            self.board.prove(self.problem.rounded(found.bound), CERTIFICATE)
 
     def search_until_stalled(self, done: Callable[[], bool] = lambda: False) -> Search:
         self.board.stop.check()
@@ -127,7 +136,9 @@ class Squeeze:
                 bound_by_class(self.board, self.flow.further_sweeps)
         return search
 
-    def consult(self, ask: Callable[[Run], Result], idle: Callable[[], None] = lambda: None) -> Result | None:
+    def consult(
+        self, ask: Callable[[Run], Result], idle: Callable[[], None] = lambda: None, spare: int = 0
+    ) -> Result | None:
         """Call one of the formulation's methods. None if every back end failed on one of its models."""
         method = self.method
         first = math.inf if self.reserve is None else self.problem.value(self.reserve)
@@ -143,6 +154,7 @@ class Squeeze:
             method.backends,
             first,
             idle,
+            spare,
         )
         try:
             return ask(run)

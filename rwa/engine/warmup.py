@@ -1,63 +1,101 @@
-"""Compiles the kernels before the clock starts, and says so."""
+"""Gets every kernel ready before the clock starts.
+
+What the cache lacks is compiled in other processes: they share the work among the cores, and can be stopped at once.
+"""
+
+from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numba.core import event
 
-from rwa.engine.crew import Crew
-from rwa.model.instance import Demand, Fibre, Instance
-from rwa.model.plan import Objective
-from rwa.problem import Assignment, Problem
-from rwa.search.first_plan import first_plan
-from rwa.stop import Stop
+from rwa import child
+from rwa.engine import rehearsals
+from rwa.engine.options import cores
+from rwa.kernels import jit
 
 log = logging.getLogger("rwa")
-_done = False
+_ready: set[str] = set()
 
 
-class _Notice(event.Listener):
-    compiling = False
+class _NotCached(Exception):
+    pass
+
+
+class _Watch(event.Listener):
+    """Calls `react` whenever this thread starts to compile a function."""
+
+    def __init__(self, react: Callable[[], None]) -> None:
+        self._react, self._thread = react, threading.get_ident()
 
     def on_start(self, _: Any) -> None:
-        if not self.compiling:
-            self.compiling = True
-            log.warning("compiling the kernels for this machine; this happens once, and takes about 20 s")
+        if threading.get_ident() == self._thread:
+            self._react()
 
     def on_end(self, _: Any) -> None:
         pass
 
 
-def warm_up(tick: Callable[[], None] = lambda: None) -> None:
+def warm_up(tick: Callable[[], None] = lambda: None, parts: Sequence[str] = rehearsals.FIXED_GRID) -> None:
     """`tick` is called while waiting, and may raise to give up."""
-    if not _done:
-        crew = Crew(Stop(), _use_every_kernel)
-        crew.watch(tick)
-        crew.finish()
+    missing = [part for part in parts if part not in _ready and not _load(part)]
+    if missing:
+        log.warning("compiling the kernels for this machine; this happens once, and takes about 15 s")
+        if folder := jit.cache_folder():
+            _remove_outdated(folder)
+            _compile_elsewhere(missing, tick)
+        with event.install_listener("numba:compile", _Watch(tick)):
+            for part in missing:
+                getattr(rehearsals, part)()
+    _ready.update(parts)
 
 
-def _use_every_kernel() -> None:
-    global _done
-    instance = Instance(["a", "b"], [Fibre("a", "b")], [Demand("a", "b", 2)], wavelengths=1)  # type: ignore[list-item]
-    with event.install_listener("numba:compile", notice := _Notice()):
-        problem = Problem(instance, Objective.MAX_ACCEPTED)
-        first_plan(problem, 0, Stop())
-    # Where those came from the cache, so will the rest, each when it is needed.
-    if notice.compiling:
-        _use_the_rest(problem)
-    _done = True
+def _load(part: str) -> bool:
+    def refuse() -> None:
+        raise _NotCached
+
+    try:
+        with event.install_listener("numba:compile", _Watch(refuse)):
+            getattr(rehearsals, part)()
+    except _NotCached:
+        return False
+    except Exception:  # a damaged cache file can fail in any way; a fault of ours will show again
+        _remove_outdated(jit.cache_folder(), everything=True)
+        return False
+    return True
 
 
-def _use_the_rest(problem: Problem) -> None:
-    from rwa.colgen.task import PricingTask
-    from rwa.engine.blocking import topped_up
-    from rwa.flow.bound import FlowBound
-    from rwa.search.negotiation import Negotiation
+def _remove_outdated(folder: Path | None, everything: bool = False) -> None:
+    for path in folder.glob("*.nb[ic]") if folder else ():
+        if everything or jit.STAMP not in path.name:
+            with suppress(OSError):
+                path.unlink()
 
-    FlowBound(problem).improve(Stop(), 1)
-    Negotiation(problem, 1, (0,), Stop()).load(topped_up(problem, Assignment.of([])))
-    task = PricingTask(problem, np.ones(1), np.zeros(1), np.ones(1), np.zeros(1))
-    task.pack(0)
-    task.routes(task.toll, {0: 1})
+
+def _compile_elsewhere(parts: Sequence[str], tick: Callable[[], None]) -> None:
+    """Whatever goes wrong here, the caller compiles what is still missing."""
+    count, children = min(cores(), len(parts)), []
+    try:
+        with suppress(OSError):
+            for number in range(count):
+                children.append(child.start(__name__, *parts[number::count], stdout=subprocess.DEVNULL))
+        while any(process.poll() is None for process in children):
+            tick()
+            time.sleep(0.02)
+    finally:
+        for process in children:
+            child.end(process)
+
+
+if __name__ == "__main__":
+    child.follow_parent()
+    for name in sys.argv[1:]:
+        getattr(rehearsals, name)()

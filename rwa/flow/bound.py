@@ -69,12 +69,12 @@ class FlowBound:
         relaxation = self._relaxation = self._relaxation or FlowRelaxation(problem, problem.capacity()[None])
         for prices in _latest_and_mean(relaxation, stop):
             scale = prices.sum() if problem.objective in LEVELLED else 1
-            found = priced(problem, prices / (scale or 1))
+            found = priced(problem, prices / (scale or 1), stop)
             if (found.bound < self.best.bound) if problem.maximising else (found.bound > self.best.bound):
                 self.best = found
                 report(found)
         bound, attained = self.best.bound, relaxation.attained()
-        self._exact = math.isinf(bound) or abs(bound - attained) <= 3e-8 * max(abs(bound), 1)
+        self._exact = math.isinf(bound) or abs(bound - attained) <= min(3e-8 * max(abs(bound), 1), problem.step / 100)
         # The routing approaches a whole-numbered optimum without ever reaching it.
         nearly = attained + (0.01 if problem.maximising else -0.01) * problem.step
         self._settled = not problem.better(problem.rounded(bound), problem.rounded(nearly))
@@ -96,15 +96,16 @@ def bound_by_class(board: Scoreboard, sweeps: int) -> None:
     """
     problem = board.problem
     classes = problem.classes(problem.wavelengths) if problem.maximising else []
-    if len(classes) < 2:
+    if not 2 <= len(classes) <= 2 * sweeps:
         return
     capacity = np.array([links * len(members) for links, members in classes])
     relaxation, demands = FlowRelaxation(problem, capacity), problem.demands
     for _ in range(min(2 * sweeps // len(classes), 50)):
         for prices in _latest_and_mean(relaxation, board.stop):
             costs = np.where(capacity > 0, prices.reshape(capacity.shape), np.inf)
-            distance = np.min([problem.route_costs(cost) for cost in costs], axis=0)
-            surplus = demands.requests @ np.maximum(demands.weight - distance, 0)
-            board.prove(problem.base_value + prices @ capacity.ravel() + surplus, "the flow LP by wavelength class")
+            distance = np.min([problem.route_costs(cost, board.stop) for cost in costs], axis=0)
+            surplus = np.sum(demands.requests * np.maximum(demands.weight - distance, 0))
+            bound = problem.base_value + np.sum(prices * capacity.ravel()) + surplus
+            board.prove(problem.rounded(bound), "the flow LP by wavelength class")
         if not problem.better(board.bound, problem.rounded(relaxation.attained() + 0.01 * problem.step)):
             return

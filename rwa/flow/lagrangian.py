@@ -14,7 +14,9 @@ _SLOT_MEMORY = 4_000_000
 _STIFFNESS = 1.5
 _SOFT_START = 0.15
 _WIDE_NETWORK = 400
-_SOURCES_PER_CALL = 100
+_ARCS_PER_CALL = 1_000_000
+_MIXED = 16
+"""Weights further apart than this factor need prices on scales of their own."""
 
 
 class FlowRelaxation:
@@ -50,7 +52,9 @@ class FlowRelaxation:
         amount = np.zeros((len(demands.source), slots))
         amount[:, 0] = demands.requests
         # Prices are of order one: per request turned away, per hop, or for all links together.
-        unit = float(np.average(demands.weight, weights=demands.requests)) if problem.maximising else 1.0
+        light = demands.weight <= _MIXED * demands.weight.min()
+        unit = float(np.average(demands.weight, weights=demands.requests * light)) if problem.maximising else 1.0
+        self._unit, self._mixed = unit, problem.maximising and not light.all()
         refusal = demands.weight if problem.maximising else np.full(len(amount), 1e9)
         length = np.full(cells, problem.hop_load if problem.objective == "min-load" else 1e-9 * unit, float)
         if self.layers > 1:
@@ -70,12 +74,16 @@ class FlowRelaxation:
             flows.stiffness[:] = 0.1 * _STIFFNESS * ease / max(self._mean_load, 1)
             # A cost per hop, which soon vanishes, lets the routes start out short.
             flows.length[:] = max(0.8**self.sweeps / self.problem.links, 1e-9)
+        elif self._mixed:
+            # Each price moves in proportion to itself, so that it can reach a heavy weight and still settle on a light.
+            flows.stiffness[:] = _STIFFNESS * np.maximum(self.prices, self._unit) / np.maximum(self.capacity, 1)
         flows.pressure[:] = self._pressure()
+        at_once = max(_ARCS_PER_CALL // self.problem.links, 1)
         for layer in self._random.permutation(self.layers):
             runs = self._random.permutation(self._runs)
-            for first in range(0, len(runs), _SOURCES_PER_CALL):
+            for first in range(0, len(runs), at_once):
                 stop.check()
-                some = runs[first : first + _SOURCES_PER_CALL]
+                some = runs[first : first + at_once]
                 balance(self.problem.graph, self.problem.demands, flows, int(layer), some, self._scratch)
         self.prices = np.maximum(self._pressure(), 0)
         self.sweeps += 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.kernels.jit import int64, kernel, step
-from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route
+from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route, grow_hop_tree, route_in_tree
 
 
 class Spectrum(NamedTuple):
@@ -15,6 +15,18 @@ class Spectrum(NamedTuple):
     """By [node, word]: the wavelengths on which the last source reaches it."""
     stale: np.ndarray
     cost: np.ndarray
+
+
+def spectrum_of(free: np.ndarray, nodes: int) -> Spectrum:
+    """`free` is by [link, wavelength]."""
+    packed = np.packbits(free, axis=1, bitorder="little")
+    words = np.ascontiguousarray(np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8)))).view("<i8")
+    return Spectrum(
+        free=words,
+        reached=np.empty((nodes, words.shape[1]), np.int64),
+        stale=np.empty(nodes, bool),
+        cost=np.ones(len(free)),
+    )
 
 
 @kernel
@@ -62,7 +74,11 @@ def next_opening(
         if short[demand] and fresh:
             spread(graph, spectrum, int64(demands.source[demand]))
             fresh = False
-        for wavelength in range(64 * spectrum.free.shape[1] if short[demand] else 0):
+        wavelength = int64(-1)
+        while short[demand] and wavelength + 1 < 64 * spectrum.free.shape[1]:
+            wavelength += 1
+            if spectrum.reached[target, wavelength >> 6] == 0:
+                wavelength |= 63
             if not _has(spectrum.reached, target, wavelength):
                 continue
             for link in range(len(spectrum.cost)):
@@ -78,3 +94,59 @@ def next_opening(
         demand += 1
         fresh = fresh or demand == len(short) or demands.source[demand] != demands.source[demand - 1]
     return -1, 0, 0
+
+
+class Fitted(NamedTuple):
+    """By request, in order of demand, as an `Assignment` has them."""
+
+    wavelength: np.ndarray
+    """-1 where none is free."""
+    start: np.ndarray
+    """Where its route begins in `arcs`."""
+    arcs: np.ndarray
+    hops: np.ndarray
+    """By demand."""
+    lowest_word: np.ndarray
+    """By link, the first word of `Spectrum.free` that has a free wavelength."""
+
+
+@kernel
+def first_fit(
+    graph: Graph,
+    demands: Demands,
+    spectrum: Spectrum,
+    first: int,
+    end: int,
+    request: int,
+    fitted: Fitted,
+    scratch: Scratch,
+) -> int:
+    """Give the demands `first` to `end` a route of fewest hops, and the lowest wavelengths that are free on it.
+
+    `request` is the number of the first one's first request. Returns that of the next.
+    """
+    free = spectrum.free
+    for demand in range(first, end):
+        if demand == first or demands.source[demand] != demands.source[demand - 1]:
+            grow_hop_tree(graph, demands, demand, scratch)
+        hops, word = route_in_tree(graph, demands, demand, spectrum.cost, scratch)[1], int64(0)
+        for hop in range(hops):
+            link = scratch.route[hop] >> graph.shift
+            while fitted.lowest_word[link] < free.shape[1] and free[link, fitted.lowest_word[link]] == 0:
+                fitted.lowest_word[link] += 1
+            word = max(word, fitted.lowest_word[link])
+        last = request + demands.requests[demand]
+        while hops == fitted.hops[demand] and request < last and word < free.shape[1]:
+            common = int64(-1)
+            for hop in range(hops):
+                common &= free[scratch.route[hop] >> graph.shift, word]
+            for bit in range(64 if common else 0):
+                if common >> bit & 1 and request < last:
+                    fitted.wavelength[request] = 64 * word + bit
+                    for hop in range(hops):
+                        free[scratch.route[hop] >> graph.shift, word] &= ~(int64(1) << bit)
+                        fitted.arcs[fitted.start[request] + hops - 1 - hop] = scratch.route[hop]
+                    request += 1
+            word += 1
+        request = last
+    return request

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.kernels.jit import kernel
-from rwa.kernels.routes import Demands, Graph
+from rwa.kernels.routes import Demands, Graph, within_reach
 
 TOO_MANY = -1
 
@@ -60,6 +60,8 @@ def list_routes(graph: Graph, demands: Demands, demand: int, ceiling: float, ste
             depth += 1
             listing.next_position[depth], listing.spent[depth], listing.km[depth] = graph.first[head], spent, km
             listing.visited[head] = True
+        elif not within_reach(graph, demands, demand, listing.taken, depth + 1):
+            continue
         elif count == len(listing.hops) or filled + depth >= len(listing.arcs):
             return TOO_MANY
         else:

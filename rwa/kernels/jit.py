@@ -1,6 +1,8 @@
 """The one way in which kernels are compiled."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -13,14 +15,26 @@ int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 # Without the runtime there is no reference counting, which would dominate calls that pass bundles of arrays.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_cached: list[Any] = []
+
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+STAMP = "_k" + hashlib.sha256(_SOURCES).hexdigest()[:12]
+"""Changes with any kernel's source. numba stamps only a function's own file, though it inlines from others."""
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk where some folder is writable."""
+    function.__qualname__ += STAMP  # numba names the cache files after this
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
         return numba.njit(**_OPTIONS)(function)
+    _cached.append(compiled)
+    return compiled
+
+
+def cache_folder() -> Path | None:
+    return Path(_cached[0].stats.cache_path) if _cached else None
 
 
 def step(function: Function) -> Function:

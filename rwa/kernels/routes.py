@@ -16,7 +16,8 @@ _MOST_LABELS = 1 << 20
 class Graph(NamedTuple):
     """The arcs that lightpaths can follow. Arc `a` takes a wavelength on link `a >> shift`.
 
-    A link is a fibre, or with duplex a fibre and its reverse, which then are arcs 2k and 2k + 1.
+    A link is a fibre, or with duplex a fibre and its reverse, which then are arcs 2k and 2k + 1. So the way back of
+    arc `a` is `a ^ shift`, and a reach in km holds for both ways.
     """
 
     tail: np.ndarray
@@ -39,7 +40,7 @@ class Demands(NamedTuple):
     """Infinite where there is no limit, as is `max_km`."""
     max_km: np.ndarray
     hops_to: np.ndarray
-    """Fewest hops by [target, node]; empty, as is `km_to`, where no demand has a limit."""
+    """At most the fewest hops by [target, node]; empty, as is `km_to`, where no demand has a limit."""
     km_to: np.ndarray
 
 
@@ -56,17 +57,27 @@ class Scratch(NamedTuple):
     label_parent: np.ndarray
     label_hops: np.ndarray
     label_km: np.ndarray
+    label_km_back: np.ndarray
     label_next: np.ndarray
     settled: np.ndarray
 
 
 def scratch_for(graph: Graph) -> Scratch:
-    nodes, labels = len(graph.first) - 1, min(256 * (len(graph.tail) + 1), _MOST_LABELS)
-    per_node, per_label = (lambda: np.empty(nodes, np.int32)), (lambda: np.empty(labels, np.int32))
+    nodes, labels = len(graph.first) - 1, max(min(256 * (len(graph.tail) + 1), _MOST_LABELS), len(graph.first))
     return Scratch(
-        np.empty(nodes), per_node(), per_node(), np.empty(labels), per_label(),
-        per_label(), per_label(), per_label(), np.empty(labels), per_label(), per_node(),
-    )  # fmt: skip
+        distance=np.empty(nodes),
+        via=np.empty(nodes, np.int32),
+        route=np.empty(nodes, np.int32),
+        heap_key=np.empty(labels),
+        heap_item=np.empty(labels, np.int32),
+        label_arc=np.empty(labels, np.int32),
+        label_parent=np.empty(labels, np.int32),
+        label_hops=np.empty(labels, np.int32),
+        label_km=np.empty(labels),
+        label_km_back=np.empty(labels),
+        label_next=np.empty(labels, np.int32),
+        settled=np.empty(nodes, np.int32),
+    )
 
 
 @step
@@ -115,17 +126,19 @@ def grow_tree(graph: Graph, cost: np.ndarray, source: int, target: int, scratch:
 
 @step
 def within_reach(graph: Graph, demands: Demands, demand: int, route: np.ndarray, hops: int) -> bool:
-    km = 0.0
+    km = back = 0.0
     if demands.max_km[demand] < np.inf:
         for hop in range(hops):
-            km += graph.km[route[hop]]
-    return hops <= demands.max_hops[demand] and km <= demands.max_km[demand]
+            km, back = km + graph.km[route[hop]], back + graph.km[route[hop] ^ graph.shift]
+    return hops <= demands.max_hops[demand] and max(km, back) <= demands.max_km[demand]
 
 
 @step
-def _dominated(scratch: Scratch, node: int, hops: int, km: float) -> bool:
+def _dominated(scratch: Scratch, node: int, hops: int, km: float, back: float) -> bool:
     label = scratch.settled[node]
-    while label >= 0 and (scratch.label_hops[label] > hops or scratch.label_km[label] > km):
+    while label >= 0 and (
+        scratch.label_hops[label] > hops or scratch.label_km[label] > km or scratch.label_km_back[label] > back
+    ):
         label = scratch.label_next[label]
     return label >= 0
 
@@ -141,7 +154,7 @@ def label_route(graph: Graph, demands: Demands, demand: int, cost: np.ndarray, s
     keys, items = scratch.heap_key, scratch.heap_item
     for node in range(len(scratch.settled)):
         scratch.settled[node] = -1
-    scratch.label_hops[0], scratch.label_km[0] = 0, 0.0
+    scratch.label_hops[0], scratch.label_km[0], scratch.label_km_back[0] = 0, 0.0, 0.0
     keys[0], items[0], size, labels = 0.0, 0, 1, 1
     while size:
         reached, label = keys[0], items[0]
@@ -154,7 +167,7 @@ def label_route(graph: Graph, demands: Demands, demand: int, cost: np.ndarray, s
                 scratch.route[hops], label = scratch.label_arc[label], scratch.label_parent[label]
                 hops += 1
             return reached, hops
-        if _dominated(scratch, node, scratch.label_hops[label], scratch.label_km[label]):
+        if _dominated(scratch, node, scratch.label_hops[label], scratch.label_km[label], scratch.label_km_back[label]):
             continue
         scratch.label_next[label], scratch.settled[node] = scratch.settled[node], label
         for position in range(graph.first[node], graph.first[node + 1]):
@@ -163,13 +176,14 @@ def label_route(graph: Graph, demands: Demands, demand: int, cost: np.ndarray, s
             # An unlimited resource stays at zero, so that it keeps no extra labels alive.
             hops = scratch.label_hops[label] + (max_hops < np.inf)
             km = scratch.label_km[label] + (graph.km[arc] if max_km < np.inf else 0.0)
+            back = scratch.label_km_back[label] + (graph.km[arc ^ graph.shift] if max_km < np.inf else 0.0)
             too_far = hops + demands.hops_to[target, head] > max_hops or km + demands.km_to[target, head] > max_km
-            if further == np.inf or too_far or _dominated(scratch, head, hops, km):
+            if further == np.inf or too_far or back > max_km or _dominated(scratch, head, hops, km, back):
                 continue
             if labels == len(keys):
                 return reached, GAVE_UP
             scratch.label_arc[labels], scratch.label_parent[labels] = arc, label
-            scratch.label_hops[labels], scratch.label_km[labels] = hops, km
+            scratch.label_hops[labels], scratch.label_km[labels], scratch.label_km_back[labels] = hops, km, back
             _push(keys, items, size, further, labels)
             size, labels = size + 1, labels + 1
     return np.inf, NO_ROUTE
@@ -200,21 +214,39 @@ def cheapest_route(
 
 
 @kernel
-def route_costs(graph: Graph, demands: Demands, cost: np.ndarray, scratch: Scratch, out: np.ndarray) -> None:
-    """For every demand, the cost of its cheapest route within reach; never an overestimate."""
-    for demand in range(len(out)):
-        if demand == 0 or demands.source[demand] != demands.source[demand - 1]:
-            grow_tree(graph, cost, int64(demands.source[demand]), int64(-1), scratch)
+def grow_hop_tree(graph: Graph, demands: Demands, demand: int, scratch: Scratch) -> None:
+    """As `grow_tree` with a cost of 1 on every link, up to the targets of this demand and the next with its source."""
+    distance, queue, source = scratch.distance, scratch.heap_item, demands.source[demand]
+    for node in range(len(distance)):
+        distance[node] = np.inf
+    distance[source], queue[0], taken, size = 0.0, source, 0, 1
+    while taken < size and demand < len(demands.source) and demands.source[demand] == source:
+        if distance[demands.target[demand]] < np.inf:
+            demand += 1
+            continue
+        node, taken = queue[taken], taken + 1
+        for position in range(graph.first[node], graph.first[node + 1]):
+            arc = graph.leaving[position]
+            head = graph.head[arc]
+            if distance[head] == np.inf:
+                distance[head], scratch.via[head], queue[size], size = distance[node] + 1, arc, head, size + 1
+
+
+@kernel
+def route_costs(
+    graph: Graph, demands: Demands, cost: np.ndarray, first: int, end: int, scratch: Scratch, out: np.ndarray
+) -> None:
+    """For the demands `first` to `end`, the cost of the cheapest route within reach; never an overestimate."""
+    by_hops = True
+    for link in range(len(cost)):
+        by_hops &= cost[link] == 1
+    for demand in range(first, end):
+        if demand == first or demands.source[demand] != demands.source[demand - 1]:
+            if by_hops:
+                grow_hop_tree(graph, demands, demand, scratch)
+            else:
+                grow_tree(graph, cost, int64(demands.source[demand]), int64(-1), scratch)
         if demands.max_hops[demand] == np.inf and demands.max_km[demand] == np.inf:
             out[demand] = scratch.distance[demands.target[demand]]
         else:
             out[demand] = route_in_tree(graph, demands, demand, cost, scratch)[0]
-
-
-@kernel
-def all_distances(graph: Graph, cost: np.ndarray, scratch: Scratch, out: np.ndarray) -> None:
-    """Distances by [from, to]."""
-    for source in range(len(out)):
-        grow_tree(graph, cost, source, int64(-1), scratch)
-        for node in range(len(out)):
-            out[source, node] = scratch.distance[node]

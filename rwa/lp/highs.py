@@ -15,6 +15,8 @@ _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 _FEASIBLE = 2
 _WORTH_INTERRUPTING = 200_000
 """Coefficients from which an LP runs long enough to pay for a Python call in every iteration."""
+_WORTH_A_PROCESS = 30_000
+"""Coefficients from which HiGHS can spend seconds in steps that it does not interrupt, such as presolve."""
 
 
 class Highs:
@@ -29,12 +31,13 @@ class Highs:
 
 
 class HighsSession:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, isolated: bool = False) -> None:
         import highspy
 
         self._library, self._program = highspy, program
+        self._isolated = isolated
         self._highs = highspy.Highs()
-        self._set(output_flag=False, parallel="off", mip_rel_gap=0.0, mip_abs_gap=1e-9)
+        self._set(output_flag=False, parallel="off", threads=1, mip_rel_gap=0.0, mip_abs_gap=1e-9)
         self._set(dual_feasibility_tolerance=1e-9, mip_feasibility_tolerance=1e-7)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         nothing = np.empty(0, np.int32)
@@ -45,16 +48,25 @@ class HighsSession:
     def solve(self, stop: Stop, integer: bool, node_limit: int | None) -> Solution:
         highs = self._highs
         integer = integer and bool(self._program.integer.any())
+        if integer and not self._isolated and self._program.columns().nnz > _WORTH_A_PROCESS:
+            from rwa.lp.isolated import solve_in_a_process
+
+            if (solution := solve_in_a_process(self._program, stop, node_limit)) is not None:
+                return solution
+        first = not highs.getNumCol()
         # Added columns leave the basis primal feasible.
-        self._set(simplex_strategy=_PRIMAL_SIMPLEX if highs.getNumCol() and not integer else _DUAL_SIMPLEX)
+        self._set(simplex_strategy=_PRIMAL_SIMPLEX if not (first or integer) else _DUAL_SIMPLEX)
         self._catch_up(integer)
         # An LP's limit counts all runs of this object; a MIP's counts this run.
         self._set(time_limit=stop.left + (0 if integer else highs.getRunTime()), mip_max_nodes=node_limit or 2**31 - 1)
         hook = highs.cbMipInterrupt if integer else highs.cbSimplexInterrupt
-        if integer or highs.getNumNz() > _WORTH_INTERRUPTING:
+        if integer or highs.getNumNz() > (_WORTH_A_PROCESS if first else _WORTH_INTERRUPTING):
             hook.subscribe(lambda event: event.interrupt(stop.due))
         try:
-            highs.run()
+            if highs.run() == self._library.HighsStatus.kError and first:
+                # The caller's own use of HiGHS may have fixed the size of this thread's pool.
+                self._set(threads=0)
+                highs.run()
         finally:
             hook.clear()
         return self._solution(integer)

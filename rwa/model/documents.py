@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator
-from dataclasses import fields
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import MISSING, fields
 from functools import cache
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from rwa import limits
@@ -20,6 +22,8 @@ _REMARKS = frozenset(
     {"$schema", "comment", "comments", "description", "id", "label", "name", "note", "notes", "remark", "remarks"}
 )
 """Fields that cannot be constraints. Any other unknown field might be one, and is refused."""
+_PROVENANCE = ("pricing", "seed", "rwa_version")
+_LONG_LIST = 5000
 _ALWAYS_WRITTEN = frozenset({"count"})
 _INSTANCE_FIELDS = frozenset({"format", "version", "wavelengths", "duplex", "nodes", "fibres", "demands"})
 
@@ -28,7 +32,7 @@ Item = TypeVar("Item")
 
 def instance_document(instance: Instance) -> dict[str, Any]:
     wavelengths = {} if instance.wavelengths is None else {"wavelengths": instance.wavelengths}
-    lists = {name: [_entry(item) for item in getattr(instance, name)] for name in ("nodes", "fibres", "demands")}
+    lists = {name: _entries(getattr(instance, name)) for name in ("nodes", "fibres", "demands")}
     return {
         "format": INSTANCE,
         "version": VERSION,
@@ -45,11 +49,12 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "format": PLAN,
         "version": VERSION,
         **{name: getattr(plan, name) for name in plain},
+        **{name: value for name in _PROVENANCE if (value := getattr(plan, name)) not in (None, "")},
         **plan.extras,
         "instance": instance_document(plan.instance),
         "certificate": {"fibre_prices": list(plan.certificate.fibre_prices)},
-        "lightpaths": [_entry(path) for path in plan.lightpaths],
-        "blocked": [_entry(entry) for entry in plan.blocked],
+        "lightpaths": _entries(plan.lightpaths),
+        "blocked": _entries(plan.blocked),
         "history": [moment._asdict() for moment in plan.history],
     }
 
@@ -63,9 +68,21 @@ def dumps(value: Any, indent: str = "") -> str:
     if isinstance(value, list) and value and isinstance(value[0], dict):
         # No string can hold a record's opening, since the quotes in it would be escaped.
         opening = "{" + json.dumps(next(iter(value[0]), "")) + ":"
-        records = json.dumps(value)[1:-1].replace("}, " + opening, f"}},\n{inner}{opening}")
+        text, comma = (compact, ",") if (compact := _quickly(value)) else (json.dumps(value), ", ")
+        records = text[1:-1].replace("}" + comma + opening, f"}},\n{inner}{opening}")
         return f"[\n{inner}{records}\n{indent}]"
     return json.dumps(value)
+
+
+def _quickly(records: list[Any]) -> str | None:
+    """Long lists by a faster writer, where that gives plain ASCII as the usual one does."""
+    if len(records) > _LONG_LIST:
+        import orjson
+
+        with suppress(TypeError):
+            if (text := orjson.dumps(records)).isascii() and b"\x7f" not in text:
+                return text.decode()
+    return None
 
 
 @cache
@@ -73,9 +90,16 @@ def _defaults(kind: type) -> dict[str, Any]:
     return {field.name: None if field.name in _ALWAYS_WRITTEN else field.default for field in fields(kind)}
 
 
-def _entry(item: Any) -> dict[str, Any]:
-    defaults = _defaults(type(item))  # type: ignore[arg-type]
-    return {name: value for name, default in defaults.items() if (value := getattr(item, name)) != default}
+def _entries(items: Sequence[Any]) -> list[dict[str, Any]]:
+    """Records without the fields that have their defaults. It goes field by field, which is the faster way."""
+    entries: list[dict[str, Any]] = [{} for _ in items]
+    for name, default in _defaults(type(items[0])).items() if items else ():  # type: ignore[arg-type]
+        values = list(map(attrgetter(name), items))
+        if default is MISSING or values.count(default) < len(values):
+            for entry, value in zip(entries, values, strict=True):
+                if default is MISSING or value != default:
+                    entry[name] = value
+    return entries
 
 
 def check_header(document: Any, expected: str) -> None:
@@ -126,7 +150,11 @@ def plan_from(document: Any) -> Plan:
         raise InputError(f"objective must be one of {', '.join(Objective)}, not {checks.brief(objective)}")
     certificate = document.get("certificate")
     prices = certificate.get("fibre_prices", []) if isinstance(certificate, dict) else []
-    known = {"format", "version", *(field.name for field in fields(Plan))} - {"extras"}
+    # These were once free for users' own fields, and one of another type stays among the extras.
+    made = {
+        name: document[name] for name in _PROVENANCE if type(document.get(name)) is (int if name == "seed" else str)
+    }
+    known = {"format", "version", *(field.name for field in fields(Plan))} - {"extras", *_PROVENANCE} | made.keys()
     plain: dict[str, Any] = {name: _number(_field(document, name), name) for name in ("value", "bound", "gap")}
     plain |= {name: checks.text(document.get(name) or "", name) for name in ("formulation", "solver", "proof")}
     return Plan(
@@ -141,6 +169,7 @@ def plan_from(document: Any) -> Plan:
         history=tuple(_each(document.get("history", []), "history", _milestone)),
         extras={name: value for name, value in document.items() if name not in known},
         **plain,
+        **made,
     )
 
 

@@ -48,6 +48,8 @@ class Fibre:
         _check_ends(self.source, self.target, "a fibre")
         if self.length_km is not None:
             _set(self, "length_km", checks.real(self.length_km, "length_km", least=0))
+        if type(self.unavailable) is tuple and not self.unavailable:
+            return
         if isinstance(self.unavailable, str | Mapping) or not isinstance(self.unavailable, Iterable):
             raise InputError(f"unavailable must be a list of wavelengths, not {checks.brief(self.unavailable)}")
         closed = sorted({checks.whole(w, "an unavailable wavelength", least=1) for w in self.unavailable})

@@ -42,7 +42,7 @@ class Blocked:
     count: int
     reason: str
     cause: str = ""
-    """One of no-route, out-of-reach, full-cut and no-wavelength."""
+    """One of no-route, out-of-reach, full-cut, no-wavelength and undecided."""
     fibres: tuple[int, ...] = ()
     """For full-cut, the full fibres that separate the two ends."""
     demand: int | None = None
@@ -86,6 +86,9 @@ class Plan:
     history: Sequence[Milestone] = ()
     extras: Mapping[str, Any] = field(default_factory=dict)
     """Fields of the plan's document that this release does not know; they are written back as they came."""
+    seed: int | None = None
+    pricing: str = ""
+    rwa_version: str = ""
 
     def __repr__(self) -> str:
         return f"<Plan for {self.instance.name!r}: {self.objective} {self.value}, bound {self.bound}, {self.status}>"

@@ -1,5 +1,6 @@
 """Options that change an instance: duplex, and reach for all demands."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,9 +11,12 @@ from rwa.model.instance import Demand, Instance
 
 
 def constrained(
-    instance: Instance, duplex: bool = False, max_hops: int | None = None, max_km: float | None = None
+    instance: Instance, duplex: bool, max_hops: int | None, max_km: float | None, weighted: bool
 ) -> Instance:
-    """The instance under these options. Where a demand has a limit of its own, the tighter one holds."""
+    """The instance under these options. Where a demand has a limit of its own, the tighter one holds.
+
+    `weighted` says whether the objective looks at weights.
+    """
     if max_hops is not None:
         max_hops = checks.whole(max_hops, "--max-hops", least=1)
     if max_km is not None:
@@ -24,7 +28,7 @@ def constrained(
     if max_hops or max_km:
         instance = replace(instance, demands=[_limited(demand, max_hops, max_km) for demand in instance.demands])
     if duplex and not instance.duplex:
-        instance = replace(instance, demands=list(_folded(instance.demands)), duplex=True)
+        instance = replace(instance, demands=list(_folded(instance.demands, weighted)), duplex=True)
     return instance
 
 
@@ -33,22 +37,39 @@ def _limited(demand: Demand, max_hops: int | None, max_km: float | None) -> Dema
     return replace(demand, max_hops=hops, max_km=min(filter(None, (demand.max_km, max_km)), default=None))
 
 
-def _folded(demands: Sequence[Demand]) -> Iterator[Demand]:
-    """One request for every two in opposite directions, heaviest first, with the higher weight and tighter reach."""
+def _folded(demands: Sequence[Demand], weighted: bool) -> Iterator[Demand]:
+    """One request for every two in opposite directions, with the higher weight and the tighter reach.
+
+    Like is folded with like, and the rest by rank, so that the order of the rows plays no part.
+    """
+
+    def rank(demand: Demand) -> tuple[float, ...]:
+        return demand.weight * weighted, -(demand.max_hops or math.inf), -(demand.max_km or math.inf), demand.weight
+
     directions: dict[tuple[str, str], list[Demand]] = defaultdict(list)
     for demand in demands:
         directions[demand.source, demand.target].append(demand)
     for source, target in list(directions):
         if (source, target) not in directions:
             continue
-        there = sorted(directions.pop((source, target), []), key=lambda demand: demand.weight)
-        back = sorted(directions.pop((target, source), []), key=lambda demand: demand.weight)
-        while there and back:
-            one, other = there.pop(), back.pop()
-            both = replace(one, count=min(one.count, other.count), weight=max(one.weight, other.weight))
-            yield _limited(both, other.max_hops, other.max_km)
-            for side, demand in ((there, one), (back, other)):
-                if demand.count > both.count:
-                    side.append(replace(demand, count=demand.count - both.count))
-        yield from there
-        yield from (replace(demand, source=source, target=target) for demand in back)
+        back = [replace(demand, source=source, target=target) for demand in directions.pop((target, source), [])]
+        alike: dict[tuple[float, ...], tuple[list[Demand], list[Demand]]] = defaultdict(lambda: ([], []))
+        for side, listed in enumerate((directions.pop((source, target)), back)):
+            for demand in sorted(listed, key=rank):
+                alike[rank(demand)[:3]][side].append(demand)
+        for key in sorted(alike, reverse=True):
+            yield from _pair_off(*alike[key])
+        there, back = (sorted((d for sides in alike.values() for d in sides[side]), key=rank) for side in (0, 1))
+        yield from _pair_off(there, back)
+        yield from there + back
+
+
+def _pair_off(there: list[Demand], back: list[Demand]) -> Iterator[Demand]:
+    """Fold from the ends of both lists. What has no partner stays in its list."""
+    while there and back:
+        one, other = there.pop(), back.pop()
+        both = replace(one, count=min(one.count, other.count), weight=max(one.weight, other.weight))
+        yield _limited(both, other.max_hops, other.max_km)
+        for side, demand in ((there, one), (back, other)):
+            if demand.count > both.count:
+                side.append(replace(demand, count=demand.count - both.count))

@@ -1,14 +1,18 @@
 """From an instance's fibres and demands to the arrays that kernels take."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rwa.kernels.routes import Demands, Graph, all_distances, scratch_for
+from rwa.kernels.routes import Demands, Graph, grow_tree, scratch_for
 from rwa.model.instance import Demand, Instance, reverse_fibres
+from rwa.stop import Stop
 
 # Lets a route whose lengths add up to exactly the limit pass, whatever the order of summation.
-_KM_TOLERANCE = 1 + 1e-10
+KM_TOLERANCE = 1 + 1e-9
+LARGE = 20_000_000
+"""Nodes times arcs from which a search from every node takes seconds."""
+_ARCS_PER_CALL = 2_000_000
 
 
 def usable_fibres(instance: Instance) -> np.ndarray:
@@ -38,28 +42,50 @@ def _indexed(nodes: int, tail: np.ndarray, head: np.ndarray, km: np.ndarray, shi
     return Graph(tail, head, km, shift, np.searchsorted(tail[leaving], np.arange(nodes + 1)).astype(np.int32), leaving)
 
 
-def distances(graph: Graph, cost: np.ndarray, dtype: type = np.float32) -> np.ndarray:
-    """All distances by [from, to] under a cost per link."""
-    out: np.ndarray = np.empty((len(graph.first) - 1,) * 2, dtype)
-    all_distances(graph, cost, scratch_for(graph), out)
+def distances(graph: Graph, cost: np.ndarray, stop: Stop, sources: np.ndarray | None = None) -> np.ndarray:
+    """Distances by [from, to] under a cost per link. With `sources`, only their rows are filled."""
+    nodes, scratch = len(graph.first) - 1, scratch_for(graph)
+    out = np.empty((nodes, nodes), np.float32)
+    for source in range(nodes) if sources is None else sources.tolist():
+        stop.check()
+        grow_tree(graph, cost, source, -1, scratch)
+        out[source] = scratch.distance
     return out
+
+
+def batches(graph: Graph, demands: Demands, stop: Stop, effort: int = 1) -> Iterator[tuple[int, int]]:
+    """Ranges of demands whose routes one call of a kernel finds soon, so that a stop is noticed between them.
+
+    `effort` is the work per arc and source.
+    """
+    count, searches = len(demands.source), max(_ARCS_PER_CALL // max(effort * len(graph.tail), 1), 1)
+    firsts = [0]
+    if count > searches:
+        limited = np.minimum(demands.max_hops, demands.max_km) < np.inf
+        firsts = np.flatnonzero((np.diff(demands.source, prepend=-1) != 0) | limited)[::searches].tolist()
+    for first, end in zip(firsts, [*firsts[1:], count], strict=True):
+        stop.check()
+        yield first, end
 
 
 def demands_of(instance: Instance, graph: Graph, listed: Sequence[Demand], requests: np.ndarray) -> Demands:
     number = {node.id: position for position, node in enumerate(instance.nodes)}
     hops_to = km_to = np.empty((0, 0), np.float32)
-    if any(demand.max_hops or demand.max_km for demand in listed):
+    limited = any(demand.max_hops or demand.max_km for demand in listed)
+    if limited and len(number) * len(graph.tail) > LARGE:
+        hops_to = km_to = np.zeros((len(number),) * 2, np.float32)
+    elif limited:
         backward = turned(graph)._replace(shift=0)
-        hops_to = distances(backward, np.ones(len(graph.tail)))
+        hops_to = distances(backward, np.ones(len(graph.tail)), Stop())
         # These only prune, so single precision must err on the short side.
-        km_to = distances(backward, graph.km * (1 - 1e-6))
+        km_to = distances(backward, graph.km * (1 - 1e-6), Stop())
     return Demands(
         np.array([number[demand.source] for demand in listed], np.int32),
         np.array([number[demand.target] for demand in listed], np.int32),
         requests,
         np.array([demand.weight for demand in listed], float),
         np.array([min(demand.max_hops, len(number)) if demand.max_hops else np.inf for demand in listed], float),
-        np.array([demand.max_km or np.inf for demand in listed], float) * _KM_TOLERANCE,
+        np.array([demand.max_km or np.inf for demand in listed], float) * KM_TOLERANCE,
         hops_to,
         km_to,
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from enum import StrEnum
-from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,13 @@ from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Objective
 from rwa.problem import network
 from rwa.problem.assignment import Assignment
+from rwa.problem.values import Weights, as_number
+from rwa.stop import Stop
 
-_TOLERANCE = 1e-6
+_STEP_MARGIN, _RELATIVE_MARGIN = 1e-6, 1e-13
+"""What floating point may have taken off a bound: a share of a step, and a share of the bound."""
+_LP_STEP_MARGIN, _LP_WEIGHT_MARGIN = 1e-4, 1e-9
+"""The same for an LP solver's tolerances: a share of a step, or of the heaviest weight."""
 
 
 class Constraint(StrEnum):
@@ -45,7 +50,9 @@ class Problem:
     with no route within reach are left out.
     """
 
-    def __init__(self, instance: Instance, objective: Objective, existing: Sequence[Lightpath] = ()) -> None:
+    def __init__(
+        self, instance: Instance, objective: Objective, existing: Sequence[Lightpath] = (), stop: Stop | None = None
+    ) -> None:
         self.instance = instance
         self.objective = objective
         self.existing = tuple(existing)
@@ -56,10 +63,12 @@ class Problem:
         self.graph = network.graph_of(instance, self.fibres)
         self.links = len(self.fibres) >> self.graph.shift
         self._close_channels()
-        self._list_demands()
+        self._list_demands(stop)
         self.constraints = self._constraints()
-        self.step = _common_step(instance) if self.maximising else self.hop_load if objective == "min-load" else 1
+        self.step = self.weights.step if self.maximising else self.hop_load if objective == "min-load" else 1
         """Any two plans' values differ by a multiple of this."""
+        self.lp_margin = max(_LP_STEP_MARGIN * self.step, _LP_WEIGHT_MARGIN * self.weights.heaviest * self.maximising)
+        """What a bound from an LP solver may be off by."""
 
     def _close_channels(self) -> None:
         link_of = {fibre: arc >> self.graph.shift for arc, fibre in enumerate(self.fibres.tolist())}
@@ -69,7 +78,7 @@ class Problem:
         """Rows of (link, wavelength)."""
         self.existing_load = np.bincount(np.array([link for link, _ in taken], np.int64), minlength=self.links)
 
-    def _list_demands(self) -> None:
+    def _list_demands(self, stop: Stop | None) -> None:
         listed = self.instance.demands
         served = [path.demand for path in self.existing if path.demand is not None]
         kept = np.bincount(np.array(served, np.int64), minlength=len(listed))
@@ -78,14 +87,15 @@ class Problem:
         order = np.argsort(everything.source, kind="stable")
         order = order[left[order] > 0]
         self.demands = network.selected(everything, order)
-        hops = self.route_costs(np.ones(self.links))
+        hops = self.route_costs(np.ones(self.links), stop)
         routable = hops < np.inf
         self.demands = network.selected(self.demands, routable)
         self.positions = order[routable]
         """By demand, its position in `instance.demands`."""
         self.unroutable = np.sort(order[~routable])
         self.fewest_hops = hops[routable].astype(np.int64)
-        self.existing_weight = float(kept @ everything.weight)
+        self.weights, self._kept = Weights(listed), kept
+        self.existing_weight = float(self.weights.total(kept))
 
     def _constraints(self) -> frozenset[Constraint]:
         demands = self.instance.demands
@@ -148,11 +158,26 @@ class Problem:
         """The link under each arc."""
         return np.asarray(arcs, np.int64) >> self.graph.shift
 
-    def route_costs(self, cost: np.ndarray) -> np.ndarray:
+    def route_costs(self, cost: np.ndarray, stop: Stop | None = None) -> np.ndarray:
         """By demand, the cost of the cheapest route within reach, given a cost of at least 0 per link."""
-        out = np.empty(len(self.demands.source))
-        route_costs(self.graph, self.demands, np.ascontiguousarray(cost, float), scratch_for(self.graph), out)
+        out, cost = np.empty(len(self.demands.source)), np.ascontiguousarray(cost, float)
+        scratch = scratch_for(self.graph)
+        for first, end in network.batches(self.graph, self.demands, stop or Stop()):
+            route_costs(self.graph, self.demands, cost, first, end, scratch, out)
         return out
+
+    def within_reach(self, demand: int, arcs: Sequence[int]) -> bool:
+        """Whether a route is short enough for a demand; with duplex, both ways."""
+        graph, route = self.graph, np.asarray(arcs, np.int64)
+        km = max(graph.km[route].sum(), graph.km[route ^ graph.shift].sum())
+        return bool(len(route) <= self.demands.max_hops[demand] and km <= self.demands.max_km[demand])
+
+    @cached_property
+    def lopsided(self) -> bool:
+        """Whether a route can be within reach one way, and beyond it on the way back."""
+        graph = self.graph
+        unequal = graph.km != graph.km[np.arange(len(graph.km)) ^ graph.shift]
+        return bool(unequal.any() and np.isfinite(self.demands.max_km).any())
 
     def open_channels(self, wavelengths: int) -> np.ndarray:
         """By [link, wavelength], whether a new lightpath may use it."""
@@ -184,7 +209,7 @@ class Problem:
         """The objective value of these lightpaths together with the existing ones."""
         match self.objective:
             case Objective.MAX_ACCEPTED:
-                return self._on_step(self.base_value + self.demands.weight[assignment.demand].sum())
+                return self._accepted(np.bincount(assignment.demand, minlength=len(self.positions)))
             case Objective.MIN_WAVELENGTHS:
                 return max(self.base_value, int(assignment.wavelength.max(initial=-1)) + 1)
             case Objective.MIN_CONGESTION:
@@ -192,26 +217,29 @@ class Problem:
                 return int((load + self.existing_load).max(initial=0))
         return self.base_value + len(assignment.arcs) * self.hop_load
 
+    def _accepted(self, carried: np.ndarray) -> float:
+        served = self._kept.copy()
+        served[self.positions] += carried
+        return self.weights.total(served)
+
+    @property
+    def trivial_bound(self) -> float:
+        return self._accepted(self.demands.requests) if self.maximising else self.base_value
+
     def rounded(self, bound: float) -> float:
         """A bound moved to the nearest value that a plan can have, with a tolerance on the safe side."""
         if not math.isfinite(bound):
             return bound
-        steps = bound / self.step
-        margin = _TOLERANCE + 1e-9 * abs(steps)
-        if margin > 0.01:
-            return bound
-        return self._on_step((math.floor(steps + margin) if self.maximising else math.ceil(steps - margin)) * self.step)
+        steps = float(bound) / self.step
+        margin = _STEP_MARGIN + _RELATIVE_MARGIN * abs(steps)
+        return as_number((math.floor(steps + margin) if self.maximising else math.ceil(steps - margin)) * self.step)
 
-    def _on_step(self, value: float | Fraction) -> float:
-        exact = round(Fraction(value) / self.step) * self.step
-        return int(exact) if exact.denominator == 1 else float(exact)
+    @property
+    def finely_weighted(self) -> bool:
+        """Whether the weights have more digits than an LP solver can tell apart."""
+        return self.lp_margin > self.step / 100
 
     def better(self, value: float, other: float) -> bool:
         """Whether `value` beats `other` by more than rounding error."""
         lead = value - other if self.maximising else other - value
-        return lead > (max(self.step / 2, 1e-9 * abs(value)) if math.isfinite(value) else 0)
-
-
-def _common_step(instance: Instance) -> Fraction:
-    weights = [Fraction(repr(weight)) for weight in {demand.weight for demand in instance.demands}] or [Fraction(1)]
-    return Fraction(math.gcd(*(w.numerator for w in weights)), math.lcm(*(w.denominator for w in weights)))
+        return lead > (self.step / 2 if math.isfinite(value) else 0)

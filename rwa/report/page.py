@@ -14,7 +14,8 @@ from rwa.errors import InputError
 from rwa.model.plan import Plan
 from rwa.report import charts, drawing, words
 from rwa.report.tables import length_km
-from rwa.study.points import SweepPoint
+from rwa.study.points import SweepPoint, heading
+from rwa.verification import verdict_on
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -44,11 +45,13 @@ def plan_map(plan: Plan) -> str:
 
 def plan_page(plan: Plan) -> str:
     _check_drawable(plan)
+    verdict = verdict_on(plan)
     return _render(
         "plan.html",
         plan=plan,
         result=words.result(plan),
-        proof=words.proof(plan),
+        proof=words.proof(plan, verdict),
+        standing=words.standing(plan, verdict),
         map=drawing.network_map(plan),
         bottlenecks=words.bottlenecks(plan),
         marked=drawing.MARKED,
@@ -72,7 +75,7 @@ def chart_svg(chart: dict[str, Any]) -> str:
 
 
 def sweep_page(points: Sequence[SweepPoint]) -> str:
-    return _render("sweep.html", points=points, chart=charts.blocking_chart(points))
+    return _render("sweep.html", points=points, heading=heading(points), chart=charts.blocking_chart(points))
 
 
 def _check_drawable(plan: Plan) -> None:

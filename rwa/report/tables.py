@@ -26,7 +26,8 @@ def lightpaths_csv(plan: Plan) -> str:
 
 
 def sweep_csv(points: Sequence[SweepPoint]) -> str:
-    return _csv([field.name for field in fields(SweepPoint)], (point.document().values() for point in points))
+    header = [field.name for field in fields(SweepPoint) if field.name != "weighted"]
+    return _csv(header, ([getattr(point, name) for name in header] for point in points))
 
 
 def _csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:

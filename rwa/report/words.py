@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rwa.model.instance import reverse_fibres
 from rwa.model.plan import Objective, Plan
+from rwa.verification import Verdict
 
 
 class Bottleneck(NamedTuple):
@@ -16,7 +17,7 @@ class Bottleneck(NamedTuple):
 
 
 def figure(value: float) -> str:
-    return f"{value:,.12g}"
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.15g}"
 
 
 def counted(count: float, noun: str) -> str:
@@ -40,12 +41,29 @@ def result(plan: Plan) -> str:
     return f"{carried} {on}, using {counted(plan.value, 'fibre-wavelength')}"
 
 
-def proof(plan: Plan) -> str:
-    by = "the flow bound's certificate" if plan.proof in ("", "certificate") else plan.proof
-    if plan.status == "optimal":
-        return f"This is optimal, proven by {by}"
+def proof(plan: Plan, verdict: Verdict) -> str:
+    """What is known of the plan's quality. Only what the verdict confirms is called proven."""
+    if not verdict:
+        return f"This plan fails its check, so it proves nothing: {verdict.faults[0]}"
+    given = f", given that {verdict.assumes}" if verdict.assumes else ""
     side = "more" if plan.objective == Objective.MAX_ACCEPTED else "less"
-    return f"The gap is {plan.gap:.2%}: no plan reaches {side} than {figure(plan.bound)}, proven by {by}"
+    limit = f"no plan reaches {side} than {figure(plan.bound)}"
+    if not verdict.unchecked:
+        claim = "This is optimal" if plan.status == "optimal" else f"The gap is {_percent(plan.gap)}: {limit}"
+        return f"{claim}, proven by the flow bound's certificate{given}"
+    claim = "to be optimal" if plan.status == "optimal" else f"to have a gap of {_percent(plan.gap)}, as {limit}"
+    return f"This is reported {claim}{given}. Not checked: {verdict.unchecked}"
+
+
+def standing(plan: Plan, verdict: Verdict) -> str:
+    """The status in a word or two."""
+    if not verdict:
+        return "not valid"
+    return "reported optimal" if plan.status == "optimal" and verdict.unchecked else plan.status
+
+
+def _percent(share: float) -> str:
+    return f"{share:.2%}" if share >= 1e-4 or not share else "under 0.01%"
 
 
 def fibres_taken(plan: Plan) -> list[tuple[int, ...]]:

@@ -16,16 +16,22 @@ def corridors_for(
 ) -> Corridors:
     """The routes at most `slack` longer than the shortest within reach, under a `length` per link; and `extra`."""
     demands, nodes, count = problem.demands, problem.nodes, len(problem.demands.source)
-    distance = network.distances(problem.graph, length)
+    backward, sources, targets = network.turned(problem.graph), np.unique(demands.source), np.unique(demands.target)
+    if len(sources) + len(targets) < nodes:
+        distance = network.distances(problem.graph, length, stop, sources)
+        distance_to = network.distances(backward, length, stop, targets)
+    else:
+        distance = network.distances(problem.graph, length, stop)
+        distance_to = np.ascontiguousarray(distance.T)
     slacks = np.full(count, float(slack))
     if len(demands.km_to):
-        slacks += problem.route_costs(length) - distance[demands.source, demands.target]
+        slacks += problem.route_costs(length, stop) - distance[demands.source, demands.target]
     most_nodes = min(_MOST_NODES, _NODE_BUDGET // count + 2)
     extras = (np.searchsorted(extra.demand, np.arange(count + 1)), np.cumsum([0, *extra.hops.tolist()]), extra.arcs)
     working = (np.empty(nodes, np.int32), np.empty(nodes), np.zeros(nodes, np.int32))
-    survey = Survey(length, distance, np.ascontiguousarray(distance.T), slacks, most_nodes, *extras, *working)
+    survey = Survey(length, distance, distance_to, slacks, most_nodes, *extras, *working)
     corridors = Corridors(np.zeros(count + 1, np.int64), np.empty(64 * count + len(problem.fibres), np.int64))
-    backward, done = network.turned(problem.graph), 0
+    done = 0
     while done < count:
         stop.check()
         end = min(done + _WORK_PER_CALL // nodes, count)

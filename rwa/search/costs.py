@@ -8,7 +8,9 @@ import numpy as np
 from rwa.kernels.board import HIGHEST_COST
 from rwa.problem import Problem
 from rwa.search.tuning import HOLD, Tuning
+from rwa.stop import Stop
 
+_TIER_RATIO = 16
 _LONGEST_ROUTE_COST = 16_000
 """Leaves room for holds and history below the 16 bits that a route's cost has."""
 
@@ -29,14 +31,28 @@ def typical_price(prices: np.ndarray) -> float:
     return float(prices[prices > 1e-3 * prices.max()].mean()) if prices.any() else math.inf
 
 
-def costs_for(problem: Problem, prices: np.ndarray, tuning: Tuning) -> Costs:
-    requests, weights, unit = problem.demands.requests, problem.demands.weight, typical_price(prices)
+def tempered(problem: Problem, amounts: np.ndarray) -> np.ndarray:
+    """Weights or prices with the wide gaps between tiers of weight narrowed.
+
+    A heavy request still outweighs all that could stand in its way, and the light ones stay visible beside it.
+    """
+    tiers = np.unique(problem.demands.weight)
+    widest = max(_TIER_RATIO, 2 * int(problem.fewest_hops.max(initial=0)))
+    ratios = tiers[1:] / tiers[:-1]
+    if not problem.maximising or not (ratios > widest).any():
+        return amounts
+    return np.interp(amounts, [0, *tiers], [0, *(tiers[0] * np.cumprod([1, *np.minimum(ratios, widest)]))])
+
+
+def costs_for(problem: Problem, prices: np.ndarray, tuning: Tuning, stop: Stop) -> Costs:
+    prices, weights = tempered(problem, prices), tempered(problem, problem.demands.weight)
+    requests, unit = problem.demands.requests, typical_price(prices)
 
     def mixed(priced: float) -> np.ndarray:
         return 1 - priced + priced * prices / unit
 
     length = mixed(tuning.route_priced)
-    routes, size = problem.route_costs(length), problem.route_costs(mixed(tuning.hold_priced))
+    routes, size = problem.route_costs(length, stop), problem.route_costs(mixed(tuning.hold_priced), stop)
     per_length = tuning.route / np.average(routes, weights=requests)
     scale = float(min(1, _LONGEST_ROUTE_COST / (per_length * routes.max())))
     per_length *= scale

@@ -15,7 +15,7 @@ from rwa.kernels.routes import scratch_for
 from rwa.kernels.scan import WINDOW, Front
 from rwa.problem import Assignment, Problem
 from rwa.search.corridors import corridors_for
-from rwa.search.costs import costs_for
+from rwa.search.costs import costs_for, tempered
 from rwa.search.tuning import HOLD, LEARNING, Tuning
 from rwa.stop import Stop
 
@@ -37,6 +37,7 @@ class Negotiation:
         self.window = WINDOW
         self.greedy_from = -1
         self._scale = 1.0
+        self.demands = problem.demands._replace(weight=tempered(problem, problem.demands.weight))
         count, links = len(problem.demands.source), problem.links
         demand = np.repeat(np.arange(count, dtype=np.int32), problem.demands.requests)
         self.requests = Requests(
@@ -58,7 +59,7 @@ class Negotiation:
 
     @property
     def table(self) -> Table:
-        graph, demands = self.problem.graph, self.problem.demands
+        graph, demands = self.problem.graph, self.demands
         return Table(
             graph, demands, self.corridors, self.channels, self.requests, self.worth, self._front, self._scratch
         )
@@ -78,12 +79,12 @@ class Negotiation:
 
     @property
     def weights(self) -> np.ndarray:
-        """By request."""
-        return self.problem.demands.weight[self.requests.demand]
+        """By request, as the search sees them."""
+        return self.demands.weight[self.requests.demand]
 
     def guide(self, prices: np.ndarray, routes: Assignment, tuning: Tuning) -> None:
         """Set costs and corridors from link prices. The corridors also hold the given routes."""
-        costs = costs_for(self.problem, prices, tuning)
+        costs = costs_for(self.problem, prices, tuning, self.stop)
         self.tuning, self._scale = tuning, costs.scale
         self.worth = self.worth._replace(hold=costs.hold, gain=costs.gain, least_cost=costs.least_cost)
         self.channels.length[:] = self.channels.toll[:] = costs.toll

@@ -136,20 +136,33 @@ class Search:
             share = np.diff(np.floor(np.cumsum(carried) + 0.5), prepend=0)
             demand = state.requests.demand
             state.wait(np.arange(len(demand)) - np.searchsorted(demand, demand) < share[demand])
+        weights, true_weights = state.weights, problem.demands.weight[state.requests.demand]
         while True:
-            began, placed = self._clock, math.inf if board.start is None else board.value - problem.base_value
+            began, placed = self._clock, math.inf if board.start is None else self._best_weight()
             most = 0.0
             while (spent := (self._clock - began) / self.effort) < 1:
-                room = board.bound - problem.base_value
+                room = self._room()
                 lead = max(state.tuning.lead * _LEAD_COOLING**spent * room, problem.step)
                 state.heat, state.target = state.tuning.cooling**spent, min(placed + lead, room) - problem.step / 2
                 state.advance(math.ceil(self.effort / 16))
-                placed = float(state.weights @ state.requests.placed)
+                placed = float(weights @ state.requests.placed)
                 most = max(most, placed) if spent > 0.5 else most
-                if problem.better(problem.base_value + placed, board.value):
+                if problem.better(problem.base_value + true_weights @ state.requests.placed, board.value):
                     board.offer(state.snapshot())
                 yield
             self._try_harder(most)
+
+    def _best_weight(self) -> float:
+        """The best plan's new lightpaths, by the search's weights."""
+        best = self.board.best
+        return 0.0 if best is None else float(self.state.demands.weight[best.demand].sum())
+
+    def _room(self) -> float:
+        """The most that the bound allows, by the search's weights."""
+        board, demands = self.board, self.state.demands
+        if demands.weight is self.problem.demands.weight:
+            return board.bound - self.problem.base_value
+        return min(self._best_weight() + board.bound - board.value, float(demands.requests @ demands.weight))
 
     def _shorten(self) -> Iterator[None]:
         """Find a plan, then eject detours; routes cost more while that goes well, and less while it does not."""

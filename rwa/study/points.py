@@ -26,9 +26,11 @@ class SweepPoint:
     """The weight of all requests."""
     seconds: float = 0.0
     error: str | None = None
+    weighted: bool = False
+    """Whether `value` is a weight, and not a number of requests."""
 
     def document(self) -> dict[str, Any]:
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if name != "weighted" or value}
 
     def scored(self, value: float, bound: float, offered: float) -> SweepPoint:
         shares = {"blocking": max(1 - value / offered, 0.0), "least_blocking": max(1 - bound / offered, 0.0)}
@@ -47,3 +49,8 @@ def monotone(series: Sequence[SweepPoint]) -> list[SweepPoint]:
         point if point.offered is None else point.scored(value, bound, point.offered)
         for point, value, bound in zip(ordered, values, reversed(bounds), strict=True)
     ]
+
+
+def heading(points: Sequence[SweepPoint]) -> str:
+    """What the points' values are."""
+    return "accepted weight" if any(point.weighted for point in points) else "accepted"

@@ -5,13 +5,15 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from dataclasses import replace
-from inspect import signature
+from dataclasses import fields, replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from rwa import limits
+from rwa.engine.options import Options, cores
 from rwa.errors import InputError
+from rwa.files.paths import InstanceOrPath, as_instance
 from rwa.model import checks
 from rwa.model.instance import Instance
 from rwa.model.plan import Objective
@@ -21,21 +23,9 @@ from rwa.study.store import Store, digest
 
 log = logging.getLogger("rwa")
 
-Network = Instance | Callable[[int], Instance]
+Network = InstanceOrPath | Callable[[int], Instance]
 MOST_POINTS = 100_000
-_OPTIONS = (
-    "formulation",
-    "pricing",
-    "solver",
-    "textbook",
-    "time_limit",
-    "gap",
-    "threads",
-    "existing",
-    "duplex",
-    "max_hops",
-    "max_km",
-)
+_OPTIONS = {field.name for field in fields(Options)} - {"wavelengths", "objective", "seed", "start"}
 
 
 def sweep(
@@ -61,14 +51,15 @@ def sweep(
 
     counts = sorted({checks.whole(count, "-W (wavelengths)", least=1) for count in wavelengths})
     seeds = list(dict.fromkeys(checks.whole(seed, "a seed") for seed in seeds))
-    listed = [networks] if isinstance(networks, Instance) or callable(networks) else list(networks)
+    listed = [networks] if isinstance(networks, Instance | str | PathLike) or callable(networks) else list(networks)
     limits.check(len(listed) * len(seeds) * len(counts), MOST_POINTS, "points")
     options, saved = _checked(options), Store(None if store is None else Path(store))
 
     jobs, keys = [], []
     for name, seed, instance in _series(listed, seeds):
-        setup.as_solved(instance, 1, None, *(options.get(name) for name in ("duplex", "max_hops", "max_km")))  # type: ignore[arg-type]
-        jobs += [workers.Job(instance, SweepPoint(name, seed, count, "failed"), options) for count in counts]
+        setup.as_solved(instance, Options(wavelengths=1, **options))
+        blank = SweepPoint(name, seed, 0, "failed", weighted=any(demand.weight != 1 for demand in instance.demands))
+        jobs += [workers.Job(instance, replace(blank, wavelengths=count), options) for count in counts]
         keys += [digest(instance, options)] * len(counts)
     done = {} if fresh else {at: point for at, job in enumerate(jobs) if (point := saved.load(keys[at], job.blank))}
     if done:
@@ -80,7 +71,7 @@ def sweep(
         pending = [jobs[at] for at in todo]
         if scheduler is None:
             warmup.warm_up()
-            at_once = max(setup.cores() // options.get("threads", 1), 1) if processes is None else processes
+            at_once = max(cores() // options.get("threads", 1), 1) if processes is None else processes
             results = workers.locally(pending, checks.whole(at_once, "--processes", least=1))
         else:
             results = workers.on_dask(pending, scheduler)
@@ -95,24 +86,20 @@ def sweep(
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
     """The options that differ from their defaults; a bad one fails here, not at every point."""
-    from rwa.engine import api, setup
+    from rwa.engine import setup
 
-    if unknown := options.keys() - set(_OPTIONS):
+    if unknown := options.keys() - _OPTIONS:
         raise InputError(f"a sweep has no option {unknown.pop()!r}")
-    defaults = {name: parameter.default for name, parameter in signature(api.solve).parameters.items()}
-    chosen = defaults | options
-    setup.seconds(chosen["time_limit"])
-    setup.threads(chosen["threads"])
-    checks.real(chosen["gap"], "--gap", 0, 1)
-    setup.method(chosen["formulation"], Objective.MAX_ACCEPTED, chosen["pricing"], chosen["solver"], False, 0)
-    return {name: value for name, value in options.items() if value != defaults[name]}
+    chosen, defaults = Options(**options), Options()
+    setup.method(chosen, Objective.MAX_ACCEPTED)
+    return {name: getattr(chosen, name) for name in options if getattr(chosen, name) != getattr(defaults, name)}
 
 
 def _series(networks: Sequence[Network], seeds: Sequence[int]) -> Iterable[tuple[str, int, Instance]]:
     names: dict[str, int] = {}
     for position, network in enumerate(networks):
-        for seed in seeds:
-            instance = network if isinstance(network, Instance) else network(seed)
+        instances = map(network, seeds) if callable(network) else [as_instance(network)] * len(seeds)
+        for seed, instance in zip(seeds, instances, strict=True):
             name = (
                 instance.name
                 if names.setdefault(instance.name, position) == position

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rwa.model.plan import Objective, Plan
@@ -18,6 +16,8 @@ class Verdict:
     """The bound recomputed from the certificate, rounded to a value that a plan can have."""
     unchecked: str | None = None
     """What the plan claims that its certificate cannot show."""
+    assumes: str | None = None
+    """What any bound takes as given."""
 
     @property
     def ok(self) -> bool:
@@ -27,44 +27,55 @@ class Verdict:
         return self.ok
 
 
-def verify(plan: Plan) -> Verdict:
-    """Check routes, continuity, clashes, constraints, counts, the value, and the bound against its certificate."""
+_QUICK_STEPS = 10_000_000
+"""Sources times fibres that compiled code searches in about half a second."""
+_PYTHON_STEP = 30
+
+
+def check(plan: Plan, quickly: bool = False) -> Verdict:
+    """Check everything. `quickly` leaves out searches of a network so large that they would hold up a stop."""
+    from rwa.verification.audit import Audit
+    from rwa.verification.blocked import cause_faults
     from rwa.verification.certificate import certified_bound, price_faults
-    from rwa.verification.lightpaths import Audit
+    from rwa.verification.claims import as_written, beats, claim_faults, wavelength_faults
 
     audit = Audit(plan)
-    if audit.faults:
-        return Verdict(tuple(audit.faults))
-    faults = [*_claim_faults(plan, audit.value()), *price_faults(plan)]
+    faults = [*audit.faults, *wavelength_faults(plan)] if audit.faults else []
+    faults = faults or [*claim_faults(plan, audit), *wavelength_faults(plan), *price_faults(plan)]
+    if not faults and not (quickly and _steps_for_causes(plan) > _QUICK_STEPS):
+        faults = list(cause_faults(plan, audit))
     if faults:
         return Verdict(tuple(faults))
-    certified = certified_bound(plan, audit)
-    if _beats(plan, certified, plan.bound):
-        if plan.proof in ("", "certificate") or _beats(plan, plan.value, certified):
-            return Verdict((f"the bound is {plan.bound}, but the certificate proves only {certified}",), certified)
-        return Verdict(
-            (), certified, f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}"
-        )
-    return Verdict((), certified)
+    kept = sum(path.existing for path in plan.lightpaths)
+    assumes = f"the existing lightpath{'s stay' if kept > 1 else ' stays'} in place" if kept else None
+    if quickly and _steps_for_bound(plan) > _QUICK_STEPS:
+        return Verdict((), None, "the network is too large to recompute the bound at once; rwa verify does", assumes)
+
+    exact = certified_bound(plan, audit)
+    certified = as_written(exact)
+    proven = exact == audit.value() if plan.bound == plan.value else not beats(plan, certified, plan.bound)
+    if proven:
+        return Verdict((), certified, None, assumes)
+    if plan.proof in ("", "certificate") or beats(plan, audit.value(), exact):
+        return Verdict((f"the bound is {plan.bound}, but the certificate proves only {certified}",), certified)
+    unchecked = f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}"
+    return Verdict((), certified, unchecked, assumes)
 
 
-def _same(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=2e-9)
+def verdict_on(plan: Plan) -> Verdict:
+    """The verdict that a solve reached on its plan, or a new one on any other."""
+    return vars(plan).get("_verdict") or check(plan)
 
 
-def _beats(plan: Plan, one: float, other: float) -> bool:
-    return not _same(one, other) and (one > other) == (plan.objective == Objective.MAX_ACCEPTED)
+def _steps_for_causes(plan: Plan) -> int:
+    searches = {(entry.source, entry.cause, entry.fibres) for entry in plan.blocked if entry.cause != "undecided"}
+    return _PYTHON_STEP * len(searches) * len(plan.instance.fibres)
 
 
-def _claim_faults(plan: Plan, value: float) -> Iterator[str]:
-    if not _same(plan.value, value):
-        yield f"the value is given as {plan.value}, but the lightpaths make it {value}"
-    if _beats(plan, plan.value, plan.bound):
-        yield f"the value {plan.value} is better than the bound {plan.bound}"
-    if plan.status not in ("optimal", "feasible"):
-        yield f"the status must be optimal or feasible, not {plan.status!r}"
-    if plan.status == "optimal" and not _same(plan.value, plan.bound):
-        yield f"the status is optimal, but the value {plan.value} differs from the bound {plan.bound}"
-    gap = abs(plan.value - plan.bound) / (max(plan.value, plan.bound) or 1)
-    if abs(plan.gap - gap) > 1e-4:
-        yield f"the gap is given as {plan.gap}, but value and bound make it {gap:.6f}"
+def _steps_for_bound(plan: Plan) -> int:
+    demands = plan.instance.demands
+    if not any(plan.certificate.fibre_prices) and plan.objective != Objective.MIN_LOAD:
+        blocked = {(entry.source, entry.target) for entry in plan.blocked}
+        demands = [demand for demand in demands if (demand.source, demand.target) in blocked]
+    limited = {(d.source, d.max_hops, d.max_km) for d in demands if d.max_hops or d.max_km}
+    return (len({demand.source for demand in demands}) + _PYTHON_STEP * len(limited)) * len(plan.instance.fibres)

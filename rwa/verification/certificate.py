@@ -1,16 +1,22 @@
-"""The bound that a plan's fibre prices prove. docs/formulations.md derives the four inequalities."""
+"""The bound that a plan's fibre prices prove. docs/formulations.md derives the inequalities.
+
+All of it is in whole numbers: prices are counted in the largest unit that divides every one of them.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from decimal import Decimal
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from operator import mul
 
 import numpy as np
 
 from rwa.model.plan import Objective, Plan
+from rwa.verification.audit import Audit
 from rwa.verification.distances import distances
-from rwa.verification.lightpaths import Audit
 
 
 def price_faults(plan: Plan) -> Iterator[str]:
@@ -21,75 +27,110 @@ def price_faults(plan: Plan) -> Iterator[str]:
         yield "the certificate has a price that is negative or not finite"
 
 
-class _Room:
-    """What the existing lightpaths and the unavailable wavelengths leave of each fibre."""
-
-    def __init__(self, plan: Plan, audit: Audit) -> None:
-        fibres = plan.instance.fibres
-        kept: list[list[int]] = [[] for _ in fibres]
-        for path in plan.lightpaths:
-            if path.existing:
-                for fibre in audit.taken(path):
-                    kept[fibre].append(path.wavelength)
-        self.in_service = np.array([len(wavelengths) for wavelengths in kept], int)
-        self.highest_in_service = max((w for wavelengths in kept for w in wavelengths), default=0)
-        closed = [
-            (position, w)
-            for position, fibre in enumerate(fibres)
-            for w in {*kept[position], *fibre.unavailable, *fibres[audit.partner.get(position, position)].unavailable}
-        ]
-        self._fibre, self._wavelength = np.array(closed, int).reshape(-1, 2).T
-
-    def within(self, wavelengths: int) -> np.ndarray:
-        return wavelengths - np.bincount(self._fibre[self._wavelength <= wavelengths], minlength=len(self.in_service))
-
-
-def certified_bound(plan: Plan, audit: Audit) -> float:
-    """For a plan whose lightpaths and prices have no faults."""
-    instance, room = plan.instance, _Room(plan, audit)
-    prices = np.array(plan.certificate.fibre_prices, float)
-    weights = np.array([demand.weight for demand in instance.demands], float)
-    kept = np.array([audit.served_by_existing[at] for at in range(len(weights))], int)
-    wanted = np.array([demand.count for demand in instance.demands], int) - kept
-
-    def distance(cost: np.ndarray) -> np.ndarray:
-        if instance.duplex:
-            cost = np.array(
-                [cost[f] + cost[audit.partner[f]] if f in audit.partner else np.inf for f in range(len(cost))]
-            )
-        return distances(instance, cost, wanted > 0)
-
+def certified_bound(plan: Plan, audit: Audit) -> Fraction:
+    """For a plan whose lightpaths and prices have no faults. It is rounded to a value that a plan can have."""
+    prices = _Prices(plan, audit)
     if plan.objective == Objective.MAX_ACCEPTED:
-        surplus = np.maximum(weights - distance(prices), 0)
-        bound = kept @ weights + prices @ room.within(plan.wavelengths) + wanted @ surplus
-        return _rounded(float(bound), _step(weights), down=True)
+        return math.floor(prices.most_accepted() / audit.step()) * audit.step()
     if plan.objective == Objective.MIN_LOAD:
-        bound = room.in_service.sum() + wanted @ distance(prices + 1) - prices @ room.within(plan.wavelengths)
-        return _rounded(max(float(bound), room.in_service.sum()), Decimal(2 if instance.duplex else 1), down=False)
-
-    needed = float(wanted @ distance(prices)) * (1 - 1e-9)
-    by_wavelengths = plan.objective == Objective.MIN_WAVELENGTHS
-    low, high = room.highest_in_service if by_wavelengths else int(room.in_service.max(initial=0)), int(plan.value)
-    while low < high:
-        level = (low + high) // 2
-        offered = (
-            room.within(level) if by_wavelengths else np.minimum(room.within(plan.wavelengths), level - room.in_service)
-        )
-        low, high = (low, level) if prices @ offered >= needed else (level + 1, high)
-    return low
+        return math.ceil(prices.least_load() / audit.step()) * audit.step()
+    return Fraction(prices.lowest_level())
 
 
-def _step(weights: np.ndarray) -> Decimal:
-    """The largest number of which all weights are multiples."""
-    written = [Decimal(repr(weight)) for weight in np.unique(weights).tolist()] or [Decimal(1)]
-    places = max(-int(weight.as_tuple().exponent) for weight in written)
-    return Decimal(math.gcd(*(int(weight.scaleb(places)) for weight in written))).scaleb(-places)
+class _Prices:
+    def __init__(self, plan: Plan, audit: Audit) -> None:
+        self.plan, self.audit, self.demands = plan, audit, plan.instance.demands
+        exact = {price: _fraction(price) for price in set(plan.certificate.fibre_prices)}
+        self.unit = math.lcm(*(price.denominator for price in exact.values()))
+        whole = {price: int(fraction * self.unit) for price, fraction in exact.items()}
+        self.prices = [whole[price] for price in plan.certificate.fibre_prices]
+        self.in_service = audit.spectrum.load(existing_only=True)
+        self._closed = audit.spectrum.closed(existing_only=True)
+
+    def most_accepted(self) -> Fraction:
+        """Each request earns its weight less its route's price, and one that is lit already pays nothing."""
+        scale = math.lcm(*(weight.denominator for weight in self.audit.weights.values()))
+        whole = {weight: int(exact * scale) * self.unit for weight, exact in self.audit.weights.items()}
+        weights = [whole[demand.weight] for demand in self.demands]
+        paid = [
+            weight if distance is None else min(weight, distance * scale)
+            for weight, distance in zip(weights, self._distances(self.prices), strict=True)
+        ]
+        offered = sum(demand.count * weight for demand, weight in zip(self.demands, weights, strict=True))
+        capacity = scale * self._worth(self._room(self.plan.wavelengths))
+        return Fraction(offered - self._needed(paid) + capacity, scale * self.unit)
+
+    def least_load(self) -> Fraction:
+        needed = self._needed(self._distances([price + self.unit for price in self.prices]))
+        new = Fraction(needed - self._worth(self._room(self.plan.wavelengths)), self.unit)
+        return int(self.in_service.sum()) + max(new, Fraction(0))
+
+    def lowest_level(self) -> int:
+        """The least value at which the capacity on offer is worth what the requests need."""
+        spectrum, needed = self.audit.spectrum, self._needed(self._distances(self.prices))
+        by_wavelengths = self.plan.objective == Objective.MIN_WAVELENGTHS
+
+        def offered(level: int) -> int:
+            if by_wavelengths:
+                return self._worth(self._room(level))
+            return self._worth(np.minimum(self._room(self.plan.wavelengths), level - self.in_service))
+
+        lowest = int((spectrum.wavelength[spectrum.existing] if by_wavelengths else self.in_service).max(initial=0))
+        return lowest + bisect_left(range(lowest, int(self.audit.value())), needed, key=offered)
+
+    def _room(self, wavelengths: int) -> np.ndarray:
+        """By fibre, what the existing lightpaths and the unavailable wavelengths leave."""
+        fibre, wavelength = self._closed
+        return wavelengths - np.bincount(fibre[wavelength <= wavelengths], minlength=len(self.prices))
+
+    def _worth(self, room: np.ndarray) -> int:
+        return sum(map(mul, self.prices, room.tolist()))
+
+    def _distances(self, cost: Sequence[int]) -> list[int | None]:
+        if self.plan.instance.duplex:
+            cost = [price + cost[twin] for price, twin in zip(cost, self.audit.fibres.twin.tolist(), strict=True)]
+        found: list[int | None] = [0] * len(self.demands)
+        # With no prices the only question is whether a route exists, and a lightpath answers it.
+        priced, served = any(cost), self.audit.service.served
+        asked = [at for at in range(len(found)) if priced or not served[at]]
+        for at, distance in zip(
+            asked, distances(self.audit.fibres, cost, [self.demands[at] for at in asked]), strict=True
+        ):
+            found[at] = distance
+        return found
+
+    def _needed(self, paid: Sequence[int | None]) -> int:
+        """What all requests pay, less the most that the lightpaths in service could spare them."""
+        each = [price or 0 for price in paid]
+        return sum(demand.count * price for demand, price in zip(self.demands, each, strict=True)) - self._spared(each)
+
+    def _spared(self, paid: Sequence[int]) -> int:
+        """A lightpath in service may serve any demand of its pair whose reach it fits, not only the one it names."""
+        audit, kinds = self.audit, defaultdict[frozenset[str], Counter[tuple[int, ...]]](Counter)
+        for at in np.flatnonzero(audit.spectrum.existing).tolist():
+            ends = self.plan.lightpaths[at].source, self.plan.lightpaths[at].target
+            ways = (ends, ends[::-1]) if self.plan.instance.duplex else (ends,)
+            candidates = sorted(position for way in ways for position in audit.service.of_pair.get(way, ()))
+            fitting = tuple(d for d in candidates if not audit.routes.beyond_reach(at, self.demands[d]))
+            kinds[frozenset(ends)][fitting] += 1
+        return sum(self._best_matching(lit, paid) for lit in kinds.values())
+
+    def _best_matching(self, lit: Counter[tuple[int, ...]], paid: Sequence[int]) -> int:
+        """`lit` counts lightpaths by the demands that they fit."""
+        if all(len(fitting) <= 1 for fitting in lit):
+            return sum(paid[d] * min(count, self.demands[d].count) for fitting, count in lit.items() for d in fitting)
+        import networkx as nx
+
+        graph: nx.DiGraph = nx.DiGraph()
+        graph.add_node("end", demand=lit.total())
+        for fitting, count in lit.items():
+            graph.add_node(fitting, demand=-count)
+            graph.add_edge(fitting, "end")
+            for position in fitting:
+                graph.add_edge(fitting, position)
+                graph.add_edge(position, "end", capacity=self.demands[position].count, weight=-paid[position])
+        return -nx.network_simplex(graph)[0]
 
 
-def _rounded(bound: float, step: Decimal, down: bool) -> float:
-    steps = bound / float(step)
-    if not steps < 1e8:
-        return bound
-    tolerance = 1e-7 + 1e-11 * steps
-    exact = (math.floor(steps + tolerance) if down else math.ceil(steps - tolerance)) * step
-    return int(exact) if exact == int(exact) else float(exact)
+def _fraction(price: float) -> Fraction:
+    return Fraction(price.item() if isinstance(price, np.generic) else price)

@@ -1,73 +1,114 @@
-"""Shortest routes for the certificate."""
+"""Cheapest routes under whole-numbered costs, exactly."""
+
+from __future__ import annotations
 
 import heapq
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from rwa.model.instance import Instance
-from rwa.verification.lightpaths import KM_TOLERANCE
+from rwa.model.instance import Demand
+from rwa.verification.routes import KM_TOLERANCE, Fibres
 
-Arcs = dict[int, list[tuple[int, float, float]]]
-"""By tail: head, cost and km."""
 _SOURCES_AT_ONCE = 500
+_EXACT_IN_FLOATS = 2**53
 
 
-def distances(instance: Instance, cost: np.ndarray, needed: np.ndarray) -> np.ndarray:
-    """By demand, the cost of its cheapest route within reach; 0 where it is not `needed`."""
-    number = {node.id: position for position, node in enumerate(instance.nodes)}
-    arcs: Arcs = defaultdict(list)
-    for fibre, price in zip(instance.fibres, cost.tolist(), strict=True):
-        if price < math.inf:
-            arcs[number[fibre.source]].append((number[fibre.target], price, fibre.length_km or 0))
-    ends = np.array([(number[demand.source], number[demand.target]) for demand in instance.demands], int).reshape(-1, 2)
-    found = _unlimited(arcs, len(number), ends)
-
-    limited = defaultdict(list)
-    for at, demand in enumerate(instance.demands):
-        if needed[at] and (demand.max_hops or demand.max_km):
-            limited[ends[at, 0], demand.max_hops or math.inf, (demand.max_km or math.inf) * KM_TOLERANCE].append(at)
-    for (source, max_hops, max_km), positions in limited.items():
-        reached = _within_reach(arcs, int(source), set(ends[positions, 1].tolist()), max_hops, max_km)
-        found[positions] = [reached.get(target, math.inf) for target in ends[positions, 1]]
-    return np.where(needed, found, 0)
+class Arc(NamedTuple):
+    fibre: int
+    head: int
+    km: float
+    km_back: float
 
 
-def _unlimited(arcs: Arcs, nodes: int, ends: np.ndarray) -> np.ndarray:
-    cheapest: dict[tuple[int, int], float] = {}
-    for tail, leaving in arcs.items():
-        for head, price, _ in leaving:
-            cheapest[tail, head] = min(price, cheapest.get((tail, head), math.inf))
-    tails, heads = np.array(list(cheapest), np.int32).reshape(-1, 2).T
-    # A stored zero is an arc that costs nothing, not a missing one.
-    matrix = csr_array((np.array(list(cheapest.values()), float), (tails, heads)), shape=(nodes, nodes))
-    found = np.empty(len(ends))
-    sources, row = np.unique(ends[:, 0], return_inverse=True)
-    for first in range(0, len(sources), _SOURCES_AT_ONCE):
-        table = dijkstra(matrix, indices=sources[first : first + _SOURCES_AT_ONCE])
-        here = (first <= row) & (row < first + _SOURCES_AT_ONCE)
-        found[here] = table[row[here] - first, ends[here, 1]]
+class Reach(NamedTuple):
+    hops: float = math.inf
+    km: float = math.inf
+
+    @classmethod
+    def of(cls, demand: Demand) -> Reach:
+        return cls(demand.max_hops or math.inf, (demand.max_km or math.inf) * KM_TOLERANCE)
+
+    def after(self, used: tuple[int, float, float], arc: Arc) -> tuple[int, float, float] | None:
+        """Hops, km and km back after one more arc; None beyond the reach. What has no limit is not counted."""
+        hops, km, back = used
+        if self.hops < math.inf:
+            hops += 1
+        if self.km < math.inf:
+            km, back = km + arc.km, back + arc.km_back
+        return (hops, km, back) if hops <= self.hops and km <= self.km and back <= self.km else None
+
+
+def arcs_by_tail(fibres: Fibres) -> dict[int, list[Arc]]:
+    """The fibres that a lightpath can follow."""
+    leaving = defaultdict(list)
+    columns = (fibres.tail, fibres.head, fibres.km, fibres.km[fibres.twin], fibres.twin)
+    for fibre, (tail, head, km, back, twin) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        if twin >= 0:
+            leaving[tail].append(Arc(fibre, head, km, back))
+    return leaving
+
+
+def distances(fibres: Fibres, cost: Sequence[int], demands: Sequence[Demand]) -> list[int | None]:
+    """By demand, the cost of its cheapest route within reach; None where it has none."""
+    found: list[int | None] = [None] * len(demands)
+    in_floats = max(cost, default=0) * len(fibres.number) < _EXACT_IN_FLOATS
+    plain, searches = [], defaultdict(list)
+    for at, demand in enumerate(demands):
+        if in_floats and not demand.max_hops and not demand.max_km:
+            plain.append(at)
+        else:
+            searches[fibres.number[demand.source], Reach.of(demand)].append(at)
+    for at, distance in zip(plain, _unlimited(fibres, cost, [demands[at] for at in plain]), strict=True):
+        found[at] = None if distance == math.inf else int(distance)
+    arcs = arcs_by_tail(fibres) if searches else {}
+    for (source, reach), positions in searches.items():
+        targets = [fibres.number[demands[at].target] for at in positions]
+        reached = _within_reach(arcs, cost, source, targets, reach)
+        for at, target in zip(positions, targets, strict=True):
+            found[at] = reached.get(target)
     return found
 
 
-def _within_reach(arcs: Arcs, source: int, targets: set[int], max_hops: float, max_km: float) -> dict[int, float]:
+def _unlimited(fibres: Fibres, cost: Sequence[int], demands: Sequence[Demand]) -> list[float]:
+    if not demands:
+        return []
+    usable, nodes, prices = np.flatnonzero(fibres.twin >= 0), len(fibres.number), np.array(cost, float)
+    usable = usable[np.argsort(prices[usable])]
+    cheapest = usable[np.unique(fibres.tail[usable] * nodes + fibres.head[usable], return_index=True)[1]]
+    # A stored zero is an arc that costs nothing, not a missing one.
+    places = fibres.tail[cheapest].astype(np.int32), fibres.head[cheapest].astype(np.int32)
+    matrix = csr_array((prices[cheapest], places), shape=(nodes, nodes))
+    targets = np.array([fibres.number[demand.target] for demand in demands])
+    sources, row = np.unique([fibres.number[demand.source] for demand in demands], return_inverse=True)
+    found = np.empty(len(demands))
+    for first in range(0, len(sources), _SOURCES_AT_ONCE):
+        table = dijkstra(matrix, indices=sources[first : first + _SOURCES_AT_ONCE])
+        here = (first <= row) & (row < first + _SOURCES_AT_ONCE)
+        found[here] = table[row[here] - first, targets[here]]
+    return found.tolist()
+
+
+def _within_reach(
+    arcs: dict[int, list[Arc]], cost: Sequence[int], source: int, targets: Iterable[int], reach: Reach
+) -> dict[int, int]:
     """Walks in order of cost; one is dropped if an earlier walk reached its node with no more hops and km."""
-    cheapest: dict[int, float] = {}
-    seen: dict[int, list[tuple[int, float]]] = defaultdict(list)
-    heap = [(0.0, 0.0, 0, source)]
-    while heap and targets:
-        cost, km, hops, node = heapq.heappop(heap)
-        if any(earlier_hops <= hops and earlier_km <= km for earlier_hops, earlier_km in seen[node]):
+    wanted, cheapest = set(targets), dict[int, int]()
+    seen: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
+    heap = [(0, (0, 0.0, 0.0), source)]
+    while heap and wanted:
+        spent, used, node = heapq.heappop(heap)
+        if any(hops <= used[0] and km <= used[1] and back <= used[2] for hops, km, back in seen[node]):
             continue
-        seen[node].append((hops, km))
-        cheapest.setdefault(node, cost)
-        targets.discard(node)
-        for head, price, length in arcs.get(node, ()):
-            if hops + 1 <= max_hops and km + length <= max_km:
-                heapq.heappush(
-                    heap, (cost + price, km + length * (max_km < math.inf), hops + (max_hops < math.inf), head)
-                )
+        seen[node].append(used)
+        cheapest.setdefault(node, spent)
+        wanted.discard(node)
+        for arc in arcs.get(node, ()):
+            if further := reach.after(used, arc):
+                heapq.heappush(heap, (spent + cost[arc.fibre], further, arc.head))
     return cheapest

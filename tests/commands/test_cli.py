@@ -2,6 +2,7 @@ import json
 import os
 import pty
 import subprocess
+from dataclasses import replace
 
 import pytest
 
@@ -95,3 +96,50 @@ def test_bad_input_exits_2_with_one_message(arguments, message):
 
 def test_an_impossible_objective_exits_3_and_says_it_is_proven():
     assert "proven" in run("solve", STAR, "-W", 2, "--objective", "min-congestion", code=3).stderr
+
+
+def test_summary_page_and_verify_say_alike_what_was_checked(tmp_path):
+    plan, page = tmp_path / "plan.json", tmp_path / "plan.html"
+    summary = run("solve", EXAMPLES / "ring.json", "-o", plan, "-o", page).stdout
+    sentence = next(line for line in summary.splitlines() if "Not checked: the certificate proves 10" in line)
+    assert "proven" not in sentence and sentence in run("verify", plan).stdout and sentence in page.read_text()
+
+
+def test_a_claim_that_was_not_checked_does_not_read_as_proven(tmp_path):
+    plan = rwa.solve(EXAMPLES / "ring.json")
+    rwa.write(replace(plan, proof="trust me"), path := tmp_path / "plan.json")
+    run("report", path, "-o", page := tmp_path / "plan.html")
+    for text in (run("verify", path).stdout, page.read_text()):
+        assert "reported optimal" in text and "rests on trust me" in text and "proven by" not in text
+
+
+def test_a_bound_is_said_to_assume_the_existing_lightpaths(tmp_path):
+    run("solve", STAR, "-W", 1, "-o", before := tmp_path / "before.json")
+    summary = run("solve", STAR, "--existing", before, "-o", after := tmp_path / "after.json").stdout
+    for text in (summary, run("verify", after).stdout):
+        assert "given that the existing lightpaths stay in place" in text
+
+
+def test_paths_stand_for_instances_and_plans(tmp_path):
+    rwa.write(rwa.solve(STAR, 1), path := tmp_path / "plan.json")
+    assert (
+        rwa.verify(str(path)) and rwa.solve(str(STAR), 2, existing=path).value == rwa.solve(STAR, 2, start=path).value
+    )
+    assert [found.formulation for found in rwa.compare(STAR, formulations="irc")] == ["irc"]
+    with pytest.raises(rwa.InputError, match="expected a plan or the path of a plan file, not dict"):
+        rwa.verify({})
+
+
+def test_a_plan_records_how_it_was_made(tmp_path):
+    run("solve", STAR, "--seed", 7, "--pricing", "flow", "-o", path := tmp_path / "plan.json")
+    plan = rwa.read_plan(path)
+    assert (plan.seed, plan.pricing, plan.rwa_version, plan.extras) == (7, "flow", rwa.__version__, {})
+
+
+def test_notes_name_idle_reservations_moves_and_the_way_out(caplog):
+    start = rwa.solve(network([rwa.Fibre("a", "b", None, [1, 9])], ["ab"], 2))
+    rwa.solve(network(["ab"], ["ab"]), start=start)
+    assert "above W = 2 have no effect, such as 9 on a > b" in caplog.text
+    assert "1 of the start plan's 1 lightpaths were moved" in caplog.text
+    with pytest.raises(rwa.NoPlanError, match="; --objective max-accepted plans the rest"):
+        rwa.solve(network(["ab"], ["ba"], 1), objective="min-load")

@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -5,7 +6,7 @@ import sys
 import pytest
 
 import rwa
-from tests.support import EXAMPLES, distribution, network, run, run_json
+from tests.support import COMMAND, EXAMPLES, distribution, network, run, run_json
 
 STAR = EXAMPLES / "star.json"
 
@@ -56,3 +57,12 @@ def test_a_plugin_that_crashes_in_use_is_named(tmp_path):
     env = distribution(tmp_path, "shaky", "[rwa.formulations]\nunstated = shaky:Unstated\n", code)
     done = run("solve", STAR, "--formulation", "unstated", "--textbook", env=env, code=2)
     assert "formulation 'unstated' from shaky failed: NotImplementedError" in done.stderr
+
+
+def test_a_pricer_that_crashes_is_named_with_its_traceback(tmp_path):
+    code = "from rwa_plugins.pricing.heuristics import Greedy\n"
+    code += "class Shaky(Greedy):\n effort = 0\n price = lambda *_: 1 / 0"
+    env = distribution(tmp_path, "shaky", "[rwa.pricing]\nwobbly = shaky:Shaky\n", code)
+    command = [*COMMAND, "solve", STAR, "--textbook", "-v"]
+    said = subprocess.run(command, env=os.environ | env, capture_output=True, text=True).stderr
+    assert "pricing strategy 'wobbly' from shaky failed: ZeroDivisionError" in said and 'shaky.py", line 4' in said

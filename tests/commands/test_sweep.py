@@ -14,7 +14,7 @@ from lxml import etree
 import rwa
 from rwa import SweepPoint
 from rwa.study.points import monotone
-from tests.support import EXAMPLES, ROOT, run, run_json
+from tests.support import COMMAND, EXAMPLES, ROOT, run, run_json
 
 NSFNET, STAR = EXAMPLES / "network.xml", EXAMPLES / "star.json"
 
@@ -107,7 +107,7 @@ def cluster(tmp_path):
         with distributed.Client(scheduler_file=shared[-1], timeout=120) as client:
             client.wait_for_workers(2, timeout=120)
             address = client.scheduler.address
-        yield address, processes[1:]
+        yield address, processes[::-1]
     finally:
         for process in processes:
             process.kill()
@@ -129,3 +129,18 @@ def test_dask_gives_the_local_values_even_when_a_worker_is_killed(cluster):
         replace(point, seconds=0) for point in rwa.sweep(instance, counts)
     ]
     assert {point.status for point in remote} == {"optimal"}
+
+
+def test_a_lost_scheduler_is_one_error(cluster):
+    address, processes = cluster
+    arguments = [*COMMAND, "sweep", NSFNET, "-W", "1:200", "--scheduler", address]
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as sweep:
+        assert any(line.startswith("2 of") for line in sweep.stderr)
+        processes[-1].kill()
+        said = sweep.stderr.read()
+    assert sweep.returncode == 2 and "was lost" in said and "Traceback" not in said
+
+
+def test_a_weighted_sweep_says_that_it_counts_weight():
+    done = run("sweep", EXAMPLES / "iberia-grown.json", "--traffic", EXAMPLES / "iberia-traffic.csv", "-W", 20)
+    assert "accepted weight" in done.stdout

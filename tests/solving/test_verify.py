@@ -78,3 +78,43 @@ def test_a_solve_does_not_return_a_plan_that_fails_the_check(monkeypatch):
     monkeypatch.setattr("rwa_plugins.compact.Compact.solve", lambda _, run: run.offer([(0, 0, [0]), (0, 0, [0])]))
     with pytest.raises(rwa.RwaError, match=r"failed its own check.*clashes"):
         rwa.solve(network(["ab"], ["ab2"], 2), formulation="compact")
+
+
+def test_a_huge_price_proves_nothing_by_rounding():
+    best = rwa.solve(network(["xa", "ab", "ac", "cb"], ["xb2"], 2), objective="min-load")
+    detour = replace(best.lightpaths[1], nodes=("x", "a", "c", "b"), fibres=(0, 2, 3))
+    prices = Certificate([2**53 + 6, 0, 0, 0])
+    longer = replace(best, lightpaths=[best.lightpaths[0], detour], value=5, bound=5, certificate=prices)
+    assert rwa.verify(longer).faults == ("the bound is 5, but the certificate proves only 4",)
+
+
+FULL = network(["ab", "bc", "bc", "cd", "ea"], [rwa.Demand("a", "c", 2), rwa.Demand("c", "d")], 1)
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"cause": "no-route"}, "a route leads there"),
+        ({"cause": "out-of-reach"}, "a route is within its reach"),
+        ({"cause": "bad luck"}, "there is no such cause"),
+        ({"fibres": (4,)}, "fibre 4 is not full"),
+        ({"fibres": (3,)}, "a route avoids the fibres"),
+        ({"demand": 1}, "another pair's demand"),
+    ],
+)
+def test_a_false_cause_of_blocking_is_named(change, fault):
+    plan = rwa.solve(FULL)
+    assert fault in rwa.verify(replace(plan, blocked=[replace(plan.blocked[0], **change)])).faults[0]
+
+
+def test_a_request_with_a_free_wavelength_is_not_blocked_for_want_of_one():
+    plan = replace(PLAN, lightpaths=[LONG], value=1, gap=0.5, status="feasible")
+    blocked = [Blocked("a", "c", 1, "", "no-wavelength"), Blocked("a", "b", 1, "")]
+    assert "a wavelength is free" in rwa.verify(replace(plan, blocked=blocked)).faults[0]
+
+
+def test_the_wavelength_count_is_checked_where_it_is_the_value():
+    assert (
+        "but its value is 3"
+        in rwa.verify(replace(rwa.solve(LINE, objective="min-wavelengths"), wavelengths=9)).faults[0]
+    )

@@ -1,0 +1,61 @@
+"""The options of a solve, checked before any time is spent."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass
+
+from rwa.errors import InputError
+from rwa.files.paths import as_plan
+from rwa.model import checks
+from rwa.model.plan import Objective, Plan
+
+_DEFAULT_THREADS, _MOST_THREADS = 4, 256
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `rwa.solve` that shape the result. Plans may be given as paths."""
+
+    wavelengths: int | None = None
+    objective: str | None = None
+    formulation: str = "max-irc"
+    pricing: str = "auto"
+    solver: str = "auto"
+    textbook: bool = False
+    time_limit: float = 60
+    gap: float = 0
+    threads: int | None = None
+    seed: int = 0
+    existing: Plan | None = None
+    start: Plan | None = None
+    duplex: bool = False
+    max_hops: int | None = None
+    max_km: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.objective is not None and self.objective not in list(Objective):
+            raise InputError(f"unknown objective {self.objective!r}; choose from {', '.join(Objective)}")
+        if self.time_limit != math.inf:
+            self._keep("time_limit", checks.positive(self.time_limit, "--time-limit"))
+        self._keep("gap", checks.real(self.gap, "--gap", 0, 1))
+        self._keep("seed", checks.whole(self.seed, "--seed"))
+        if self.wavelengths is not None:
+            self._keep("wavelengths", checks.whole(self.wavelengths, "-W (wavelengths)", least=1))
+        if self.threads is not None:
+            self._keep("threads", checks.whole(self.threads, "--threads", least=1))
+        for name in ("existing", "start"):
+            if (plan := getattr(self, name)) is not None:
+                self._keep(name, as_plan(plan))
+
+    def _keep(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+    @property
+    def thread_count(self) -> int:
+        return min(cores(), _DEFAULT_THREADS) if self.threads is None else min(self.threads, _MOST_THREADS)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

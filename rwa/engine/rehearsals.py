@@ -1,0 +1,38 @@
+"""Tiny runs that between them call every kernel, with the types that a solve uses."""
+
+import numpy as np
+
+from rwa.engine.blocking import topped_up
+from rwa.flow.bound import FlowBound
+from rwa.model.instance import Demand, Fibre, Instance, Node
+from rwa.model.plan import Objective
+from rwa.problem import Assignment, Problem
+from rwa.search.first_fit import first_fit_plan
+from rwa.search.first_plan import first_plan
+from rwa.search.negotiation import Negotiation
+from rwa.stop import Stop
+
+FIXED_GRID = ("search", "bounds")
+
+
+def _problem() -> Problem:
+    instance = Instance([Node("a"), Node("b")], [Fibre("a", "b")], [Demand("a", "b", 2)], wavelengths=1)
+    return Problem(instance, Objective.MAX_ACCEPTED)
+
+
+def search() -> None:
+    problem = _problem()
+    Negotiation(problem, 1, (0,), Stop()).load(first_plan(problem, 0, Stop()))
+
+
+def bounds() -> None:
+    from rwa.colgen.task import PricingTask
+
+    problem = _problem()
+    FlowBound(problem).improve(Stop(), 1)
+    first_fit_plan(problem, Stop())
+    topped_up(problem, Assignment.of([]), Stop())
+    task = PricingTask(problem, np.ones(1), np.zeros(1), np.ones(1), np.zeros(1))
+    task.pack(0)
+    task.routes(task.toll, {0: 1})
+    task.cheapest_route(0, task.toll)

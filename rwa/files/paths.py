@@ -1,0 +1,36 @@
+"""Letting a path stand wherever an instance or a plan is expected, and `verify`, which takes either."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+
+from rwa.errors import InputError
+from rwa.files.reading import read, read_plan
+from rwa.model.instance import Instance
+from rwa.model.plan import Plan
+from rwa.verification import Verdict, check
+
+InstanceOrPath = Instance | str | Path
+PlanOrPath = Plan | str | Path
+
+
+def as_instance(given: InstanceOrPath) -> Instance:
+    if isinstance(given, str | PathLike):
+        return read(given)
+    if not isinstance(given, Instance):
+        raise InputError(f"expected an instance or the path of a network file, not {type(given).__name__}")
+    return given
+
+
+def as_plan(given: PlanOrPath) -> Plan:
+    if isinstance(given, str | PathLike):
+        return read_plan(given)
+    if not isinstance(given, Plan):
+        raise InputError(f"expected a plan or the path of a plan file, not {type(given).__name__}")
+    return given
+
+
+def verify(plan: PlanOrPath) -> Verdict:
+    """Check routes, clashes, constraints, counts, blocking causes, the value, and the bound against its certificate."""
+    return check(as_plan(plan))

@@ -1,0 +1,51 @@
+"""One walk through a plan's lightpaths."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from fractions import Fraction
+
+from rwa.model.plan import Objective, Plan
+from rwa.verification.routes import Fault, Fibres, Routes
+from rwa.verification.service import Service
+from rwa.verification.spectrum import Spectrum
+
+
+class Audit:
+    """`faults` lists what is wrong. Only where there are none do the other fields hold what was counted."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.fibres = plan, Fibres(plan.instance)
+        self.routes = Routes(plan, self.fibres)
+        self.faults = self._named(self.routes.faults())
+        if not self.faults:
+            self.spectrum, self.service = Spectrum(plan, self.routes), Service(plan, self.routes)
+            self.faults = self._named(self.spectrum.faults() + self.service.faults) or list(self.service.count_faults())
+        self.weights = {weight: Fraction(repr(weight)) for weight in {d.weight for d in plan.instance.demands}}
+        """Each weight as the decimal that was written."""
+
+    def _named(self, faults: list[Fault]) -> list[str]:
+        """The first fault of each lightpath."""
+        paths, first = self.plan.lightpaths, dict(reversed(faults))
+        return [f"lightpath {at} ({paths[at].source} > {paths[at].target}): {first[at]}" for at in sorted(first)]
+
+    def value(self) -> Fraction:
+        match self.plan.objective:
+            case Objective.MAX_ACCEPTED:
+                by_weight: Counter[float] = Counter()
+                for demand, count in zip(self.plan.instance.demands, self.service.served, strict=True):
+                    by_weight[demand.weight] += count
+                return sum((self.weights[weight] * count for weight, count in by_weight.items()), Fraction(0))
+            case Objective.MIN_WAVELENGTHS:
+                return Fraction(int(self.spectrum.wavelength.max(initial=0)))
+            case Objective.MIN_CONGESTION:
+                return Fraction(int(self.spectrum.load().max(initial=0)))
+        return Fraction(int(self.spectrum.load().sum()))
+
+    def step(self) -> Fraction:
+        """The largest number of which every plan's value is a multiple."""
+        if self.plan.objective == Objective.MAX_ACCEPTED and self.weights:
+            exact = self.weights.values()
+            return Fraction(math.gcd(*(w.numerator for w in exact)), math.lcm(*(w.denominator for w in exact)))
+        return Fraction(2 if self.plan.objective == Objective.MIN_LOAD and self.plan.instance.duplex else 1)

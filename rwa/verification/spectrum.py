@@ -1,0 +1,66 @@
+"""Who takes which wavelength on which fibre."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rwa import limits
+from rwa.model.plan import Plan
+from rwa.verification.routes import Fault, Routes
+
+_STRIDE = 4 * limits.REQUESTS
+"""Above any wavelength that a plan can need. A channel is `fibre * _STRIDE + wavelength`."""
+
+
+class Spectrum:
+    """For routes that have no faults."""
+
+    def __init__(self, plan: Plan, routes: Routes) -> None:
+        self.plan, self.fibres = plan, routes.fibres
+        self.wavelength = np.array([path.wavelength for path in plan.lightpaths], np.int64)
+        self.existing = np.array([path.existing for path in plan.lightpaths], bool)
+        self.fibre, self.owner = routes.fibre, routes.owner
+        """By channel taken; with duplex, those of the way back too."""
+        if plan.instance.duplex:
+            self.fibre = np.concatenate([self.fibre, self.fibres.twin[self.fibre]])
+            self.owner = np.concatenate([self.owner, self.owner])
+        self._taken = self.fibre * _STRIDE + self.wavelength[self.owner]
+        listed = [at * _STRIDE + w for at, fibre in enumerate(plan.instance.fibres) for w in fibre.unavailable]
+        self._unavailable = np.array(listed, np.int64)
+
+    def faults(self) -> list[Fault]:
+        return list(self._range_faults()) or [*self._unavailable_faults(), *self._clashes()]
+
+    def _range_faults(self) -> Iterator[Fault]:
+        highest = min(self.plan.wavelengths, _STRIDE - 1)
+        for at in np.flatnonzero((self.wavelength < 1) | (self.wavelength > highest)).tolist():
+            yield at, f"wavelength {self.wavelength[at]} is not between 1 and {highest}"
+
+    def _unavailable_faults(self) -> Iterator[Fault]:
+        for hop in np.flatnonzero(np.isin(self._taken, self._unavailable)):
+            at = self.owner[hop]
+            yield at, f"wavelength {self.wavelength[at]} is unavailable on {self.fibres.name(self.fibre[hop])}"
+
+    def _clashes(self) -> Iterator[Fault]:
+        if np.diff(np.sort(self._taken)).all():
+            return
+        order = np.lexsort((self.owner, self._taken))
+        for place in np.flatnonzero(np.diff(self._taken[order]) == 0):
+            other, at = self.owner[order[place : place + 2]]
+            where = f"wavelength {self.wavelength[at]} of {self.fibres.name(self.fibre[order[place]])}"
+            yield at, f"it clashes with lightpath {other} on {where}"
+
+    def load(self, existing_only: bool = False) -> np.ndarray:
+        """By fibre, the wavelengths that lightpaths take."""
+        counted = self.fibre[self.existing[self.owner]] if existing_only else self.fibre
+        return np.bincount(counted, minlength=len(self.fibres))
+
+    def closed(self, existing_only: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """The fibre and wavelength of each channel that is taken or unavailable, each once."""
+        taken = self._taken[self.existing[self.owner]] if existing_only else self._taken
+        fibre, wavelength = np.divmod(self._unavailable, _STRIDE)
+        twin = self.fibres.twin[fibre]
+        unavailable = np.union1d(self._unavailable, (twin * _STRIDE + wavelength)[twin >= 0])
+        return np.divmod(np.concatenate([taken, unavailable]), _STRIDE)
