@@ -13,6 +13,8 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
+import networkx as nx
+
 import generated
 import rwa
 from harness import EXAMPLES, RWA, Bench, Target, Targets, process, solve
@@ -41,6 +43,12 @@ def reading(bench: Bench) -> Targets:
     yield Target(
         "rwa info brain.xml (s)", median(process(*RWA, "info", brain, "--json", "--quiet").seconds for _ in range(3)), 1
     )
+    with tempfile.TemporaryDirectory() as folder:
+        ring = rwa.Instance.from_networkx(
+            nx.cycle_graph(1000), [(u, (u + v) % 1000) for u in range(1000) for v in range(1, 101)]
+        )
+        rwa.write(ring, workbook := Path(folder, "ring.xlsx"))
+        yield Target("rwa info on a workbook of 100,000 demands (s)", process(*RWA, "info", workbook).seconds, 5)
     head, rest = brain.read_text().split("<demands>")
     demands, tail = rest.split("</demands>")
     with tempfile.TemporaryDirectory() as folder:

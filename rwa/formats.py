@@ -1,9 +1,13 @@
 """Everything that a file format needs. docs/plugins.md shows the way."""
 
 from rwa import limits
+from rwa.files.choices import Choices
+from rwa.files.folding import folded
+from rwa.files.quantities import Quantity, Unit
 from rwa.files.records import (
     Format,
     Link,
+    Lit,
     Records,
     Traffic,
     Writer,
@@ -13,23 +17,30 @@ from rwa.files.records import (
     look_like_degrees,
     lost,
     number,
+    wavelengths_in,
 )
 from rwa.files.rules import great_circle_km
 from rwa.files.source import Source
 from rwa.model.documents import dumps, instance_document, instance_entries
 from rwa.report.cells import as_text, from_text
+from rwa.report.workbook import workbook_of
 
 __all__ = [
+    "Choices",
     "Format",
     "Link",
+    "Lit",
+    "Quantity",
     "Records",
     "Source",
     "Traffic",
+    "Unit",
     "Writer",
     "Written",
     "as_text",
     "could_be_degrees",
     "dumps",
+    "folded",
     "from_text",
     "great_circle_km",
     "instance_document",
@@ -39,4 +50,6 @@ __all__ = [
     "look_like_degrees",
     "lost",
     "number",
+    "wavelengths_in",
+    "workbook_of",
 ]

@@ -8,10 +8,26 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rwa import InputError, Instance
-from rwa.formats import Link, Records, Traffic, could_be_degrees, limits, located, number
+from rwa.formats import (
+    Choices,
+    Link,
+    Quantity,
+    Records,
+    Traffic,
+    Unit,
+    could_be_degrees,
+    limits,
+    located,
+    number,
+    wavelengths_in,
+)
+from rwa_formats.tables.cells import is_unknown
+from rwa_formats.tables.vocabulary import meaning, unit_in
 
 _LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 _LENGTH = ("length_km", "lengthkm", "km", "dist", "distance", "length")
+"""Preferred in this order to any other name that means a length."""
+_STRUCTURE = frozenset({"id", "key", "source", "target", "directed", "unavailable", "label"})
 _NO_NAME = frozenset({"", "None", "?"})
 _DEMAND_FIELDS = ("source", "target", "count", "weight", "max_hops", "max_km")
 
@@ -24,7 +40,7 @@ class Element(NamedTuple):
 
     def number(self, *names: str) -> float | None:
         for name in names:
-            if (text := self.attributes.get(name, "").strip()) not in _NO_NAME:
+            if (text := self.attributes.get(name, "").strip()) not in _NO_NAME and not is_unknown(text):
                 return number(text, name, self.place)
         return None
 
@@ -34,11 +50,15 @@ class Element(NamedTuple):
         return self.attributes[name]
 
 
-def records_of(graph: Element, nodes: Sequence[Element], edges: Sequence[Element], directed: bool) -> Records:
+def records_of(
+    graph: Element, nodes: Sequence[Element], edges: Sequence[Element], directed: bool | None, columns: Choices
+) -> Records:
     limits.check(len(nodes), limits.NODES, "nodes")
     limits.check(len(edges), limits.FIBRES, "fibres")
     records, own = Records(), "rwa_demands" in graph.attributes
+    nodes = _without_groups(nodes, edges, records.notes)
     names = _names(nodes, own, records.notes)
+    lengths = _Lengths(edges, columns, records, own)
     degrees = [(node.number(*_LONGITUDE), node.number(*_LATITUDE)) for node in nodes]
     geographic = own or could_be_degrees(degrees)
     if not geographic:
@@ -55,16 +75,62 @@ def records_of(graph: Element, nodes: Sequence[Element], edges: Sequence[Element
         ends = [edge.required(end, "edge").strip() for end in ("source", "target")]
         if unknown := [end for end in ends if end not in names]:
             raise InputError(f"{edge.place}: unknown node {unknown[0]!r}")
-        closed = [
-            number(w, "an unavailable wavelength", edge.place) for w in edge.attributes.get("unavailable", "").split()
-        ]
+        closed = wavelengths_in(edge.attributes.get("unavailable", ""), "an unavailable wavelength", edge.place)
         one_way = is_true(edge.attributes["directed"]) if "directed" in edge.attributes else directed
-        records.links.append(
-            Link(names[ends[0]], names[ends[1]], one_way, edge.number(*_LENGTH), closed, place=edge.place)
-        )
+        records.links.append(Link(names[ends[0]], names[ends[1]], one_way, lengths.km(edge), closed, place=edge.place))
     if own:
         _read_own(graph, records)
     return records
+
+
+def element_of(attributes: Mapping[str, Any], place: str = "") -> Element:
+    """From a JSON object."""
+    plain = {name: value for name, value in attributes.items() if isinstance(value, str | int | float)}
+    return Element({name.lower(): str(value) for name, value in plain.items()}, place)
+
+
+def oriented(edge: Element, at_source: bool, at_target: bool) -> Element:
+    """An edge of a drawing is one-way only if it has exactly one arrowhead."""
+    ends = {"source": edge.required("target", "edge"), "target": edge.required("source", "edge")}
+    turned = ends if at_source and not at_target else {}
+    return Element({**edge.attributes, **turned, "directed": str(at_source != at_target)}, edge.place)
+
+
+def _without_groups(nodes: Sequence[Element], edges: Sequence[Element], notes: list[str]) -> list[Element]:
+    """A box around nodes is no site, unless a line ends at it."""
+    ends = {edge.attributes.get(end, "").strip() for edge in edges for end in ("source", "target")}
+    groups = [is_true(node.attributes.get("isgroup", "")) for node in nodes]
+    kept = [node for node, group in zip(nodes, groups, strict=True) if not group or node.attributes.get("id") in ends]
+    if any(groups):
+        dropped = len(nodes) - len(kept)
+        linked = f", but for {sum(groups) - dropped} that lines end at" * (sum(groups) > dropped)
+        notes.append(f"group boxes are no sites, and are dropped{linked}")
+    return kept
+
+
+class _Lengths:
+    """The edge attributes that hold lengths, with their units."""
+
+    def __init__(self, edges: Sequence[Element], columns: Choices, records: Records, own: bool) -> None:
+        present = dict.fromkeys(name for edge in edges for name in edge.attributes if name not in _STRUCTURE)
+        roles = {name: columns.role_of(name) for name in present}
+        chosen = [name for name, role in roles.items() if role == "length"]
+        meant = [name for name in present if not roles[name] and (found := meaning(name)) and found.role == "length"]
+        usual = [name for name in _LENGTH if name in meant]
+        if len(meant) > 1 and not (chosen or usual):
+            raise InputError(f"the length could be in {' or '.join(map(repr, meant))}; give --column length=NAME")
+        self._units: dict[str, Unit | None] = {name: unit_in(name)[1] for name in chosen or usual or meant}
+        if self._units and not own:
+            records.lengths = "stated" if chosen or all(self._units.values()) else "assumed"
+        numeric = {name for edge in edges[:100] for name, text in edge.attributes.items() if text[:1].isdigit()}
+        if not self._units and (unused := [name for name in present if name in numeric and not roles[name]]):
+            records.notes.append(f"edge attributes not used: {', '.join(unused[:8])} (see --column length=NAME)")
+
+    def km(self, edge: Element) -> float | None:
+        for name, unit in self._units.items():
+            if (text := edge.attributes.get(name, "").strip()) and not is_unknown(text):
+                return Quantity.read(text, name, edge.place).measured("length", unit, name, edge.place)
+        return None
 
 
 def is_true(text: str) -> bool:

@@ -18,9 +18,13 @@ class Net:
     extensions = (".net",)
 
     def recognises(self, source: Source) -> float:
-        first = source.head.partition("\n")[0]
-        if not _PAIR.fullmatch(first):
+        first, _, rest = source.head.partition("\n")
+        with_lengths = len(rest.lstrip().partition("\n")[0].split()) == 3
+        if not _PAIR.fullmatch(first) or with_lengths:
             return 0
+        announced = int(first.split()[1]) == len(_lines(source)) - 1
+        if not announced and source.extension not in ("", ".net"):
+            return 0.1  # more likely an edge list with no counts
         return 0.7 if source.network is None else 0.1
 
     def read(self, source: Source) -> Records:

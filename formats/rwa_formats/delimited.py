@@ -9,9 +9,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from rwa import InputError, Instance
-from rwa.formats import Records, Source, Written, limits
+from rwa.formats import Choices, Records, Source, Written, limits
 from rwa_formats import tables
-from rwa_formats.tables import lists, whole
+from rwa_formats.tables import whole
+from rwa_formats.tables.cells import Table
+from rwa_formats.tables.listing import names_both_ends
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _STRUCTURED = re.compile(r"(?:(?:#|//|/\*|```).*\n\s*)*+[<{\[]")
@@ -21,7 +23,7 @@ _SAMPLE_LINES, _HEADER_LINES = 200, 10
 
 
 class Delimited:
-    """CSV and TSV: link lists, traffic lists, traffic matrices, and whole instances."""
+    """CSV and TSV: lists of links, traffic or lightpaths, traffic matrices, and whole instances."""
 
     extensions = (".csv", ".tsv", ".txt", ".dat")
 
@@ -29,15 +31,15 @@ class Delimited:
         head = source.head
         if not head or _STRUCTURED.match(head) or "\0" in head[:20]:
             return 0
-        return 0.2 * (source.extension in self.extensions or _delimiter(head) is not None)
+        return 0.2 * (source.extension in self.extensions or _delimiter(head, source.columns) is not None)
 
     def read(self, source: Source) -> Records:
         text = source.text
         limits.check(text.count("\n"), 2 * limits.REQUESTS, "rows")
         if announced := _ANNOUNCED.match(text):
             text = "\n" * announced[0].count("\n") + text[announced.end() :]
-        delimiter = announced[1] if announced else _delimiter(source.head)
-        return tables.records_of(_rows(text, delimiter or ","), source.network, decimal_comma=delimiter == ";")
+        delimiter = announced[1] if announced else _delimiter(source.head, source.columns)
+        return tables.read_table(Table(_rows(text, delimiter or ","), decimal_comma=delimiter == ";"), source)
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
         text = io.StringIO()
@@ -47,13 +49,14 @@ class Delimited:
         return Written(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"), lost)
 
 
-def _delimiter(head: str) -> str | None:
+def _delimiter(head: str, columns: Choices) -> str | None:
     """The one that splits a header, else the most lines into equally many cells. Commas lose ties to the others."""
     lines = [line for line in re.sub(r'"[^"]*"', "_", head).split("\n")[:_SAMPLE_LINES] if line.strip()]
     for line in lines[:_HEADER_LINES]:
         for delimiter in _DELIMITERS:
-            if lists.names_both_ends(line.split(delimiter)):
+            if names_both_ends(line.split(delimiter), columns):
                 return delimiter
+    lines = [line for line in lines if not line.startswith(("# ", "% "))] or lines
     agreement = {}
     for delimiter in _DELIMITERS:
         if counts := Counter(line.count(delimiter) for line in lines if delimiter in line):
@@ -65,7 +68,7 @@ def _delimiter(head: str) -> str | None:
             return delimiter
     if best and 2 * agreement[best][0] >= len(lines):
         return best
-    spaced = Counter(len(line.split()) for line in lines).most_common(1)
+    spaced = Counter(len(line.split()) for line in lines if not line.strip().isdigit()).most_common(1)
     return " " if spaced and spaced[0][0] > 1 and spaced[0][1] >= max(len(lines) - 2, 2) else None
 
 

@@ -43,7 +43,11 @@ class Gml:
         nodes, edges = (
             [_element(block, line) for key, block, line in graphs[0][0] if key == kind] for kind in ("node", "edge")
         )
-        return attributed.records_of(graph, nodes, edges, attributed.is_true(graph.attributes.get("directed", "0")))
+        if re.search(r'Creator\s+"yFiles"', source.head):
+            blocks = [block for key, block, _ in graphs[0][0] if key == "edge"]
+            edges = [_as_drawn(edge, block) for edge, block in zip(edges, blocks, strict=True)]
+        directed = attributed.is_true(graph.attributes.get("directed", "0"))
+        return attributed.records_of(graph, nodes, edges, directed, source.columns)
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
         lines = ["graph [", "  directed 1", "  multigraph 1", *_pairs(attributed.own_attributes(instance), "  ")]
@@ -108,6 +112,17 @@ def _element(block: Any, line: int) -> Element:
                 axis: text for axis, text, _ in value if axis in ("x", "y") and isinstance(text, str)
             } | attributes
     return Element(attributes, f"line {line}")
+
+
+def _as_drawn(edge: Element, block: Block) -> Element:
+    """yEd calls every graph directed, and shows the direction by arrowheads."""
+    for key, graphics, _ in block:
+        if key == "graphics" and isinstance(graphics, list):
+            look = {name: value for name, value, _ in graphics}
+            at_source = look.get("sourcearrow", "none") != "none" or look.get("arrow") in ("first", "both")
+            at_target = look.get("targetarrow", "none") != "none" or look.get("arrow") in ("last", "both")
+            return attributed.oriented(edge, at_source, at_target)
+    return edge
 
 
 def _pairs(attributes: dict[str, Any], indent: str) -> list[str]:

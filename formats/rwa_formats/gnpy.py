@@ -26,18 +26,33 @@ class Gnpy:
 
     def read(self, source: Source) -> Records:
         document = _content(source)
-        if "path-request" in document:
-            return _services(document)
-        if "Edfa" in document and "elements" not in document:
+        if "Edfa" in document and not {"elements", "path-request"} & document.keys():
             raise InputError("this is a GNPy equipment file, which holds no network; use the topology file")
-        return _Topology(document).records()
+        records = (
+            _Topology(document).records() if "elements" in document or "path-request" not in document else Records()
+        )
+        if "path-request" in document and "demands" in source.wanted:
+            _add_services(document, records)
+        return records
 
 
 def _content(source: Source) -> dict[str, Any]:
     if not isinstance(document := source.json, dict):
         raise InputError("a GNPy file is a JSON object")
-    wrapped = [value for key, value in document.items() if key.startswith("gnpy-") and isinstance(value, dict)]
-    return wrapped[0] if wrapped else document
+    return _unwrapped(document)
+
+
+def _unwrapped(document: dict[str, Any]) -> dict[str, Any]:
+    """The YANG forms wrap a file in its module's name, and the API's bundle wraps several such."""
+    members = dict(document)
+    for key, value in document.items():
+        if (key.startswith("gnpy-") or key in ("topology", "service", "services")) and isinstance(value, dict):
+            members |= _unwrapped(value)
+    return members
+
+
+def _type(element: dict[str, Any]) -> str:
+    return str(element.get("type")).rpartition(":")[2]
 
 
 def _objects(document: dict[str, Any], name: str) -> Iterator[tuple[dict[str, Any], str]]:
@@ -71,7 +86,7 @@ class _Topology:
         for element, place in _objects(document, "elements"):
             if (uid := _name(element, "uid", place)) in self.elements:
                 raise InputError(f"{place}: the uid {uid!r} is used twice")
-            if element.get("type") not in ("Roadm", "Transceiver", *_SPANS, *_INLINE):
+            if _type(element) not in ("Roadm", "Transceiver", *_SPANS, *_INLINE):
                 raise InputError(f"{place}: unknown type {element.get('type')!r}")
             self.elements[uid] = element, place
         self.next: dict[str, list[str]] = defaultdict(list)
@@ -91,7 +106,7 @@ class _Topology:
         }
 
     def kind(self, uid: str) -> str:
-        return self.elements[uid][0]["type"]
+        return _type(self.elements[uid][0])
 
     def records(self) -> Records:
         limits.check(len(self.sites), limits.NODES, "nodes")
@@ -136,7 +151,7 @@ class _Topology:
                 raise InputError(
                     f"{at}: the line through {uid!r} {'loops' if uid in passed else 'forks'} outside a ROADM"
                 )
-            if element["type"] in _SPANS:
+            if _type(element) in _SPANS:
                 unit = _dig(element, "params", "length_units") or "km"
                 if not isinstance(unit, str) or unit.lower() not in _KM:
                     raise InputError(f"{at}: length_units must be km or m, not {unit!r}")
@@ -148,8 +163,9 @@ class _Topology:
         return Link(site, uid, True, round(km, 6), place=place)
 
 
-def _services(document: dict[str, Any]) -> Records:
-    records, routed = Records(line_rate=_LINE_RATE), bool(document.get("synchronization"))
+def _add_services(document: dict[str, Any], records: Records) -> None:
+    records.line_rate, records.gbps, records.separate = _LINE_RATE, 1e-9, True
+    routed, slotted = bool(document.get("synchronization")), False
     for request, place in _objects(document, "path-request"):
         ends = [_name(request, key, place) for key in ("source", "destination")]
         bandwidth = _number(
@@ -161,6 +177,9 @@ def _services(document: dict[str, Any]) -> Records:
             Traffic(one, other, bandwidth, place=place) for one, other in (ends, ends[::-1])[: 1 + both]
         ]
         routed |= "explicit-route-objects" in request
+        slots = _dig(request, "path-constraints", "te-bandwidth", "effective-freq-slot")
+        slotted |= any(_dig(slot, "N") is not None for slot in (slots if isinstance(slots, list) else [slots]))
     if routed:
         records.notes.append("the services' explicit routes and disjointness were not applied")
-    return records
+    if slotted:
+        records.notes.append("the services' fixed frequency slots were not applied")

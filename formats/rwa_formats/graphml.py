@@ -43,7 +43,7 @@ class GraphMl:
         limits.check(len(edges), limits.FIBRES, "fibres")
         directed = graphs[0].get("edgedefault", "").strip().lower() == "directed"
         return attributed.records_of(
-            elements(graphs, "graph")[0], elements(nodes, "node"), elements(edges, "edge"), directed
+            elements(graphs, "graph")[0], elements(nodes, "node"), elements(edges, "edge"), directed, source.columns
         )
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
@@ -84,4 +84,9 @@ def _element(element: Any, names: dict[str, str], defaults: dict[str, str]) -> E
             attributes.setdefault("label", label)
         if (geometry := data.find(".//{*}Geometry")) is not None:
             attributes.update({axis: geometry.get(axis, "") for axis in "xy"})
-    return Element({**attributes, **element.attrib}, f"line {element.sourceline}")
+    if element.get("yfiles.foldertype") or element.find("{*}graph") is not None:
+        attributes["isgroup"] = "1"
+    found = Element({**attributes, **element.attrib}, f"line {element.sourceline}")
+    if element.get("source") and (arrows := element.find("{*}data/*/{*}Arrows")) is not None:
+        return attributed.oriented(found, *(arrows.get(end, "none") != "none" for end in ("source", "target")))
+    return found

@@ -8,6 +8,9 @@ from typing import Any
 from rwa import InputError
 from rwa.formats import Link, Records, Source, Traffic, limits, located, look_like_degrees, number
 
+_HELPERS = ("ANYCASTORIGIN,", "ANYCASTDESTINATION,")
+_ENDS = ("originNodeId", "destinationNodeId", "ingressNodeId", "egressNodeId")
+
 
 class Net2Plan:
     """Net2Plan .n2p, versioned or not; of several layers, the default one."""
@@ -24,12 +27,15 @@ class Net2Plan:
             raise InputError(f"the root is <{root.tag}>, not Net2Plan's <network>")
         nodes = root.findall("node") or root.findall("physicalTopology/node")
         limits.check(len(nodes), limits.NODES, "nodes")
+        helpers = {node.get("id") for node in nodes if node.get("name", "").startswith(_HELPERS)}
+        nodes = [node for node in nodes if node.get("id") not in helpers]
         names = _read_nodes(nodes, records)
         layer = _default_layer(root, records.notes)
         if layer is None:
             links, demands = root.findall("physicalTopology/link"), root.findall("demandSet/demandEntry")
         else:
             links, demands = layer.findall("link"), layer.findall("demand")
+        links, demands = _in_use(links, demands, nodes, helpers, records.notes)
         if not nodes and not demands:
             raise InputError(f"line {root.sourceline}: <network> has neither Net2Plan's nodes nor SNDlib's namespace")
         if (
@@ -60,6 +66,29 @@ class Net2Plan:
         if layer is not None and layer.find("multicastDemand") is not None:
             records.notes.append("multicast demands were dropped")
         return records
+
+
+def _in_use(
+    links: list[Any], demands: list[Any], nodes: list[Any], helpers: set[str], notes: list[str]
+) -> tuple[list[Any], list[Any]]:
+    """Without what ends at a helper node, and without the links that are down."""
+
+    def ends(element: Any) -> set[str]:
+        return {element.get(name) for name in _ENDS} - {None}
+
+    def is_down(element: Any) -> bool:
+        return element.get("isUp", "").lower() == "false"
+
+    real = [demand for demand in demands if not ends(demand) & helpers]
+    if helpers:
+        notes.append(
+            f"dropped {len(helpers)} anycast helper nodes, with their links and {len(demands) - len(real)} demands"
+        )
+    links, down = [link for link in links if not ends(link) & helpers], {n.get("id") for n in nodes if is_down(n)}
+    up = [link for link in links if not is_down(link) and not ends(link) & down]
+    if len(up) < len(links):
+        notes.append(f"dropped {len(links) - len(up)} links that are down, or end at a node that is")
+    return up, real
 
 
 def _placeholders(records: Records, layer: Any) -> bool:

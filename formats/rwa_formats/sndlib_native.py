@@ -11,8 +11,9 @@ from rwa_formats import sndlib
 
 _HEADER = re.compile(r"\?\s*SNDlib native format\s*;\s*type\s*:\s*(\w+)", re.I)
 _OPENING = re.compile(r"([A-Za-z_]+)\s*\((\s*\))?")
-_NODE = re.compile(r"([^\s()]+)(?:\s*\(\s*(?:([^\s(),]+)[\s,]+([^\s(),]+))?\s*\))?")
-_RECORD = re.compile(r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)([^()]*)(?:\(([^()]*)\))?")
+_EMPTY_GROUPS = r"(?:\s*\(\s*\))*"
+_NODE = re.compile(rf"([^\s()]+)(?:\s*\(\s*([^\s(),]+)[\s,]+([^\s(),]+)\s*\))?{_EMPTY_GROUPS}")
+_RECORD = re.compile(rf"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)([^()]*)(?:\(([^()]*)\))?{_EMPTY_GROUPS}")
 _SECTIONS = ("META", "NODES", "LINKS", "DEMANDS", "ADMISSIBLE_PATHS")
 
 Lines = list[tuple[int, str]]

@@ -4,9 +4,8 @@ import re
 from importlib import import_module
 
 from rwa import InputError
-from rwa.formats import Records, Source, Traffic, could_be_degrees
-from rwa_formats import attributed
-from rwa_formats.attributed import Element
+from rwa.formats import Records, Source
+from rwa_formats import node_link
 
 _KEY = re.compile(r"\w[\w.-]*(/\w[\w.-]*)+")
 
@@ -33,27 +32,6 @@ class TopoHub:
                 "TopoHub has no such network; names look like topohub:sndlib/germany50 or topohub:topozoo/Abilene"
             )
 
-        # TopoHub computes lengths from any coordinates, also from a drawing's, where they mean nothing.
-        points = [tuple(node.get("pos", (None, None))) for node in found["nodes"]]
-        geographic, planar = could_be_degrees(points), source.address.startswith("gabriel/")
-        axes = ("lon", "lat") if geographic and not planar else ("x", "y")
-        nodes = [
-            _element({**node, **dict(zip(axes, point, strict=True))})
-            for node, point in zip(found["nodes"], points, strict=True)
-        ]
-        edges = [
-            _element(edge if geographic or planar else {**edge, "dist": None})
-            for edge in found.get("edges", found.get("links"))
-        ]
-        records = attributed.records_of(Element({}, ""), nodes, edges, bool(found.get("directed")))
-        names = {str(raw["id"]): node.id for raw, node in zip(found["nodes"], records.nodes, strict=True)}
-        for origin, row in found["graph"].get("demands", {}).items():
-            records.traffic += [
-                Traffic(names[str(origin)], names[str(target)], amount) for target, amount in row.items()
-            ]
-        records.line_rate, records.name = None, source.address.partition("/")[2]
+        records = node_link.records_of(found, source.columns, planar=source.address.startswith("gabriel/"))
+        records.name = source.address.partition("/")[2]
         return records
-
-
-def _element(attributes: dict) -> Element:
-    return Element({name: str(value) for name, value in attributes.items() if value is not None}, "")

@@ -1,5 +1,6 @@
 """The commands that only read, check and write, and the list of all."""
 
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ import typer
 import rwa
 from rwa.cli import bounding, common, exits, solving, sweeping, terminal
 from rwa.cli import options as o
+from rwa.cli.groups import Reading, Talk, expanded
 
 _FAULTS_SHOWN = 20
 
@@ -39,11 +41,12 @@ app.command()(solving.solve)
 
 
 @app.command()
-def verify(plan_file: o.PlanFile, json: o.Json = False, quiet: o.Quiet = False, verbose: o.Verbose = False) -> None:
+@expanded
+def verify(*, plan_file: o.PlanFile, json: o.Json = False, talk: Talk) -> None:
     """Check a plan and its bound's certificate, with no solver."""
     from rwa.report import words
 
-    terminal.configure(quiet, verbose)
+    terminal.configure(talk.quiet, talk.verbose)
     plan = rwa.read_plan(plan_file)
     verdict = rwa.verify(plan)
     if json:
@@ -56,7 +59,7 @@ def verify(plan_file: o.PlanFile, json: o.Json = False, quiet: o.Quiet = False, 
             terminal.say(f"The certificate proves the bound {verdict.certified_bound}.")
     else:
         terminal.say(f"{plan_file} is not valid:", "bold red")
-        shown = verdict.faults if verbose else verdict.faults[:_FAULTS_SHOWN]
+        shown = verdict.faults if talk.verbose else verdict.faults[:_FAULTS_SHOWN]
         for fault in shown:
             terminal.say(f"  {fault}")
         if len(shown) < len(verdict.faults):
@@ -70,75 +73,85 @@ app.command("compare", help="The formulations' LP bounds side by side.")(boundin
 
 
 @app.command()
+@expanded
 def info(
+    *,
     network: o.Network,
-    traffic: o.Traffic = None,
-    line_rate: o.LineRate = None,
-    links: o.Links = "auto",
-    format: o.Format = None,
+    reading: Reading,
     seed: o.Seed = 0,
     json: o.Json = False,
-    quiet: o.Quiet = False,
-    verbose: o.Verbose = False,
+    talk: Talk,
 ) -> None:
     """What was read, and what was assumed."""
-    terminal.configure(quiet or not json, verbose)
-    instance = common.read(network, traffic, line_rate, links, format, seed)
+    from rwa.files.reading import origin_of
+
+    terminal.configure(talk.quiet or not json, talk.verbose)
+    instance = common.read(network, reading, seed)
+    origin = origin_of(instance)
+    assert origin is not None
     facts = {
         "name": instance.name,
-        "format": instance._origin.format,
+        "format": origin.format,
         "nodes": len(instance.nodes),
         "fibres": len(instance.fibres),
         "fibres_with_length": sum(fibre.length_km is not None for fibre in instance.fibres),
+        "total_km": round(math.fsum(fibre.length_km or 0 for fibre in instance.fibres), 3),
         "pairs": instance.pairs,
         "requests": instance.requests,
         "wavelengths": instance.wavelengths,
         "duplex": instance.duplex,
     }
     if json:
-        terminal.document({**facts, "notes": list(instance.notes)})
+        terminal.document({**facts, "tables": list(origin.tables), "notes": list(instance.notes)})
         return
     for name, value in facts.items():
         shown = "not given" if value is None else ("yes" if value else "no") if isinstance(value, bool) else value
         terminal.say(f"{name.replace('_', ' '):<20}{shown}")
+    for table in origin.tables:
+        terminal.say(
+            f"{table['role']:<20}" + (f"sheet {table['sheet']!r} of " if table["sheet"] else "") + table["file"]
+        )
+        for header, role in table["columns"].items():
+            terminal.say(f"  {role or 'not used':<18}column {header!r}")
     for note in [*instance.notes, *["there are no demands; give some with --traffic"] * (not instance.demands)]:
         terminal.say(f"{'note':<20}{note}")
 
 
 @app.command()
+@expanded
 def convert(
+    *,
     network: o.Network,
     out: Annotated[Path, typer.Argument(help="Its extension names the format.", readable=False)],
     to: Annotated[str | None, typer.Option(metavar="NAME", help="The format to write, whatever the extension.")] = None,
-    traffic: o.Traffic = None,
-    line_rate: o.LineRate = None,
-    links: o.Links = "auto",
-    format: o.Format = None,
+    reading: Reading,
     seed: o.Seed = 0,
-    quiet: o.Quiet = False,
-    verbose: o.Verbose = False,
+    talk: Talk,
 ) -> None:
     """Convert a network and its traffic to another format, and say what is lost."""
-    terminal.configure(quiet, verbose)
-    instance = common.read(network, traffic, line_rate, links, format, seed)
+    terminal.configure(talk.quiet, talk.verbose)
+    instance = common.read(network, reading, seed)
     for note in [*rwa.write(instance, out, format=to), f"wrote {out}"]:
         terminal.note(note)
 
 
 @app.command()
+@expanded
 def report(
+    *,
     plan_file: o.PlanFile,
     outputs: Annotated[
         list[Path],
-        typer.Option("-o", "--output", metavar="FILE", help=".html, .svg or .csv; may be repeated.", readable=False),
+        typer.Option(
+            "-o", "--output", metavar="FILE", help=".html, .svg, .csv or .xlsx; may be repeated.", readable=False
+        ),
     ],
-    quiet: o.Quiet = False,
-    verbose: o.Verbose = False,
+    talk: Talk,
 ) -> None:
-    """A plan as a page (.html), a map (.svg) or a list of lightpaths (.csv)."""
+    """A plan as a page (.html), a map (.svg), a list of lightpaths (.csv) or a workbook (.xlsx)."""
     from rwa.verification import verdict_on
 
-    terminal.configure(quiet, verbose)
+    terminal.configure(talk.quiet, talk.verbose)
     common.check_outputs(outputs, [plan_file])
     plan = rwa.read_plan(plan_file)
     if not (verdict := verdict_on(plan)):

@@ -7,19 +7,14 @@ from pathlib import Path
 
 import rwa
 from rwa.cli import terminal
+from rwa.cli.groups import Reading
 
 
-def read(
-    network: str, traffic: str | None, line_rate: float | None, links: str, format: str | None, seed: int
-) -> rwa.Instance:
-    instance = rwa.read(network, traffic, line_rate=line_rate, links=links, format=format, seed=seed)
+def read(network: str, reading: Reading, seed: int) -> rwa.Instance:
+    instance = rwa.read(network, seed=seed, **vars(reading))
     for note in instance.notes:
         terminal.note(note)
     return instance
-
-
-def read_plan(path: Path | None) -> rwa.Plan | None:
-    return None if path is None else rwa.read_plan(path)
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:

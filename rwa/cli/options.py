@@ -30,7 +30,17 @@ PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan from rwa solve 
 Traffic = Annotated[
     str | None, _reading(metavar="FILE|RECIPE", help="Demands from another file, or all-pairs, random:N or gravity:N.")
 ]
-LineRate = Annotated[float | None, _reading(help="Traffic per lightpath, in the file's unit.")]
+LineRate = Annotated[
+    str | None, _reading(metavar="RATE", help="Traffic per lightpath: such as 100G, or a number in the file's unit.")
+]
+Sheet = Annotated[
+    list[str] | None,
+    _reading(metavar="ROLE=NAME", help="The sheet with the sites, links or demands, or none; may be repeated."),
+]
+Column = Annotated[
+    list[str] | None,
+    _reading(metavar="ROLE=HEADER", help="What a column holds, such as length=Weight or ignore=Year; may be repeated."),
+]
 Links = Annotated[
     str, _reading(metavar="auto|bidirectional|directed", help="Whether a link is one fibre or one each way.")
 ]
@@ -59,7 +69,7 @@ Gap = Annotated[float, _method(help="Stop at this relative gap, such as 0.01.")]
 Threads = Annotated[int | None, _method(help="By default the cores, up to 4; in a sweep, 1 for each point.")]
 
 Existing = Annotated[
-    Path | None, _planning(metavar="PLAN", help="Keep this plan's lightpaths, and plan around them.", readable=False)
+    Path | None, _planning(metavar="PLAN|LIST", help="Keep these lightpaths, and plan around them.", readable=False)
 ]
 Duplex = Annotated[bool, _planning("--duplex", help="Both directions on one route and wavelength.")]
 MaxHops = Annotated[int | None, _planning(help="The most fibres on any route.")]
@@ -67,7 +77,9 @@ MaxKm = Annotated[float | None, _planning(help="The greatest length of any route
 
 Outputs = Annotated[
     list[Path] | None,
-    _output("-o", "--output", metavar="FILE", help=".json, .html, .svg or .csv; may be repeated.", readable=False),
+    _output(
+        "-o", "--output", metavar="FILE", help=".json, .html, .svg, .csv or .xlsx; may be repeated.", readable=False
+    ),
 ]
 Json = Annotated[bool, _output("--json", help="Print one JSON document and nothing else.")]
 Quiet = Annotated[bool, _output("--quiet", "-q", help="No progress and no notes.")]

@@ -11,6 +11,7 @@ import typer
 import rwa
 from rwa.cli import common, exits, terminal
 from rwa.cli import options as o
+from rwa.cli.groups import Method, Planning, Reading, Searching, Talk, expanded
 
 _RANKED = 5
 _CAUSES = {
@@ -22,40 +23,31 @@ _CAUSES = {
 }
 
 
+@expanded
 def solve(
+    *,
     network: o.Network,
     wavelengths: o.Wavelengths = None,
     objective: o.Objective = None,
     time_limit: o.TimeLimit = 60,
     seed: o.Seed = 0,
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Go on from this plan.", readable=False)] = None,
-    traffic: o.Traffic = None,
-    line_rate: o.LineRate = None,
-    links: o.Links = "auto",
-    format: o.Format = None,
-    formulation: o.Formulation = "max-irc",
-    pricing: o.Pricing = "auto",
-    solver: o.Solver = "auto",
-    textbook: o.Textbook = False,
-    gap: o.Gap = 0,
-    threads: o.Threads = None,
-    existing: o.Existing = None,
-    duplex: o.Duplex = False,
-    max_hops: o.MaxHops = None,
-    max_km: o.MaxKm = None,
+    reading: Reading,
+    searching: Searching,
+    method: Method,
+    planning: Planning,
     outputs: o.Outputs = None,
     json: o.Json = False,
-    quiet: o.Quiet = False,
-    verbose: o.Verbose = False,
+    talk: Talk,
 ) -> None:
     """Make a plan. With -W, accept the most requests; without, carry all on the fewest wavelengths."""
     from rwa.cli.progress import solve_progress
 
     began, outputs = time.monotonic(), outputs or []
-    terminal.configure(quiet, verbose)
-    common.check_outputs(outputs, [network, traffic, existing])
-    instance = common.read(network, traffic, line_rate, links, format, seed)
-    in_service, earlier, run = common.read_plan(existing), common.read_plan(start), rwa.solve
+    terminal.configure(talk.quiet, talk.verbose)
+    common.check_outputs(outputs, [network, reading.traffic, planning.existing])
+    instance = common.read(network, reading, seed)
+    run = rwa.solve  # importing the solver counts toward the time limit
     if 0 < time_limit < math.inf:
         time_limit = max(time_limit - (time.monotonic() - began), time_limit / 2)
 
@@ -63,11 +55,17 @@ def solve(
     try:
         with solve_progress() as show:
             plan = run(
-                instance, wavelengths, objective=objective, formulation=formulation, pricing=pricing, solver=solver,
-                textbook=textbook, time_limit=time_limit, gap=gap, threads=threads, seed=seed, existing=in_service,
-                start=earlier, duplex=duplex, max_hops=max_hops, max_km=max_km, progress=show, cancel=signalled,
+                instance,
+                wavelengths,
+                objective=objective,
+                time_limit=time_limit,
+                seed=seed,
+                start=start,
+                progress=show,
+                cancel=signalled,
                 checkpoint=(lambda best: _checkpoint(best, outputs)) if outputs else None,
-            )  # fmt: skip
+                **vars(searching) | vars(method) | vars(planning),
+            )
     except rwa.Interrupted as interrupted:
         terminal.note(
             "interrupted; " + ("this is the best plan so far" if interrupted.plan else "there is no plan yet")

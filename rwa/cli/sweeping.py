@@ -11,12 +11,15 @@ import rwa
 from rwa import limits
 from rwa.cli import common, exits, terminal
 from rwa.cli import options as o
+from rwa.cli.groups import Method, Planning, Reading, Searching, Talk, expanded
 
 _RANGE = re.compile(r"\s*(\d{1,9})(?::(\d{1,9})(?::(\d{1,9}))?)?\s*", re.A)
 _MOST_VALUES = 100_000
 
 
+@expanded
 def sweep(
+    *,
     networks: Annotated[list[str], typer.Argument(help="One network or several.")],
     wavelengths: Annotated[
         str, typer.Option("-W", "--wavelengths", metavar="RANGE", help="8:80:8 (both ends included), or 8,16,40.")
@@ -34,49 +37,42 @@ def sweep(
         typer.Option(metavar="FOLDER", help="Where finished points are kept.", show_default="~/.cache/rwa/sweeps"),
     ] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Solve again the points that were finished before.")] = False,
-    traffic: o.Traffic = None,
-    line_rate: o.LineRate = None,
-    links: o.Links = "auto",
-    format: o.Format = None,
-    formulation: o.Formulation = "max-irc",
-    pricing: o.Pricing = "auto",
-    solver: o.Solver = "auto",
-    textbook: o.Textbook = False,
-    gap: o.Gap = 0,
-    threads: o.Threads = None,
-    existing: o.Existing = None,
-    duplex: o.Duplex = False,
-    max_hops: o.MaxHops = None,
-    max_km: o.MaxKm = None,
+    reading: Reading,
+    searching: Searching,
+    method: Method,
+    planning: Planning,
     outputs: o.Outputs = None,
     json: o.Json = False,
-    quiet: o.Quiet = False,
-    verbose: o.Verbose = False,
+    talk: Talk,
 ) -> None:
     """Blocking against the number of wavelengths. Run it again to resume."""
     from rwa.cli.progress import sweep_progress
     from rwa.study.points import heading
     from rwa.study.store import default_folder
 
-    terminal.configure(quiet, verbose)
+    terminal.configure(talk.quiet, talk.verbose)
     counts, seed_list = _values(wavelengths, "-W"), _values(seeds, "--seeds")
-    common.check_outputs(outputs or (), [*networks, traffic, existing])
+    common.check_outputs(outputs or (), [*networks, reading.traffic, planning.existing])
 
     def reader(network: str) -> Callable[[int], rwa.Instance]:
-        first = common.read(network, traffic, line_rate, links, format, seed_list[0])
-        seeded = (traffic or "").startswith(("random:", "gravity:"))
-        return lambda seed: (
-            rwa.read(network, traffic, line_rate=line_rate, links=links, format=format, seed=seed) if seeded else first
-        )
+        first = common.read(network, reading, seed_list[0])
+        seeded = (reading.traffic or "").startswith(("random:", "gravity:"))
+        return lambda seed: rwa.read(network, seed=seed, **vars(reading)) if seeded else first
 
     try:
         with sweep_progress() as show:
             points = rwa.sweep(
-                list(map(reader, networks)), counts, seeds=seed_list, processes=processes, scheduler=scheduler,
-                store=store or default_folder(), fresh=fresh, progress=show, formulation=formulation, pricing=pricing,
-                solver=solver, textbook=textbook, time_limit=time_limit, gap=gap, threads=threads,
-                existing=common.read_plan(existing), duplex=duplex, max_hops=max_hops, max_km=max_km,
-            )  # fmt: skip
+                list(map(reader, networks)),
+                counts,
+                seeds=seed_list,
+                processes=processes,
+                scheduler=scheduler,
+                store=store or default_folder(),
+                fresh=fresh,
+                progress=show,
+                time_limit=time_limit,
+                **vars(searching) | vars(method) | vars(planning),
+            )
     except KeyboardInterrupt:
         terminal.note("interrupted; the finished points are saved, and the same command goes on from them")
         raise typer.Exit(exits.INTERRUPTED) from None

@@ -19,6 +19,7 @@ from rwa.engine.squeeze import Squeeze
 from rwa.engine.warmup import warm_up
 from rwa.errors import Interrupted, NoPlanError, PluginError, RwaError
 from rwa.files.paths import InstanceOrPath, PlanOrPath, as_instance
+from rwa.files.reading import origin_of
 from rwa.model.instance import Instance
 from rwa.model.plan import Bound, Plan
 from rwa.problem import Assignment
@@ -112,8 +113,8 @@ def solve(
     except RwaError:
         saver.save()
         raise
-    if options.start is not None:
-        earlier.note_moves(options.start, plan)
+    if cases.start is not None:
+        earlier.note_moves(cases.start, plan)
     return plan
 
 
@@ -122,7 +123,9 @@ def _options(arguments: dict[str, Any]) -> Options:
 
 
 def _prepared(instance: Instance, options: Options, cancel: threading.Event | None = None) -> tuple[Cases, Stop]:
+    origin = origin_of(instance)
     instance, goal = setup.as_solved(instance, options)
+    options = options.laid_on(instance, origin.aliases if origin else {})
     method = setup.method(options, goal)
     setup.check_time(instance, options.time_limit)
     if note := setup.note_idle_reservations(instance):

@@ -16,7 +16,7 @@ from rwa.engine.options import Options
 from rwa.engine.outcome import Outcome, lightpaths_of
 from rwa.engine.squeeze import Method, Squeeze
 from rwa.model.instance import Instance
-from rwa.model.plan import Lightpath, Milestone, Objective
+from rwa.model.plan import Lightpath, Milestone, Objective, Plan
 from rwa.problem import Assignment, Problem
 from rwa.scoreboard import CERTIFICATE, Scoreboard, near_enough
 from rwa.stop import Stop
@@ -53,11 +53,12 @@ class Cases:
         self._maximising = objective == Objective.MAX_ACCEPTED
         self._credits: Credits | None = None
         lit: list[Lightpath] = []
-        if options.existing is not None:
+        self.start = options.start if isinstance(options.start, Plan) else None
+        if isinstance(options.existing, Plan):
             demands = Demands(instance, self._maximising)
             lit = earlier.in_service(options.existing, demands)
             self._credits = Credits(demands, lit)
-        start = None if options.start is None else earlier.to_start_from(options.start, instance, lit)
+        start = None if self.start is None else earlier.to_start_from(self.start, instance, lit)
         self._open: list[Case] = []
         self._left_bounds: list[float] = []
         self._best: Candidate | None = None
@@ -65,8 +66,8 @@ class Cases:
         self._begin(Case(self._credits.all_ways if self._credits else {}, self._loosest, start))
         self.root, self._branching = self.squeeze, bool(self._undecided)
         setup.check_problem(self.root.problem, method)
-        if options.start is not None:
-            earlier.note_start(options.start, len(self.root.board.start or ()))
+        if self.start is not None:
+            earlier.note_start(self.start, len(self.root.board.start or ()))
 
     @property
     def _loosest(self) -> float:

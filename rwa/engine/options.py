@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 from rwa.errors import InputError
-from rwa.files.paths import as_plan
+from rwa.files.lightpaths import LightpathList
+from rwa.files.paths import as_lightpaths
 from rwa.model import checks
+from rwa.model.instance import Instance
 from rwa.model.plan import Objective, Plan
 
 _DEFAULT_THREADS, _MOST_THREADS = 4, 256
@@ -28,8 +32,8 @@ class Options:
     gap: float = 0
     threads: int | None = None
     seed: int = 0
-    existing: Plan | None = None
-    start: Plan | None = None
+    existing: Plan | LightpathList | None = None
+    start: Plan | LightpathList | None = None
     duplex: bool = False
     max_hops: int | None = None
     max_km: float | None = None
@@ -47,10 +51,18 @@ class Options:
             self._keep("threads", checks.whole(self.threads, "--threads", least=1))
         for name in ("existing", "start"):
             if (plan := getattr(self, name)) is not None:
-                self._keep(name, as_plan(plan))
+                self._keep(name, as_lightpaths(plan))
 
     def _keep(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
+
+    def laid_on(self, instance: Instance, aliases: Mapping[str, str]) -> Options:
+        """With lists of lightpaths turned into plans for the instance."""
+        lists = {
+            name: given for name in ("existing", "start") if isinstance(given := getattr(self, name), LightpathList)
+        }
+        plans: dict[str, Any] = {name: listed.laid_on(instance, aliases) for name, listed in lists.items()}
+        return replace(self, **plans)
 
     @property
     def thread_count(self) -> int:

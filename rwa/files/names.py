@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from rwa.errors import InputError
+from rwa.files.folding import folded
 from rwa.files.records import Records
 from rwa.model import checks
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 class Names:
@@ -23,14 +19,14 @@ class Names:
         self._exact = {**aliases, **{name: name for name in ids}}
         self._loose: dict[str, set[str]] = defaultdict(set)
         for name, node in self._exact.items():
-            self._loose[_folded(name)].add(node)
+            self._loose[folded(name)].add(node)
 
     def knows(self, name: str) -> bool:
-        return name in self._exact or _folded(name) in self._loose
+        return name in self._exact or folded(name) in self._loose
 
     def node(self, name: str) -> str:
         if name not in self._exact:
-            matches = sorted(self._loose.get(_folded(name), ()))
+            matches = sorted(self._loose.get(folded(name), ()))
             if len(matches) > 1:
                 raise InputError(f"{checks.brief(name)} could mean {' or '.join(map(checks.brief, matches))}")
             if not matches:

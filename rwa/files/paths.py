@@ -6,7 +6,8 @@ from os import PathLike
 from pathlib import Path
 
 from rwa.errors import InputError
-from rwa.files.reading import read, read_plan
+from rwa.files.lightpaths import LightpathList
+from rwa.files.reading import read, read_lightpaths, read_plan
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.verification import Verdict, check
@@ -29,6 +30,12 @@ def as_plan(given: PlanOrPath) -> Plan:
     if not isinstance(given, Plan):
         raise InputError(f"expected a plan or the path of a plan file, not {type(given).__name__}")
     return given
+
+
+def as_lightpaths(given: PlanOrPath | LightpathList) -> Plan | LightpathList:
+    if isinstance(given, str | PathLike):
+        return read_lightpaths(given)
+    return given if isinstance(given, LightpathList) else as_plan(given)
 
 
 def verify(plan: PlanOrPath) -> Verdict:

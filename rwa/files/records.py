@@ -8,12 +8,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
+from rwa import limits
 from rwa.errors import InputError
 from rwa.files.source import Source
 from rwa.model.checks import brief
 from rwa.model.instance import Instance, Node
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.I | re.A)
+_RANGE_MARK = re.compile(r"(?<=\d)\s*(?:[-\u2013\u2014]|\.\.+|to)\s*(?=\d)", re.I)
+_CHANNEL_WORD = re.compile(r"(?:channel|ch\.?|slot|lambda|\u03bb|#)\s*(?=\d)", re.I)
+_WAVELENGTHS = re.compile(r"(\d{1,9})(?:\.0*)?(?:-(\d{1,9}))?")
 
 
 class Link(NamedTuple):
@@ -41,6 +45,19 @@ class Traffic(NamedTuple):
     """The traffic is `amount` times `unit`."""
 
 
+class Lit(NamedTuple):
+    """A lightpath in service, as a list has it. Its ends may be empty where the route names them."""
+
+    source: str
+    target: str
+    route: str
+    """Site names with any separator. It may leave out the ends."""
+    channel: str
+    fibres: Sequence[int] = ()
+    """Positions that tell parallel fibres apart, where the list has them."""
+    place: str = ""
+
+
 @dataclass
 class Records:
     nodes: list[Node] = field(default_factory=list)
@@ -62,6 +79,17 @@ class Records:
     """Anything that the format's own writer may want back."""
     ignored: list[str] = field(default_factory=list)
     """What the file holds that no instance does."""
+    gbps: float | None = None
+    """The Gbit/s of one unit of traffic, where the file says."""
+    counted: bool = False
+    """Whether the amounts are lightpaths whatever the line rate."""
+    separate: bool = False
+    """Whether each traffic record is rounded up on its own."""
+    lengths: Literal["trusted", "stated", "assumed"] = "trusted"
+    """Lengths that are `assumed` to be km give way to coordinates that contradict them; `stated` ones get a note."""
+    lightpaths: list[Lit] = field(default_factory=list)
+    tables: list[dict[str, Any]] = field(default_factory=list)
+    """For `rwa info`: each table's `sheet`, its `role`, and by header the role of its `columns`."""
 
 
 class Written(NamedTuple):
@@ -97,6 +125,18 @@ def number(text: str | None, what: str, place: str = "") -> float:
     if not math.isfinite(value := float(text)):
         raise InputError(f"{where}{what} must be finite, not {brief(text)}")
     return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
+def wavelengths_in(text: str, what: str, place: str = "") -> list[int]:
+    """The wavelengths of a list such as 3, 21-24."""
+    where, found = f"{place}: " if place else "", list[int]()
+    for part in re.findall(r"[^\s,;]+", _RANGE_MARK.sub("-", _CHANNEL_WORD.sub("", text))):
+        if not (ends := _WAVELENGTHS.fullmatch(part)) or int(ends[1]) > int(ends[2] or ends[1]):
+            raise InputError(f"{where}{what} must be a number or a rising range such as 21-24, not {brief(part)}")
+        if len(found) + int(ends[2] or ends[1]) - int(ends[1]) > limits.WAVELENGTHS:
+            raise InputError(f"{where}{what} {brief(part)} passes the limit of {limits.WAVELENGTHS:,} wavelengths")
+        found += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
+    return found
 
 
 def located(name: str, x: float | None, y: float | None, geographic: bool, place: str = "") -> Node:

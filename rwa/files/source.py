@@ -7,13 +7,14 @@ import io
 import json
 import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from rwa import limits
 from rwa.errors import InputError
+from rwa.files.choices import Choices
 from rwa.files.encoding import decode
 
 _SCHEME = re.compile(r"([a-z][a-z0-9]+):(.*)")
@@ -21,6 +22,7 @@ _XML_PROLOGUE = re.compile(
     r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^\[>]|\[.*?\])*+>)*+<(?:[\w.-]+:)?([\w.-]+)([^>]*)", re.S
 )
 _JSON_STRING = re.compile(rb'"(?:[^"\\]|\\.)*+"')
+_LONGEST_XML_TEXT = 2_500_000
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -34,6 +36,9 @@ class Source:
     def __init__(self, path: str | Path, network: Sequence[str] | None = None, limit: int = limits.FILE_BYTES) -> None:
         self.path, self.network = Path(path), network
         self.notes: list[str] = []
+        self.wanted: Collection[str] = ("links", "demands") if network is None else ("demands",)
+        """Which of links, demands and lightpaths the file is read for."""
+        self.sheets, self.columns = Choices("--sheet"), Choices("--column")
         self.scheme = self.address = ""
         self.data = b""
         if (match := _SCHEME.fullmatch(str(path))) and not _exists(self.path):
@@ -69,6 +74,8 @@ class Source:
         """The root as an lxml element. No entity is resolved and nothing is fetched."""
         from lxml import etree
 
+        # libxml2 refuses a text of over 10 MB unless all its guards are lifted, so the other two are ours.
+        huge = len(self.text) > _LONGEST_XML_TEXT and "<!ENTITY" not in self.text
         parser = etree.XMLParser(
             encoding="utf-8",
             resolve_entities=False,
@@ -76,6 +83,7 @@ class Source:
             load_dtd=False,
             remove_comments=True,
             remove_pis=True,
+            huge_tree=huge,
         )
         text = self.text.lstrip()
         blank = "\n" * self.text.count("\n", 0, len(self.text) - len(text))
@@ -85,6 +93,8 @@ class Source:
             if "depth" in error.msg.lower():
                 raise _too_deep() from error
             raise InputError(f"line {error.lineno}: not well-formed XML, perhaps cut off: {error.msg}") from error
+        if huge and root.xpath(f"boolean({'/*' * (limits.NESTING + 1)})"):
+            raise _too_deep()
         declarations: Any = root.getroottree().docinfo.internalDTD
         if next(root.iter(etree.Entity), None) is not None or (declarations is not None and declarations.entities()):
             raise InputError("the file declares or uses XML entities, which are not resolved; write their text out")

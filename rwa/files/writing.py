@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from rwa import registry
 from rwa.errors import InputError, RwaError
 from rwa.files import atomic
+from rwa.files.reading import origin_of
 from rwa.model import documents
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
@@ -17,23 +18,25 @@ from rwa.model.plan import Plan
 if TYPE_CHECKING:
     from rwa.study.points import SweepPoint
 
-RESULT_KINDS = ("json", "html", "svg", "csv")
+RESULT_KINDS = ("json", "html", "svg", "csv", "xlsx")
 
 
 def write(what: Instance | Plan | Sequence[SweepPoint], path: str | Path, *, format: str | None = None) -> list[str]:
     """Write a file atomically, in the format that its extension names; `.gz` after that compresses it.
 
-    An instance goes to any format that can write; a plan or a sweep to .json, .html, .svg or .csv.
+    An instance goes to any format that can write; a plan or a sweep to .json, .html, .svg, .csv or .xlsx.
     Returns notes on what the format could not hold.
     """
     path = Path(path)
     if isinstance(what, Instance):
         return _write_instance(what, path, format)
     kind = result_kind(path, format)
-    text = _plan_text(what, kind) if isinstance(what, Plan) else _sweep_text(what, kind)
+    content = _plan_content(what, kind) if isinstance(what, Plan) else _sweep_content(what, kind)
     atomic.check_writable(path, inputs_of(what.instance) if isinstance(what, Plan) else ())
-    # The mark makes spreadsheets read a CSV file as UTF-8.
-    _store(path, text.encode("utf-8-sig" if kind == "csv" and not text.isascii() else "utf-8"))
+    if isinstance(content, str):
+        # The mark makes spreadsheets read a CSV file as UTF-8.
+        content = content.encode("utf-8-sig" if kind == "csv" and not content.isascii() else "utf-8")
+    _store(path, content)
     return []
 
 
@@ -47,7 +50,7 @@ def result_kind(path: Path, format: str | None = None) -> str:
 
 
 def inputs_of(instance: Instance) -> Sequence[Path]:
-    return instance._origin.paths if instance._origin else ()
+    return origin.paths if (origin := origin_of(instance)) else ()
 
 
 def _extension(path: Path) -> str:
@@ -58,25 +61,29 @@ def _store(path: Path, data: bytes) -> None:
     atomic.write_bytes(path, gzip.compress(data, 6, mtime=0) if path.suffix.lower() == ".gz" else data)
 
 
-def _plan_text(plan: Plan, kind: str) -> str:
+def _plan_content(plan: Plan, kind: str) -> str | bytes:
     if kind == "json":
         return documents.dumps(documents.plan_document(plan)) + "\n"
     from rwa.report import page, tables
 
+    if kind == "xlsx":
+        return tables.plan_workbook(plan)
     return {"html": page.plan_page, "svg": page.plan_map, "csv": tables.lightpaths_csv}[kind](plan)
 
 
-def _sweep_text(points: Sequence[SweepPoint], kind: str) -> str:
+def _sweep_content(points: Sequence[SweepPoint], kind: str) -> str | bytes:
     if kind == "json":
         return documents.dumps([point.document() for point in points]) + "\n"
     from rwa.report import page, tables
 
+    if kind == "xlsx":
+        return tables.sweep_workbook(points)
     return {"html": page.sweep_page, "svg": page.sweep_plot, "csv": tables.sweep_csv}[kind](points)
 
 
 def _write_instance(instance: Instance, path: Path, format: str | None) -> list[str]:
     name, writer = _writer(path, format)
-    origin = instance._origin
+    origin = origin_of(instance)
     try:
         written = writer.write(instance, origin.records if origin else None)
     except (RwaError, MemoryError):

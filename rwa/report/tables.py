@@ -1,14 +1,17 @@
-"""Plans and sweeps as CSV."""
+"""Plans and sweeps as CSV files and workbooks."""
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from typing import Any
 
 from rwa.model.plan import Lightpath, Plan
+from rwa.report import words
 from rwa.report.cells import as_text
+from rwa.report.workbook import workbook_of
 from rwa.study.points import SweepPoint
+from rwa.verification import verdict_on
 
 
 def length_km(plan: Plan, path: Lightpath) -> float | None:
@@ -16,24 +19,75 @@ def length_km(plan: Plan, path: Lightpath) -> float | None:
     return None if None in lengths else round(sum(lengths), 3)  # type: ignore[arg-type]
 
 
-def lightpaths_csv(plan: Plan) -> str:
-    def row(path: Lightpath) -> list[Any]:
+def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
+    duplex = plan.instance.duplex
+    yield ["source", "target", "wavelength", "hops", "length_km", "existing", "nodes", "fibres", *["duplex"] * duplex]
+    for path in plan.lightpaths:
         figures = [path.wavelength, len(path.fibres), length_km(plan, path), int(path.existing)]
-        return [path.source, path.target, *figures, " > ".join(path.nodes), " ".join(map(str, path.fibres))]
+        route = [" > ".join(path.nodes), " ".join(map(str, path.fibres))]
+        yield [path.source, path.target, *figures, *route, *[1] * duplex]
 
-    header = ["source", "target", "wavelength", "hops", "length_km", "existing", "nodes", "fibres"]
-    return _csv(header, map(row, plan.lightpaths))
+
+def _summary_rows(plan: Plan) -> list[list[Any]]:
+    verdict, blocked = verdict_on(plan), sum(entry.count for entry in plan.blocked)
+    return [
+        ["item", "value"],
+        ["network", plan.instance.name],
+        ["result", words.result(plan)],
+        ["proof", words.proof(plan, verdict)],
+        ["status", words.standing(plan, verdict)],
+        ["objective", str(plan.objective)],
+        *([name, getattr(plan, name)] for name in ("value", "bound", "gap", "wavelengths", "seconds")),
+        ["accepted", plan.instance.requests - blocked],
+        ["blocked", blocked],
+        ["duplex", "yes" if plan.instance.duplex else "no"],
+    ]
+
+
+def _load_rows(plan: Plan) -> Iterator[list[Any]]:
+    yield ["fibre", "source", "target", "length_km", "used", "unavailable", "free", "price"]
+    prices = plan.certificate.fibre_prices
+    for at, (fibre, load) in enumerate(zip(plan.instance.fibres, words.loads(plan), strict=True)):
+        closed = sum(wavelength <= plan.wavelengths for wavelength in fibre.unavailable)
+        price = round(prices[at], 6) if at < len(prices) else None
+        yield [at, fibre.source, fibre.target, fibre.length_km, load, closed, plan.wavelengths - load - closed, price]
+
+
+def _blocked_rows(plan: Plan) -> Iterator[list[Any]]:
+    yield ["source", "target", "requests", "cause", "reason"]
+    yield from ([entry.source, entry.target, entry.count, entry.cause, entry.reason] for entry in plan.blocked)
+
+
+def _sweep_rows(points: Sequence[SweepPoint]) -> Iterator[list[Any]]:
+    yield (header := [field.name for field in fields(SweepPoint) if field.name != "weighted"])
+    yield from ([getattr(point, name) for name in header] for point in points)
+
+
+def plan_workbook(plan: Plan) -> bytes:
+    sheets = {
+        "Summary": _summary_rows,
+        "Lightpaths": lightpath_rows,
+        "Fibre loads": _load_rows,
+        "Blocked": _blocked_rows,
+    }
+    return workbook_of({title: rows(plan) for title, rows in sheets.items()})
+
+
+def sweep_workbook(points: Sequence[SweepPoint]) -> bytes:
+    return workbook_of({"Sweep": _sweep_rows(points)})
+
+
+def lightpaths_csv(plan: Plan) -> str:
+    return _csv(lightpath_rows(plan))
 
 
 def sweep_csv(points: Sequence[SweepPoint]) -> str:
-    header = [field.name for field in fields(SweepPoint) if field.name != "weighted"]
-    return _csv(header, ([getattr(point, name) for name in header] for point in points))
+    return _csv(_sweep_rows(points))
 
 
-def _csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+def _csv(rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(header)
     for row in rows:
         cells = [as_text(cell) if isinstance(cell, str) else cell for cell in row]
         # Where semicolons or tabs separate cells, an unquoted one could start a new cell, and with it a formula.

@@ -35,7 +35,7 @@ def digest(instance: Instance, options: dict[str, Any]) -> str:
         else value
         for name, value in options.items()
     }
-    return hashlib.sha256(json.dumps([content, plain], sort_keys=True).encode()).hexdigest()[:32]
+    return hashlib.sha256(json.dumps([content, plain], sort_keys=True, default=vars).encode()).hexdigest()[:32]
 
 
 class Store:

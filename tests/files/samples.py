@@ -126,3 +126,27 @@ def workbook(*sheets):
             sheet.append(row)
     book.save(content)
     return content.getvalue()
+
+
+def book(formats=None, **sheets):
+    """A workbook of named sheets, each given as lines of cells with | between them. `formats` are by cell."""
+    made, data = openpyxl.Workbook(), io.BytesIO()
+    made.remove(made.active)
+    for title, text in sheets.items():
+        sheet = made.create_sheet(title.replace("_", " "))
+        for row in cells(text):
+            sheet.append(row)
+        for place, code in (formats or {}).items():
+            sheet[place].number_format = code
+    made.save(data)
+    return data.getvalue()
+
+
+def cells(text):
+    def typed(cell):
+        try:
+            return float(cell)
+        except ValueError:
+            return cell or None
+
+    return [[typed(cell) for cell in line.split("|")] for line in text.split("\n")]

@@ -17,19 +17,6 @@ def brief(content):
     return "bytes" if isinstance(content, bytes) else repr(content[:30])
 
 
-@pytest.fixture
-def read(tmp_path):
-    """Reads a network and perhaps its traffic, each given as text or bytes."""
-
-    def reader(network, traffic=None, name="file", **options):
-        paths = [tmp_path / name, tmp_path / "traffic"]
-        for path, content in zip(paths, (network, traffic or ""), strict=True):
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return rwa.read(paths[0], traffic and paths[1], **options)
-
-    return reader
-
-
 def test_sndlib_traffic_adds_up_per_pair_and_takes_a_line_rate(read):
     instance = read(samples.SNDLIB_XML)
     assert instance.demands == (Demand("Koeln", "Ulm", 3), Demand("Ulm", "Bonn", 1))
@@ -81,7 +68,7 @@ def test_gnpy_services_name_transceivers_and_may_run_both_ways(read):
 
 AS_PEOPLE_SAVE = [
     "Traffic in 2026, forecast\n\nSOURCE;Destination;Demand\r\n;;\r\n köln ;ULM;2,5\r\n",
-    "sep=;\nFrom;To;Traffic (Gbps)\nKöln;Ulm;2,5\n",
+    "sep=;\nFrom;To;Traffic (Gbps)\nKöln;Ulm;250,5\n",
     'source\ttarget\tcount\t\n"Köln"\tUlm\t1\t\nKöln\tUlm\t2\t\n',
     "path_id,source_id,destination_id,width\n0,0,2,3\n",
     "src,dst\n1,3\n1,3\n1,3\n",

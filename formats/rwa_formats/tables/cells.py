@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import string
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from rwa import InputError
-from rwa.formats import limits, number
+from rwa.formats import Quantity, limits, number
 
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
@@ -17,6 +18,20 @@ _GROUPED = {
 _FRACTION = {mark: re.compile(rf"[+-]?\d*{re.escape(mark)}\d+([eE][+-]?\d+)?") for mark in ",."}
 _TYPOGRAPHIC = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '\u00a0\u202f]\d{3})+([.,]\d*)?")
+_UNIT_LETTERS = string.ascii_letters + " /"
+_UNKNOWN = re.compile(r"t\.?b\.?[dca]\.?|n/?\.?a\.?|#n/a|nan|none|null|unknown|pending|\?+|[-\u2013\u2014]+", re.I)
+_TOTAL = re.compile(r"(?:grand |sub-? ?|row |column )?(?:totals?|sum|summe|gesamt|average|mean|\u03a3)(?:\W.*)?", re.I)
+NO_RESULT = "#NO RESULT"
+"""Stands for a formula whose result the workbook does not hold."""
+
+
+def is_unknown(text: str) -> bool:
+    """Whether a cell says that its value is not known."""
+    return not text[:1].isdigit() and _UNKNOWN.fullmatch(text) is not None
+
+
+def is_total(text: str) -> bool:
+    return _TOTAL.fullmatch(text) is not None
 
 
 class Row(NamedTuple):
@@ -34,7 +49,9 @@ class Row(NamedTuple):
 class Table:
     """The rows that are not empty. `decimal_comma` says that the file's kind suggests one, as semicolons do."""
 
-    def __init__(self, rows: Iterable[tuple[int, Sequence[str]]], decimal_comma: bool) -> None:
+    def __init__(self, rows: Iterable[tuple[int, Sequence[str]]], decimal_comma: bool, sheet: str = "") -> None:
+        self.sheet = sheet
+        self._quantities: dict[str, Quantity] = {}
         self.rows: list[Row] = []
         for line, cells in rows:
             if any(map(str.strip, cells)):
@@ -46,7 +63,9 @@ class Table:
     def _marks(self) -> set[str]:
         """The decimal marks that some cell uses beyond doubt."""
         found = set()
-        for text in {cell.strip() for row in self.rows for cell in row.cells if "," in cell or "." in cell}:
+        for text in {
+            cell.strip().rstrip(_UNIT_LETTERS) for row in self.rows for cell in row.cells if "," in cell or "." in cell
+        }:
             for mark, other in (",.", ".,"):
                 if (_FRACTION[mark].fullmatch(text) and not _GROUPED[mark].fullmatch(text)) or (
                     _GROUPED[other].fullmatch(text) and (mark in text or text.count(other) > 1)
@@ -54,7 +73,14 @@ class Table:
                     found.add(mark)
         return found
 
+    def quantity(self, text: str, what: str, place: str) -> Quantity:
+        if text not in self._quantities:
+            self._quantities[text] = Quantity.read(text, what, place, self.number)
+        return self._quantities[text]
+
     def number(self, text: str, what: str, place: str) -> float:
+        if text == NO_RESULT:
+            raise InputError(f"{place}: a formula has no stored result; open and save the workbook")
         if not (text.isascii() and text.isdigit()):
             text = text.translate(_TYPOGRAPHIC)
             text = self._plain(re.sub(r"[ '\u00a0\u202f]", "", text) if _SPACED.fullmatch(text) else text, what, place)

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from rwa import InputError, Instance, Node
-from rwa.formats import Records, as_text, from_text
-from rwa_formats.tables import lists
-from rwa_formats.tables.cells import Row, Table
+from rwa.formats import Records, Traffic, as_text, from_text
+from rwa_formats.tables.cells import Row
+from rwa_formats.tables.links import link_of
+from rwa_formats.tables.listing import Listing
 
 _PLACE = ("longitude", "latitude", "x", "y")
 _COLUMNS = ("record", "source", "target", "length_km", "count", "unavailable", "weight", "max_hops", "max_km", *_PLACE)
+_ROLES = {*_COLUMNS, "length", "remark", "site", "link_id", "demand_id"}
 
 
 def rows_of(instance: Instance) -> list[list[Any]]:
@@ -41,31 +43,31 @@ def _ends(record: Any) -> dict[str, str]:
     return {"source": as_text(record.source), "target": as_text(record.target)}
 
 
-def read(table: Table, header: lists.Header) -> Records:
+def read(listing: Listing) -> Records:
     records = Records()
 
     def name(row: Row, role: str) -> str:
-        return from_text(row.cells[header.columns[role]]) if header.columns[role] < len(row.cells) else ""
+        column = listing.column(role) or 0
+        return from_text(row.cells[column]) if column < len(row.cells) else ""
 
-    if header.unknown:
-        raise InputError(
-            f"{header.row.place}: this release cannot honour the column {header.row.cell(header.unknown[0])!r}"
-        )
-    for row in lists.body(table, header):
+    foreign = [at for at, found in listing.meanings.items() if found.role not in _ROLES]
+    if odd := listing.unknown() + foreign:
+        raise InputError(f"{listing.header.place}: this release cannot honour the column {listing.title(odd[0])!r}")
+    for row in listing.all_rows():
         ends = name(row, "source"), name(row, "target")
-        match row.cell(header.columns["record"]).lower():
+        match row.cell(listing.column("record")).lower():
             case "node":
-                place = [lists.optional(table, header, row, role) for role in _PLACE]
+                place = [listing.number(row, role) for role in _PLACE]
                 try:
                     records.nodes.append(Node(ends[0], *place))
                 except InputError as error:
                     raise InputError(f"{row.place}: {error}") from error
             case "fibre":
-                records.links.append(lists.link_of(table, header, row, ends, directed=True))
+                records.links.append(link_of(listing, row, ends, directed=True))
             case "demand":
-                records.traffic.append(lists.traffic_of(table, header, row, ends, "count"))
+                records.traffic.append(_traffic(listing, row, ends))
             case "wavelengths":
-                records.wavelengths = lists.optional(table, header, row, "count")  # type: ignore[assignment]
+                records.wavelengths = listing.number(row, "count")  # type: ignore[assignment]
             case "duplex":
                 records.duplex = True
             case other:
@@ -73,3 +75,10 @@ def read(table: Table, header: lists.Header) -> Records:
                     f"{row.place}: a record is a node, fibre, demand, wavelengths or duplex, not {other!r}"
                 )
     return records
+
+
+def _traffic(listing: Listing, row: Row, ends: tuple[str, str]) -> Traffic:
+    count, weight, hops = (listing.number(row, role) for role in ("count", "weight", "max_hops"))
+    if count is None:
+        raise InputError(f"{row.place}: the count is missing")
+    return Traffic(*ends, count, 1 if weight is None else weight, hops, listing.km(row, "max_km"), place=row.place)

@@ -1,0 +1,35 @@
+"""Lists of lightpaths in service."""
+
+from __future__ import annotations
+
+from rwa import InputError
+from rwa.formats import Choices, Lit, Records, from_text
+from rwa_formats.tables.cells import Table
+from rwa_formats.tables.links import truth
+from rwa_formats.tables.listing import ENDS, Listing
+
+HEADERS = "the headers of a list of lightpaths: source, target, route and channel"
+
+
+def listing_of(table: Table, choices: Choices) -> Listing | None:
+    def suits(found: Listing) -> bool:
+        return "channel" in found.roles and ("route" in found.roles or set(ENDS) <= found.roles)
+
+    return Listing.headed_by(table, choices, suits)
+
+
+def read(listing: Listing, records: Records) -> None:
+    keys = ENDS if set(ENDS) <= listing.roles else ("route",)
+    ours = "fibres" in listing.roles
+    for row in listing.records([listing.column(role) for role in keys]):
+        source, target, route = (row.cell(listing.column(role)) for role in (*ENDS, "route"))
+        if ours and not listing.table.sheet:
+            source, target, route = map(from_text, (source, target, route))
+        if not (channel := listing.text(row, "channel")):
+            raise InputError(f"{row.place}: the channel is missing")
+        fibres = [int(word) for word in listing.text(row, "fibres").split() if word.isdecimal() and len(word) < 10]
+        route = "" if route.casefold() in ("direct", "-") else route
+        records.lightpaths.append(Lit(source, target, route, channel, fibres, listing.place(row)))
+        records.duplex |= bool(truth(listing, row, "duplex"))
+    if not ours:
+        listing.report("lightpaths", records)

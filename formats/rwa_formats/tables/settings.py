@@ -1,0 +1,29 @@
+"""A sheet of settings: a name and its value to a row."""
+
+from __future__ import annotations
+
+from rwa import InputError
+from rwa.formats import Records, folded
+from rwa_formats.tables.cells import Table
+
+
+def read(table: Table, records: Records) -> None:
+    unused = []
+    for row in table.rows:
+        name, value = [*(cell.strip() for cell in row.cells if cell.strip()), ""][:2]
+        match folded(name).replace("_", " ") if value else "":
+            case "wavelengths" | "wavelengths per fibre" | "channels" | "slots":
+                records.wavelengths = table.number(value, name, row.place)  # type: ignore[assignment]
+            case "duplex":
+                if folded(value) not in ("yes", "no", "true", "false"):
+                    raise InputError(f"{row.place}: duplex must be yes or no, not {value[:40]!r}")
+                records.duplex = folded(value) in ("yes", "true")
+            case "name":
+                records.name = value
+            case "" | "setting":
+                pass
+            case _:
+                unused.append(name)
+    if unused:
+        records.notes.append(f"sheet {table.sheet!r}: settings not used: {', '.join(unused[:10])}")
+    records.tables.append({"sheet": table.sheet, "role": "settings", "columns": {}})

@@ -1,0 +1,105 @@
+"""Giving a workbook's sheets their roles, from names and headers together, before any is read."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from rwa import InputError
+from rwa.formats import Choices, folded
+from rwa_formats.tables import lightpaths, matrices, sites
+from rwa_formats.tables.cells import Table
+from rwa_formats.tables.listing import Listing, quoted_headers
+from rwa_formats.tables.vocabulary import tokens
+
+ROLES = ("links", "sites", "demands", "lightpaths", "settings")
+_NAMES = {
+    "none": "distance cost price latency delay loss eqpt equipment amplifier summary blocked old backup archive note "
+    "readme cover assumption km length multicast route load",
+    "lightpaths": "lightpath existing lit",
+    "demands": "demand traffic service circuit request order forecast bedarf verkehr trafic trafico",
+    "links": "link span fibre fiber edge cable trunk section segment topology strecke strecken liaison enlace",
+    "sites": "site node location city citie station pop office standort standorte knoten noeud nodo",
+    "settings": "setting",
+}
+_OF_LINKS = frozenset({"length", "pairs", "unavailable", "link_id"})
+_OF_DEMANDS = frozenset({"count", "demand", "rate", "demand_id", "max_hops", "max_km", "priority", "rank"})
+_NAMED, _BY_HEADERS, _POSSIBLE, _UNLIKELY = 4, 3, 2, 1
+
+
+def named_role(title: str) -> str | None:
+    words = {word.removesuffix("s") for word in tokens(title)}
+    if {"in", "service"} <= words:
+        return "lightpaths"
+    return next((role for role, names in _NAMES.items() if words & set(names.split())), None)
+
+
+def by_headers(listing: Listing) -> str | None:
+    """Links or demands, where the headers of a list with two ends tell."""
+    roles = listing.roles
+    if roles & {"demand", "demand_id", "max_hops", "max_km"} and not roles & {"link_id", "pairs"}:
+        return "demands"
+    links, demands = bool(roles & _OF_LINKS), bool(roles & _OF_DEMANDS)
+    return (
+        "links"
+        if links and (not demands or roles & {"link_id", "pairs"})
+        else "demands"
+        if demands and not links
+        else None
+    )
+
+
+def _fitness(table: Table, columns: Choices) -> dict[str, int]:
+    """By role, how well the sheet suits it."""
+    named, listing = named_role(table.sheet), Listing.with_ends(table, columns)
+    if named == "settings":
+        return {"settings": _NAMED}
+    if lightpaths.listing_of(table, columns) and named not in ("links", "sites"):
+        return {
+            "lightpaths": _NAMED if named == "lightpaths" else _BY_HEADERS,
+            "demands": _UNLIKELY * (named == "demands"),
+        }
+    if listing:
+        told = by_headers(listing)
+        if named in ("links", "demands"):
+            return {named: _NAMED + (told == named)}
+        if named == "none":
+            return {"links": _UNLIKELY * (told == "links")}
+        if named == "lightpaths" and told != "links":
+            return {"demands": _BY_HEADERS}
+        return {told: _BY_HEADERS} if told else {"links": _POSSIBLE, "demands": _UNLIKELY}
+    if named == "none":
+        return {}
+    if (listed := sites.listing_of(table, columns)) and named != "demands":
+        placed = "latitude" in listed.roles
+        if placed or named == "sites":
+            return {"sites": _POSSIBLE * (named == "sites") + placed}
+    if matrices.looks_like_one(table) and named in ("demands", None):
+        return {"demands": _NAMED if named else _UNLIKELY}
+    # Its headers are not understood. That is an error, and no reason to take a sheet that merely could be links.
+    return {"links": _BY_HEADERS} if named == "links" and len(table.rows) > 1 else {}
+
+
+def assign(tables: Sequence[Table], wanted: Collection[str], sheets: Choices, columns: Choices) -> dict[str, Table]:
+    """By role, its sheet. A role that two sheets suit equally is refused."""
+    sheets.check_roles(ROLES)
+    chosen = {role: table for table in tables if (role := sheets.role_of(table.sheet))}
+    off = {
+        role for role, name in sheets.pairs if folded(name) == "none" and role not in chosen and sheets.role_of(name)
+    }
+    free = {table.sheet: (table, _fitness(table, columns)) for table in tables if table not in chosen.values()}
+    roles = [role for role in ROLES if role in wanted or (role in ("sites", "settings") and "links" in wanted)]
+    for role in roles:
+        # Beside links, a sheet must say that it is traffic: it might as well hold distances.
+        least = _POSSIBLE if role == "demands" and "links" in wanted else _UNLIKELY
+        best = max((fitness.get(role, 0) for _, fitness in free.values()), default=0)
+        if role in chosen or role in off or best < least:
+            continue
+        suited = [table for table, fitness in free.values() if fitness.get(role) == best]
+        if len(suited) > 1 and "links" in chosen:  # as with "Layer 1 - Links" and "Layer 1 - Demands"
+            shared = {table.sheet: len({*tokens(table.sheet)} & {*tokens(chosen["links"].sheet)}) for table in suited}
+            suited = [table for table in suited if shared[table.sheet] == max(shared.values())]
+        if len(suited) > 1:
+            found = "; ".join(f"{table.sheet!r} has {quoted_headers(table)}" for table in suited[:4])
+            raise InputError(f"several sheets could hold the {role} ({found}); choose with --sheet {role}=NAME")
+        chosen[role] = free.pop(suited[0].sheet)[0]
+    return {role: chosen[role] for role in roles if role in chosen}

@@ -1,0 +1,30 @@
+"""Excel workbooks."""
+
+from __future__ import annotations
+
+from rwa import InputError, Instance
+from rwa.formats import Records, Source, Written
+from rwa_formats import tables
+from rwa_formats.tables.cells import Table
+from rwa_formats.workbooks import gnpy, template, xls, xlsx
+
+
+class Xlsx:
+    """Excel workbooks, .xls too: sites, links and demands as one document; also GNPy's and Net2Plan's."""
+
+    extensions = (".xlsx", ".xlsm", ".xls")
+
+    def recognises(self, source: Source) -> float:
+        return 0.9 * source.data.startswith((xlsx.MARK, xls.MARK))
+
+    def read(self, source: Source) -> Records:
+        sheets = (xls if source.data.startswith(xls.MARK) else xlsx).sheets(source.data)
+        found = [Table(rows, decimal_comma=False, sheet=title) for title, rows in sheets.items()]
+        if not (found := [table for table in found if table.rows]):
+            raise InputError("the workbook is empty")
+        if gnpy.recognises(found) and not source.sheets.pairs and "lightpaths" not in source.wanted:
+            return gnpy.read(found, source)
+        return tables.read_sheets(found, source)
+
+    def write(self, instance: Instance, origin: Records | None) -> Written:
+        return template.written(instance)

@@ -1,0 +1,48 @@
+"""An instance as a workbook that reads back the same, and shows every column that a planner may fill in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from rwa import Fibre, Instance
+from rwa.formats import Written, workbook_of
+
+
+def written(instance: Instance) -> Written:
+    drawn = any(node.x is not None for node in instance.nodes)
+    sheets: dict[str, list[list[Any]]] = {
+        "Sites": [
+            ["Site", "Latitude", "Longitude", *["X", "Y"] * drawn],
+            *([node.id, node.latitude, node.longitude, *[node.x, node.y] * drawn] for node in instance.nodes),
+        ],
+        "Links": [["Site A", "Site Z", "Length (km)", "Direction", "Unavailable"], *_links(instance.fibres)],
+        "Demands": [
+            ["Site A", "Site Z", "Lightpaths", "Weight", "Max hops", "Max km"],
+            *([d.source, d.target, d.count, d.weight, d.max_hops, d.max_km] for d in instance.demands),
+        ],
+        "Settings": [
+            ["Setting", "Value"],
+            ["Name", instance.name or None],
+            ["Wavelengths", instance.wavelengths],
+            ["Duplex", "yes" if instance.duplex else "no"],
+        ],
+    }
+    padded = any(node.id != node.id.strip() for node in instance.nodes)
+    return Written(workbook_of(sheets), ["spaces around node names"] * padded)
+
+
+def _links(fibres: Sequence[Fibre]) -> Iterator[list[Any]]:
+    at = 0
+    while at < len(fibres):
+        fibre = fibres[at]
+        paired = tuple(fibres[at + 1 : at + 2]) == (replace(fibre, source=fibre.target, target=fibre.source),)
+        yield [fibre.source, fibre.target, fibre.length_km, "both" if paired else "one-way", _ranges(fibre.unavailable)]
+        at += 1 + paired
+
+
+def _ranges(wavelengths: Sequence[int]) -> str | None:
+    runs = ([w for _, w in run] for _, run in groupby(enumerate(wavelengths), lambda entry: entry[1] - entry[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs) or None

@@ -1,0 +1,124 @@
+"""A list of lightpaths in service, laid onto a network."""
+
+from __future__ import annotations
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from rwa.errors import InputError
+from rwa.files.folding import folded
+from rwa.files.names import Names
+from rwa.files.records import Lit, wavelengths_in
+from rwa.model.instance import Instance, fibres_between, reverse_fibres
+from rwa.model.plan import Certificate, Lightpath, Objective, Plan
+
+log = logging.getLogger("rwa")
+
+_SEPARATOR = re.compile(r"\s*(?:<?[-=]*>+|[|;,/\u2013\u2014\u2192\u2194]|-+|\bto\b)\s*|\s+")
+_PLAIN_SEPARATORS = (
+    r"<?[-=]*>+|[\u2192\u2194]",
+    r"\|",
+    ";",
+    ",",
+    r"\s[-\u2013\u2014]+\s",
+    "/",
+    r"[-\u2013\u2014]+",
+    r"\s+",
+)
+
+
+@dataclass(frozen=True)
+class LightpathList:
+    file: str
+    records: Sequence[Lit]
+    duplex: bool
+
+    def laid_on(self, instance: Instance, aliases: Mapping[str, str]) -> Plan:
+        """As a plan for the instance that claims nothing."""
+        layer, lightpaths = _Layer(instance, aliases), []
+        for record in self.records:
+            try:
+                lightpaths += layer.lay(record)
+            except InputError as error:
+                raise InputError(f"{self.file}: {record.place}: {error}") from error
+        if layer.ways_back:
+            log.warning("%d listed lightpaths are the way back of another, and count with it", layer.ways_back)
+        network = replace(instance, duplex=instance.duplex or self.duplex)
+        return Plan(network, Objective.MAX_ACCEPTED, 0, "feasible", 0, 0, 0, Certificate(()), tuple(lightpaths))
+
+
+class _Layer:
+    def __init__(self, instance: Instance, aliases: Mapping[str, str]) -> None:
+        self._instance, self._between = instance, fibres_between(instance.fibres)
+        self._names = Names([node.id for node in instance.nodes], aliases)
+        self._reverse = reverse_fibres(instance.fibres) if instance.duplex else [None] * len(instance.fibres)
+        self._neighbours = defaultdict(list)
+        for source, target in self._between:
+            self._neighbours[source].append((folded(target), target))
+        self._taken = {(at, w) for at, fibre in enumerate(instance.fibres) for w in fibre.unavailable}
+        self._one_way: set[tuple[int, tuple[str, ...]]] = set()
+        self.ways_back = 0
+
+    def lay(self, record: Lit) -> list[Lightpath]:
+        nodes, laid = self._route(record), []
+        for wavelength in wavelengths_in(record.channel, "the channel"):
+            if self._instance.duplex and (wavelength, nodes[::-1]) in self._one_way:
+                self._one_way.remove((wavelength, nodes[::-1]))
+                self.ways_back += 1
+                continue
+            if not record.fibres:
+                self._one_way.add((wavelength, nodes))
+            given = record.fibres if len(record.fibres) == len(nodes) - 1 else [-1] * (len(nodes) - 1)
+            fibres = tuple(self._fibre(hop, hint, wavelength) for hop, hint in zip(pairwise(nodes), given, strict=True))
+            laid.append(Lightpath(nodes[0], nodes[-1], wavelength, nodes, fibres))
+        return laid
+
+    def _fibre(self, hop: tuple[str, str], hint: int, wavelength: int) -> int:
+        """Of parallel fibres, the one named, or else the first on which the wavelength is free."""
+        if not (parallel := self._between.get(hop)):
+            raise InputError(f"no fibre runs from {hop[0]} to {hop[1]}; give the route site by site")
+        free = [fibre for fibre in parallel if (fibre, wavelength) not in self._taken]
+        fibre = hint if hint in free else (free or parallel)[0]
+        self._taken |= {(taken, wavelength) for taken in (fibre, self._reverse[fibre]) if taken is not None}
+        return fibre
+
+    def _route(self, record: Lit) -> tuple[str, ...]:
+        source, target = (self._names.node(end) if end else None for end in (record.source, record.target))
+        # Names may hold any separator, so the text is first matched against the network's own links.
+        walked = self._walk(source, folded(record.route)) if source else None
+        nodes = walked or self._split(record.route)
+        if source and target and nodes[:1] == [target] and nodes[-1:] == [source]:
+            nodes.reverse()
+        if source and nodes[:1] != [source]:
+            nodes.insert(0, source)
+        if target and nodes[-1:] != [target]:
+            nodes.append(target)
+        if len(nodes) < 2:
+            raise InputError("a lightpath needs its two ends, or a route")
+        return tuple(nodes)
+
+    def _walk(self, source: str, text: str) -> list[str] | None:
+        if not text.startswith(folded(source)):
+            return None
+        walks = [([source], len(folded(source)))]
+        while walks:
+            nodes, read = walks.pop()
+            if read == len(text):
+                return nodes
+            for gap in (" > ", found[0] if (found := _SEPARATOR.match(text, read)) else None):
+                for name, node in self._neighbours[nodes[-1]] if gap else ():
+                    if node not in nodes and text.startswith(f"{gap}{name}", read):
+                        walks.append(([*nodes, node], read + len(f"{gap}{name}")))
+                if gap and text.startswith(gap, read):
+                    break
+        return None
+
+    def _split(self, text: str) -> list[str]:
+        if not text or self._names.knows(text):
+            return [self._names.node(text)] if text else []
+        splits = [[part.strip() for part in re.split(mark, text)] for mark in _PLAIN_SEPARATORS]
+        return [self._names.node(part) for part in max(splits, key=lambda parts: sum(map(self._names.knows, parts)))]
