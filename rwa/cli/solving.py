@@ -76,9 +76,9 @@ def solve(
 
     failure = common.write_all(plan, outputs)
     if json:
-        from rwa.model.documents import plan_document
+        from rwa.model.documents import plan_text
 
-        terminal.document(plan_document(plan))
+        print(plan_text(plan), flush=True)
     else:
         _summarise(plan)
     if failure:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
 from rwa.kernels.continuity import next_opening, spectrum_of
 from rwa.kernels.routes import Graph, grow_tree, scratch_for
+from rwa.model.bulk import records_from_columns
 from rwa.model.plan import Blocked
 from rwa.problem import Assignment, Problem, network
 from rwa.stop import Stop, Stopped
@@ -71,10 +73,22 @@ class Reasons:
         for position in problem.unroutable.tolist():
             entries[position] = self.unroutable(position, hurried=stop.due)
         short = _shortfall(problem, self._assignment)
-        for demand in np.flatnonzero(short).tolist():
-            asked = instance.demands[position := int(problem.positions[demand])]
-            why = self._why(demand) if demand < tried and not stop.due else _UNDECIDED
-            entries[position] = Blocked(asked.source, asked.target, int(short[demand]), *why, position)
+        demands = np.flatnonzero(short).tolist()
+        positions = problem.positions[demands].tolist()
+        asked = [instance.demands[position] for position in positions]
+        whys = [self._why(demand) if demand < tried and not stop.due else _UNDECIDED for demand in demands]
+        blocked = records_from_columns(
+            Blocked,
+            len(demands),
+            source=(demand.source for demand in asked),
+            target=(demand.target for demand in asked),
+            count=short[demands].tolist(),
+            reason=(why[0] for why in whys),
+            cause=(why[1] for why in whys),
+            fibres=(why[2] for why in whys),
+            demand=map(self._named, positions) if problem.shared_pairs else repeat(None),
+        )
+        entries.update(zip(positions, blocked, strict=True))
         return [entries[position] for position in sorted(entries)]
 
     def unroutable(self, position: int, hurried: bool = False) -> Blocked:
@@ -87,7 +101,13 @@ class Reasons:
         else:
             over = " over fibres that have a reverse" if problem.instance.duplex else ""
             reason, cause = f"no route leads from {asked.source} to {asked.target}{over}", "no-route"
-        return Blocked(asked.source, asked.target, asked.count - self._kept[position], reason, cause, (), position)
+        return Blocked(
+            asked.source, asked.target, asked.count - self._kept[position], reason, cause, (), self._named(position)
+        )
+
+    def _named(self, position: int) -> int | None:
+        asked = self._problem.instance.demands[position]
+        return position if (asked.source, asked.target) in self._problem.shared_pairs else None
 
     def _joined(self, source: str, target: str) -> bool:
         problem, node = self._problem, self._numbers[source]

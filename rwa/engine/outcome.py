@@ -1,8 +1,8 @@
 """From the solver's arrays to a `Plan`."""
 
-from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,12 @@ from rwa import __version__
 from rwa.engine.blocking import Reasons, topped_up
 from rwa.engine.squeeze import Method
 from rwa.errors import RwaError
+from rwa.model.bulk import records_from_columns
 from rwa.model.plan import Certificate, Lightpath, Milestone, Plan
 from rwa.problem import Assignment, Problem
 from rwa.scoreboard import relative_gap
 from rwa.stop import Stop
+from rwa.verification import blocked as _loaded_before_a_stop  # noqa: F401
 from rwa.verification import check
 
 
@@ -38,8 +40,7 @@ def plan_of(outcome: Outcome, method: Method, clock: Stop, patience: float) -> P
         blocked = Reasons(problem, assignment).blocked(tried, Stop(patience))
     value = problem.value(assignment)
 
-    pairs = Counter((demand.source, demand.target) for demand in problem.instance.demands)
-    shared = {pair for pair, count in pairs.items() if count > 1}
+    shared = problem.shared_pairs
     existing = [
         path if (path.source, path.target) in shared else replace(path, demand=None) for path in problem.existing
     ]
@@ -56,9 +57,7 @@ def plan_of(outcome: Outcome, method: Method, clock: Stop, patience: float) -> P
         gap=relative_gap(value, bound),
         certificate=Certificate(tuple(fibre_prices.tolist())),
         lightpaths=(*existing, *lightpaths_of(problem, assignment, shared)),
-        blocked=tuple(
-            entry if (entry.source, entry.target) in shared else replace(entry, demand=None) for entry in blocked
-        ),
+        blocked=tuple(blocked),
         formulation=method.name,
         solver=method.backends.last_used,
         seconds=seconds,
@@ -78,19 +77,22 @@ def plan_of(outcome: Outcome, method: Method, clock: Stop, patience: float) -> P
 def lightpaths_of(problem: Problem, assignment: Assignment, shared: Container[tuple[str, str]]) -> list[Lightpath]:
     """Only those of the `shared` pairs name their demand."""
     names = np.array([node.id for node in problem.instance.nodes], object)
-    fibres, heads = problem.fibres[assignment.arcs].tolist(), names[problem.graph.head[assignment.arcs]].tolist()
-    ends, positions = np.cumsum(assignment.hops), problem.positions[assignment.demand]
+    fibres, heads = (tuple(by_arc[assignment.arcs].tolist()) for by_arc in (problem.fibres, names[problem.graph.head]))
+    positions, ends = problem.positions[assignment.demand], np.cumsum(assignment.hops)
     order = np.lexsort((assignment.wavelength, positions))
-    columns = (positions, assignment.wavelength + 1, ends - assignment.hops, ends)
-    lightpaths = []
-    for position, wavelength, start, end in zip(*(column[order].tolist() for column in columns), strict=True):
-        demand = problem.instance.demands[position]
-        named = position if (demand.source, demand.target) in shared else None
-        nodes = (demand.source, *heads[start:end])
-        lightpaths.append(
-            Lightpath(demand.source, demand.target, wavelength, nodes, tuple(fibres[start:end]), False, named)
-        )
-    return lightpaths
+    spans = list(map(slice, (ends - assignment.hops)[order].tolist(), ends[order].tolist()))
+    sources, targets = (names[end[assignment.demand[order]]].tolist() for end in problem.demands[:2])
+    served = zip(positions[order].tolist(), zip(sources, targets, strict=True), strict=True)
+    return records_from_columns(
+        Lightpath,
+        len(order),
+        source=sources,
+        target=targets,
+        wavelength=(assignment.wavelength[order] + 1).tolist(),
+        nodes=[(source,) + heads[span] for source, span in zip(sources, spans, strict=True)],
+        fibres=map(fibres.__getitem__, spans),
+        demand=[position if pair in shared else None for position, pair in served] if shared else repeat(None),
+    )
 
 
 def _thinned(history: Sequence[Milestone], most: int = 200) -> Sequence[Milestone]:

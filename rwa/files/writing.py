@@ -63,7 +63,7 @@ def _store(path: Path, data: bytes) -> None:
 
 def _plan_content(plan: Plan, kind: str) -> str | bytes:
     if kind == "json":
-        return documents.dumps(documents.plan_document(plan)) + "\n"
+        return documents.plan_text(plan) + "\n"
     from rwa.report import page, tables
 
     if kind == "xlsx":

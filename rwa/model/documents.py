@@ -43,7 +43,23 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     }
 
 
+class _Text(str):
+    """JSON that is already written."""
+
+
+def plan_text(plan: Plan) -> str:
+    """A solve saves many plans of one instance, so the instance's text is kept with it."""
+    kept = vars(plan.instance)
+    if "_text" not in kept:
+        kept["_text"] = _Text(dumps(instance_document(plan.instance), " "))
+    return dumps(_plan_members(plan, kept["_text"]))
+
+
 def plan_document(plan: Plan) -> dict[str, Any]:
+    return _plan_members(plan, instance_document(plan.instance))
+
+
+def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
     plain = ("objective", "wavelengths", "status", "value", "bound", "gap", "proof", "formulation", "solver", "seconds")
     return {
         "format": PLAN,
@@ -51,7 +67,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         **{name: getattr(plan, name) for name in plain},
         **{name: value for name in _PROVENANCE if (value := getattr(plan, name)) not in (None, "")},
         **plan.extras,
-        "instance": instance_document(plan.instance),
+        "instance": instance,
         "certificate": {"fibre_prices": list(plan.certificate.fibre_prices)},
         "lightpaths": _entries(plan.lightpaths),
         "blocked": _entries(plan.blocked),
@@ -62,6 +78,8 @@ def plan_document(plan: Plan) -> dict[str, Any]:
 def dumps(value: Any, indent: str = "") -> str:
     """JSON with one record to a line."""
     inner = indent + " "
+    if isinstance(value, _Text):
+        return value
     if isinstance(value, dict) and value:
         members = (f"{inner}{json.dumps(key)}: {dumps(member, inner)}" for key, member in value.items())
         return "{\n" + ",\n".join(members) + f"\n{indent}}}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from enum import StrEnum
 from functools import cached_property
@@ -94,6 +95,9 @@ class Problem:
         """By demand, its position in `instance.demands`."""
         self.unroutable = np.sort(order[~routable])
         self.fewest_hops = hops[routable].astype(np.int64)
+        pairs = Counter((demand.source, demand.target) for demand in listed)
+        self.shared_pairs = {pair for pair, count in pairs.items() if count > 1}
+        """Those with several demands."""
         self.weights, self._kept = Weights(listed), kept
         self.existing_weight = float(self.weights.total(kept))
 

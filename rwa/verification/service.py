@@ -53,14 +53,14 @@ class Service:
             self.faults.append((at, fault))
 
     def count_faults(self) -> Iterator[str]:
-        missing: Counter[tuple[str, str]] = Counter()
+        missing: dict[tuple[str, str], int] = defaultdict(int)
         may_block = self.plan.objective == Objective.MAX_ACCEPTED
         for demand, carried in zip(self.demands, self.served, strict=True):
             if carried > demand.count or (carried < demand.count and not may_block):
                 yield f"{demand.source} > {demand.target} has {carried} lightpaths, but asks for {demand.count}"
             if carried < demand.count:
                 missing[demand.source, demand.target] += demand.count - carried
-        listed: Counter[tuple[str, str]] = Counter()
+        listed: dict[tuple[str, str], int] = defaultdict(int)
         by_demand: Counter[int] = Counter()
         for entry in self.plan.blocked:
             pair = entry.source, entry.target
@@ -71,7 +71,8 @@ class Service:
                 yield f"a blocked entry for {entry.source} > {entry.target} names another pair's demand"
             elif entry.demand is not None:
                 by_demand[entry.demand] += entry.count
-        for source, target in sorted(pair for pair in {*missing, *listed} if missing[pair] != listed[pair]):
+        pairs = set() if missing == listed else {*missing, *listed}
+        for source, target in sorted(pair for pair in pairs if missing[pair] != listed[pair]):
             counts = f"{listed[source, target]} listed as blocked, but {missing[source, target]} not carried"
             yield f"{source} > {target} has {counts}"
         for position, count in by_demand.items():
