@@ -8,20 +8,22 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rwa.base.version import __version__ as __version__
+
 if TYPE_CHECKING:
+    from rwa.base.errors import InputError, Interrupted, NoPlanError, PluginError, RwaError, SolverError
+    from rwa.base.registry import plugins
     from rwa.engine.api import Progress, bound, compare, solve
-    from rwa.errors import InputError, Interrupted, NoPlanError, PluginError, RwaError, SolverError
     from rwa.files.paths import verify
     from rwa.files.reading import read, read_plan
     from rwa.files.writing import write
-    from rwa.model.instance import Demand, Fibre, Instance, Node
+    from rwa.model.instance import Instance
+    from rwa.model.parts import Demand, Fibre, Node
     from rwa.model.plan import Blocked, Bound, Certificate, Lightpath, Objective, Plan
-    from rwa.registry import plugins
-    from rwa.study.points import SweepPoint
+    from rwa.model.points import SweepPoint
     from rwa.study.sweeping import sweep
     from rwa.verification import Verdict
 
-__version__ = "0.1.0"
 
 __all__ = [
     "Blocked",
@@ -56,15 +58,15 @@ __all__ = [
 
 # Lightest first: a name is looked up in this order, so that reading a file never loads the compiler.
 _HOMES = (
-    "errors",
+    "base.errors",
     "model.instance",
     "model.plan",
-    "registry",
+    "base.registry",
     "files.reading",
     "files.writing",
     "verification",
     "files.paths",
-    "study.points",
+    "model.points",
     "study.sweeping",
     "engine.api",
 )

@@ -1,4 +1,4 @@
-from rwa.cli import main
+from rwa.cli.main import main
 
 if __name__ == "__main__":
     main()

@@ -1,8 +1,9 @@
 """Everything that a file format needs. docs/plugins.md shows the way."""
 
-from rwa import limits
+from rwa.base import limits
 from rwa.files.choices import Choices
 from rwa.files.folding import folded
+from rwa.files.interpretation import great_circle_km
 from rwa.files.quantities import Quantity, Unit
 from rwa.files.records import (
     Format,
@@ -19,7 +20,6 @@ from rwa.files.records import (
     number,
     wavelengths_in,
 )
-from rwa.files.rules import great_circle_km
 from rwa.files.source import Source
 from rwa.model.documents import dumps, instance_document, instance_entries
 from rwa.report.cells import as_text, from_text

@@ -1,13 +1,13 @@
 """Everything that a formulation, a pricing strategy or an LP back end needs. docs/plugins.md shows the way."""
 
+from rwa.base.stop import Stop, Stopped
 from rwa.colgen.columns import Configuration, Route
 from rwa.colgen.formulation import ColumnGeneration
 from rwa.colgen.master import Master
 from rwa.colgen.task import Priced, Pricer, PricingTask, TooManyRoutes
+from rwa.formulation.run import Formulation, LpBound, Run
 from rwa.lp.program import ModelTooLarge, Program, Session, Solution, Solver, SolverFailure
 from rwa.problem import Constraint, Problem
-from rwa.run import Formulation, LpBound, Run
-from rwa.stop import Stop, Stopped
 
 __all__ = [
     "ColumnGeneration",

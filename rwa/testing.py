@@ -16,17 +16,18 @@ from pathlib import Path
 import numpy as np
 
 import rwa
-from rwa import registry
+from rwa.base import registry
+from rwa.base.stop import Stop
 from rwa.colgen.columns import Column, root_groups
 from rwa.colgen.task import PricingTask
+from rwa.formulation.run import Run
 from rwa.lp.backends import Backends
 from rwa.lp.program import Program
-from rwa.model.instance import Demand, Fibre, Instance, Node
+from rwa.model.instance import Instance
+from rwa.model.parts import Demand, Fibre, Node
 from rwa.model.plan import Objective
 from rwa.problem import Problem
-from rwa.run import Run
-from rwa.scoreboard import Scoreboard
-from rwa.stop import Stop
+from rwa.problem.incumbent import Incumbent
 
 __all__ = ["check_format", "check_formulation", "check_pricer", "check_solver"]
 
@@ -59,7 +60,7 @@ def check_pricer(name: str) -> None:
         problem = Problem(instance, Objective.MAX_ACCEPTED)
         if not problem.constraints <= set(plugin.supports):
             continue
-        run = Run(problem, "", True, name, random, None, Scoreboard(problem, Stop()), Backends("highs"), math.inf)
+        run = Run(problem, "", True, name, random, None, Incumbent(problem, Stop()), Backends("highs"), math.inf)
         for task in _tasks(problem, random):
             best, found = _best_by_enumeration(task), plugin.price(task, run)
             values = [task.value(configuration) for configuration in found.configurations]

@@ -71,11 +71,13 @@ class Layer:
     def _conserve(self) -> None:
         program, graph, nodes = self._program, self._problem.graph, self._problem.nodes
         leaves = graph.tail[self._arc] != self._sources[self._commodity]
-        places = np.concatenate([
-            self._commodity * nodes + graph.head[self._arc],
-            (self._commodity * nodes + graph.tail[self._arc])[leaves],
-            self._served_commodity * nodes + self._problem.demands.target[self.served_demand],
-        ])  # fmt: skip
+        places = np.concatenate(
+            [
+                self._commodity * nodes + graph.head[self._arc],
+                (self._commodity * nodes + graph.tail[self._arc])[leaves],
+                self._served_commodity * nodes + self._problem.demands.target[self.served_demand],
+            ]
+        )
         distinct, row = np.unique(places, return_inverse=True)
         signs = np.where(np.arange(len(places)) < len(self.flow), 1, -1)
         program.put(

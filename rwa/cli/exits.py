@@ -10,8 +10,8 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from rwa.base.errors import NoPlanError, PluginError, RwaError
 from rwa.cli import streams
-from rwa.errors import NoPlanError, PluginError, RwaError
 
 FAULT, BAD_INPUT, NO_PLAN, BUG, INTERRUPTED = 1, 2, 3, 70, 130
 _SIGNALS = [signal.SIGINT, signal.SIGTERM]

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from rwa.cli import terminal
-from rwa.report.words import figure
+from rwa.objectives.wording import figure
 
 if TYPE_CHECKING:
     from rwa.engine.api import Progress

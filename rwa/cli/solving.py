@@ -97,17 +97,19 @@ def _checkpoint(plan: "rwa.Plan", outputs: list[Path]) -> None:
 
 
 def _summarise(plan: "rwa.Plan") -> None:
+    from rwa.objectives import GOALS
+    from rwa.objectives.wording import counted
     from rwa.report import words
     from rwa.verification import verdict_on
 
     instance = plan.instance
-    size = f"{words.counted(len(instance.nodes), 'node')}, {words.counted(len(instance.fibres), 'fibre')}"
+    size = f"{counted(len(instance.nodes), 'node')}, {counted(len(instance.fibres), 'fibre')}"
     terminal.say(f"{instance.name}: {size}, {plan.objective}, {plan.seconds:.2f} s")
     terminal.say(f"{words.result(plan)}.", "bold")
     verdict = verdict_on(plan)
     terminal.say(f"{words.proof(plan, verdict)}.", "bold blue" if plan.status == "optimal" else "yellow")
     if kept := sum(path.existing for path in plan.lightpaths):
-        terminal.say(f"Kept {words.counted(kept, 'existing lightpath')} in place.")
+        terminal.say(f"Kept {counted(kept, 'existing lightpath')} in place.")
     causes: Counter[str] = Counter()
     for entry in plan.blocked:
         causes[entry.cause] += entry.count
@@ -115,7 +117,7 @@ def _summarise(plan: "rwa.Plan") -> None:
         terminal.say(
             "Blocked: " + ", ".join(f"{count:,} {_CAUSES[cause]}" for cause, count in causes.most_common()) + "."
         )
-    elif plan.objective != "max-accepted":
+    elif not GOALS[plan.objective].maximising:
         terminal.say(f"Accepted {instance.requests:,}, blocked 0.")
     if bottlenecks := words.bottlenecks(plan):
         which = f" (the {_RANKED} dearest of {len(bottlenecks)})" if len(bottlenecks) > _RANKED else ""

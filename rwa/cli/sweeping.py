@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import rwa
-from rwa import limits
+from rwa.base import limits
 from rwa.cli import common, exits, terminal
 from rwa.cli import options as o
 from rwa.cli.groups import Method, Planning, Reading, Searching, Talk, expanded
@@ -47,7 +47,7 @@ def sweep(
 ) -> None:
     """Blocking against the number of wavelengths. Run it again to resume."""
     from rwa.cli.progress import sweep_progress
-    from rwa.study.points import heading
+    from rwa.model.points import heading
     from rwa.study.store import default_folder
 
     terminal.configure(talk.quiet, talk.verbose)

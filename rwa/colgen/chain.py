@@ -3,12 +3,12 @@
 import logging
 from functools import partial
 
-from rwa import registry
+from rwa.base import registry
+from rwa.base.errors import PluginError, RwaError
+from rwa.base.stop import Stopped
 from rwa.colgen.task import Priced, Pricer, PricingTask, TooManyRoutes
-from rwa.errors import PluginError, RwaError
+from rwa.formulation.run import Run, require_support
 from rwa.problem import Problem
-from rwa.run import Run, require_support
-from rwa.stop import Stopped
 
 log = logging.getLogger("rwa")
 

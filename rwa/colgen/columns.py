@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.model.plan import Objective
 from rwa.problem import Assignment, Problem
 
 Route = tuple[int, ...]
@@ -93,4 +92,4 @@ def root_groups(problem: Problem, wavelengths: int, capped: bool) -> list[Group]
 
 def deciding_features(problem: Problem) -> int:
     """How many leading features fix a column's place in the master: links count only where their load does."""
-    return len(problem.positions) + problem.links * (problem.objective == Objective.MIN_CONGESTION)
+    return len(problem.positions) + problem.links * problem.goal.limits_load

@@ -8,16 +8,16 @@ from contextlib import suppress
 
 import numpy as np
 
+from rwa.base.stop import Stopped
 from rwa.colgen import tree
 from rwa.colgen.chain import Chain
 from rwa.colgen.columns import root_groups
 from rwa.colgen.loop import Generator, Relaxation
 from rwa.colgen.master import Identity, Master
 from rwa.colgen.rounding import WHOLE, dive, solve_integer_master
+from rwa.formulation.run import LpBound, Run
 from rwa.model.plan import Objective
 from rwa.problem import Constraint
-from rwa.run import LpBound, Run
-from rwa.stop import Stopped
 
 
 class ColumnGeneration:
@@ -81,7 +81,7 @@ class ColumnGeneration:
     def _root(self, run: Run) -> tuple[Generator, Relaxation]:
         run.phase("column generation")
         generator = Generator(run, self, Chain(run.pricing, self.priced_as, run.problem))
-        trivial = run.problem.base_value if run.problem.objective != Objective.MIN_WAVELENGTHS else 0
+        trivial = 0 if run.problem.goal.counts_wavelengths else run.problem.base_value
         if run.problem.maximising:
             trivial += float(run.problem.demands.requests @ run.problem.demands.weight)
         groups = root_groups(run.problem, run.wavelengths, self.capped)

@@ -14,10 +14,9 @@ from rwa.colgen.chain import Chain
 from rwa.colgen.columns import Column, Group, columns_of
 from rwa.colgen.master import Identity, Master
 from rwa.colgen.task import Priced, PricingTask
+from rwa.formulation.run import Run
 from rwa.lp.program import SolverFailure
-from rwa.model.plan import Objective
 from rwa.problem import Assignment
-from rwa.run import Run
 
 _WORTH_ADDING = 1e-8
 _MET = 1e-7
@@ -69,7 +68,7 @@ class Generator:
     def start_from_flow(self, relaxation: Relaxation) -> None:
         """Centre the duals where the flow prices put them: each prize is the priced distance."""
         problem, flow, master = self.problem, self.run.flow, relaxation.master
-        if flow is not None and problem.objective in (Objective.MAX_ACCEPTED, Objective.MIN_WAVELENGTHS):
+        if flow is not None and problem.goal.ignores_routes:
             distance = problem.route_costs(flow.prices)
             prizes = np.minimum(distance, problem.demands.weight) if problem.maximising else distance
             relaxation.centre = master.duals_for(prizes)
@@ -167,7 +166,7 @@ class Generator:
 
     def _column(self, group: Group, task: PricingTask, configuration: tuple) -> Column | None:
         """The configuration as a column, filled up where columns are maximal; None if the group forbids it."""
-        if self.statement.maximal and self.problem.objective in (Objective.MAX_ACCEPTED, Objective.MIN_WAVELENGTHS):
+        if self.statement.maximal and self.problem.goal.ignores_routes:
             filling = replace(task, prize=self.problem.demands.weight)
             configuration = filling.pack(int(self.run.random.integers(2**31)), noise=0.5, start=configuration)
         if self.problem.lopsided:  # a pricer may measure a route one way only

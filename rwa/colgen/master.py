@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 
 from rwa.colgen.columns import Column, Group, deciding_features
 from rwa.colgen.task import PricingTask
+from rwa.formulation.run import Run
 from rwa.lp.program import Program
-from rwa.model.plan import Objective
-from rwa.run import Run
 
 Identity = Literal["counts", "routes"]
 
@@ -36,7 +35,7 @@ class Master:
         self._demand_rows = self._link_rows = self._uncovered = np.empty(0, int)
         self._coefficient = 1.0
         self._gain = np.zeros(len(self.problem.positions))
-        self._hop_cost = self._lighting_cost = 0.0
+        self._link_cost, self._lighting_cost = np.zeros(self.problem.links), 0.0
         self.worst = math.inf
         """A value that no plan which carries every request exceeds."""
 
@@ -50,18 +49,17 @@ class Master:
         problem, program, requests = self.problem, self.program, self.problem.demands.requests
         self.link_demands(program.rows(len(requests), lower=requests, upper=requests if exactly else np.inf))
         wavelengths = sum(group.size for group in self.groups)
-        match problem.objective:
-            case Objective.MIN_WAVELENGTHS:
-                self._lighting_cost, self.worst = 1.0, wavelengths
-            case Objective.MIN_CONGESTION:
-                self.worst = min(wavelengths, problem.base_value + problem.requests)
-                self._link_rows = program.rows(problem.links, upper=-problem.existing_load)
-                peak = program.variables(1, gain=-1, upper=wavelengths + problem.base_value, integer=True)
-                program.put(self._link_rows, peak, -1)
-            case _:
-                self._hop_cost = problem.hop_load
-                hops = min(wavelengths * problem.links, problem.requests * problem.nodes)
-                self.worst = problem.base_value + hops * problem.hop_load
+        if problem.goal.counts_wavelengths:
+            self._lighting_cost, self.worst = 1.0, wavelengths
+        elif problem.goal.limits_load:
+            self.worst = min(wavelengths, problem.base_value + problem.requests)
+            self._link_rows = program.rows(problem.links, upper=-problem.existing_load)
+            peak = program.variables(1, gain=-1, upper=wavelengths + problem.base_value, integer=True)
+            program.put(self._link_rows, peak, -1)
+        else:
+            self._link_cost = problem.goal.link_cost
+            hops = min(wavelengths * problem.links, problem.requests * problem.nodes)
+            self.worst = problem.base_value + hops * self._link_cost.max()
         # Leaving a request out costs more than any plan, so the master is always feasible and no optimum moves.
         self._uncovered = program.variables(len(requests), gain=-2 * self.worst - 2, upper=requests)
         program.put(self._demand_rows, self._uncovered)
@@ -94,11 +92,14 @@ class Master:
     def _key(self, at: int, column: Column) -> Hashable:
         if self._identity == "routes":
             return at, column.lightpaths
-        return at, column.features[: deciding_features(self.problem)].tobytes(), column.hops * self._hop_cost
+        return at, column.features[: deciding_features(self.problem)].tobytes(), self.route_cost(column)
+
+    def route_cost(self, column: Column) -> float:
+        return float(self._link_cost @ column.features[len(self._gain) :])
 
     def _profit(self, column: Column) -> float:
         earned = float(self._gain @ column.features[: len(self._gain)])
-        return earned - self._hop_cost * column.hops - self._lighting_cost * bool(column.hops)
+        return earned - self.route_cost(column) - self._lighting_cost * bool(column.hops)
 
     def weights(self, x: np.ndarray) -> np.ndarray:
         """By column, its share of a solution."""
@@ -114,7 +115,7 @@ class Master:
         """A profit in the objective's terms."""
         if self.problem.maximising:
             return self.problem.base_value + profit
-        return (self.problem.base_value if self._hop_cost else 0) - profit
+        return (self.problem.base_value if self.problem.goal.shape == "cost" else 0) - profit
 
     def signed(self, duals: np.ndarray) -> np.ndarray:
         """The duals without the traces of wrong sign that tolerances leave."""
@@ -132,7 +133,7 @@ class Master:
     def task(self, at: int, duals: np.ndarray) -> PricingTask:
         """A group's pricing problem: a configuration above its threshold has a positive reduced profit."""
         group, demands = self.groups[at], len(self._gain)
-        toll = np.full(self.problem.links, self._hop_cost, float)
+        toll = self._link_cost.copy()
         if len(self._link_rows):
             toll += duals[self._link_rows] * (group.low[demands:] == 0)
         toll[group.high[demands:] == 0] = np.inf

@@ -4,8 +4,8 @@ import numpy as np
 
 from rwa.colgen.loop import Generator, Relaxation
 from rwa.colgen.master import Master
+from rwa.formulation.run import Run
 from rwa.problem import Assignment
-from rwa.run import Run
 
 WHOLE = 1e-6
 _MASTER_NODES = 200

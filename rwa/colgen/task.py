@@ -8,15 +8,14 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from rwa import limits
+from rwa.base import limits
+from rwa.base.errors import PluginError
 from rwa.colgen.columns import Configuration, Route
-from rwa.errors import PluginError
+from rwa.formulation.run import Run
 from rwa.kernels import packing
-from rwa.kernels.enumeration import TOO_MANY, Listing, list_routes
 from rwa.kernels.jit import seeded
-from rwa.kernels.routes import cheapest_route, grow_tree, scratch_for
-from rwa.problem import Constraint, Problem, network
-from rwa.run import Run
+from rwa.kernels.routes import scratch_for
+from rwa.problem import Constraint, Problem
 
 
 class TooManyRoutes(PluginError):
@@ -79,10 +78,20 @@ class PricingTask:
             length += self.scarcity * (scale / self.scarcity.max())
         bonus = links * (scale + float(self.toll[np.isfinite(self.toll)].max(initial=0)))
         arrays = packing.Packing(
-            self.prize.astype(float), self.least.astype(np.int64), self.most.astype(np.int64), self.toll.astype(float),
-            length, bonus, state, np.empty_like(state), np.empty(demands, np.int64), np.empty(demands),
-            np.empty(demands), np.empty(links), seeded(seed),
-        )  # fmt: skip
+            prize=self.prize.astype(float),
+            least=self.least.astype(np.int64),
+            most=self.most.astype(np.int64),
+            toll=self.toll.astype(float),
+            length=length,
+            bonus=bonus,
+            state=state,
+            saved=np.empty_like(state),
+            packed=np.empty(demands, np.int64),
+            score=np.empty(demands),
+            luck=np.empty(demands),
+            cost=np.empty(links),
+            stream=seeded(seed),
+        )
         packing.pack(problem.graph, problem.demands, arrays, float(noise), kicks, scratch_for(problem.graph))
         routes: dict[tuple[int, int], list[int]] = {}
         used = state[:, state[packing.DEMAND] != packing.EMPTY]
@@ -92,30 +101,10 @@ class PricingTask:
 
     def cheapest_route(self, demand: int, cost: np.ndarray) -> Route:
         """The demand's cheapest route within reach under a cost per link; empty if it has none."""
-        scratch = scratch_for(self.problem.graph)
-        hops = cheapest_route(self.problem.graph, self.problem.demands, int(demand), cost, scratch)[1]
-        return tuple(scratch.route[: max(hops, 0)][::-1].tolist())
+        return self.problem.ways.cheapest(demand, cost)
 
     def routes(self, cost: np.ndarray, ceilings: dict[int, float]) -> list[tuple[int, Route]]:
         """Every elementary route within reach of the given demands that costs at most the demand's ceiling."""
-        graph, nodes = self.problem.graph, self.problem.nodes
-        backward, scratch = network.turned(graph), scratch_for(graph)
-        hops, arcs = np.empty(limits.PATHS, np.int32), np.empty(limits.PATHS * min(nodes, 100), np.int32)
-        stack = (
-            np.empty(nodes, np.int32),
-            np.empty(nodes, np.int32),
-            np.empty(nodes),
-            np.empty(nodes),
-            np.zeros(nodes, bool),
-        )
-        found: list[tuple[int, Route]] = []
-        for demand, ceiling in ceilings.items():
-            grow_tree(backward, cost, int(self.problem.demands.target[demand]), -1, scratch)
-            listing = Listing(cost, scratch.distance, hops[len(found) :], arcs, *stack)
-            count = list_routes(graph, self.problem.demands, int(demand), float(ceiling), 200 * limits.PATHS, listing)
-            if count == TOO_MANY:
-                raise TooManyRoutes(f"more than {limits.PATHS:,} routes would have to be listed; use --pricing flow")
-            ends = np.cumsum(listing.hops[:count]).tolist()
-            flat = arcs[: ends[-1] if ends else 0].tolist()
-            found += [(int(demand), tuple(flat[start:end])) for start, end in zip([0, *ends], ends, strict=False)]
+        if (found := self.problem.ways.all_up_to(cost, ceilings)) is None:
+            raise TooManyRoutes(f"more than {limits.PATHS:,} routes would have to be listed; use --pricing flow")
         return found

@@ -96,7 +96,10 @@ class Tree:
         master, deciding = relaxation.master, deciding_features(self.problem)
         weights = master.weights(relaxation.x).copy()
         first: dict[tuple[int, bytes], int] = {}
-        for position in sorted(np.flatnonzero(weights > 0).tolist(), key=lambda p: master.columns[p][1].hops):
+        for position in sorted(
+            np.flatnonzero(weights > 0).tolist(),
+            key=lambda p: (master.route_cost(column := master.columns[p][1]), column.hops),
+        ):
             at, column = master.columns[position]
             keeper = first.setdefault((at, master.groups[at].features(column)[:deciding].tobytes()), position)
             if keeper != position:

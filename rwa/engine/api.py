@@ -9,23 +9,23 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from rwa import registry
+from rwa.base import registry
+from rwa.base.errors import Interrupted, NoPlanError, PluginError, RwaError
+from rwa.base.stop import Stop, Stopped
 from rwa.engine import earlier, setup
 from rwa.engine.cases import Cases
-from rwa.engine.crew import Crew
 from rwa.engine.options import Options
 from rwa.engine.outcome import plan_of
-from rwa.engine.squeeze import Squeeze
+from rwa.engine.schedule import Schedule
 from rwa.engine.warmup import warm_up
-from rwa.errors import Interrupted, NoPlanError, PluginError, RwaError
+from rwa.engine.workers import Workers
 from rwa.files.paths import InstanceOrPath, PlanOrPath, as_instance
 from rwa.files.reading import origin_of
+from rwa.formulation.run import LpBound
 from rwa.model.instance import Instance
 from rwa.model.plan import Bound, Plan
 from rwa.problem import Assignment
-from rwa.run import LpBound
-from rwa.scoreboard import Scoreboard, relative_gap
-from rwa.stop import Stop, Stopped
+from rwa.problem.incumbent import Incumbent, relative_gap
 
 log = logging.getLogger("rwa")
 
@@ -88,23 +88,23 @@ def solve(
         _heed(cancel)
         cases.watch()
         if cases.has_plan:
-            stop.deadline = cases.squeeze.board.stop.deadline = in_good_time
+            stop.deadline = cases.schedule.incumbent.stop.deadline = in_good_time
         if progress:
             progress(_progress(cases, stop))
         saver.save_if_due(cancel)
 
     try:
         while True:
-            if not (board := cases.squeeze.board).closed:
-                crew = Crew(board.stop, *cases.squeeze.jobs(options.thread_count))
-                crew.watch(tick)
+            if not (incumbent := cases.schedule.incumbent).closed:
+                workers = Workers(incumbent.stop, *cases.schedule.jobs(options.thread_count))
+                workers.watch(tick)
                 _heed(cancel)
-                crew.finish(lambda: board.closed)
+                workers.finish(lambda: incumbent.closed)
             if not cases.advance():
                 break
         plan = _plan(cases, stop, patience=stop.left / 2)
     except (KeyboardInterrupt, Stopped) as interrupt:
-        cases.squeeze.board.stop.request()
+        cases.schedule.incumbent.stop.request()
         if isinstance(interrupt, Interrupted) and interrupt.plan:
             raise
         if isinstance(interrupt, KeyboardInterrupt) or (cancel is not None and cancel.is_set()):
@@ -149,7 +149,7 @@ def _heed(cancel: threading.Event | None, plan: Plan | None = None) -> None:
 def _progress(cases: Cases, stop: Stop) -> Progress:
     value, bound = cases.value, cases.bound
     gap = None if value is None else relative_gap(value, bound)
-    return Progress(cases.squeeze.board.phase, value, bound, gap, stop.elapsed)
+    return Progress(cases.schedule.incumbent.phase, value, bound, gap, stop.elapsed)
 
 
 class _Saver:
@@ -165,7 +165,7 @@ class _Saver:
             self.save(cancel)
 
     def save(self, cancel: threading.Event | None = None) -> None:
-        best, stop = self._cases.squeeze.best(), self._stop
+        best, stop = self._cases.schedule.best(), self._stop
         if self._checkpoint and self._cases.has_plan and best is not self._saved:
             began = stop.elapsed
             plan = _plan(self._cases, stop)
@@ -212,25 +212,25 @@ def bound(
     options = _options(locals())
     cases, stop = _prepared(as_instance(instance), options)
     problem, method = cases.root.problem, cases.method
-    board = Scoreboard(problem, stop, gap=None)
-    squeeze, results = Squeeze(board, method), []
+    incumbent = Incumbent(problem, stop, gap=None)
+    schedule, results = Schedule(incumbent, method), []
 
     def work() -> None:
-        squeeze.plan_first()
-        squeeze.bound_flow()
+        schedule.plan_first()
+        schedule.bound_flow()
         if method.searches:
-            squeeze.search_until_stalled(lambda: board.closed or stop.elapsed > time_limit / 3)
-            squeeze.flow.polish(stop, lambda: stop.elapsed > time_limit / 2)
+            schedule.search_until_stalled(lambda: incumbent.closed or stop.elapsed > time_limit / 3)
+            schedule.flow.polish(stop, lambda: stop.elapsed > time_limit / 2)
         # With room beyond every closed channel, the LP does not depend on how good the first plan was.
-        if found := squeeze.consult(method.formulation.bound, spare=int(problem.closed[:, 1].max(initial=-1)) + 1):
+        if found := schedule.consult(method.formulation.bound, spare=int(problem.closed[:, 1].max(initial=-1)) + 1):
             results.append(found)
 
     if problem.requests:
-        crew = Crew(stop, work)
-        crew.watch()
-        crew.finish()
+        workers = Workers(stop, work)
+        workers.watch()
+        workers.finish()
     # The flow LP relaxes every formulation, so its bound stands in for one that was cut short.
-    flow = squeeze.flow.best.bound
+    flow = schedule.flow.best.bound
     found = results[0] if results else LpBound(flow, converged=not problem.requests)
     value = found.value if found.converged else (min if problem.maximising else max)(found.value, flow)
     if math.isinf(value):

@@ -8,12 +8,13 @@ from itertools import repeat
 
 import numpy as np
 
+from rwa.base.stop import Stop, Stopped
 from rwa.kernels.continuity import next_opening, spectrum_of
 from rwa.kernels.routes import Graph, grow_tree, scratch_for
 from rwa.model.bulk import records_from_columns
 from rwa.model.plan import Blocked
-from rwa.problem import Assignment, Problem, network
-from rwa.stop import Stop, Stopped
+from rwa.problem import Assignment, Problem
+from rwa.ways import network
 
 _NAMED_FIBRES = 4
 _UNDECIDED = "time ran out before the cause was found; there may be room for it", "undecided", ()

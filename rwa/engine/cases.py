@@ -10,16 +10,17 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rwa.base.stop import Stop
 from rwa.engine import earlier, setup
 from rwa.engine.crediting import Credits, Demands, Pair, Ranges
 from rwa.engine.options import Options
 from rwa.engine.outcome import Outcome, lightpaths_of
-from rwa.engine.squeeze import Method, Squeeze
+from rwa.engine.schedule import Method, Schedule
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Milestone, Objective, Plan
+from rwa.objectives import GOALS
 from rwa.problem import Assignment, Problem
-from rwa.scoreboard import CERTIFICATE, Scoreboard, near_enough
-from rwa.stop import Stop
+from rwa.problem.incumbent import CERTIFICATE, Incumbent, near_enough
 
 _PROOF = "a search over the demands that the existing lightpaths serve"
 
@@ -40,7 +41,7 @@ class Candidate(NamedTuple):
 
 
 class Cases:
-    """`squeeze` works on the present case."""
+    """`schedule` works on the present case."""
 
     def __init__(self, instance: Instance, objective: Objective, options: Options, method: Method, stop: Stop) -> None:
         self.instance, self.objective, self.method, self._gap, self._stop = (
@@ -50,7 +51,7 @@ class Cases:
             options.gap,
             stop,
         )
-        self._maximising = objective == Objective.MAX_ACCEPTED
+        self._maximising = GOALS[objective].maximising
         self._credits: Credits | None = None
         lit: list[Lightpath] = []
         self.start = options.start if isinstance(options.start, Plan) else None
@@ -64,10 +65,10 @@ class Cases:
         self._best: Candidate | None = None
         self._history: list[Milestone] = []
         self._begin(Case(self._credits.all_ways if self._credits else {}, self._loosest, start))
-        self.root, self._branching = self.squeeze, bool(self._undecided)
+        self.root, self._branching = self.schedule, bool(self._undecided)
         setup.check_problem(self.root.problem, method)
         if self.start is not None:
-            earlier.note_start(self.start, len(self.root.board.start or ()))
+            earlier.note_start(self.start, len(self.root.incumbent.start or ()))
 
     @property
     def _loosest(self) -> float:
@@ -76,31 +77,31 @@ class Cases:
     def _begin(self, case: Case) -> None:
         instance, existing = self._credits.relaxed(case.ranges) if self._credits else (self.instance, [])
         problem = Problem(instance, self.objective, existing, self._stop.unhurried())
-        board = Scoreboard(problem, self._stop.branch(), self._gap)
-        self._case, self.squeeze = case, Squeeze(board, self.method)
+        incumbent = Incumbent(problem, self._stop.branch(), self._gap)
+        self._case, self.schedule = case, Schedule(incumbent, self.method)
         self._undecided = self._credits.undecided(case.ranges) if self._credits else []
         self._seen: Assignment | None = None
         self._losing: list[Pair] = []
         self._credited: list[Lightpath] = []
         self._halfway, self._next_look = self._stop.elapsed + self._stop.left / 2, 0.0
         if len(problem.unroutable) and not problem.maximising:
-            board.prove(math.inf, CERTIFICATE)
+            incumbent.prove(math.inf, CERTIFICATE)
         elif not problem.requests:
-            board.offer(Assignment.of([]))
+            incumbent.offer(Assignment.of([]))
         elif case.start is not None:
-            board.start = earlier.assignment_of(case.start, problem)
-            board.offer(board.start)
+            incumbent.start = earlier.assignment_of(case.start, problem)
+            incumbent.offer(incumbent.start)
 
     def watch(self) -> None:
         """Call this often. It ends a case that can no longer help, or whose plans do not carry over."""
-        board = self.squeeze.board
+        incumbent = self.schedule.incumbent
         if not self._branching:
             return
-        if (now := board.stop.elapsed) >= self._next_look:
+        if (now := incumbent.stop.elapsed) >= self._next_look:
             self._take_in()
-            self._next_look = now + 10 * (board.stop.elapsed - now)
-        if not self._promising(board.bound) or (self._losing and now > self._halfway):
-            board.stop.request()
+            self._next_look = now + 10 * (incumbent.stop.elapsed - now)
+        if not self._promising(incumbent.bound) or (self._losing and now > self._halfway):
+            incumbent.stop.request()
 
     def advance(self) -> bool:
         """Leave the present case, and begin the next. False if there is none, or no time."""
@@ -111,7 +112,7 @@ class Cases:
         if bound is not None and self._promising(bound) and self._undecided:
             pair = (self._losing or self._undecided)[0]
             self._open += [Case(half, bound, None) for half in self._credits.halves(pair, self._case.ranges)]
-            if self._losing and (self.squeeze is self.root or not self.squeeze.board.closed):
+            if self._losing and (self.schedule is self.root or not self.schedule.incumbent.closed):
                 existing = [path for path in self._credited if path.existing]
                 self._open.append(Case(self._credits.only(existing), None, self._credited[len(existing) :]))
         elif bound is not None:
@@ -133,11 +134,13 @@ class Cases:
 
     def _own_bound(self) -> float | None:
         inherited = self._case.bound
-        return None if inherited is None else (min if self._maximising else max)(inherited, self.squeeze.board.bound)
+        return (
+            None if inherited is None else (min if self._maximising else max)(inherited, self.schedule.incumbent.bound)
+        )
 
     def _take_in(self) -> None:
         """Credit the present case's best plan anew, and keep it if it is the best."""
-        problem, assignment = self.squeeze.problem, self.squeeze.best()
+        problem, assignment = self.schedule.problem, self.schedule.best()
         if assignment is None or assignment is self._seen:
             return
         self._seen = assignment
@@ -172,13 +175,13 @@ class Cases:
 
     @property
     def has_plan(self) -> bool:
-        return self._best is not None if self._branching else self.squeeze.best() is not None
+        return self._best is not None if self._branching else self.schedule.best() is not None
 
     @property
     def value(self) -> float | None:
         if self._branching:
             return None if self._best is None else self._best.value
-        return None if self.root.board.best is None else self.root.board.value
+        return None if self.root.incumbent.best is None else self.root.incumbent.value
 
     @property
     def bound(self) -> float:
@@ -192,8 +195,8 @@ class Cases:
         """None while no plan carries every request, where that is asked."""
         self._take_in()
         root = self.root
-        (bound, proof), history = root.board.standing(), list(root.board.history)
-        # Read after the board, since the prices of a bound are in place before it is posted.
+        (bound, proof), history = root.incumbent.standing(), list(root.incumbent.history)
+        # Read after the incumbent, since the prices of a bound are in place before it is posted.
         prices, unrounded = root.flow.best
         if not root.problem.better(certified := root.problem.rounded(unrounded), bound):
             bound, proof = certified, CERTIFICATE

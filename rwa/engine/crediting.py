@@ -12,9 +12,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from rwa.model.instance import Demand, Instance, reverse_fibres
+from rwa.model.instance import Instance, reverse_fibres
+from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath
-from rwa.problem.network import KM_TOLERANCE
+from rwa.ways.network import KM_TOLERANCE
 
 Pair = tuple[str, ...]
 Ranges = Mapping[int, tuple[int, int]]

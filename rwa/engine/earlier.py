@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from rwa.base.errors import InputError
 from rwa.engine.crediting import Demands
-from rwa.errors import InputError
 from rwa.model.instance import Instance, fibres_between, reverse_fibres
 from rwa.model.plan import Lightpath, Plan
 from rwa.problem import Assignment, Problem

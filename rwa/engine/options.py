@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rwa.errors import InputError
+from rwa.base import checks
+from rwa.base.errors import InputError
 from rwa.files.lightpaths import LightpathList
 from rwa.files.paths import as_lightpaths
-from rwa.model import checks
 from rwa.model.instance import Instance
 from rwa.model.plan import Objective, Plan
 

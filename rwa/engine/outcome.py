@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa import __version__
+from rwa.base.errors import RwaError
+from rwa.base.stop import Stop
+from rwa.base.version import __version__
 from rwa.engine.blocking import Reasons, topped_up
-from rwa.engine.squeeze import Method
-from rwa.errors import RwaError
+from rwa.engine.schedule import Method
 from rwa.model.bulk import records_from_columns
 from rwa.model.plan import Certificate, Lightpath, Milestone, Plan
 from rwa.problem import Assignment, Problem
-from rwa.scoreboard import relative_gap
-from rwa.stop import Stop
+from rwa.problem.incumbent import relative_gap
 from rwa.verification import blocked as _loaded_before_a_stop  # noqa: F401
 from rwa.verification import check
 

@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from rwa.base.stop import Stop
 from rwa.engine.blocking import topped_up
 from rwa.flow.bound import FlowBound
-from rwa.model.instance import Demand, Fibre, Instance, Node
+from rwa.model.instance import Instance
+from rwa.model.parts import Demand, Fibre, Node
 from rwa.model.plan import Objective
 from rwa.problem import Assignment, Problem
 from rwa.search.first_fit import first_fit_plan
 from rwa.search.first_plan import first_plan
-from rwa.search.negotiation import Negotiation
-from rwa.stop import Stop
+from rwa.search.rerouter import Rerouter
 
 FIXED_GRID = ("search", "bounds")
 
@@ -22,7 +23,7 @@ def _problem() -> Problem:
 
 def search() -> None:
     problem = _problem()
-    Negotiation(problem, 1, (0,), Stop()).load(first_plan(problem, 0, Stop()))
+    Rerouter(problem, 1, (0,), Stop()).load(first_plan(problem, 0, Stop()))
 
 
 def bounds() -> None:

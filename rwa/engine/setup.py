@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from rwa import limits, registry
+from rwa.base import limits, registry
+from rwa.base.errors import InputError, NoPlanError, PluginError
 from rwa.engine.blocking import Reasons
 from rwa.engine.options import Options
-from rwa.engine.squeeze import Method
-from rwa.errors import InputError, NoPlanError, PluginError
+from rwa.engine.schedule import Method
+from rwa.formulation.run import require_support
 from rwa.lp.backends import Backends
 from rwa.model.instance import Instance
 from rwa.model.plan import Objective
 from rwa.model.planning import constrained
-from rwa.problem import Assignment, Problem, network
-from rwa.run import require_support
+from rwa.objectives import GOALS, default_objective
+from rwa.problem import Assignment, Problem
+from rwa.ways import network
 
 _SECONDS_PER_RECORD = 8e-6
 """To build, check and write one lightpath or blocked demand; the next is for each hop."""
@@ -32,16 +34,17 @@ def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective
     if not instance.demands:
         raise InputError(f"{instance.name or 'the network'} has no demands; give some with --traffic")
     wavelengths = options.wavelengths or instance.wavelengths
-    goal = Objective(options.objective or (Objective.MAX_ACCEPTED if wavelengths else Objective.MIN_WAVELENGTHS))
-    if goal == Objective.MIN_WAVELENGTHS:
+    objective = Objective(options.objective or default_objective(wavelengths))
+    goal = GOALS[objective]
+    if goal.counts_wavelengths:
         wavelengths = None
     elif wavelengths is None:
-        raise InputError(f"the objective {goal} needs a number of wavelengths; give -W")
+        raise InputError(f"the objective {objective} needs a number of wavelengths; give -W")
     if wavelengths != instance.wavelengths:
         instance = replace(instance, wavelengths=wavelengths)
-    if weighted := goal == Objective.MAX_ACCEPTED:
+    if goal.maximising:
         _check_weights([demand.weight for demand in instance.demands])
-    return constrained(instance, options.duplex, options.max_hops, options.max_km, weighted), goal
+    return constrained(instance, options.duplex, options.max_hops, options.max_km, goal.maximising), objective
 
 
 def _check_weights(weights: list[float]) -> None:

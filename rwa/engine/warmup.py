@@ -17,7 +17,7 @@ from typing import Any
 
 from numba.core import event
 
-from rwa import child
+from rwa.base import child
 from rwa.engine import rehearsals
 from rwa.engine.options import cores
 from rwa.kernels import jit

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from rwa.errors import InputError
+from rwa.base.errors import InputError
 
 
 def write_bytes(path: Path, data: bytes) -> None:

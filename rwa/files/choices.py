@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from rwa.errors import InputError
+from rwa.base.errors import InputError
 from rwa.files.folding import folded
 
 Given = Mapping[str, str] | Iterable[str] | str | None

@@ -4,7 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from rwa.errors import InputError
+from rwa.base.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

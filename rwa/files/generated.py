@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from rwa import limits
-from rwa.errors import InputError
-from rwa.model.instance import Demand, Fibre, Node
+from rwa.base import limits
+from rwa.base.errors import InputError
+from rwa.model.parts import Demand, Fibre, Node
 
 _RECIPE = re.compile(r"all-pairs|(random|gravity)(?::(.*))?")
 

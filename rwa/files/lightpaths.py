@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from rwa.errors import InputError
+from rwa.base.errors import InputError
 from rwa.files.folding import folded
 from rwa.files.names import Names
 from rwa.files.records import Lit, wavelengths_in

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from rwa.errors import InputError
+from rwa.base import checks
+from rwa.base.errors import InputError
 from rwa.files.folding import folded
 from rwa.files.records import Records
-from rwa.model import checks
 
 
 class Names:

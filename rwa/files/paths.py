@@ -5,7 +5,7 @@ from __future__ import annotations
 from os import PathLike
 from pathlib import Path
 
-from rwa.errors import InputError
+from rwa.base.errors import InputError
 from rwa.files.lightpaths import LightpathList
 from rwa.files.reading import read, read_lightpaths, read_plan
 from rwa.model.instance import Instance

@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from rwa.errors import InputError
+from rwa.base.checks import brief
+from rwa.base.errors import InputError
 from rwa.files.records import number
-from rwa.model.checks import brief
 
 
 class Unit(NamedTuple):

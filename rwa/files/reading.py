@@ -9,15 +9,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rwa import limits, registry
-from rwa.errors import InputError, RwaError
-from rwa.files import generated, rules
+from rwa.base import checks, limits, registry
+from rwa.base.errors import InputError, RwaError
+from rwa.files import generated, interpretation
 from rwa.files.choices import Choices, Given
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
 from rwa.files.records import Records
 from rwa.files.source import Source
-from rwa.model import checks, documents
+from rwa.model import documents
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 
@@ -56,7 +56,7 @@ def read(
     """
     if links not in LINK_CHOICES:
         raise InputError(f"--links must be one of {', '.join(LINK_CHOICES)}, not {links!r}")
-    given_rate = None if line_rate is None else rules.line_rate_of(line_rate)
+    given_rate = None if line_rate is None else interpretation.line_rate_of(line_rate)
     sheets, columns = Choices("--sheet", sheet), Choices("--column", column)
     paths, origin = [Path(path)], None
     with _naming(path):
@@ -71,15 +71,15 @@ def read(
         if not records.links:
             notes.append(f"{source.path.name} has no links; {_AS_TRAFFIC}")
         names = Names([node.id for node in records.nodes], records.aliases)
-        records.links = rules.directed_links(records.links, links, notes)
-        fibres = rules.fibres_of(records, names, notes)
-        rules.note_odd_sites(records.nodes, fibres, notes)
+        records.links = interpretation.directed_links(records.links, links, notes)
+        fibres = interpretation.fibres_of(records, names, notes)
+        interpretation.note_odd_sites(records.nodes, fibres, notes)
         name = source.stem if records.name is None else records.name
         network = Instance(records.nodes, fibres, (), records.wavelengths, records.duplex, name)
         if traffic is None and records.companion:
             notes.append(f"traffic read from {Path(traffic := records.companion).name}")
         if traffic is None:
-            demands, rate = rules.demands_of(records, names, given_rate, notes)
+            demands, rate = interpretation.demands_of(records, names, given_rate, notes)
             origin = replace(records, line_rate=rate)
 
     if generated.is_recipe(traffic):
@@ -92,7 +92,7 @@ def read(
             listed = _records(source, None)[1]
             records.tables += listed.tables
             notes += listed.notes
-            demands = rules.demands_of(listed, names.for_traffic(listed, notes), given_rate, notes)[0]
+            demands = interpretation.demands_of(listed, names.for_traffic(listed, notes), given_rate, notes)[0]
             if not demands and listed.links:
                 raise InputError("given as --traffic, but it is a network with no demands")
             notes += [f"{paths[-1].name} has no demands"] * (not demands)

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
-from rwa import limits
-from rwa.errors import InputError
+from rwa.base import limits
+from rwa.base.checks import brief
+from rwa.base.errors import InputError
 from rwa.files.source import Source
-from rwa.model.checks import brief
-from rwa.model.instance import Instance, Node
+from rwa.model.instance import Instance
+from rwa.model.parts import Node
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.I | re.A)
 _RANGE_MARK = re.compile(r"(?<=\d)\s*(?:[-\u2013\u2014]|\.\.+|to)\s*(?=\d)", re.I)

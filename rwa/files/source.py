@@ -12,8 +12,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from rwa import limits
-from rwa.errors import InputError
+from rwa.base import limits
+from rwa.base.errors import InputError
 from rwa.files.choices import Choices
 from rwa.files.encoding import decode
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rwa import registry
-from rwa.errors import InputError, RwaError
+from rwa.base import registry
+from rwa.base.errors import InputError, RwaError
 from rwa.files import atomic
 from rwa.files.reading import origin_of
 from rwa.model import documents
@@ -16,7 +16,7 @@ from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 
 if TYPE_CHECKING:
-    from rwa.study.points import SweepPoint
+    from rwa.model.points import SweepPoint
 
 RESULT_KINDS = ("json", "html", "svg", "csv", "xlsx")
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rwa.base.stop import Stop
 from rwa.flow.lagrangian import FlowRelaxation
-from rwa.flow.prices import LEVELLED, Priced, priced
+from rwa.flow.prices import PricedBound, priced
 from rwa.problem import Assignment, Problem
-from rwa.scoreboard import Scoreboard
-from rwa.stop import Stop
+from rwa.problem.incumbent import Incumbent
 
 _SWEEPS_PER_LOOK = 8
 _MOST_SWEEPS = 4000
@@ -35,7 +35,7 @@ class FlowBound:
         self._relaxation: FlowRelaxation | None = None
         self._exact = self._settled = not problem.requests
 
-    def improve(self, stop: Stop, sweeps: int, report: Callable[[Priced], None] = lambda _: None) -> None:
+    def improve(self, stop: Stop, sweeps: int, report: Callable[[PricedBound], None] = lambda _: None) -> None:
         """Go on for at most `sweeps`, reporting each better bound.
 
         Once the rounded bound is known to be the LP's, only cheap sweeps go into its decimals.
@@ -64,11 +64,11 @@ class FlowBound:
     def _finished(self) -> bool:
         return self._exact or self._sweeps >= _MOST_SWEEPS
 
-    def _look(self, stop: Stop, report: Callable[[Priced], None]) -> None:
+    def _look(self, stop: Stop, report: Callable[[PricedBound], None]) -> None:
         problem = self.problem
         relaxation = self._relaxation = self._relaxation or FlowRelaxation(problem, problem.capacity()[None])
         for prices in _latest_and_mean(relaxation, stop):
-            scale = prices.sum() if problem.objective in LEVELLED else 1
+            scale = prices.sum() if problem.goal.shape == "level" else 1
             found = priced(problem, prices / (scale or 1), stop)
             if (found.bound < self.best.bound) if problem.maximising else (found.bound > self.best.bound):
                 self.best = found
@@ -89,23 +89,23 @@ def _latest_and_mean(relaxation: FlowRelaxation, stop: Stop) -> tuple[np.ndarray
     return relaxation.prices, total / _SWEEPS_PER_LOOK
 
 
-def bound_by_class(board: Scoreboard, sweeps: int) -> None:
+def bound_by_class(incumbent: Incumbent, sweeps: int) -> None:
     """Tighten the bound on the accepted weight with a copy of the network for each wavelength class.
 
     The plain flow bound only counts a link's open channels; this one sees that they are on different wavelengths.
     """
-    problem = board.problem
+    problem = incumbent.problem
     classes = problem.classes(problem.wavelengths) if problem.maximising else []
     if not 2 <= len(classes) <= 2 * sweeps:
         return
     capacity = np.array([links * len(members) for links, members in classes])
     relaxation, demands = FlowRelaxation(problem, capacity), problem.demands
     for _ in range(min(2 * sweeps // len(classes), 50)):
-        for prices in _latest_and_mean(relaxation, board.stop):
+        for prices in _latest_and_mean(relaxation, incumbent.stop):
             costs = np.where(capacity > 0, prices.reshape(capacity.shape), np.inf)
-            distance = np.min([problem.route_costs(cost, board.stop) for cost in costs], axis=0)
+            distance = np.min([problem.route_costs(cost, incumbent.stop) for cost in costs], axis=0)
             surplus = np.sum(demands.requests * np.maximum(demands.weight - distance, 0))
             bound = problem.base_value + np.sum(prices * capacity.ravel()) + surplus
-            board.prove(problem.rounded(bound), "the flow LP by wavelength class")
-        if not problem.better(board.bound, problem.rounded(relaxation.attained() + 0.01 * problem.step)):
+            incumbent.prove(problem.rounded(bound), "the flow LP by wavelength class")
+        if not problem.better(incumbent.bound, problem.rounded(relaxation.attained() + 0.01 * problem.step)):
             return

@@ -4,16 +4,24 @@ import math
 
 import numpy as np
 
-from rwa.flow.prices import LEVELLED
+from rwa.base.stop import Stop
 from rwa.kernels.flow import Flows, balance
 from rwa.kernels.routes import scratch_for
 from rwa.problem import Assignment, Problem
-from rwa.stop import Stop
 
 _SLOT_MEMORY = 4_000_000
+"""Hops of all the routes that are kept."""
 _STIFFNESS = 1.5
-_SOFT_START = 0.15
+"""How far a price moves in one sweep, in units, for an overload of 100%."""
+_LEVEL_STIFFNESS = 0.1 * _STIFFNESS
+_SOFT_START, _HARDENING = 0.15, 1.1
+"""For a level: the share of its stiffness in the first sweep, and the factor from one sweep to the next."""
 _WIDE_NETWORK = 400
+"""Links from which a level's stiffness falls."""
+_HOP_COST_DECAY = 0.8
+_TIE_BREAK = 1e-9
+"""A cost per hop that keeps routes from wandering where nothing has a price."""
+_MUST_CARRY = 1e9
 _ARCS_PER_CALL = 1_000_000
 _MIXED = 16
 """Weights further apart than this factor need prices on scales of their own."""
@@ -31,7 +39,7 @@ class FlowRelaxation:
         self.layers = len(capacity)
         self.prices = np.zeros(capacity.size)
         self.sweeps = 0
-        self._levelled = problem.objective in LEVELLED
+        self._levelled = problem.goal.shape == "level"
         self._mean_load = problem.demands.requests @ problem.fewest_hops / problem.links
         self._level = self._mean_load
         self._scratch = scratch_for(problem.graph)
@@ -55,25 +63,33 @@ class FlowRelaxation:
         light = demands.weight <= _MIXED * demands.weight.min()
         unit = float(np.average(demands.weight, weights=demands.requests * light)) if problem.maximising else 1.0
         self._unit, self._mixed = unit, problem.maximising and not light.all()
-        refusal = demands.weight if problem.maximising else np.full(len(amount), 1e9)
-        length = np.full(cells, problem.hop_load if problem.objective == "min-load" else 1e-9 * unit, float)
+        refusal = demands.weight if problem.maximising else np.full(len(amount), _MUST_CARRY)
+        length = np.tile(np.maximum(problem.goal.link_cost, _TIE_BREAK * unit), self.layers)
         if self.layers > 1:
             length[self.capacity == 0] = np.inf
         stiffness = _STIFFNESS * unit / np.maximum(self.capacity, 1)
         return Flows(
-            amount, np.zeros(amount.shape, np.int32), np.empty((*amount.shape, hops), np.int32), refusal, length,
-            np.zeros(cells), np.zeros(cells), stiffness, np.empty(problem.links), np.zeros(cells, bool),
-        )  # fmt: skip
+            amount=amount,
+            hops=np.zeros(amount.shape, np.int32),
+            cells=np.empty((*amount.shape, hops), np.int32),
+            refusal=refusal,
+            length=length,
+            load=np.zeros(cells),
+            pressure=np.zeros(cells),
+            stiffness=stiffness,
+            cost=np.empty(problem.links),
+            shared=np.zeros(cells, bool),
+        )
 
     def sweep(self, stop: Stop) -> None:
         """Reroute every demand once against the current prices, then move the prices."""
         flows = self.flows
         if self._levelled:
             # The prices add up to one. Too stiff, they jump between a few links and never cover a wide cut.
-            ease = min(_WIDE_NETWORK / self.problem.links, 1) * min(_SOFT_START * 1.1 ** min(self.sweeps, 99), 1)
-            flows.stiffness[:] = 0.1 * _STIFFNESS * ease / max(self._mean_load, 1)
+            ease = min(_WIDE_NETWORK / self.problem.links, 1) * min(_SOFT_START * _HARDENING ** min(self.sweeps, 99), 1)
+            flows.stiffness[:] = _LEVEL_STIFFNESS * ease / max(self._mean_load, 1)
             # A cost per hop, which soon vanishes, lets the routes start out short.
-            flows.length[:] = max(0.8**self.sweeps / self.problem.links, 1e-9)
+            flows.length[:] = max(_HOP_COST_DECAY**self.sweeps / self.problem.links, _TIE_BREAK)
         elif self._mixed:
             # Each price moves in proportion to itself, so that it can reach a heavy weight and still settle on a light.
             flows.stiffness[:] = _STIFFNESS * np.maximum(self.prices, self._unit) / np.maximum(self.capacity, 1)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import int64, kernel, step
+from rwa.kernels.jit import inlined, int64, kernel
 from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route, grow_hop_tree, route_in_tree
 
 
@@ -55,7 +55,7 @@ def spread(graph: Graph, spectrum: Spectrum, source: int) -> None:
                     stale[head] = changed = True
 
 
-@step
+@inlined
 def _has(bits: np.ndarray, row: int, wavelength: int) -> bool:
     return bits[row, wavelength >> 6] >> (wavelength & 63) & 1 == 1
 

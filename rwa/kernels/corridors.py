@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import below, int64, kernel, step
+from rwa.kernels.jit import below, inlined, int64, kernel
 from rwa.kernels.routes import Demands, Graph
 
 UNREACHED, SOURCE = 0, 1
@@ -40,14 +40,14 @@ class Survey(NamedTuple):
     slot: np.ndarray
 
 
-@step
+@inlined
 def unpack(entry: int) -> tuple[int, int, int, int]:
     """An entry's arc, the slots of its tail and head, and the slot with the head's best distance so far."""
     head = entry >> 1 & 0x7FFF
     return entry >> 32, entry >> 16 & 0xFFFF, head, head * (entry & 1)
 
 
-@step
+@inlined
 def _gather(graph: Graph, survey: Survey, source: int, target: int, slack: float, tilt: float) -> int:
     """List the nodes within `slack` of a shortest route by their progress from source to target."""
     ahead, behind = survey.distance_to[target], survey.distance_from[source]
@@ -64,7 +64,7 @@ def _gather(graph: Graph, survey: Survey, source: int, target: int, slack: float
     return count
 
 
-@step
+@inlined
 def _affordable_slack(survey: Survey, source: int, target: int, slack: float) -> float:
     """Narrow the slack until few enough nodes lie off the shortest routes."""
     ahead, behind = survey.distance_to[target], survey.distance_from[source]
@@ -78,7 +78,7 @@ def _affordable_slack(survey: Survey, source: int, target: int, slack: float) ->
     return slack
 
 
-@step
+@inlined
 def _may_be_in_reach(demands: Demands, demand: int, tail: int, head: int, km: float) -> bool:
     if len(demands.km_to) == 0:
         return True
@@ -88,7 +88,7 @@ def _may_be_in_reach(demands: Demands, demand: int, tail: int, head: int, km: fl
     return hops <= demands.max_hops[demand] and km <= demands.max_km[demand]
 
 
-@step
+@inlined
 def _add_extras(
     backward: Graph, survey: Survey, entries: np.ndarray, filled: int, demand: int, target: int, slots: int
 ) -> int:

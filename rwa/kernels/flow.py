@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import int64, kernel, step
+from rwa.kernels.jit import inlined, int64, kernel
 from rwa.kernels.routes import Demands, Graph, Scratch, grow_tree, route_in_tree
 
 
@@ -29,7 +29,7 @@ class Flows(NamedTuple):
     shared: np.ndarray
 
 
-@step
+@inlined
 def _slot_cost(flows: Flows, demand: int, slot: int) -> float:
     total = flows.refusal[demand] if slot == 0 else 0.0
     for hop in range(flows.hops[demand, slot]):
@@ -38,7 +38,7 @@ def _slot_cost(flows: Flows, demand: int, slot: int) -> float:
     return total
 
 
-@step
+@inlined
 def _carry(flows: Flows, demand: int, slot: int, amount: float) -> None:
     flows.amount[demand, slot] += amount
     for hop in range(flows.hops[demand, slot]):
@@ -47,7 +47,7 @@ def _carry(flows: Flows, demand: int, slot: int, amount: float) -> None:
         flows.pressure[cell] += flows.stiffness[cell] * amount
 
 
-@step
+@inlined
 def _shift(flows: Flows, demand: int, old: int, new: int) -> None:
     """Move flow from one route to a cheaper one by a Newton step that cannot overshoot."""
     saving, most = _slot_cost(flows, demand, old) - _slot_cost(flows, demand, new), flows.amount[demand, old]
@@ -71,7 +71,7 @@ def _shift(flows: Flows, demand: int, old: int, new: int) -> None:
     _carry(flows, demand, new, amount)
 
 
-@step
+@inlined
 def _take_in(flows: Flows, demand: int, route: np.ndarray, hops: int, shift: int, offset: int) -> int:
     """Store a route in the emptiest slot, whose flow it takes over."""
     slot = 1

@@ -37,7 +37,7 @@ def cache_folder() -> Path | None:
     return Path(_cached[0].stats.cache_path) if _cached else None
 
 
-def step(function: Function) -> Function:
+def inlined(function: Function) -> Function:
     """Compile a function that only kernels call, to be inlined into them."""
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
@@ -47,7 +47,7 @@ def seeded(*seed: int) -> np.ndarray:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64)
 
 
-@step
+@inlined
 def below(stream: np.ndarray, limit: int) -> int:
     """A random whole number from 0 up to, not including, `limit` (a 64-bit congruential generator's high half)."""
     stream[0] = stream[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)

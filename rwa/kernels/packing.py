@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import below, int64, kernel, step
+from rwa.kernels.jit import below, inlined, int64, kernel
 from rwa.kernels.routes import Demands, Graph, Scratch, grow_tree, route_in_tree
 
 EMPTY = -1
@@ -32,7 +32,7 @@ class Packing(NamedTuple):
     stream: np.ndarray
 
 
-@step
+@inlined
 def _appraise(packing: Packing) -> float:
     """Recount the lightpaths per demand, and return the packing's value."""
     state, value = packing.state, 0.0
@@ -48,14 +48,14 @@ def _appraise(packing: Packing) -> float:
     return value
 
 
-@step
+@inlined
 def _offer(packing: Packing, demand: int) -> float:
     if packing.packed[demand] >= packing.most[demand]:
         return 0.0
     return packing.prize[demand] + packing.bonus * (packing.packed[demand] < packing.least[demand])
 
 
-@step
+@inlined
 def _rescore(graph: Graph, demands: Demands, packing: Packing, demand: int, scratch: Scratch) -> int:
     """Score the live demands that share this one's source. Returns the position after the last of them."""
     source = demands.source[demand]
@@ -71,7 +71,7 @@ def _rescore(graph: Graph, demands: Demands, packing: Packing, demand: int, scra
     return demand
 
 
-@step
+@inlined
 def _fill(graph: Graph, demands: Demands, packing: Packing, noise: float, scratch: Scratch) -> None:
     """Add the route with the best prize for its cost, again and again. Scores only fall, so they are renewed lazily."""
     state, score = packing.state, packing.score
@@ -107,7 +107,7 @@ def _fill(graph: Graph, demands: Demands, packing: Packing, noise: float, scratc
         packing.packed[best] += 1
 
 
-@step
+@inlined
 def _ruin(graph: Graph, packing: Packing) -> None:
     """Remove the routes met on a short random walk."""
     state, node = packing.state, graph.tail[below(packing.stream, len(graph.tail))]
@@ -122,7 +122,7 @@ def _ruin(graph: Graph, packing: Packing) -> None:
                 state[DEMAND, link] = EMPTY
 
 
-@step
+@inlined
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
     for row in range(source.shape[0]):
         for link in range(source.shape[1]):

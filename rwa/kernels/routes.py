@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import int64, kernel, step
+from rwa.kernels.jit import inlined, int64, kernel
 
 NO_ROUTE = -1
 GAVE_UP = -2
@@ -80,7 +80,7 @@ def scratch_for(graph: Graph) -> Scratch:
     )
 
 
-@step
+@inlined
 def _push(keys: np.ndarray, items: np.ndarray, size: int, key: float, item: int) -> None:
     while size > 0 and keys[(size - 1) >> 1] > key:
         parent = (size - 1) >> 1
@@ -89,7 +89,7 @@ def _push(keys: np.ndarray, items: np.ndarray, size: int, key: float, item: int)
     keys[size], items[size] = key, item
 
 
-@step
+@inlined
 def _drop_top(keys: np.ndarray, items: np.ndarray, last: int) -> None:
     hole = 0
     while 2 * hole + 1 < last:
@@ -124,7 +124,7 @@ def grow_tree(graph: Graph, cost: np.ndarray, source: int, target: int, scratch:
                 size += 1
 
 
-@step
+@inlined
 def within_reach(graph: Graph, demands: Demands, demand: int, route: np.ndarray, hops: int) -> bool:
     km = back = 0.0
     if demands.max_km[demand] < np.inf:
@@ -133,7 +133,7 @@ def within_reach(graph: Graph, demands: Demands, demand: int, route: np.ndarray,
     return hops <= demands.max_hops[demand] and max(km, back) <= demands.max_km[demand]
 
 
-@step
+@inlined
 def _dominated(scratch: Scratch, node: int, hops: int, km: float, back: float) -> bool:
     label = scratch.settled[node]
     while label >= 0 and (

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.kernels import lanes
-from rwa.kernels.board import Channels
 from rwa.kernels.corridors import SOURCE, Corridors, unpack
-from rwa.kernels.jit import int64, kernel, step
+from rwa.kernels.jit import inlined, int64, kernel
+from rwa.kernels.occupancy import Channels
 from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route
 
 WINDOW = 256
 """The most wavelengths that one move looks at."""
 
 
-class Front(NamedTuple):
+class Labels(NamedTuple):
     """Working memory by [slot, wavelength in the window]."""
 
     distance: np.ndarray
@@ -27,8 +27,10 @@ class Front(NamedTuple):
     """By link, the costs on one wavelength."""
 
 
-@step
-def relax(channels: Channels, corridors: Corridors, front: Front, demand: int, shift: int, low: int, span: int) -> int:
+@inlined
+def relax(
+    channels: Channels, corridors: Corridors, labels: Labels, demand: int, shift: int, low: int, span: int
+) -> int:
     """Relax the demand's corridor on `span` wavelengths from `low`. Returns the target's slot.
 
     A lightpath in the way is paid for once, however many consecutive channels it shares with the route.
@@ -40,20 +42,23 @@ def relax(channels: Channels, corridors: Corridors, front: Front, demand: int, s
         toll = lanes.splat(channels.toll[link])
         for column in range(0, span, lanes.WIDTH):
             hold = lanes.load(channels.hold, link, low + column)
-            ejection = lanes.if_equal(hold, lanes.load(front.last_hold, tail, column), nothing, hold)
-            cost = lanes.add(lanes.add(lanes.load(channels.history, link, low + column), toll), ejection)
+            ripup = lanes.if_equal(hold, lanes.load(labels.last_hold, tail, column), nothing, hold)
+            cost = lanes.add(lanes.add(lanes.load(channels.history, link, low + column), toll), ripup)
             old, new = (
-                lanes.load(front.distance, best, column),
-                lanes.add(lanes.load(front.distance, tail, column), cost),
+                lanes.load(labels.distance, best, column),
+                lanes.add(lanes.load(labels.distance, tail, column), cost),
             )
             lanes.store(
-                front.last_hold, head, column, lanes.if_less(new, old, hold, lanes.load(front.last_hold, best, column))
+                labels.last_hold,
+                head,
+                column,
+                lanes.if_less(new, old, hold, lanes.load(labels.last_hold, best, column)),
             )
-            lanes.store(front.distance, head, column, lanes.minimum(old, new))
+            lanes.store(labels.distance, head, column, lanes.minimum(old, new))
     return head
 
 
-@step
+@inlined
 def cheapest_lane(distance: np.ndarray, row: int, span: int, start: int) -> tuple[int, int]:
     """The least cost in a row, and the first column from `start` on, going round, that has it."""
     lowest = lanes.load(distance, row, 0)
@@ -68,11 +73,11 @@ def cheapest_lane(distance: np.ndarray, row: int, span: int, start: int) -> tupl
         column = column + lanes.WIDTH if column + lanes.WIDTH < span else 0
 
 
-@step
+@inlined
 def trace(
     channels: Channels,
     corridors: Corridors,
-    front: Front,
+    labels: Labels,
     demand: int,
     shift: int,
     low: int,
@@ -89,45 +94,45 @@ def trace(
             link = arc >> shift
             hold = int64(channels.hold[link, low + column])
             cost = int64(channels.history[link, low + column]) + int64(channels.toll[link])
-            cost += hold if hold != front.last_hold[tail, column] else 0
-            if front.distance[tail, column] + cost == front.distance[head, column]:
+            cost += hold if hold != labels.last_hold[tail, column] else 0
+            if labels.distance[tail, column] + cost == labels.distance[head, column]:
                 out[hops], hops, slot = arc, hops + 1, tail
     return hops
 
 
 @kernel
-def flood(graph: Graph, channels: Channels, front: Front, source: int, target: int, low: int, ceiling: int) -> None:
-    """Fill `front.wide` for one block of wavelengths over the whole network, as far as costs stay under `ceiling`."""
-    for node in range(len(front.stale)):
-        lanes.store(front.wide, node, 0, lanes.splat(0 if node == source else ceiling))
-        front.stale[node] = node == source
+def flood(graph: Graph, channels: Channels, labels: Labels, source: int, target: int, low: int, ceiling: int) -> None:
+    """Fill `labels.wide` for one block of wavelengths over the whole network, as far as costs stay under `ceiling`."""
+    for node in range(len(labels.stale)):
+        lanes.store(labels.wide, node, 0, lanes.splat(0 if node == source else ceiling))
+        labels.stale[node] = node == source
     changed = True
     while changed:
         changed = False
-        for node in range(len(front.stale)):
-            if not front.stale[node] or node == target:
+        for node in range(len(labels.stale)):
+            if not labels.stale[node] or node == target:
                 continue
-            front.stale[node], here = False, lanes.load(front.wide, node, 0)
+            labels.stale[node], here = False, lanes.load(labels.wide, node, 0)
             for position in range(graph.first[node], graph.first[node + 1]):
                 arc = graph.leaving[position]
                 link, head = arc >> graph.shift, graph.head[arc]
                 cost = lanes.add(lanes.load(channels.history, link, low), lanes.load(channels.hold, link, low))
                 old, new = (
-                    lanes.load(front.wide, head, 0),
+                    lanes.load(labels.wide, head, 0),
                     lanes.add(here, lanes.add(cost, lanes.splat(channels.toll[link]))),
                 )
                 if lanes.least(lanes.if_less(new, old, lanes.splat(0), lanes.splat(1))) == 0:
-                    lanes.store(front.wide, head, 0, lanes.minimum(old, new))
-                    front.stale[head] = changed = True
+                    lanes.store(labels.wide, head, 0, lanes.minimum(old, new))
+                    labels.stale[head] = changed = True
 
 
 @kernel
 def route_on(
-    graph: Graph, demands: Demands, channels: Channels, front: Front, demand: int, wavelength: int, scratch: Scratch
+    graph: Graph, demands: Demands, channels: Channels, labels: Labels, demand: int, wavelength: int, scratch: Scratch
 ) -> tuple[float, int]:
     """The cheapest of all routes within reach on one wavelength, left in `scratch.route`."""
-    for link in range(len(front.cost)):
+    for link in range(len(labels.cost)):
         history, hold = channels.history[link, wavelength], channels.hold[link, wavelength]
         closed = history == lanes.CLOSED or hold == lanes.CLOSED
-        front.cost[link] = np.inf if closed else float(history) + float(hold) + float(channels.toll[link])
-    return cheapest_route(graph, demands, demand, front.cost, scratch)
+        labels.cost[link] = np.inf if closed else float(history) + float(hold) + float(channels.toll[link])
+    return cheapest_route(graph, demands, demand, labels.cost, scratch)

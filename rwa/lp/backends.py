@@ -6,10 +6,10 @@ import logging
 
 import numpy as np
 
-from rwa import registry
-from rwa.errors import PluginError, SolverError
+from rwa.base import registry
+from rwa.base.errors import PluginError, SolverError
+from rwa.base.stop import Stop
 from rwa.lp.program import ModelTooLarge, Program, Session, Solution, Solver, SolverFailure
-from rwa.stop import Stop
 
 log = logging.getLogger("rwa")
 

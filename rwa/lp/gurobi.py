@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from rwa.errors import SolverError
+from rwa.base.errors import SolverError
+from rwa.base.stop import Stop
 from rwa.lp.program import ModelTooLarge, Program, Solution, SolverFailure
-from rwa.stop import Stop
 
 _SIZE_LIMIT_EXCEEDED = 10010
 

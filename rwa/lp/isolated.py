@@ -10,9 +10,10 @@ import threading
 import time
 from contextlib import suppress
 
-from rwa import child
+from rwa.base import child
+from rwa.base.stop import Stop
+from rwa.lp.highs_session import HighsSession
 from rwa.lp.program import Program, Solution, SolverFailure
-from rwa.stop import Stop
 
 _GRACE = 0.25
 """Seconds in which a process that was told to stop may still hand in its best solution."""
@@ -52,15 +53,13 @@ def solve_in_a_process(program: Program, stop: Stop, node_limit: int | None) -> 
 
 
 def _serve() -> None:
-    from rwa.lp.highs import HighsSession
-
     began = time.monotonic()
     program, seconds, node_limit = pickle.load(sys.stdin.buffer)
     stop = Stop(seconds - (time.monotonic() - began))
     child.follow_parent(stop.request, 2 * _GRACE)
     answer: Solution | SolverFailure
     try:
-        answer = HighsSession(program, isolated=True).solve(stop, True, node_limit)
+        answer = HighsSession(program).solve(stop, True, node_limit)
     except SolverFailure as failure:
         answer = failure
     pickle.dump(answer, sys.stdout.buffer)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
-from rwa.errors import SolverError
-from rwa.stop import Stop
+from rwa.base.errors import SolverError
+from rwa.base.stop import Stop
 
 
 class Program:

@@ -10,10 +10,10 @@ from functools import cache
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from rwa import limits
-from rwa.errors import InputError
-from rwa.model import checks
-from rwa.model.instance import Demand, Fibre, Instance, Node
+from rwa.base import checks, limits
+from rwa.base.errors import InputError
+from rwa.model.instance import Instance
+from rwa.model.parts import Demand, Fibre, Node
 from rwa.model.plan import Blocked, Certificate, Lightpath, Milestone, Objective, Plan
 
 INSTANCE, PLAN = "rwa-instance", "rwa-plan"

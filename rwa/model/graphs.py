@@ -5,13 +5,14 @@ from typing import Any
 
 import networkx as nx
 
-from rwa.errors import InputError
-from rwa.model.instance import Demand, Fibre, Instance, Node
+from rwa.base.errors import InputError
+from rwa.model.parts import Demand, Fibre, Node
 
 _PLACE = ("longitude", "latitude", "x", "y")
 
 
-def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int | None) -> Instance:
+def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int | None) -> tuple[Any, ...]:
+    """The fields of an instance."""
     nodes = [Node(str(node), *(data.get(name) for name in _PLACE)) for node, data in graph.nodes(data=True)]
     fibres = []
     for source, target, data in sorted(graph.edges(data=True), key=lambda edge: edge[2].get("position", 0)):
@@ -23,7 +24,7 @@ def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int
     listed = [_demand(entry) for entry in demands] or graph.graph.get("demands", ())
     settings = graph.graph
     wavelengths = settings.get("wavelengths") if wavelengths is None else wavelengths
-    return Instance(nodes, fibres, listed, wavelengths, settings.get("duplex", False), str(settings.get("name", "")))
+    return nodes, fibres, listed, wavelengths, settings.get("duplex", False), str(settings.get("name", ""))
 
 
 def _demand(entry: Any) -> Demand:
@@ -34,7 +35,7 @@ def _demand(entry: Any) -> Demand:
     return Demand(str(entry[0]), str(entry[1]), *entry[2:])
 
 
-def to_networkx(instance: Instance) -> nx.MultiDiGraph:
+def to_networkx(instance: Any) -> nx.MultiDiGraph:
     graph: nx.MultiDiGraph = nx.MultiDiGraph()
     graph.graph.update(
         name=instance.name, demands=instance.demands, wavelengths=instance.wavelengths, duplex=instance.duplex

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pkgutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -94,9 +95,8 @@ class Plan:
         return f"<Plan for {self.instance.name!r}: {self.objective} {self.value}, bound {self.bound}, {self.status}>"
 
     def _repr_html_(self) -> str:
-        from rwa.report.page import notebook_frame
-
-        return notebook_frame(self)
+        # Found by name, as a plugin is: the model does not depend on how it is shown.
+        return pkgutil.resolve_name("rwa.report.page:notebook_frame")(self)
 
 
 @dataclass(frozen=True)

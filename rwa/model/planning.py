@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from rwa.errors import InputError
-from rwa.model import checks
-from rwa.model.instance import Demand, Instance
+from rwa.base import checks
+from rwa.base.errors import InputError
+from rwa.model.instance import Instance
+from rwa.model.parts import Demand
 
 
 def constrained(

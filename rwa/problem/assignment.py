@@ -29,6 +29,10 @@ class Assignment:
             np.array([arc for _, _, route in listed for arc in route], np.int32),
         )
 
+    @property
+    def wavelengths_used(self) -> int:
+        return int(self.wavelength.max(initial=-1)) + 1
+
     def __len__(self) -> int:
         return len(self.demand)
 

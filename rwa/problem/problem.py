@@ -11,14 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa import limits
-from rwa.kernels.routes import route_costs, scratch_for
+from rwa.base import limits
+from rwa.base.stop import Stop
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Objective
-from rwa.problem import network
+from rwa.objectives import GOALS
+from rwa.objectives.weights import Weights, as_number
 from rwa.problem.assignment import Assignment
-from rwa.problem.values import Weights, as_number
-from rwa.stop import Stop
+from rwa.ways import network
+from rwa.ways.single_route import SingleRoutes
 
 _STEP_MARGIN, _RELATIVE_MARGIN = 1e-6, 1e-13
 """What floating point may have taken off a bound: a share of a step, and a share of the bound."""
@@ -65,8 +66,9 @@ class Problem:
         self.links = len(self.fibres) >> self.graph.shift
         self._close_channels()
         self._list_demands(stop)
+        self.goal = GOALS[objective](self)
         self.constraints = self._constraints()
-        self.step = self.weights.step if self.maximising else self.hop_load if objective == "min-load" else 1
+        self.step = self.goal.step
         """Any two plans' values differ by a multiple of this."""
         self.lp_margin = max(_LP_STEP_MARGIN * self.step, _LP_WEIGHT_MARGIN * self.weights.heaviest * self.maximising)
         """What a bound from an LP solver may be off by."""
@@ -78,6 +80,7 @@ class Problem:
         self.closed = np.unique(np.array(taken + reserved, np.int64).reshape(-1, 2), axis=0)
         """Rows of (link, wavelength)."""
         self.existing_load = np.bincount(np.array([link for link, _ in taken], np.int64), minlength=self.links)
+        self.highest_existing = max((path.wavelength for path in self.existing), default=0)
 
     def _list_demands(self, stop: Stop | None) -> None:
         listed = self.instance.demands
@@ -87,10 +90,10 @@ class Problem:
         everything = network.demands_of(self.instance, self.graph, listed, left)
         order = np.argsort(everything.source, kind="stable")
         order = order[left[order] > 0]
-        self.demands = network.selected(everything, order)
-        hops = self.route_costs(np.ones(self.links), stop)
+        hops = SingleRoutes(self.graph, network.selected(everything, order)).costs(np.ones(self.links), stop)
         routable = hops < np.inf
-        self.demands = network.selected(self.demands, routable)
+        self.demands = network.selected(everything, order[routable])
+        self.ways = SingleRoutes(self.graph, self.demands)
         self.positions = order[routable]
         """By demand, its position in `instance.demands`."""
         self.unroutable = np.sort(order[~routable])
@@ -98,7 +101,9 @@ class Problem:
         pairs = Counter((demand.source, demand.target) for demand in listed)
         self.shared_pairs = {pair for pair, count in pairs.items() if count > 1}
         """Those with several demands."""
-        self.weights, self._kept = Weights(listed), kept
+        self.weights = Weights(listed)
+        self.kept = kept
+        """By position in `instance.demands`, the requests that existing lightpaths serve."""
         self.existing_weight = float(self.weights.total(kept))
 
     def _constraints(self) -> frozenset[Constraint]:
@@ -114,7 +119,7 @@ class Problem:
 
     @property
     def maximising(self) -> bool:
-        return self.objective == Objective.MAX_ACCEPTED
+        return self.goal.maximising
 
     @property
     def nodes(self) -> int:
@@ -132,14 +137,7 @@ class Problem:
     @property
     def base_value(self) -> float:
         """The value of the existing lightpaths alone."""
-        match self.objective:
-            case Objective.MAX_ACCEPTED:
-                return self.existing_weight
-            case Objective.MIN_WAVELENGTHS:
-                return max((path.wavelength for path in self.existing), default=0)
-            case Objective.MIN_CONGESTION:
-                return int(self.existing_load.max(initial=0))
-        return int(self.existing_load.sum()) * self.hop_load
+        return self.goal.base_value
 
     @property
     def enough_wavelengths(self) -> int:
@@ -164,17 +162,11 @@ class Problem:
 
     def route_costs(self, cost: np.ndarray, stop: Stop | None = None) -> np.ndarray:
         """By demand, the cost of the cheapest route within reach, given a cost of at least 0 per link."""
-        out, cost = np.empty(len(self.demands.source)), np.ascontiguousarray(cost, float)
-        scratch = scratch_for(self.graph)
-        for first, end in network.batches(self.graph, self.demands, stop or Stop()):
-            route_costs(self.graph, self.demands, cost, first, end, scratch, out)
-        return out
+        return self.ways.costs(cost, stop)
 
     def within_reach(self, demand: int, arcs: Sequence[int]) -> bool:
         """Whether a route is short enough for a demand; with duplex, both ways."""
-        graph, route = self.graph, np.asarray(arcs, np.int64)
-        km = max(graph.km[route].sum(), graph.km[route ^ graph.shift].sum())
-        return bool(len(route) <= self.demands.max_hops[demand] and km <= self.demands.max_km[demand])
+        return self.ways.allows(demand, arcs)
 
     @cached_property
     def lopsided(self) -> bool:
@@ -202,33 +194,19 @@ class Problem:
 
     def capacity(self, value: float | None = None) -> np.ndarray:
         """By link, the new lightpaths that fit in a plan of the given value, or in any plan."""
-        by_value = self.objective == Objective.MIN_WAVELENGTHS and value is not None
-        wavelengths = int(value or 0) if by_value else self.enough_wavelengths
-        room = wavelengths - np.bincount(self.closed[self.closed[:, 1] < wavelengths, 0], minlength=self.links)
-        if self.objective == Objective.MIN_CONGESTION and value is not None:
-            return np.clip(int(value) - self.existing_load, 0, room)
-        return room
+        return self.goal.capacity(value)
+
+    def room(self, wavelengths: int) -> np.ndarray:
+        """By link, the open channels among so many wavelengths."""
+        return wavelengths - np.bincount(self.closed[self.closed[:, 1] < wavelengths, 0], minlength=self.links)
+
+    def load(self, assignment: Assignment) -> np.ndarray:
+        """By link, the channels that these lightpaths take."""
+        return np.bincount(self.links_of(assignment.arcs), minlength=self.links)
 
     def value(self, assignment: Assignment) -> float:
         """The objective value of these lightpaths together with the existing ones."""
-        match self.objective:
-            case Objective.MAX_ACCEPTED:
-                return self._accepted(np.bincount(assignment.demand, minlength=len(self.positions)))
-            case Objective.MIN_WAVELENGTHS:
-                return max(self.base_value, int(assignment.wavelength.max(initial=-1)) + 1)
-            case Objective.MIN_CONGESTION:
-                load = np.bincount(self.links_of(assignment.arcs), minlength=self.links)
-                return int((load + self.existing_load).max(initial=0))
-        return self.base_value + len(assignment.arcs) * self.hop_load
-
-    def _accepted(self, carried: np.ndarray) -> float:
-        served = self._kept.copy()
-        served[self.positions] += carried
-        return self.weights.total(served)
-
-    @property
-    def trivial_bound(self) -> float:
-        return self._accepted(self.demands.requests) if self.maximising else self.base_value
+        return self.goal.value(assignment)
 
     def rounded(self, bound: float) -> float:
         """A bound moved to the nearest value that a plan can have, with a tolerance on the safe side."""

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from rwa.model.plan import Plan
-from rwa.report.words import figure
-from rwa.study.points import SweepPoint
+from rwa.model.points import SweepPoint
+from rwa.objectives.wording import figure
 
 # Okabe and Ito's palette for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -42,11 +42,18 @@ def chart(lines: Sequence[Line], x_title: str, y_title: str, from_zero: bool = F
         )
         drawn.append({**line._asdict(), "path": path, "dots": points if not line.dashed and len(points) <= 60 else []})
     return {
-        "width": _WIDTH, "height": _HEIGHT, "left": _LEFT, "right": _WIDTH - _RIGHT,
-        "top": _TOP, "bottom": _HEIGHT - _BOTTOM,
-        "x_ticks": [(across(x), figure(x)) for x in x_ticks], "y_ticks": [(up(y), figure(y)) for y in y_ticks],
-        "x_title": x_title, "y_title": y_title, "lines": drawn,
-    }  # fmt: skip
+        "width": _WIDTH,
+        "height": _HEIGHT,
+        "left": _LEFT,
+        "right": _WIDTH - _RIGHT,
+        "top": _TOP,
+        "bottom": _HEIGHT - _BOTTOM,
+        "x_ticks": [(across(x), figure(x)) for x in x_ticks],
+        "y_ticks": [(up(y), figure(y)) for y in y_ticks],
+        "x_title": x_title,
+        "y_title": y_title,
+        "lines": drawn,
+    }
 
 
 def _ticks(low: float, high: float) -> list[float]:

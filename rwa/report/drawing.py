@@ -36,14 +36,16 @@ def network_map(plan: Plan) -> dict[str, Any]:
         right = np.array([-ahead[1], ahead[0]]) * (lanes[fibre.source, fibre.target] + 0.5) * (stroke + 0.8)
         lanes[fibre.source, fibre.target] += 1
         share = load / max(plan.wavelengths, 1)
-        fibres.append({
-            "id": at,
-            "path": "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*(start + right), *(end + right)),
-            "colour": LOAD_COLOURS[min(int(share * 4), 4)] if load else UNUSED_COLOUR,
-            "title": f"{fibre.source} > {fibre.target}: {load} of {plan.wavelengths} wavelengths",
-            "marked": at in marked,
-            "load": load,
-        })  # fmt: skip
+        fibres.append(
+            {
+                "id": at,
+                "path": "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*(start + right), *(end + right)),
+                "colour": LOAD_COLOURS[min(int(share * 4), 4)] if load else UNUSED_COLOUR,
+                "title": f"{fibre.source} > {fibre.target}: {load} of {plan.wavelengths} wavelengths",
+                "marked": at in marked,
+                "load": load,
+            }
+        )
 
     urgent = {end for at in marked for end in (instance.fibres[at].source, instance.fibres[at].target)}
     nodes = [

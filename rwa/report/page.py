@@ -10,11 +10,12 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from rwa.errors import InputError
+from rwa.base.errors import InputError
 from rwa.model.plan import Plan
+from rwa.model.points import SweepPoint, heading
+from rwa.objectives.wording import figure
 from rwa.report import charts, drawing, words
 from rwa.report.tables import length_km
-from rwa.study.points import SweepPoint, heading
 from rwa.verification import verdict_on
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -30,7 +31,7 @@ def _templates() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters["figure"] = words.figure
+    environment.filters["figure"] = figure
     return environment
 
 

@@ -7,10 +7,10 @@ from dataclasses import fields
 from typing import Any
 
 from rwa.model.plan import Lightpath, Plan
+from rwa.model.points import SweepPoint
 from rwa.report import words
 from rwa.report.cells import as_text
 from rwa.report.workbook import workbook_of
-from rwa.study.points import SweepPoint
 from rwa.verification import verdict_on
 
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from rwa.model.instance import reverse_fibres
-from rwa.model.plan import Objective, Plan
+from rwa.model.plan import Plan
+from rwa.objectives import GOALS
+from rwa.objectives.wording import figure
 from rwa.verification import Verdict
 
 
@@ -16,29 +18,8 @@ class Bottleneck(NamedTuple):
     load: int
 
 
-def figure(value: float) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:,.15g}"
-
-
-def counted(count: float, noun: str) -> str:
-    return f"{figure(count)} {noun}{'s' * (count != 1)}"
-
-
 def result(plan: Plan) -> str:
-    requests, blocked = plan.instance.requests, sum(entry.count for entry in plan.blocked)
-    on = f"on {counted(plan.wavelengths, 'wavelength')}"
-    carried = f"All {figure(requests)} requests are carried" if requests != 1 else "The one request is carried"
-    match plan.objective:
-        case Objective.MAX_ACCEPTED:
-            weighted = any(demand.weight != 1 for demand in plan.instance.demands)
-            worth = f", for a weight of {figure(plan.value)}" * weighted
-            accepted = f"{figure(requests - blocked)} of {counted(requests, 'request')} accepted"
-            return f"{accepted} and {figure(blocked)} blocked {on}{worth}"
-        case Objective.MIN_WAVELENGTHS:
-            return f"{carried} {on}"
-        case Objective.MIN_CONGESTION:
-            return f"{carried} {on}, with at most {counted(plan.value, 'lightpath')} on a fibre"
-    return f"{carried} {on}, using {counted(plan.value, 'fibre-wavelength')}"
+    return GOALS[plan.objective].result(plan)
 
 
 def proof(plan: Plan, verdict: Verdict) -> str:
@@ -46,7 +27,7 @@ def proof(plan: Plan, verdict: Verdict) -> str:
     if not verdict:
         return f"This plan fails its check, so it proves nothing: {verdict.faults[0]}"
     given = f", given that {verdict.assumes}" if verdict.assumes else ""
-    side = "more" if plan.objective == Objective.MAX_ACCEPTED else "less"
+    side = "more" if GOALS[plan.objective].maximising else "less"
     limit = f"no plan reaches {side} than {figure(plan.bound)}"
     if not verdict.unchecked:
         claim = "This is optimal" if plan.status == "optimal" else f"The gap is {_percent(plan.gap)}: {limit}"

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from rwa.errors import InputError
+from rwa.base.errors import InputError
 
 _MOST_ROWS, _LONGEST_TEXT = 1_048_576, 32_767
 _NARROWEST, _WIDEST, _ROWS_MEASURED = 10, 70, 200

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from rwa.base.stop import Stop
 from rwa.kernels.corridors import Corridors, Survey, cut_corridors
-from rwa.problem import Assignment, Problem, network
-from rwa.stop import Stop
+from rwa.problem import Assignment, Problem
+from rwa.ways import network
 
 _NODE_BUDGET = 4_000_000
 _MOST_NODES = 60
@@ -27,9 +28,19 @@ def corridors_for(
     if len(demands.km_to):
         slacks += problem.route_costs(length, stop) - distance[demands.source, demands.target]
     most_nodes = min(_MOST_NODES, _NODE_BUDGET // count + 2)
-    extras = (np.searchsorted(extra.demand, np.arange(count + 1)), np.cumsum([0, *extra.hops.tolist()]), extra.arcs)
-    working = (np.empty(nodes, np.int32), np.empty(nodes), np.zeros(nodes, np.int32))
-    survey = Survey(length, distance, distance_to, slacks, most_nodes, *extras, *working)
+    survey = Survey(
+        length=length,
+        distance_from=distance,
+        distance_to=distance_to,
+        slack=slacks,
+        most_nodes=most_nodes,
+        first_extra=np.searchsorted(extra.demand, np.arange(count + 1)),
+        extra_start=np.cumsum([0, *extra.hops.tolist()]),
+        extra_arcs=extra.arcs,
+        nodes=np.empty(nodes, np.int32),
+        rank=np.empty(nodes),
+        slot=np.zeros(nodes, np.int32),
+    )
     corridors = Corridors(np.zeros(count + 1, np.int64), np.empty(64 * count + len(problem.fibres), np.int64))
     done = 0
     while done < count:

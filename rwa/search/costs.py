@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.board import HIGHEST_COST
+from rwa.base.stop import Stop
+from rwa.kernels.occupancy import HIGHEST_COST
 from rwa.problem import Problem
 from rwa.search.tuning import HOLD, Tuning
-from rwa.stop import Stop
 
 _TIER_RATIO = 16
 _LONGEST_ROUTE_COST = 16_000

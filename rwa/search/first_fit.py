@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from rwa import limits
+from rwa.base import limits
+from rwa.base.stop import Stop
 from rwa.kernels.continuity import Fitted, first_fit, spectrum_of
 from rwa.kernels.routes import scratch_for
-from rwa.problem import Assignment, Problem, network
-from rwa.stop import Stop
+from rwa.problem import Assignment, Problem
+from rwa.ways import network
 
 
 def first_fit_plan(problem: Problem, stop: Stop) -> Assignment:

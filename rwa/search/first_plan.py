@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from rwa.base.stop import Stop
 from rwa.flow.bound import FlowBound
 from rwa.kernels import lanes
 from rwa.kernels.scan import WINDOW
 from rwa.problem import Assignment, Problem
-from rwa.search.negotiation import Negotiation
+from rwa.search.rerouter import Rerouter
 from rwa.search.tuning import FIRST_PLAN
-from rwa.stop import Stop
 
 
 def first_plan(problem: Problem, seed: int, stop: Stop, flow: FlowBound | None = None) -> Assignment:
@@ -19,7 +19,7 @@ def first_plan(problem: Problem, seed: int, stop: Stop, flow: FlowBound | None =
         return Assignment.of([])
     most = problem.useful_wavelengths
     expected = math.ceil(problem.demands.requests @ problem.fewest_hops / problem.links)
-    search = Negotiation(problem, min(most, max(expected, lanes.WIDTH)), (seed,), stop)
+    search = Rerouter(problem, min(most, max(expected, lanes.WIDTH)), (seed,), stop)
     if flow is None:
         search.guide(np.zeros(problem.links), Assignment.of([]), FIRST_PLAN)
     else:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 HOLD = 600
-"""What ejecting a lightpath of average length costs. The other costs are on this scale."""
+"""What ripping up a lightpath of average length costs. The other costs are on this scale."""
 
 
 class Tuning(NamedTuple):
@@ -17,32 +17,62 @@ class Tuning(NamedTuple):
     slack: float
     """How many average links longer than the shortest a corridor's routes may be."""
     rise: float
-    """The history that an ejection adds to its channels."""
+    """The history that an rip-up adds to its channels."""
     cooling: float
     """The rise at the end of an attempt, as a share of that at its start."""
     fade: float
     """In rises, what free channels lose while one request in a hundred moves."""
-    stubbornness: float
+    ripup_growth: float
+    """The share by which each recent rip-up of a lightpath raises its hold."""
     forgetting: float
-    restless: float
+    """The rate at which rip-ups stop being recent, while every request moves once."""
+    voluntary: float
+    """The share of the moves that reroute a placed lightpath."""
     lead: float
     """For max-accepted, as the rest: the share of the bound that is kept waiting at the start of an attempt."""
     rivals: int
+    """The blocked requests that may take a waiting one's turn. Each is the best of up to `draws`."""
     draws: int
     favour: float
     """The share of its hold that a rival may cost more."""
 
 
 LEARNING = Tuning(
-    hold_growth=0.95, hold_priced=0.46, route=2000, route_priced=0.22, slack=2.1, rise=24, cooling=0.12, fade=0.05,
-    stubbornness=0.003, forgetting=0.015, restless=0.05, lead=0.01, rivals=1, draws=4, favour=0,
-)  # fmt: skip
+    hold_growth=0.95,
+    hold_priced=0.46,
+    route=2000,
+    route_priced=0.22,
+    slack=2.1,
+    rise=24,
+    cooling=0.12,
+    fade=0.05,
+    ripup_growth=0.003,
+    forgetting=0.015,
+    voluntary=0.05,
+    lead=0.01,
+    rivals=1,
+    draws=4,
+    favour=0,
+)
 """A long memory finds out where the trouble is. Best where a few cuts are full."""
 
 PACKING = Tuning(
-    hold_growth=1, hold_priced=0.55, route=3200, route_priced=0.99, slack=0.65, rise=7.5, cooling=0.135, fade=8,
-    stubbornness=0.0008, forgetting=0.0005, restless=0.08, lead=0.006, rivals=12, draws=8, favour=0.6,
-)  # fmt: skip
+    hold_growth=1,
+    hold_priced=0.55,
+    route=3200,
+    route_priced=0.99,
+    slack=0.65,
+    rise=7.5,
+    cooling=0.135,
+    fade=8,
+    ripup_growth=0.0008,
+    forgetting=0.0005,
+    voluntary=0.08,
+    lead=0.006,
+    rivals=12,
+    draws=8,
+    favour=0.6,
+)
 """Routes keep to the flow prices, and a freed channel is cheap at once. Best where most of the network is full."""
 
 CARRY_ALL = (LEARNING, PACKING)
@@ -51,10 +81,10 @@ CARRY_ALL = (LEARNING, PACKING)
 CHOOSE = (
     LEARNING,
     PACKING._replace(
-        route=2200, route_priced=0.65, slack=2.2, rise=5, cooling=0.35, fade=2, stubbornness=0.005, favour=-0.6
+        route=2200, route_priced=0.65, slack=2.2, rise=5, cooling=0.35, fade=2, ripup_growth=0.005, favour=-0.6
     ),
-    PACKING._replace(route=6500, route_priced=0.975, hold_priced=0.82, rise=3.2, fade=28, stubbornness=0.0003),
+    PACKING._replace(route=6500, route_priced=0.975, hold_priced=0.82, rise=3.2, fade=28, ripup_growth=0.0003),
 )
 """The same for max-accepted, where there is also a choice of requests."""
 
-FIRST_PLAN = LEARNING._replace(route_priced=0, slack=1.1, fade=0, restless=0)
+FIRST_PLAN = LEARNING._replace(route_priced=0, slack=1.1, fade=0, voluntary=0)

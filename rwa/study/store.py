@@ -10,12 +10,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rwa.errors import InputError
+from rwa.base import checks
+from rwa.base.errors import InputError
 from rwa.files import atomic
-from rwa.model import checks, documents
+from rwa.model import documents
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
-from rwa.study.points import SweepPoint
+from rwa.model.points import SweepPoint
 
 log = logging.getLogger("rwa")
 

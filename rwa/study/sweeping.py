@@ -10,15 +10,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from rwa import limits
+from rwa.base import checks, limits
+from rwa.base.errors import InputError
 from rwa.engine.options import Options, cores
-from rwa.errors import InputError
 from rwa.files.paths import InstanceOrPath, as_instance
-from rwa.model import checks
 from rwa.model.instance import Instance
 from rwa.model.plan import Objective
-from rwa.study import workers
-from rwa.study.points import SweepPoint, monotone
+from rwa.model.points import SweepPoint, monotone
+from rwa.study import executors
 from rwa.study.store import Store, digest
 
 log = logging.getLogger("rwa")
@@ -59,7 +58,7 @@ def sweep(
     for name, seed, instance in _series(listed, seeds):
         setup.as_solved(instance, Options(wavelengths=1, **options))
         blank = SweepPoint(name, seed, 0, "failed", weighted=any(demand.weight != 1 for demand in instance.demands))
-        jobs += [workers.Job(instance, replace(blank, wavelengths=count), options) for count in counts]
+        jobs += [executors.Job(instance, replace(blank, wavelengths=count), options) for count in counts]
         keys += [digest(instance, options)] * len(counts)
     done = {} if fresh else {at: point for at, job in enumerate(jobs) if (point := saved.load(keys[at], job.blank))}
     if done:
@@ -72,9 +71,9 @@ def sweep(
         if scheduler is None:
             warmup.warm_up()
             at_once = max(cores() // options.get("threads", 1), 1) if processes is None else processes
-            results = workers.locally(pending, checks.whole(at_once, "--processes", least=1))
+            results = executors.locally(pending, checks.whole(at_once, "--processes", least=1))
         else:
-            results = workers.on_dask(pending, scheduler)
+            results = executors.on_dask(pending, scheduler)
         with closing(results):
             for position, point in results:
                 done[todo[position]] = point

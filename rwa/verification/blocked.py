@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from rwa.model.instance import Demand
+from rwa.model.parts import Demand
 from rwa.model.plan import Blocked, Plan
 from rwa.verification.audit import Audit
 from rwa.verification.distances import Reach, arcs_by_tail

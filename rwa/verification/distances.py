@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from rwa.model.instance import Demand
+from rwa.model.parts import Demand
 from rwa.verification.routes import KM_TOLERANCE, Fibres
 
 _SOURCES_AT_ONCE = 500

@@ -9,7 +9,8 @@ from itertools import chain
 
 import numpy as np
 
-from rwa.model.instance import Demand, Instance
+from rwa.model.instance import Instance
+from rwa.model.parts import Demand
 from rwa.model.plan import Plan
 
 KM_TOLERANCE = 1 + 1e-9

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rwa import limits
+from rwa.base import limits
 from rwa.model.plan import Plan
 from rwa.verification.routes import Fault, Routes
 

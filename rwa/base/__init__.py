@@ -1,0 +1,1 @@
+"""What every layer uses: errors, limits, the clock, the plugin registry."""

@@ -1,0 +1,28 @@
+"""Sizes past which rwa refuses at once rather than exhaust the machine."""
+
+import math
+
+from rwa.base.errors import InputError
+
+FILE_BYTES = 128 * 2**20
+PLAN_BYTES = 2**30
+NESTING = 256
+NODES = 10_000
+FIBRES = 100_000
+REQUESTS = 2_000_000
+WAVELENGTHS = 1_000_000
+CHANNELS = 100_000_000
+"""Fibres times wavelengths."""
+ROUTE_HOPS = 100_000_000
+"""Requests times the hops that the longest route needs room for."""
+LEAST_WEIGHT = 1e-4
+WEIGHT_RATIO = 1_000_000
+PATHS = 100_000
+"""Routes that a pricing strategy may enumerate."""
+
+
+def check(count: float, limit: int, what: str, advice: str = "") -> None:
+    """Refuse a `count` of `what` above `limit`."""
+    if count > limit:
+        shown = f"{math.ceil(count):,}" if count < 10**15 else "more than 10^15"
+        raise InputError(f"{shown} {what} pass the limit of {limit:,}" + (f"; {advice}" if advice else ""))

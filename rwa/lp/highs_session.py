@@ -1,0 +1,88 @@
+"""One program inside HiGHS."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from rwa.base.stop import Stop
+from rwa.lp.program import Program, Solution, SolverFailure
+
+_PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
+_FEASIBLE = 2
+_WORTH_INTERRUPTING = 200_000
+"""Coefficients from which an LP runs long enough to pay for a Python call in every iteration."""
+LARGE_MODEL = 30_000
+"""Coefficients from which HiGHS can spend seconds in steps that it does not interrupt, such as presolve."""
+
+
+class HighsSession:
+    def __init__(self, program: Program) -> None:
+        import highspy
+
+        self._library, self._program = highspy, program
+        self._highs = highspy.Highs()
+        self._set(output_flag=False, parallel="off", threads=1, mip_rel_gap=0.0, mip_abs_gap=1e-9)
+        self._set(dual_feasibility_tolerance=1e-9, mip_feasibility_tolerance=1e-7)
+        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        nothing = np.empty(0, np.int32)
+        rows = len(program.row_lower)
+        self._must(self._highs.addRows(rows, program.row_lower, program.row_upper, 0, nothing, nothing, np.empty(0)))
+        self._integer = False
+
+    def solve(self, stop: Stop, integer: bool, node_limit: int | None) -> Solution:
+        highs = self._highs
+        integer = integer and bool(self._program.integer.any())
+        first = not highs.getNumCol()
+        # Added columns leave the basis primal feasible.
+        self._set(simplex_strategy=_PRIMAL_SIMPLEX if not (first or integer) else _DUAL_SIMPLEX)
+        self._catch_up(integer)
+        # An LP's limit counts all runs of this object; a MIP's counts this run.
+        self._set(time_limit=stop.left + (0 if integer else highs.getRunTime()), mip_max_nodes=node_limit or 2**31 - 1)
+        hook = highs.cbMipInterrupt if integer else highs.cbSimplexInterrupt
+        if integer or highs.getNumNz() > (LARGE_MODEL if first else _WORTH_INTERRUPTING):
+            hook.subscribe(lambda event: event.interrupt(stop.due))
+        try:
+            if highs.run() == self._library.HighsStatus.kError and first:
+                # The caller's own use of HiGHS may have fixed the size of this thread's pool.
+                self._set(threads=0)
+                highs.run()
+        finally:
+            hook.clear()
+        return self._solution(integer)
+
+    def _catch_up(self, integer: bool) -> None:
+        highs, program = self._highs, self._program
+        known, count = highs.getNumCol(), len(program.gain)
+        new = program.columns(known)
+        limits = (program.gain[known:], program.lower[known:], program.upper[known:])
+        self._must(highs.addCols(count - known, *limits, new.nnz, new.indptr[:-1], new.indices, new.data))
+        everything = np.arange(count, dtype=np.int32)
+        self._must(highs.changeColsBounds(count, everything, program.lower, program.upper))
+        if integer or self._integer:
+            self._must(highs.changeColsIntegrality(count, everything, (program.integer & integer).astype(np.uint8)))
+            self._integer = integer
+
+    def _solution(self, integer: bool) -> Solution:
+        highs, states = self._highs, self._library.HighsModelStatus
+        state, info, found = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+        x = np.array(found.col_value) if info.primal_solution_status == _FEASIBLE else None
+        if state == states.kOptimal and x is not None:
+            if integer:
+                return Solution("optimal", max(info.mip_dual_bound, info.objective_function_value), x)
+            return Solution("optimal", info.objective_function_value, x, np.array(found.row_dual))
+        if state == states.kInfeasible:
+            return Solution("infeasible", -np.inf)
+        if state in (states.kTimeLimit, states.kInterrupt, states.kSolutionLimit):
+            proven = integer and info.mip_node_count > 0 and np.isfinite(info.mip_dual_bound)
+            return Solution("stopped", info.mip_dual_bound if proven else np.inf, x)
+        raise SolverFailure(f"HiGHS ended with status {highs.modelStatusToString(state)!r}")
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._must(self._highs.setOptionValue(name, value))
+
+    def _must(self, status: Any) -> None:
+        if status == self._library.HighsStatus.kError:
+            raise SolverFailure("HiGHS refused the model")

@@ -1,0 +1,86 @@
+"""What an objective has to say, and what it may look at."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, ClassVar, Literal, Protocol
+
+import numpy as np
+
+from rwa.model.plan import Plan
+from rwa.objectives.weights import Weights
+
+Cheapest = Callable[[np.ndarray], np.ndarray]
+"""From prices to the cost, by demand, of the cheapest way to serve one request."""
+
+
+class Situation(Protocol):
+    """The part of a `Problem` that objectives read."""
+
+    demands: Any
+    graph: Any
+    links: int
+    positions: np.ndarray
+    weights: Weights
+    kept: np.ndarray
+    existing_load: np.ndarray
+    highest_existing: int
+
+    @property
+    def enough_wavelengths(self) -> int: ...
+
+    def room(self, wavelengths: int) -> np.ndarray: ...
+
+    def load(self, assignment: Any) -> np.ndarray: ...
+
+
+class Goal:
+    """One objective, for one problem. The class itself holds its traits and its wording."""
+
+    shape: ClassVar[Literal["choice", "level", "cost"]]
+    """Whether it chooses requests, lowers a level that sets the links' capacity, or lowers a cost per link used.
+    The flow bound and the search have one method for each shape."""
+    maximising: ClassVar[bool] = False
+    counts_wavelengths: ClassVar[bool] = False
+    """Whether the number of wavelengths is the value, and so not given."""
+    limits_load: ClassVar[bool] = False
+    """Whether the value limits each link's load."""
+
+    def __init__(self, problem: Situation) -> None:
+        self.problem = problem
+        self.step: Fraction | int = 1
+        """Any two plans' values differ by a multiple of this."""
+        self.link_cost = np.zeros(problem.links)
+        """What each use of a link adds to the value."""
+
+    @property
+    def ignores_routes(self) -> bool:
+        """Whether only who is carried on which wavelength counts, and not the links taken."""
+        return self.shape != "cost" and not self.limits_load
+
+    @property
+    def base_value(self) -> float:
+        """The value of the existing lightpaths alone."""
+        raise NotImplementedError
+
+    @property
+    def trivial_bound(self) -> float:
+        return self.base_value
+
+    def value(self, assignment: Any) -> float:
+        """Of these lightpaths together with the existing ones."""
+        raise NotImplementedError
+
+    def capacity(self, value: float | None = None) -> np.ndarray:
+        """What the new lightpaths may use in a plan of the given value, or in any plan."""
+        return self.problem.room(self.problem.enough_wavelengths)
+
+    def bound(self, prices: np.ndarray, cheapest: Cheapest) -> float:
+        """What prices of at least 0 prove, by Lagrangian duality; infinite if that no plan exists."""
+        raise NotImplementedError
+
+    @staticmethod
+    def result(plan: Plan) -> str:
+        """What a plan achieves, in words."""
+        raise NotImplementedError

@@ -1,0 +1,30 @@
+"""Carry every request, with the fewest lightpaths on the busiest fibre."""
+
+from typing import Any
+
+import numpy as np
+
+from rwa.model.plan import Plan
+from rwa.objectives.level import Level
+from rwa.objectives.wording import all_carried, counted
+
+
+class MinCongestion(Level):
+    limits_load = True
+
+    @property
+    def base_value(self) -> float:
+        return int(self.problem.existing_load.max(initial=0))
+
+    def value(self, assignment: Any) -> float:
+        return int((self.problem.load(assignment) + self.problem.existing_load).max(initial=0))
+
+    def capacity(self, value: float | None = None) -> np.ndarray:
+        room, links = super().capacity(), self.problem.links
+        if value is not None:
+            room[:links] = np.clip(int(value) - self.problem.existing_load, 0, room[:links])
+        return room
+
+    @staticmethod
+    def result(plan: Plan) -> str:
+        return f"{all_carried(plan)}, with at most {counted(plan.value, 'lightpath')} on a fibre"

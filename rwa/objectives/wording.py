@@ -1,0 +1,21 @@
+"""Figures in words."""
+
+from rwa.model.plan import Plan
+
+
+def figure(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.15g}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{figure(count)} {noun}{'s' * (count != 1)}"
+
+
+def on_wavelengths(plan: Plan) -> str:
+    return f"on {counted(plan.wavelengths, 'wavelength')}"
+
+
+def all_carried(plan: Plan) -> str:
+    requests = plan.instance.requests
+    carried = f"All {figure(requests)} requests are carried" if requests != 1 else "The one request is carried"
+    return f"{carried} {on_wavelengths(plan)}"

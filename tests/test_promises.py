@@ -1,0 +1,28 @@
+"""What a release offered keeps working."""
+
+import os
+import subprocess
+import sys
+
+from tests.api_listing import listing
+from tests.support import EXAMPLES, ROOT, distribution, run_json
+
+STORED = ROOT / "tests/stored"
+
+
+def test_no_released_name_parameter_or_flag_is_gone():
+    released = {line for path in STORED.glob("api-*.txt") for line in path.read_text().splitlines()}
+    assert len(released) > 500
+    assert sorted(released - set(listing())) == []
+
+
+def released_plugin(folder):
+    code = (STORED / "plugins/rwa_k_shortest.py").read_text()
+    return distribution(folder, "released", "[rwa.formulations]\nk-shortest = released:KShortest\n", code)
+
+
+def test_the_released_example_plugin_runs_unchanged(tmp_path):
+    env = released_plugin(tmp_path)
+    assert run_json("solve", EXAMPLES / "ring.json", "--formulation", "k-shortest", env=env)["value"] == 8
+    check = "import rwa.testing; rwa.testing.check_formulation('k-shortest')"
+    subprocess.run([sys.executable, "-c", check], env=os.environ | env, check=True)
