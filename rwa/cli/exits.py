@@ -43,6 +43,8 @@ def exit_codes() -> Iterator[None]:
     except Exception as error:
         _show_traceback(error)
         code = BUG
+    for number in _SIGNALS:  # the work is done, and a late signal must not change how it ended
+        signal.signal(number, signal.SIG_IGN)
     if cause := streams.lost_output():
         note(f"error: standard output could not be written: {cause}", always=True)
         code = code or BAD_INPUT
