@@ -67,8 +67,8 @@ _HOMES = (
     "verification",
     "files.paths",
     "model.points",
-    "study.sweeping",
     "engine.api",
+    "study.sweeping",
 )
 
 

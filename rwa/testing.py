@@ -20,12 +20,13 @@ from rwa.base import registry
 from rwa.base.stop import Stop
 from rwa.colgen.columns import Column, root_groups
 from rwa.colgen.task import PricingTask
-from rwa.formulation.run import Run
+from rwa.formulation.run import Run, suits
 from rwa.lp.backends import Backends
 from rwa.lp.program import Program
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand, Fibre, Node
 from rwa.model.plan import Objective
+from rwa.objectives import GOALS
 from rwa.problem import Problem
 from rwa.problem.incumbent import Incumbent
 
@@ -39,7 +40,8 @@ def check_formulation(name: str) -> None:
     plugin = registry.load(registry.FORMULATIONS, name)
     for instance in _instances():
         for objective in plugin.objectives:
-            if not Problem(instance, Objective(objective)).constraints <= set(plugin.supports):
+            unmeasured = GOALS[objective].needs_lengths and any(f.length_km is None for f in instance.fibres)
+            if unmeasured or not suits(plugin, Problem(instance, Objective(objective))):
                 continue
             sized = instance if objective == Objective.MAX_ACCEPTED else replace(instance, wavelengths=8)
             best = rwa.solve(sized, objective=objective, formulation="compact", solver="highs").value

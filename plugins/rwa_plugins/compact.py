@@ -9,6 +9,7 @@ import numpy as np
 
 from rwa import Objective, PluginError
 from rwa.plugin import Constraint, LpBound, Problem, Program, Run
+from rwa_plugins import FIXED_GRID
 from rwa_plugins.flow_model import Layer
 
 _MOST_VARIABLES = 10_000_000
@@ -19,6 +20,7 @@ class Compact:
 
     objectives = frozenset(Objective)
     supports = frozenset(Constraint)
+    abilities = FIXED_GRID
     uses_search = False
 
     def bound(self, run: Run) -> LpBound:
@@ -66,15 +68,15 @@ def _state(run: Run, copies: Sequence[tuple[np.ndarray, int]], ordered: bool) ->
             program.put(below_peak, program.variables(1, gain=-1, integer=True), -1)
             for layer in layers:
                 program.put(below_peak[layer.flow_link], layer.flow)
-        case Objective.MIN_LOAD:
+        case Objective.MIN_LOAD | Objective.MIN_LENGTH:
             for layer in layers:
-                program.gain[layer.flow] = -problem.hop_load
+                program.gain[layer.flow] = -problem.link_cost[layer.flow_link]
     return program, layers
 
 
 def _value(problem: Problem, profit: float) -> float:
     if problem.maximising:
         return problem.base_value + profit
-    if problem.objective == Objective.MIN_LOAD and math.isfinite(profit):
+    if problem.objective in (Objective.MIN_LOAD, Objective.MIN_LENGTH) and math.isfinite(profit):
         return problem.base_value - profit
     return max(-profit, problem.base_value)

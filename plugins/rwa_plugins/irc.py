@@ -1,6 +1,7 @@
 """IRC (Jaumard, Meyer and Thiongane, section 4)."""
 
 from rwa.plugin import ColumnGeneration, Master
+from rwa_plugins import FIXED_GRID
 
 
 class Irc(ColumnGeneration):
@@ -10,6 +11,7 @@ class Irc(ColumnGeneration):
     With duals u on (11), the pricing weights are 1 - u. Nothing may be carried twice, so columns are not filled up.
     """
 
+    abilities = FIXED_GRID
     priced_as = "irc"
     capped = True
     maximal = False

@@ -1,6 +1,7 @@
 """MAX_IRC (Jaumard, Meyer and Thiongane, section 5)."""
 
 from rwa.plugin import ColumnGeneration, Master
+from rwa_plugins import FIXED_GRID
 
 
 class MaxIrc(ColumnGeneration):
@@ -10,6 +11,7 @@ class MaxIrc(ColumnGeneration):
     The duals u of (21) are the pricing weights.
     """
 
+    abilities = FIXED_GRID
     priced_as = "max-irc"
     capped = True
     maximal = True

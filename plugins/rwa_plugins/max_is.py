@@ -1,6 +1,7 @@
 """MAX_IS (Jaumard, Meyer and Thiongane, section 3)."""
 
 from rwa.plugin import ColumnGeneration, Master
+from rwa_plugins import FIXED_GRID
 
 
 class MaxIs(ColumnGeneration):
@@ -10,6 +11,7 @@ class MaxIs(ColumnGeneration):
     A set may hold more routes of a pair than it asks for, which is why this bound can be weaker than MAX_IRC's.
     """
 
+    abilities = FIXED_GRID
     priced_as = "max-is"
     capped = False
     maximal = True

@@ -48,6 +48,7 @@ class Searching:
     formulation: o.Formulation = "max-irc"
     gap: o.Gap = 0
     threads: o.Threads = None
+    shorten: o.Shorten = True
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,8 @@ Objective = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="max-accepted (default with -W), min-wavelengths (default without), min-congestion or min-load.",
+        help="max-accepted (default with -W), min-wavelengths (default without), min-congestion, "
+        "min-load or min-length.",
     ),
 ]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop then with the best so far.")]
@@ -66,6 +67,7 @@ Textbook = Annotated[
     bool, _method("--textbook", help="The formulation alone: no search, and no stop on the flow bound.")
 ]
 Gap = Annotated[float, _method(help="Stop at this relative gap, such as 0.01.")]
+Shorten = Annotated[bool, _method(help="Among plans of equal value, seek short routes.")]
 Threads = Annotated[int | None, _method(help="By default the cores, up to 4; in a sweep, 1 for each point.")]
 
 Existing = Annotated[

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
@@ -12,15 +11,6 @@ import rwa
 from rwa.cli import common, exits, terminal
 from rwa.cli import options as o
 from rwa.cli.groups import Method, Planning, Reading, Searching, Talk, expanded
-
-_RANKED = 5
-_CAUSES = {
-    "no-route": "with no route",
-    "out-of-reach": "out of reach",
-    "full-cut": "cut off by full fibres",
-    "no-wavelength": "with no wavelength free from end to end",
-    "undecided": "for a cause that there was no time to find",
-}
 
 
 @expanded
@@ -42,6 +32,7 @@ def solve(
 ) -> None:
     """Make a plan. With -W, accept the most requests; without, carry all on the fewest wavelengths."""
     from rwa.cli.progress import solve_progress
+    from rwa.cli.summary import summarise
 
     began, outputs = time.monotonic(), outputs or []
     terminal.configure(talk.quiet, talk.verbose)
@@ -80,7 +71,7 @@ def solve(
 
         print(plan_text(plan), flush=True)
     else:
-        _summarise(plan)
+        summarise(plan)
     if failure:
         raise failure
     if signalled.is_set():
@@ -94,35 +85,3 @@ def _checkpoint(plan: "rwa.Plan", outputs: list[Path]) -> None:
                 rwa.write(plan, path)
         except rwa.InputError as error:
             terminal.note(f"the best plan so far was not saved: {error}")
-
-
-def _summarise(plan: "rwa.Plan") -> None:
-    from rwa.objectives import GOALS
-    from rwa.objectives.wording import counted
-    from rwa.report import words
-    from rwa.verification import verdict_on
-
-    instance = plan.instance
-    size = f"{counted(len(instance.nodes), 'node')}, {counted(len(instance.fibres), 'fibre')}"
-    terminal.say(f"{instance.name}: {size}, {plan.objective}, {plan.seconds:.2f} s")
-    terminal.say(f"{words.result(plan)}.", "bold")
-    verdict = verdict_on(plan)
-    terminal.say(f"{words.proof(plan, verdict)}.", "bold blue" if plan.status == "optimal" else "yellow")
-    if kept := sum(path.existing for path in plan.lightpaths):
-        terminal.say(f"Kept {counted(kept, 'existing lightpath')} in place.")
-    causes: Counter[str] = Counter()
-    for entry in plan.blocked:
-        causes[entry.cause] += entry.count
-    if causes:
-        terminal.say(
-            "Blocked: " + ", ".join(f"{count:,} {_CAUSES[cause]}" for cause, count in causes.most_common()) + "."
-        )
-    elif not GOALS[plan.objective].maximising:
-        terminal.say(f"Accepted {instance.requests:,}, blocked 0.")
-    if bottlenecks := words.bottlenecks(plan):
-        which = f" (the {_RANKED} dearest of {len(bottlenecks)})" if len(bottlenecks) > _RANKED else ""
-        terminal.say(f"Bottleneck fibres, where more capacity would help most{which}:")
-        rows = [
-            (entry.name, f"{entry.load} of {plan.wavelengths}", f"{entry.price:.3g}") for entry in bottlenecks[:_RANKED]
-        ]
-        terminal.table(("fibre", ">lightpaths", ">price"), rows)

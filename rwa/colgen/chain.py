@@ -7,7 +7,7 @@ from rwa.base import registry
 from rwa.base.errors import PluginError, RwaError
 from rwa.base.stop import Stopped
 from rwa.colgen.task import Priced, Pricer, PricingTask, TooManyRoutes
-from rwa.formulation.run import Run, require_support
+from rwa.formulation.run import Run, require_support, suits
 from rwa.problem import Problem
 
 log = logging.getLogger("rwa")
@@ -19,7 +19,7 @@ class Chain:
             serving = {
                 name: pricer
                 for name, pricer in registry.load_all(registry.PRICING).items()
-                if formulation in pricer.formulations and problem.constraints <= set(pricer.supports)
+                if formulation in pricer.formulations and suits(pricer, problem)
             }
             if not serving:
                 raise PluginError(f"no pricing strategy serves {formulation!r} with this instance's constraints")

@@ -69,7 +69,7 @@ class Generator:
         """Centre the duals where the flow prices put them: each prize is the priced distance."""
         problem, flow, master = self.problem, self.run.flow, relaxation.master
         if flow is not None and problem.goal.ignores_routes:
-            distance = problem.route_costs(flow.prices)
+            distance = problem.cheapest(flow.by_resource)
             prizes = np.minimum(distance, problem.demands.weight) if problem.maximising else distance
             relaxation.centre = master.duals_for(prizes)
             relaxation.estimate = flow.bound - problem.base_value if problem.maximising else -flow.bound

@@ -139,7 +139,7 @@ class Master:
         toll[group.high[demands:] == 0] = np.inf
         prize = self._gain - self._coefficient * duals[self._demand_rows]
         threshold = duals[self._group_rows[at]] + self._overhead(group, duals)
-        hint = None if self._run.flow is None else self._run.flow.prices
+        hint = None if self._run.flow is None else self.problem.hubs.spread(self._run.flow.by_resource)
         return PricingTask(self.problem, prize, group.low[:demands], group.high[:demands], toll, threshold, hint)
 
     def _overhead(self, group: Group, duals: np.ndarray) -> float:

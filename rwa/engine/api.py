@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import threading
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 from rwa.base import registry
 from rwa.base.errors import Interrupted, NoPlanError, PluginError, RwaError
 from rwa.base.stop import Stop, Stopped
-from rwa.engine import earlier, setup
+from rwa.engine import earlier, setup, shortening
 from rwa.engine.cases import Cases
 from rwa.engine.options import Options
 from rwa.engine.outcome import plan_of
@@ -63,6 +64,7 @@ def solve(
     duplex: bool = False,
     max_hops: int | None = None,
     max_km: float | None = None,
+    shorten: bool = True,
     progress: Callable[[Progress], None] | None = None,
     checkpoint: Callable[[Plan], None] | None = None,
     cancel: threading.Event | None = None,
@@ -82,13 +84,14 @@ def solve(
         raise Interrupted from None
     finishing = setup.finishing_time(cases.root.problem) + min(time_limit / 50, 1)
     in_good_time = stop.deadline - min(finishing, time_limit / 2)
+    reserve = shortening.time_to_reserve(cases.root.problem, time_limit) if shorten else 0
     saver = _Saver(cases, stop, checkpoint)
 
     def tick() -> None:
         _heed(cancel)
         cases.watch()
         if cases.has_plan:
-            stop.deadline = cases.schedule.incumbent.stop.deadline = in_good_time
+            stop.deadline = cases.schedule.incumbent.stop.deadline = in_good_time - reserve
         if progress:
             progress(_progress(cases, stop))
         saver.save_if_due(cancel)
@@ -102,6 +105,9 @@ def solve(
                 workers.finish(lambda: incumbent.closed)
             if not cases.advance():
                 break
+        if shorten and cases.has_plan:
+            stop.deadline = max(in_good_time, time.monotonic() + reserve)
+            _shorten(cases, stop.branch(), lambda: _heed(cancel))
         plan = _plan(cases, stop, patience=stop.left / 2)
     except (KeyboardInterrupt, Stopped) as interrupt:
         cases.schedule.incumbent.stop.request()
@@ -116,6 +122,19 @@ def solve(
     if cases.start is not None:
         earlier.note_moves(cases.start, plan)
     return plan
+
+
+def _shorten(cases: Cases, stop: Stop, tick: Callable[[], None]) -> None:
+    best = cases.best()
+    assert best is not None
+    found: list[Assignment] = []
+    workers = Workers(
+        stop, lambda: found.append(shortening.shortened(best.problem, best.assignment, cases.method.seed, stop))
+    )
+    workers.watch(tick)
+    workers.finish()
+    if found:
+        cases.replace_best(found[0])
 
 
 def _options(arguments: dict[str, Any]) -> Options:

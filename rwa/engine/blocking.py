@@ -20,12 +20,6 @@ _NAMED_FIBRES = 4
 _UNDECIDED = "time ran out before the cause was found; there may be room for it", "undecided", ()
 
 
-def _free_channels(problem: Problem, assignment: Assignment) -> np.ndarray:
-    free = problem.open_channels(problem.wavelengths)
-    free[problem.links_of(assignment.arcs), np.repeat(assignment.wavelength, assignment.hops)] = False
-    return free
-
-
 def _shortfall(problem: Problem, assignment: Assignment) -> np.ndarray:
     return problem.demands.requests - np.bincount(assignment.demand, minlength=len(problem.positions))
 
@@ -38,7 +32,10 @@ def topped_up(problem: Problem, assignment: Assignment, stop: Stop) -> tuple[Ass
     short = _shortfall(problem, assignment)
     if not short.any():
         return assignment, len(short)
-    spectrum, scratch = spectrum_of(_free_channels(problem, assignment), problem.nodes), scratch_for(problem.graph)
+    spectrum, scratch = (
+        spectrum_of(problem.free_channels(assignment, problem.wavelengths), problem.nodes),
+        scratch_for(problem.graph),
+    )
     added: list[tuple[int, int, list[int]]] = []
     tried = 0
     with suppress(Stopped):
@@ -127,7 +124,7 @@ class Reasons:
 
     @cached_property
     def _barriers(self) -> np.ndarray:
-        return np.where(_free_channels(self._problem, self._assignment).any(axis=1), 0, np.inf)
+        return np.where(self._problem.free_channels(self._assignment, self._problem.wavelengths).any(axis=1), 0, np.inf)
 
     def _reached(self, graph: Graph, cost: np.ndarray, node: int) -> np.ndarray:
         grow_tree(graph, cost, node, -1, self._scratch)

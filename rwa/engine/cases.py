@@ -20,7 +20,7 @@ from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Milestone, Objective, Plan
 from rwa.objectives import GOALS
 from rwa.problem import Assignment, Problem
-from rwa.problem.incumbent import CERTIFICATE, Incumbent, near_enough
+from rwa.problem.incumbent import CERTIFICATE, NODE_PRICES, Incumbent, near_enough
 
 _PROOF = "a search over the demands that the existing lightpaths serve"
 
@@ -191,15 +191,25 @@ class Cases:
             bounds.append(self._best.value)
         return (max if self._maximising else min)((b for b in bounds if b is not None), default=-self._loosest)
 
+    def best(self) -> Candidate | None:
+        self._take_in()
+        return self._best
+
+    def replace_best(self, assignment: Assignment) -> None:
+        """With lightpaths for the same problem that are at least as good."""
+        assert self._best is not None
+        self._best = Candidate(self._best.problem, assignment, self._best.problem.value(assignment))
+
     def outcome(self) -> Outcome | None:
         """None while no plan carries every request, where that is asked."""
         self._take_in()
         root = self.root
         (bound, proof), history = root.incumbent.standing(), list(root.incumbent.history)
         # Read after the incumbent, since the prices of a bound are in place before it is posted.
-        prices, unrounded = root.flow.best
-        if not root.problem.better(certified := root.problem.rounded(unrounded), bound):
-            bound, proof = certified, CERTIFICATE
+        prices = root.flow.plain.best, root.flow.best
+        for found, name in ((prices[1], NODE_PRICES), (prices[0], CERTIFICATE)):
+            if not root.problem.better(certified := root.problem.rounded(found.bound), bound):
+                bound, proof = certified, name
         if self._branching:
             history = self._history
             if root.problem.better(bound, self.bound):

@@ -37,6 +37,7 @@ class Options:
     duplex: bool = False
     max_hops: int | None = None
     max_km: float | None = None
+    shorten: bool = True
 
     def __post_init__(self) -> None:
         if self.objective is not None and self.objective not in list(Objective):

@@ -12,11 +12,11 @@ from rwa.base.stop import Stop
 from rwa.base.version import __version__
 from rwa.engine.blocking import Reasons, topped_up
 from rwa.engine.schedule import Method
+from rwa.flow.prices import PricedBound
 from rwa.model.bulk import records_from_columns
 from rwa.model.plan import Certificate, Lightpath, Milestone, Plan
 from rwa.problem import Assignment, Problem
 from rwa.problem.incumbent import relative_gap
-from rwa.verification import blocked as _loaded_before_a_stop  # noqa: F401
 from rwa.verification import check
 
 
@@ -27,7 +27,8 @@ class Outcome(NamedTuple):
     assignment: Assignment
     bound: float
     proof: str
-    prices: np.ndarray
+    prices: tuple[PricedBound, PricedBound]
+    """Without the hubs, and with them."""
     history: Sequence[Milestone]
 
 
@@ -44,8 +45,6 @@ def plan_of(outcome: Outcome, method: Method, clock: Stop, patience: float) -> P
     existing = [
         path if (path.source, path.target) in shared else replace(path, demand=None) for path in problem.existing
     ]
-    fibre_prices = np.zeros(len(problem.instance.fibres))
-    fibre_prices[problem.fibres] = np.repeat(prices, problem.hop_load) / problem.hop_load
     seconds = round(clock.elapsed, 3)
     plan = Plan(
         instance=problem.instance,
@@ -55,7 +54,7 @@ def plan_of(outcome: Outcome, method: Method, clock: Stop, patience: float) -> P
         value=value,
         bound=bound,
         gap=relative_gap(value, bound),
-        certificate=Certificate(tuple(fibre_prices.tolist())),
+        certificate=_certificate(problem, *prices),
         lightpaths=(*existing, *lightpaths_of(problem, assignment, shared)),
         blocked=tuple(blocked),
         formulation=method.name,
@@ -72,6 +71,18 @@ def plan_of(outcome: Outcome, method: Method, clock: Stop, patience: float) -> P
         raise RwaError(f"the plan from {plan.formulation!r} failed its own check, which is a bug: {verdict.faults[0]}")
     vars(plan)["_verdict"] = verdict
     return plan
+
+
+def _certificate(problem: Problem, plain: PricedBound, with_hubs: PricedBound) -> Certificate:
+    def by_fibre(prices: np.ndarray) -> tuple[float, ...]:
+        found = np.zeros(len(problem.instance.fibres))
+        found[problem.fibres] = np.repeat(prices, problem.hop_load) / problem.hop_load
+        return tuple(found.tolist())
+
+    if not problem.better(problem.rounded(plain.bound), problem.rounded(with_hubs.bound)):
+        return Certificate(by_fibre(plain.prices))
+    node_prices = tuple(problem.hubs.by_node(with_hubs.by_resource).tolist())
+    return Certificate(by_fibre(plain.prices), node_prices, by_fibre(with_hubs.prices))
 
 
 def lightpaths_of(problem: Problem, assignment: Assignment, shared: Container[tuple[str, str]]) -> list[Lightpath]:

@@ -12,6 +12,7 @@ from rwa.problem import Assignment, Problem
 from rwa.search.first_fit import first_fit_plan
 from rwa.search.first_plan import first_plan
 from rwa.search.rerouter import Rerouter
+from rwa.search.straightening import Straightener
 
 FIXED_GRID = ("search", "bounds")
 
@@ -31,7 +32,7 @@ def bounds() -> None:
 
     problem = _problem()
     FlowBound(problem).improve(Stop(), 1)
-    first_fit_plan(problem, Stop())
+    Straightener(problem, 1, np.ones(1), np.ones(1, np.int64), Stop()).straightened(first_fit_plan(problem, Stop()))
     topped_up(problem, Assignment.of([]), Stop())
     task = PricingTask(problem, np.ones(1), np.zeros(1), np.ones(1), np.zeros(1))
     task.pack(0)

@@ -21,7 +21,7 @@ from rwa.formulation.run import Formulation, Run
 from rwa.lp.backends import Backends
 from rwa.lp.program import SolverFailure
 from rwa.problem import Assignment
-from rwa.problem.incumbent import CERTIFICATE, Incumbent, relative_gap
+from rwa.problem.incumbent import CERTIFICATE, NODE_PRICES, Incumbent, relative_gap
 from rwa.search.first_fit import first_fit_plan
 from rwa.search.first_plan import first_plan
 from rwa.search.strategies import Search
@@ -120,7 +120,8 @@ class Schedule:
 
     def _report(self, found: PricedBound) -> None:
         if not self.method.textbook or math.isinf(found.bound):
-            self.incumbent.prove(self.problem.rounded(found.bound), CERTIFICATE)
+            proof = NODE_PRICES if found.by_resource[self.problem.links :].any() else CERTIFICATE
+            self.incumbent.prove(self.problem.rounded(found.bound), proof)
 
     def search_until_stalled(self, done: Callable[[], bool] = lambda: False) -> Search:
         self.incumbent.stop.check()

@@ -9,7 +9,7 @@ from rwa.base.errors import InputError, NoPlanError, PluginError
 from rwa.engine.blocking import Reasons
 from rwa.engine.options import Options
 from rwa.engine.schedule import Method
-from rwa.formulation.run import require_support
+from rwa.formulation.run import require_support, takes
 from rwa.lp.backends import Backends
 from rwa.model.instance import Instance
 from rwa.model.plan import Objective
@@ -42,6 +42,9 @@ def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective
         raise InputError(f"the objective {objective} needs a number of wavelengths; give -W")
     if wavelengths != instance.wavelengths:
         instance = replace(instance, wavelengths=wavelengths)
+    if goal.needs_lengths and (unknown := next((f for f in instance.fibres if f.length_km is None), None)):
+        fibre = f"{unknown.source} > {unknown.target}"
+        raise InputError(f"{objective} needs fibre lengths, and that of {fibre} is unknown; min-load counts hops")
     if goal.maximising:
         _check_weights([demand.weight for demand in instance.demands])
     return constrained(instance, options.duplex, options.max_hops, options.max_km, goal.maximising), objective
@@ -65,7 +68,7 @@ def note_idle_reservations(instance: Instance) -> str | None:
 
 def method(options: Options, objective: Objective) -> Method:
     name, plugin = options.formulation, registry.load(registry.FORMULATIONS, options.formulation)
-    if objective not in plugin.objectives:
+    if not takes(plugin, objective):
         raise PluginError(f"formulation {name!r} does not support the objective {objective}")
     return Method(name, plugin, options.pricing, options.textbook, Backends(options.solver), options.seed)
 

@@ -5,7 +5,9 @@ What the cache lacks is compiled in other processes: they share the work among t
 
 from __future__ import annotations
 
+import gc
 import logging
+import os
 import subprocess
 import sys
 import threading
@@ -97,5 +99,7 @@ def _compile_elsewhere(parts: Sequence[str], tick: Callable[[], None]) -> None:
 
 if __name__ == "__main__":
     child.follow_parent()
+    gc.disable()  # the compiler makes many objects, and this process is short-lived
     for name in sys.argv[1:]:
         getattr(rehearsals, name)()
+    os._exit(0)  # freeing them all would take a second

@@ -22,11 +22,16 @@ def _work_per_sweep(problem: Problem) -> int:
 
 
 class FlowBound:
-    """The best prices found so far. They start at zero, which proves the trivial bound."""
+    """The best prices found so far. They start at zero, which proves the trivial bound.
 
-    def __init__(self, problem: Problem) -> None:
+    Where there are hubs, `plain` is the same bound without their prices, which a certificate holds too.
+    """
+
+    def __init__(self, problem: Problem, with_hubs: bool = True) -> None:
         self.problem = problem
         self.best = priced(problem, np.zeros(problem.links))
+        self._priced = problem.resources if with_hubs else problem.links
+        self.plain = FlowBound(problem, with_hubs=False) if self._priced > problem.links else self
         self.routes = Assignment.of([])
         """Those of the fractional routing, as of the last `improve`."""
         self.first_sweeps = min(max(_WORK // _work_per_sweep(problem), 2 * _SWEEPS_PER_LOOK), 320)
@@ -43,6 +48,8 @@ class FlowBound:
         for _ in range(math.ceil(sweeps / _SWEEPS_PER_LOOK)):
             if self._finished or (self._settled and self._sweeps >= self.first_sweeps):
                 break
+            if self.plain is not self and not (self.plain._settled or self.plain._finished):
+                self.plain._look(stop, report)
             self._look(stop, report)
         if self._relaxation:
             self.routes = self._relaxation.routes()
@@ -66,9 +73,11 @@ class FlowBound:
 
     def _look(self, stop: Stop, report: Callable[[PricedBound], None]) -> None:
         problem = self.problem
-        relaxation = self._relaxation = self._relaxation or FlowRelaxation(problem, problem.capacity()[None])
+        relaxation = self._relaxation = self._relaxation or FlowRelaxation(
+            problem, problem.goal.capacity()[None, : self._priced]
+        )
         for prices in _latest_and_mean(relaxation, stop):
-            scale = prices.sum() if problem.goal.shape == "level" else 1
+            scale = prices @ relaxation.slope if problem.goal.shape == "level" else 1
             found = priced(problem, prices / (scale or 1), stop)
             if (found.bound < self.best.bound) if problem.maximising else (found.bound > self.best.bound):
                 self.best = found

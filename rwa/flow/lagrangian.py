@@ -31,6 +31,7 @@ class FlowRelaxation:
     """A fractional routing and link prices that improve together, one `sweep` at a time.
 
     `capacity` is by [layer, link]: one layer for the flow bound, or one per wavelength class for a tighter one.
+    One layer may be by resource, with the hubs.
     """
 
     def __init__(self, problem: Problem, capacity: np.ndarray) -> None:
@@ -39,6 +40,9 @@ class FlowRelaxation:
         self.layers = len(capacity)
         self.prices = np.zeros(capacity.size)
         self.sweeps = 0
+        self._with_hubs = capacity.shape[1] > problem.links
+        self.slope = np.concatenate([np.ones(self.layers * problem.links), problem.hubs.passes])[: capacity.size]
+        """By cell, the capacity that one more wavelength gives."""
         self._levelled = problem.goal.shape == "level"
         self._mean_load = problem.demands.requests @ problem.fewest_hops / problem.links
         self._level = self._mean_load
@@ -57,14 +61,17 @@ class FlowRelaxation:
             problem.longest_route,
             max(2 * int(problem.fewest_hops.max()) + 8, _SLOT_MEMORY // len(demands.source) // slots),
         )
+        hops *= 1 + self._with_hubs
         amount = np.zeros((len(demands.source), slots))
         amount[:, 0] = demands.requests
         # Prices are of order one: per request turned away, per hop, or for all links together.
         light = demands.weight <= _MIXED * demands.weight.min()
         unit = float(np.average(demands.weight, weights=demands.requests * light)) if problem.maximising else 1.0
+        unit = float(problem.link_cost.mean()) or unit
         self._unit, self._mixed = unit, problem.maximising and not light.all()
-        refusal = demands.weight if problem.maximising else np.full(len(amount), _MUST_CARRY)
+        refusal = demands.weight if problem.maximising else np.full(len(amount), _MUST_CARRY * unit)
         length = np.tile(np.maximum(problem.goal.link_cost, _TIE_BREAK * unit), self.layers)
+        length = np.pad(length, (0, cells - len(length)))
         if self.layers > 1:
             length[self.capacity == 0] = np.inf
         stiffness = _STIFFNESS * unit / np.maximum(self.capacity, 1)
@@ -79,6 +86,8 @@ class FlowRelaxation:
             stiffness=stiffness,
             cost=np.empty(problem.links),
             shared=np.zeros(cells, bool),
+            hub=np.where((problem.hubs.number >= 0) & self._with_hubs, problem.links + problem.hubs.number, -1),
+            new_cells=np.empty(2 * problem.nodes, np.int32),
         )
 
     def sweep(self, stop: Stop) -> None:
@@ -87,9 +96,9 @@ class FlowRelaxation:
         if self._levelled:
             # The prices add up to one. Too stiff, they jump between a few links and never cover a wide cut.
             ease = min(_WIDE_NETWORK / self.problem.links, 1) * min(_SOFT_START * _HARDENING ** min(self.sweeps, 99), 1)
-            flows.stiffness[:] = _LEVEL_STIFFNESS * ease / max(self._mean_load, 1)
+            flows.stiffness[:] = _LEVEL_STIFFNESS * ease / max(self._mean_load, 1) / self.slope**2
             # A cost per hop, which soon vanishes, lets the routes start out short.
-            flows.length[:] = max(_HOP_COST_DECAY**self.sweeps / self.problem.links, _TIE_BREAK)
+            flows.length[: self.problem.links] = max(_HOP_COST_DECAY**self.sweeps / self.problem.links, _TIE_BREAK)
         elif self._mixed:
             # Each price moves in proportion to itself, so that it can reach a heavy weight and still settle on a light.
             flows.stiffness[:] = _STIFFNESS * np.maximum(self.prices, self._unit) / np.maximum(self.capacity, 1)
@@ -109,6 +118,11 @@ class FlowRelaxation:
         flows, graph = self.flows, self.problem.graph
         demand, slot = np.nonzero((flows.amount > 0.1) & (flows.hops > 0))
         hops = flows.hops[demand, slot]
+        if self._with_hubs:
+            cells = flows.cells[demand, slot]
+            hops = ((cells < self.problem.links) & (np.arange(cells.shape[1]) < hops[:, None])).sum(
+                axis=1, dtype=np.int32
+            )
         ends = np.cumsum(hops)
         owner = np.repeat(np.arange(len(hops)), hops)
         arcs = flows.cells[demand[owner], slot[owner], ends[owner] - 1 - np.arange(len(owner))] << graph.shift
@@ -123,25 +137,27 @@ class FlowRelaxation:
         flows = self.flows
         if not self._levelled:
             return self.prices + flows.stiffness * (flows.load - self.capacity)
-        pressure = self.prices + flows.stiffness * (flows.load + self.headroom())
+        stiffness = flows.stiffness[0]
+        pressure = self.prices * self.slope + stiffness * self._level_needed()
         if self.sweeps or flows.load.any():
             # The level is a variable too, and optimal where the prices add up to one.
             ranked = np.sort(pressure)[::-1]
-            self._level = ((np.cumsum(ranked) - 1) / np.arange(1, len(ranked) + 1)).max() / flows.stiffness[0]
-        return pressure - flows.stiffness * self._level
+            self._level = ((np.cumsum(ranked) - 1) / np.arange(1, len(ranked) + 1)).max() / stiffness
+        return (pressure - stiffness * self._level) / self.slope
 
-    def headroom(self) -> np.ndarray:
-        """By link, how far its capacity lies below the level, near the present level."""
+    def _level_needed(self) -> np.ndarray:
+        """By cell, the level that its load calls for, near the present level."""
         level = max(math.ceil(self._level), 0)
-        return level - self.problem.capacity(level)
+        return level + (self.flows.load - self.problem.goal.capacity(level)[: len(self.slope)]) / self.slope
 
     def attained(self) -> float:
         """About the present routing's value once it is made to fit. The LP's lies between this and the bound."""
         problem, flows = self.problem, self.flows
         if self._levelled:
-            return max(float((flows.load + self.headroom()).max()), problem.base_value)
+            return max(float(self._level_needed().max()), problem.base_value)
         excess = np.maximum(flows.load - self.capacity, 0).sum()
         if problem.maximising:
             carried = (problem.demands.requests - flows.amount[:, 0]) @ problem.demands.weight
             return float(problem.base_value + carried - excess * problem.demands.weight.max())
-        return float(problem.base_value + (flows.load.sum() + excess * problem.nodes) * problem.hop_load)
+        spent = flows.load[: problem.links] @ problem.link_cost
+        return float(problem.base_value + spent + excess * problem.nodes * problem.link_cost.max())

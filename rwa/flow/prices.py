@@ -1,6 +1,7 @@
 """The bound that any prices of at least 0 prove, by Lagrangian duality."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,26 +9,25 @@ import numpy as np
 from rwa.base.stop import Stop
 from rwa.problem import Problem
 
-_EXACT_BITS = 49
+_EXACT_BITS = 48
 """Of a float's 53, what is left after the halves and doubles of duplex."""
 
 
 class PricedBound(NamedTuple):
-    """Prices by link, and the unrounded bound that they prove; infinite if they prove that no plan exists."""
+    """Prices, and the unrounded bound that they prove; infinite if they prove that no plan exists."""
 
     prices: np.ndarray
+    """By link."""
     bound: float
+    by_resource: np.ndarray
+    """The same, followed by those of the hubs."""
 
 
 def priced(problem: Problem, prices: np.ndarray, stop: Stop | None = None) -> PricedBound:
-    """The prices are first rounded to so few bits that their sum along any route is exact."""
-
-    def cheapest(cost: np.ndarray) -> np.ndarray:
-        if (cost == (highest := cost.max(initial=0))).all():
-            return highest * problem.fewest_hops
-        return problem.route_costs(cost, stop)
-
-    top = max(prices.max(initial=0), problem.goal.link_cost.max(initial=0))
+    """The prices are by link or by resource. They are rounded to so few bits that sums along a route are exact."""
+    top = max(prices.max(initial=0), problem.link_cost.max(initial=0))
     grid = math.ldexp(1, max(math.frexp(top)[1], -900) - _EXACT_BITS + problem.nodes.bit_length())
-    prices = np.round(prices / grid) * grid
-    return PricedBound(prices, problem.goal.bound(prices, cheapest))
+    prices = np.pad(np.round(prices / grid) * grid, (0, problem.resources - len(prices)))
+    return PricedBound(
+        prices[: problem.links], problem.goal.bound(prices, partial(problem.cheapest, stop=stop)), prices
+    )

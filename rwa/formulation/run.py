@@ -11,6 +11,7 @@ import numpy as np
 
 from rwa.base.errors import PluginError
 from rwa.model.plan import Objective
+from rwa.objectives import GOALS
 from rwa.problem import Assignment, Constraint, Problem
 
 if TYPE_CHECKING:
@@ -122,7 +123,23 @@ class Run:
         self._incumbent.phase = name
 
 
+def abilities_of(plugin: Any) -> frozenset[str]:
+    """What a plugin says that it can do beyond the first release's problems. Unless it says so, that is nothing."""
+    return frozenset(getattr(plugin, "abilities", ()))
+
+
+def takes(formulation: Any, objective: Objective) -> bool:
+    ability = GOALS[objective].ability
+    return objective in formulation.objectives and (ability is None or ability in abilities_of(formulation))
+
+
+def suits(plugin: Any, problem: Problem) -> bool:
+    return problem.constraints <= set(plugin.supports) and problem.abilities <= abilities_of(plugin)
+
+
 def require_support(kind: str, name: str, plugin: Any, problem: Problem) -> None:
-    """Refuse a plugin that would ignore one of the problem's constraints."""
+    """Refuse a plugin that would ignore part of the problem."""
     if missing := sorted(problem.constraints.difference(plugin.supports)):
         raise PluginError(f"{kind} {name!r} does not support these constraints: {', '.join(missing)}")
+    if lacking := sorted(problem.abilities - abilities_of(plugin)):
+        raise PluginError(f"{kind} {name!r} does not declare these abilities: {', '.join(lacking)}")

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import inlined, int64, kernel
+from rwa.kernels.jit import inlined, int64, kernel, subroutine
 from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route, grow_hop_tree, route_in_tree
+
+_CLEARLY_SHORTER = 1 - 1e-12
 
 
 class Spectrum(NamedTuple):
@@ -29,7 +31,7 @@ def spectrum_of(free: np.ndarray, nodes: int) -> Spectrum:
     )
 
 
-@kernel
+@subroutine
 def spread(graph: Graph, spectrum: Spectrum, source: int) -> None:
     """Fill `spectrum.reached` from a source."""
     reached, stale = spectrum.reached, spectrum.stale
@@ -150,3 +152,69 @@ def first_fit(
             word += 1
         request = last
     return request
+
+
+class Lightpaths(NamedTuple):
+    """By lightpath."""
+
+    demand: np.ndarray
+    wavelength: np.ndarray
+    hops: np.ndarray
+    route: np.ndarray
+    """By [lightpath, hop]: arcs from the target back to the source."""
+
+
+class Shortening(NamedTuple):
+    length: np.ndarray
+    """By link."""
+    spare: np.ndarray
+    """By link, how many more lightpaths it may carry."""
+    least: np.ndarray
+    """By demand, the length of its shortest route."""
+
+
+@inlined
+def _flip(graph: Graph, free: np.ndarray, spare: np.ndarray, paths: Lightpaths, path: int, change: int) -> None:
+    for hop in range(paths.hops[path]):
+        link = paths.route[path, hop] >> graph.shift
+        free[link, paths.wavelength[path] >> 6] ^= int64(1) << (paths.wavelength[path] & 63)
+        spare[link] += change
+
+
+@kernel
+def shorten(
+    graph: Graph,
+    demands: Demands,
+    spectrum: Spectrum,
+    paths: Lightpaths,
+    chosen: np.ndarray,
+    rule: Shortening,
+    scratch: Scratch,
+) -> int:
+    """Move each chosen lightpath to the shortest route that is free on any wavelength. Returns how many moved."""
+    moved = 0
+    for path in chosen:
+        demand, present = int64(paths.demand[path]), 0.0
+        for hop in range(paths.hops[path]):
+            present += rule.length[paths.route[path, hop] >> graph.shift]
+        if present * _CLEARLY_SHORTER <= rule.least[demand]:
+            continue
+        _flip(graph, spectrum.free, rule.spare, paths, path, 1)
+        spread(graph, spectrum, int64(demands.source[demand]))
+        shortest = present
+        for wavelength in range(64 * spectrum.free.shape[1]):
+            if shortest * _CLEARLY_SHORTER <= rule.least[demand] or not _has(
+                spectrum.reached, demands.target[demand], wavelength
+            ):
+                continue
+            for link in range(len(spectrum.cost)):
+                usable = _has(spectrum.free, link, wavelength) and rule.spare[link] > 0
+                spectrum.cost[link] = rule.length[link] if usable else np.inf
+            length, hops = cheapest_route(graph, demands, demand, spectrum.cost, scratch)
+            if 0 < hops <= paths.route.shape[1] and length < shortest * _CLEARLY_SHORTER:
+                shortest, paths.wavelength[path], paths.hops[path] = length, wavelength, hops
+                for hop in range(hops):
+                    paths.route[path, hop] = scratch.route[hop]
+        moved += shortest < present
+        _flip(graph, spectrum.free, rule.spare, paths, path, -1)
+    return moved

@@ -9,7 +9,10 @@ from rwa.kernels.routes import Demands, Graph, Scratch, grow_tree, route_in_tree
 
 
 class Flows(NamedTuple):
-    """A fractional routing. A layer is a copy of the network, and a cell is `layer * links + link`."""
+    """A fractional routing. A layer is a copy of the network, and a cell is `layer * links + link`.
+
+    With one layer, the hubs may follow as further cells. A route lists its links, then the hubs that it passes.
+    """
 
     amount: np.ndarray
     """By [demand, slot]. Slot 0 is the empty route: requests that are turned away."""
@@ -27,6 +30,9 @@ class Flows(NamedTuple):
     cost: np.ndarray
     """Working memory by link, as `shared` is by cell."""
     shared: np.ndarray
+    hub: np.ndarray
+    """By node, its cell; -1 where it has none."""
+    new_cells: np.ndarray
 
 
 @inlined
@@ -72,8 +78,8 @@ def _shift(flows: Flows, demand: int, old: int, new: int) -> None:
 
 
 @inlined
-def _take_in(flows: Flows, demand: int, route: np.ndarray, hops: int, shift: int, offset: int) -> int:
-    """Store a route in the emptiest slot, whose flow it takes over."""
+def _take_in(flows: Flows, demand: int, hops: int) -> int:
+    """Store `new_cells` in the emptiest slot, whose flow it takes over."""
     slot = 1
     for other in range(2, flows.amount.shape[1]):
         if flows.amount[demand, other] < flows.amount[demand, slot]:
@@ -82,9 +88,25 @@ def _take_in(flows: Flows, demand: int, route: np.ndarray, hops: int, shift: int
     _carry(flows, demand, slot, -amount)
     flows.hops[demand, slot] = hops
     for hop in range(hops):
-        flows.cells[demand, slot, hop] = offset + (route[hop] >> shift)
+        flows.cells[demand, slot, hop] = flows.new_cells[hop]
     _carry(flows, demand, slot, amount)
     return slot
+
+
+@inlined
+def _half_price(flows: Flows, node: int) -> float:
+    return max(flows.pressure[flows.hub[node]], 0.0) / 2 if flows.hub[node] >= 0 else 0.0
+
+
+@inlined
+def _list_cells(graph: Graph, flows: Flows, route: np.ndarray, hops: int, offset: int) -> int:
+    """Put a route's cells into `new_cells`, and return their number."""
+    count = hops
+    for hop in range(hops):
+        flows.new_cells[hop] = offset + (route[hop] >> graph.shift)
+        if hop and flows.hub[graph.head[route[hop]]] >= 0:
+            flows.new_cells[count], count = flows.hub[graph.head[route[hop]]], count + 1
+    return count
 
 
 @kernel
@@ -97,6 +119,8 @@ def balance(graph: Graph, demands: Demands, flows: Flows, layer: int, runs: np.n
     for run in range(len(runs)):
         for link in range(len(flows.cost)):
             flows.cost[link] = flows.length[offset + link] + max(flows.pressure[offset + link], 0.0)
+            if graph.shift:
+                flows.cost[link] += _half_price(flows, graph.tail[2 * link]) + _half_price(flows, graph.head[2 * link])
         grow_tree(graph, flows.cost, int64(demands.source[runs[run, 0]]), int64(-1), scratch)
         for demand in range(runs[run, 0], runs[run, 1]):
             best, lowest = 0, flows.refusal[demand]
@@ -104,13 +128,14 @@ def balance(graph: Graph, demands: Demands, flows: Flows, layer: int, runs: np.n
                 cost = _slot_cost(flows, demand, slot) if flows.amount[demand, slot] > 0 else np.inf
                 if cost < lowest:
                     best, lowest = slot, cost
-            if scratch.distance[demands.target[demand]] < lowest:
+            ends = _half_price(flows, demands.source[demand]) + _half_price(flows, demands.target[demand])
+            if scratch.distance[demands.target[demand]] - ends < lowest:
                 hops, cost = route_in_tree(graph, demands, demand, flows.cost, scratch)[1], 0.0
+                hops = _list_cells(graph, flows, scratch.route, hops, offset)
                 for hop in range(hops):
-                    cell = offset + (scratch.route[hop] >> graph.shift)
-                    cost += flows.length[cell] + max(flows.pressure[cell], 0.0)
+                    cost += flows.length[flows.new_cells[hop]] + max(flows.pressure[flows.new_cells[hop]], 0.0)
                 if 0 < hops <= flows.cells.shape[2] and cost < lowest * (1 - 1e-12):
-                    best = _take_in(flows, demand, scratch.route, hops, graph.shift, offset)
+                    best = _take_in(flows, demand, hops)
             for slot in range(flows.amount.shape[1]):
                 if slot != best and flows.amount[demand, slot] > 0:
                     _shift(flows, demand, slot, best)

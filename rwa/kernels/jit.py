@@ -37,8 +37,13 @@ def cache_folder() -> Path | None:
     return Path(_cached[0].stats.cache_path) if _cached else None
 
 
+def subroutine(function: Function) -> Function:
+    """Compile a large function that only kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
 def inlined(function: Function) -> Function:
-    """Compile a function that only kernels call, to be inlined into them."""
+    """Compile a small function that only kernels call, to be inlined into them."""
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 

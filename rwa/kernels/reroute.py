@@ -281,8 +281,8 @@ def place_all(state: SearchState, settings: MoveSettings, chosen: np.ndarray) ->
 
 
 @kernel
-def rip_up_all(state: SearchState, chosen: np.ndarray) -> None:
+def rip_up_all(channels: Channels, requests: Requests, shift: int, chosen: np.ndarray) -> None:
     """Send the chosen lightpaths to the queue."""
     for request in chosen:
-        rip_up(state.channels, state.requests, request, state.graph.shift)
-        enqueue(state.requests, request)
+        rip_up(channels, requests, request, shift)
+        enqueue(requests, request)

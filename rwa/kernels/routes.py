@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import inlined, int64, kernel
+from rwa.kernels.jit import inlined, int64, kernel, subroutine
 
 NO_ROUTE = -1
 GAVE_UP = -2
@@ -143,7 +143,7 @@ def _dominated(scratch: Scratch, node: int, hops: int, km: float, back: float) -
     return label >= 0
 
 
-@kernel
+@subroutine
 def label_route(graph: Graph, demands: Demands, demand: int, cost: np.ndarray, scratch: Scratch) -> tuple[float, int]:
     """The cost and hops of the cheapest route within the demand's reach.
 
@@ -189,7 +189,7 @@ def label_route(graph: Graph, demands: Demands, demand: int, cost: np.ndarray, s
     return np.inf, NO_ROUTE
 
 
-@kernel
+@subroutine
 def route_in_tree(graph: Graph, demands: Demands, demand: int, cost: np.ndarray, scratch: Scratch) -> tuple[float, int]:
     """As `label_route`, but first tries the tree already grown from the demand's source."""
     node, hops = demands.target[demand], 0
@@ -213,7 +213,7 @@ def cheapest_route(
     return route_in_tree(graph, demands, demand, cost, scratch)
 
 
-@kernel
+@subroutine
 def grow_hop_tree(graph: Graph, demands: Demands, demand: int, scratch: Scratch) -> None:
     """As `grow_tree` with a cost of 1 on every link, up to the targets of this demand and the next with its source."""
     distance, queue, source = scratch.distance, scratch.heap_item, demands.source[demand]

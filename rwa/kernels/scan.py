@@ -6,7 +6,7 @@ import numpy as np
 
 from rwa.kernels import lanes
 from rwa.kernels.corridors import SOURCE, Corridors, unpack
-from rwa.kernels.jit import inlined, int64, kernel
+from rwa.kernels.jit import inlined, int64, subroutine
 from rwa.kernels.occupancy import Channels
 from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route
 
@@ -100,7 +100,7 @@ def trace(
     return hops
 
 
-@kernel
+@subroutine
 def flood(graph: Graph, channels: Channels, labels: Labels, source: int, target: int, low: int, ceiling: int) -> None:
     """Fill `labels.wide` for one block of wavelengths over the whole network, as far as costs stay under `ceiling`."""
     for node in range(len(labels.stale)):
@@ -126,7 +126,7 @@ def flood(graph: Graph, channels: Channels, labels: Labels, source: int, target:
                     labels.stale[head] = changed = True
 
 
-@kernel
+@subroutine
 def route_on(
     graph: Graph, demands: Demands, channels: Channels, labels: Labels, demand: int, wavelength: int, scratch: Scratch
 ) -> tuple[float, int]:

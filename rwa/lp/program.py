@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csc_array
 
 from rwa.base.errors import SolverError
 from rwa.base.stop import Stop
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 
 class Program:
@@ -46,6 +48,8 @@ class Program:
 
     def columns(self, first: int = 0) -> csc_array:
         """A's columns from `first` on."""
+        from scipy.sparse import csc_array  # most solves never need it, and it is slow to import
+
         if len(self._entries) != 1:
             self._entries = [np.concatenate([np.empty((3, 0)), *self._entries], axis=1)]
         rows, variables, values = self._entries[0][:, self._entries[0][1] >= first]

@@ -17,7 +17,8 @@ from rwa.model.parts import Demand, Fibre, Node
 from rwa.model.plan import Blocked, Certificate, Lightpath, Milestone, Objective, Plan
 
 INSTANCE, PLAN = "rwa-instance", "rwa-plan"
-VERSION = 1
+_NEWEST = {PLAN: 2}
+"""Each document is written in the oldest version that can hold it."""
 _REMARKS = frozenset(
     {"$schema", "comment", "comments", "description", "id", "label", "name", "note", "notes", "remark", "remarks"}
 )
@@ -35,7 +36,7 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     lists = {name: _entries(getattr(instance, name)) for name in ("nodes", "fibres", "demands")}
     return {
         "format": INSTANCE,
-        "version": VERSION,
+        "version": 1,
         "name": instance.name,
         **wavelengths,
         "duplex": instance.duplex,
@@ -63,12 +64,16 @@ def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
     plain = ("objective", "wavelengths", "status", "value", "bound", "gap", "proof", "formulation", "solver", "seconds")
     return {
         "format": PLAN,
-        "version": VERSION,
+        "version": 2 if plan.objective == Objective.MIN_LENGTH else 1,
         **{name: getattr(plan, name) for name in plain},
         **{name: value for name in _PROVENANCE if (value := getattr(plan, name)) not in (None, "")},
         **plan.extras,
         "instance": instance,
-        "certificate": {"fibre_prices": list(plan.certificate.fibre_prices)},
+        "certificate": {
+            name: list(prices)
+            for name, prices in vars(plan.certificate).items()
+            if len(prices) or name == "fibre_prices"
+        },
         "lightpaths": _entries(plan.lightpaths),
         "blocked": _entries(plan.blocked),
         "history": [moment._asdict() for moment in plan.history],
@@ -125,8 +130,8 @@ def check_header(document: Any, expected: str) -> None:
     if kind != expected:
         raise InputError(f'expected a document with "format": "{expected}", not {checks.brief(kind)}')
     version = checks.whole(document.get("version"), "version", least=1)
-    if version > VERSION:
-        raise InputError(f"{expected} version {version} is newer than this release reads ({VERSION}); upgrade rwa")
+    if version > (newest := _NEWEST.get(expected, 1)):
+        raise InputError(f"{expected} version {version} is newer than this release reads ({newest}); upgrade rwa")
 
 
 def instance_entries(document: Any, name: str, build: Callable[..., Item]) -> list[Item]:
@@ -166,8 +171,6 @@ def plan_from(document: Any) -> Plan:
         raise InputError(f"instance: {error}") from error
     if (objective := _field(document, "objective")) not in list(Objective):
         raise InputError(f"objective must be one of {', '.join(Objective)}, not {checks.brief(objective)}")
-    certificate = document.get("certificate")
-    prices = certificate.get("fibre_prices", []) if isinstance(certificate, dict) else []
     # These were once free for users' own fields, and one of another type stays among the extras.
     made = {
         name: document[name] for name in _PROVENANCE if type(document.get(name)) is (int if name == "seed" else str)
@@ -180,7 +183,7 @@ def plan_from(document: Any) -> Plan:
         Objective(objective),
         _integer(_field(document, "wavelengths"), "wavelengths"),
         checks.text(_field(document, "status"), "status"),
-        certificate=Certificate(tuple(_number(price, "a fibre price") for price in _list(prices, "fibre_prices"))),
+        certificate=_certificate(document.get("certificate")),
         lightpaths=tuple(_each(_field(document, "lightpaths"), "lightpaths", _lightpath)),
         blocked=tuple(_each(document.get("blocked", []), "blocked", _blocked)),
         seconds=checks.real(document.get("seconds", 0.0), "seconds"),
@@ -188,6 +191,15 @@ def plan_from(document: Any) -> Plan:
         extras={name: value for name, value in document.items() if name not in known},
         **plain,
         **made,
+    )
+
+
+def _certificate(given: Any) -> Certificate:
+    lists: dict[str, Any] = {
+        field.name: given.get(field.name, []) if isinstance(given, dict) else [] for field in fields(Certificate)
+    }
+    return Certificate(
+        **{name: tuple(_number(p, "a price") for p in _list(listed, name)) for name, listed in lists.items()}
     )
 
 

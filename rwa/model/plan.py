@@ -18,6 +18,7 @@ class Objective(StrEnum):
     MIN_WAVELENGTHS = "min-wavelengths"
     MIN_CONGESTION = "min-congestion"
     MIN_LOAD = "min-load"
+    MIN_LENGTH = "min-length"
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +55,9 @@ class Certificate:
     """A price per fibre, from which shortest paths alone give a bound."""
 
     fibre_prices: Sequence[float]
+    node_prices: Sequence[float] = ()
+    """For duplex: by node, what passing through it costs. With the next, they prove a tighter bound."""
+    fibre_prices_with_nodes: Sequence[float] = ()
 
 
 class Milestone(NamedTuple):

@@ -4,6 +4,7 @@ from rwa.model.plan import Objective
 from rwa.objectives.goal import Goal
 from rwa.objectives.max_accepted import MaxAccepted
 from rwa.objectives.min_congestion import MinCongestion
+from rwa.objectives.min_length import MinLength
 from rwa.objectives.min_load import MinLoad
 from rwa.objectives.min_wavelengths import MinWavelengths
 
@@ -12,6 +13,7 @@ GOALS: dict[Objective, type[Goal]] = {
     Objective.MIN_WAVELENGTHS: MinWavelengths,
     Objective.MIN_CONGESTION: MinCongestion,
     Objective.MIN_LOAD: MinLoad,
+    Objective.MIN_LENGTH: MinLength,
 }
 
 

@@ -46,6 +46,9 @@ class Goal:
     """Whether the number of wavelengths is the value, and so not given."""
     limits_load: ClassVar[bool] = False
     """Whether the value limits each link's load."""
+    needs_lengths: ClassVar[bool] = False
+    ability: ClassVar[str | None] = None
+    """What a plugin must declare to be handed this objective, if the first release did not have it."""
 
     def __init__(self, problem: Situation) -> None:
         self.problem = problem
@@ -53,6 +56,8 @@ class Goal:
         """Any two plans' values differ by a multiple of this."""
         self.link_cost = np.zeros(problem.links)
         """What each use of a link adds to the value."""
+        self.most_load: np.ndarray | None = None
+        """By link, a limit on new lightpaths that comes from an earlier goal."""
 
     @property
     def ignores_routes(self) -> bool:
@@ -73,8 +78,11 @@ class Goal:
         raise NotImplementedError
 
     def capacity(self, value: float | None = None) -> np.ndarray:
-        """What the new lightpaths may use in a plan of the given value, or in any plan."""
-        return self.problem.room(self.problem.enough_wavelengths)
+        """By resource, what the new lightpaths may use in a plan of the given value, or in any plan."""
+        room = self.problem.room(self.problem.enough_wavelengths)
+        if self.most_load is not None:
+            room[: len(self.most_load)] = self.most_load
+        return room
 
     def bound(self, prices: np.ndarray, cheapest: Cheapest) -> float:
         """What prices of at least 0 prove, by Lagrangian duality; infinite if that no plan exists."""

@@ -29,6 +29,11 @@ class Assignment:
             np.array([arc for _, _, route in listed for arc in route], np.int32),
         )
 
+    @staticmethod
+    def places(rows: np.ndarray, hops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where `arcs` lie in a matrix whose `rows` hold the routes backward, as kernels keep them."""
+        return np.repeat(rows, hops), np.repeat(np.cumsum(hops) - 1, hops) - np.arange(hops.sum())
+
     @property
     def wavelengths_used(self) -> int:
         return int(self.wavelength.max(initial=-1)) + 1

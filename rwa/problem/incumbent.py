@@ -8,7 +8,7 @@ from rwa.model.plan import Milestone
 from rwa.problem.assignment import Assignment
 from rwa.problem.problem import Problem
 
-CERTIFICATE = "certificate"
+CERTIFICATE, NODE_PRICES = "certificate", "node prices"
 _UNRESOLVED = 1e-3
 """A share of the lightest weight."""
 
@@ -47,7 +47,7 @@ class Incumbent:
         if self.problem.finely_weighted and (attainable := self.problem.weights.attainable(bound)) < bound:
             bound, proof = (
                 attainable,
-                f"{'the flow bound' if proof == CERTIFICATE else proof} and the sums of the weights",
+                f"{'the flow bound' if proof in (CERTIFICATE, NODE_PRICES) else proof} and the sums of the weights",
             )
         with self._lock:
             if self.problem.better(self.bound, bound):
@@ -77,7 +77,7 @@ def near_enough(problem: Problem, value: float, bound: float, gap: float) -> boo
     """Whether to stop: the gap is closed, or as small as was asked, or smaller than any LP solver could close."""
     if not problem.better(bound, value) or relative_gap(value, bound) <= gap:
         return True
-    beyond_proof = problem.lp_margin > problem.step / 2 and not problem.weights.listable
+    beyond_proof = problem.maximising and problem.lp_margin > problem.step / 2 and not problem.weights.listable
     return beyond_proof and bound - value < max(_UNRESOLVED * problem.weights.lightest, 4 * problem.lp_margin)
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -15,9 +16,10 @@ from rwa.base import limits
 from rwa.base.stop import Stop
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Objective
-from rwa.objectives import GOALS
+from rwa.objectives import GOALS, Goal
 from rwa.objectives.weights import Weights, as_number
 from rwa.problem.assignment import Assignment
+from rwa.problem.hubs import Hubs
 from rwa.ways import network
 from rwa.ways.single_route import SingleRoutes
 
@@ -65,13 +67,37 @@ class Problem:
         self.graph = network.graph_of(instance, self.fibres)
         self.links = len(self.fibres) >> self.graph.shift
         self._close_channels()
+        self.hubs = Hubs(self.graph, self.closed)
+        self.resources = self.links + len(self.hubs)
+        """What has a capacity and a price: the links, then the hubs."""
         self._list_demands(stop)
-        self.goal = GOALS[objective](self)
+        self._aim_at(GOALS[objective](self))
         self.constraints = self._constraints()
-        self.step = self.goal.step
+
+    def _aim_at(self, goal: Goal) -> None:
+        self.goal = goal
+        self.abilities = frozenset([goal.ability] if goal.ability else [])
+        """What a plugin must declare, beyond `constraints`, to be handed this problem."""
+        self.step = goal.step
         """Any two plans' values differ by a multiple of this."""
-        self.lp_margin = max(_LP_STEP_MARGIN * self.step, _LP_WEIGHT_MARGIN * self.weights.heaviest * self.maximising)
+        self.link_cost = goal.link_cost
+        """By link, what each use of it adds to the value."""
+        largest = self.weights.heaviest if goal.maximising else min(goal.link_cost.max(initial=0), 2e8 * goal.step)
+        self.lp_margin = max(_LP_STEP_MARGIN * self.step, _LP_WEIGHT_MARGIN * largest)
         """What a bound from an LP solver may be off by."""
+
+    def narrowed(self, carried: np.ndarray, wavelengths: int, goal: Callable[[Problem], Goal]) -> Problem:
+        """The problem of carrying so many requests of each demand, toward another goal. Empty demands are left out."""
+        other, chosen = copy.copy(self), carried > 0
+        other.wavelengths, other.positions, other.fewest_hops = (
+            wavelengths,
+            self.positions[chosen],
+            self.fewest_hops[chosen],
+        )
+        other.demands = network.selected(self.demands._replace(requests=carried), chosen)
+        other.ways = SingleRoutes(self.graph, other.demands)
+        other._aim_at(goal(other))
+        return other
 
     def _close_channels(self) -> None:
         link_of = {fibre: arc >> self.graph.shift for arc, fibre in enumerate(self.fibres.tolist())}
@@ -182,6 +208,12 @@ class Problem:
         channels[tuple(self.closed[self.closed[:, 1] < wavelengths].T)] = False
         return channels
 
+    def free_channels(self, assignment: Assignment, wavelengths: int) -> np.ndarray:
+        """As `open_channels`, without those that these lightpaths take."""
+        free = self.open_channels(wavelengths)
+        free[self.links_of(assignment.arcs), np.repeat(assignment.wavelength, assignment.hops)] = False
+        return free
+
     def classes(self, wavelengths: int) -> list[WavelengthClass]:
         """The first `wavelengths` wavelengths, grouped by the links open to them."""
         special = min(wavelengths, int(self.closed[:, 1].max(initial=-1)) + 1)
@@ -194,11 +226,23 @@ class Problem:
 
     def capacity(self, value: float | None = None) -> np.ndarray:
         """By link, the new lightpaths that fit in a plan of the given value, or in any plan."""
-        return self.goal.capacity(value)
+        return self.goal.capacity(value)[: self.links]
 
     def room(self, wavelengths: int) -> np.ndarray:
-        """By link, the open channels among so many wavelengths."""
-        return wavelengths - np.bincount(self.closed[self.closed[:, 1] < wavelengths, 0], minlength=self.links)
+        """By resource, what is open among so many wavelengths."""
+        closed = np.bincount(self.closed[self.closed[:, 1] < wavelengths, 0], minlength=self.links)
+        return np.concatenate([wavelengths - closed, self.hubs.room(wavelengths)])
+
+    def end_prices(self, prices: np.ndarray) -> np.ndarray:
+        """By demand, what `hubs.spread` makes it pay for its own ends."""
+        by_node = self.hubs.by_node(prices)
+        return (by_node[self.demands.source] + by_node[self.demands.target]) / 2
+
+    def cheapest(self, prices: np.ndarray, stop: Stop | None = None) -> np.ndarray:
+        """By demand, the cost of its cheapest way under prices by resource."""
+        cost = self.hubs.spread(prices)
+        uniform = (cost == (highest := cost.max(initial=0))).all()
+        return (highest * self.fewest_hops if uniform else self.ways.costs(cost, stop)) - self.end_prices(prices)
 
     def load(self, assignment: Assignment) -> np.ndarray:
         """By link, the channels that these lightpaths take."""
@@ -219,7 +263,7 @@ class Problem:
     @property
     def finely_weighted(self) -> bool:
         """Whether the weights have more digits than an LP solver can tell apart."""
-        return self.lp_margin > self.step / 100
+        return self.maximising and self.lp_margin > self.step / 100
 
     def better(self, value: float, other: float) -> bool:
         """Whether `value` beats `other` by more than rounding error."""

@@ -25,7 +25,7 @@ def network_map(plan: Plan) -> dict[str, Any]:
     crowded = len(instance.fibres) > 250
     stroke, font = (1.7, 11) if crowded else (2.6, 13) if len(instance.fibres) > 80 else (3.4, 15)
     bottlenecks = words.bottlenecks(plan)
-    marked = {entry.fibre for entry in bottlenecks[:MARKED]}
+    marked = {entry.position for entry in bottlenecks[:MARKED]}
     if instance.duplex:
         marked |= {back for at, back in enumerate(reverse_fibres(instance.fibres)) if at in marked and back is not None}
 
@@ -48,8 +48,10 @@ def network_map(plan: Plan) -> dict[str, Any]:
         )
 
     urgent = {end for at in marked for end in (instance.fibres[at].source, instance.fibres[at].target)}
+    sites = {entry.name for entry in words.bottleneck_sites(plan)[:MARKED]}
+    urgent |= sites
     nodes = [
-        {"name": node.id, "x": round(x, 1), "y": round(y, 1)}
+        {"name": node.id, "marked": node.id in sites, "x": round(x, 1), "y": round(y, 1)}
         for node, (x, y) in zip(instance.nodes, points.tolist(), strict=True)
     ]
     _label(sorted(nodes, key=lambda node: node["name"] not in urgent), font, stroke + 3)
@@ -63,7 +65,7 @@ def network_map(plan: Plan) -> dict[str, Any]:
         "nodes": nodes,
         "kind": kind,
         "key": key,
-        "any_marked": bool(marked),
+        "any_marked": bool(marked or sites),
         **sizes,
     }
 

@@ -15,6 +15,7 @@ from rwa.model.plan import Plan
 from rwa.model.points import SweepPoint, heading
 from rwa.objectives.wording import figure
 from rwa.report import charts, drawing, words
+from rwa.report.lengths import lengths_in_words
 from rwa.report.tables import length_km
 from rwa.verification import verdict_on
 
@@ -55,6 +56,8 @@ def plan_page(plan: Plan) -> str:
         standing=words.standing(plan, verdict),
         map=drawing.network_map(plan),
         bottlenecks=words.bottlenecks(plan),
+        sites=words.bottleneck_sites(plan),
+        lengths=lengths_in_words(plan),
         marked=drawing.MARKED,
         chart=charts.progress_chart(plan),
         data=_script_data(plan),

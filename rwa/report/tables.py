@@ -10,6 +10,7 @@ from rwa.model.plan import Lightpath, Plan
 from rwa.model.points import SweepPoint
 from rwa.report import words
 from rwa.report.cells import as_text
+from rwa.report.lengths import lengths_in_words
 from rwa.report.workbook import workbook_of
 from rwa.verification import verdict_on
 
@@ -35,6 +36,7 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
         ["network", plan.instance.name],
         ["result", words.result(plan)],
         ["proof", words.proof(plan, verdict)],
+        ["routes", lengths_in_words(plan)],
         ["status", words.standing(plan, verdict)],
         ["objective", str(plan.objective)],
         *([name, getattr(plan, name)] for name in ("value", "bound", "gap", "wavelengths", "seconds")),
@@ -46,7 +48,7 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
 
 def _load_rows(plan: Plan) -> Iterator[list[Any]]:
     yield ["fibre", "source", "target", "length_km", "used", "unavailable", "free", "price"]
-    prices = plan.certificate.fibre_prices
+    prices = words.fibre_prices(plan)
     for at, (fibre, load) in enumerate(zip(plan.instance.fibres, words.loads(plan), strict=True)):
         closed = sum(wavelength <= plan.wavelengths for wavelength in fibre.unavailable)
         price = round(prices[at], 6) if at < len(prices) else None

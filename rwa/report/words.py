@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rwa.model.instance import reverse_fibres
@@ -12,7 +14,8 @@ from rwa.verification import Verdict
 
 
 class Bottleneck(NamedTuple):
-    fibre: int
+    position: int
+    """Of the fibre or the node."""
     name: str
     price: float
     load: int
@@ -66,9 +69,28 @@ def loads(plan: Plan) -> list[int]:
     return load
 
 
+def fibre_prices(plan: Plan) -> Sequence[float]:
+    """Those of the certificate's tighter bound."""
+    return plan.certificate.fibre_prices_with_nodes or plan.certificate.fibre_prices
+
+
+def bottleneck_sites(plan: Plan) -> list[Bottleneck]:
+    """The nodes with a price, dearest first. The load is the lightpaths that pass through."""
+    prices = plan.certificate.node_prices
+    if not prices:
+        return []
+    passing = Counter(node for path in plan.lightpaths for node in path.nodes[1:-1])
+    priced = zip(plan.instance.nodes, prices, strict=False)
+    least = max(0.01 * max([*prices, *fibre_prices(plan)]), 1e-6)
+    found = [
+        Bottleneck(at, node.id, price, passing[node.id]) for at, (node, price) in enumerate(priced) if price >= least
+    ]
+    return sorted(found, key=lambda entry: (-round(entry.price, 4), -entry.load))
+
+
 def bottlenecks(plan: Plan) -> list[Bottleneck]:
     """The fibres with a price, dearest first: where more capacity would help most. A duplex pair is listed once."""
-    prices, fibres, load = plan.certificate.fibre_prices, plan.instance.fibres, loads(plan)
+    prices, fibres, load = fibre_prices(plan), plan.instance.fibres, loads(plan)
     reverse = reverse_fibres(fibres) if plan.instance.duplex else [None] * len(fibres)
     least, found = max(max(prices, default=0) * 0.01, 1e-6), []
     for at, (fibre, price, back) in enumerate(zip(fibres, prices, reverse, strict=False)):

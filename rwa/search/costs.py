@@ -45,11 +45,14 @@ def tempered(problem: Problem, amounts: np.ndarray) -> np.ndarray:
 
 
 def costs_for(problem: Problem, prices: np.ndarray, tuning: Tuning, stop: Stop) -> Costs:
+    """`prices` are by resource."""
     prices, weights = tempered(problem, prices), tempered(problem, problem.demands.weight)
+    prices, own_ends = problem.hubs.spread(prices), problem.end_prices(prices)
+    plain = problem.link_cost / problem.link_cost.mean() if problem.link_cost.any() else 1
     requests, unit = problem.demands.requests, typical_price(prices)
 
     def mixed(priced: float) -> np.ndarray:
-        return 1 - priced + priced * prices / unit
+        return np.maximum((1 - priced) * plain + priced * prices / unit, 1e-3)
 
     length = mixed(tuning.route_priced)
     routes, size = problem.route_costs(length, stop), problem.route_costs(mixed(tuning.hold_priced), stop)
@@ -61,4 +64,5 @@ def costs_for(problem: Problem, prices: np.ndarray, tuning: Tuning, stop: Stop) 
     hops_per_weight = (requests @ problem.fewest_hops) / (requests @ weights)
     per_weight = per_length * (tuning.route_priced / unit + (1 - tuning.route_priced) * hops_per_weight)
     toll = np.clip(np.round(per_length * length), 1, HIGHEST_COST)
-    return Costs(scale, length, toll, hold, per_length * routes, per_weight * weights + tuning.favour * hold)
+    gain = per_weight * weights + tuning.favour * hold + per_length * tuning.route_priced * own_ends / unit
+    return Costs(scale, length, toll, hold, per_length * routes, gain)

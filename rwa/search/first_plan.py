@@ -21,9 +21,9 @@ def first_plan(problem: Problem, seed: int, stop: Stop, flow: FlowBound | None =
     expected = math.ceil(problem.demands.requests @ problem.fewest_hops / problem.links)
     search = Rerouter(problem, min(most, max(expected, lanes.WIDTH)), (seed,), stop)
     if flow is None:
-        search.guide(np.zeros(problem.links), Assignment.of([]), FIRST_PLAN)
+        search.guide(np.zeros(problem.resources), Assignment.of([]), FIRST_PLAN)
     else:
-        search.guide(flow.best.prices, flow.routes, FIRST_PLAN._replace(route_priced=0.85, slack=0.6))
+        search.guide(flow.best.by_resource, flow.routes, FIRST_PLAN._replace(route_priced=0.85, slack=0.6))
     search.greedy_from = 0
     while True:
         # A narrow window of wavelengths at a time keeps the moves cheap and the low wavelengths full.

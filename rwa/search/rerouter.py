@@ -142,7 +142,12 @@ class Rerouter:
         channels = self.channels
         for link in np.flatnonzero(channels.load > limit):
             owners = channels.owner[link][channels.owner[link] != occupancy.FREE]
-            rip_up_all(self.state, self.random.permutation(owners)[limit[link] :].astype(np.int64))
+            rip_up_all(
+                self.channels,
+                self.requests,
+                self.problem.graph.shift,
+                self.random.permutation(owners)[limit[link] :].astype(np.int64),
+            )
         channels.limit[:] = limit
         self.forget()
 
@@ -154,7 +159,9 @@ class Rerouter:
 
     def rip_up(self, chosen: np.ndarray) -> None:
         """Send the placed ones among the chosen requests to the queue."""
-        rip_up_all(self.state, np.flatnonzero(chosen & self.requests.placed))
+        rip_up_all(
+            self.channels, self.requests, self.problem.graph.shift, np.flatnonzero(chosen & self.requests.placed)
+        )
 
     def wait(self, chosen: np.ndarray) -> None:
         """Of the requests that are not placed, queue the chosen ones and block the others."""
@@ -191,9 +198,15 @@ class Rerouter:
             np.searchsorted(requests.demand, ranked) + np.arange(len(order)) - np.searchsorted(ranked, ranked)
         )
         requests.wavelength[chosen], requests.hops[chosen] = fitting.wavelength, fitting.hops
-        requests.route[_places(chosen, fitting.hops)] = fitting.arcs
+        requests.route[Assignment.places(chosen, fitting.hops)] = fitting.arcs
         place_all(self.state, self._settings(), chosen)
         self.wait(np.ones(len(requests.demand), bool))
+
+    def lengths(self, length: np.ndarray) -> np.ndarray:
+        """By request, the length of its route under a length per link."""
+        requests = self.requests
+        taken = np.arange(longest := requests.hops.max()) < requests.hops[:, None]
+        return (length[self.problem.links_of(requests.route[:, :longest])] * taken).sum(axis=1)
 
     def snapshot(self) -> Assignment:
         """The placed lightpaths."""
@@ -201,7 +214,7 @@ class Rerouter:
         chosen = np.flatnonzero(requests.placed)
         hops = requests.hops[chosen]
         return Assignment(
-            requests.demand[chosen], requests.wavelength[chosen], hops, requests.route[_places(chosen, hops)]
+            requests.demand[chosen], requests.wavelength[chosen], hops, requests.route[Assignment.places(chosen, hops)]
         )
 
     def advance(self, most: int = 1 << 30) -> bool:
@@ -226,8 +239,3 @@ class Rerouter:
             window=self.window,
             greedy_from=self.greedy_from,
         )
-
-
-def _places(chosen: np.ndarray, hops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where the chosen requests' arcs lie in `Requests.route`, each route from source to target."""
-    return np.repeat(chosen, hops), np.repeat(np.cumsum(hops) - 1, hops) - np.arange(hops.sum())

@@ -12,6 +12,7 @@ from rwa.problem.incumbent import Incumbent
 from rwa.search.costs import typical_price
 from rwa.search.portfolio import Portfolio
 from rwa.search.rerouter import Rerouter
+from rwa.search.straightening import Straightener
 from rwa.search.tuning import CARRY_ALL, CHOOSE, LEARNING, Tuning
 
 _FIRST_EFFORT = 3
@@ -27,6 +28,7 @@ _LEAD_COOLING = 0.3
 _SLICES_PER_ATTEMPT, _SLICES_PER_CHOICE = 4, 16
 _EMPHASIS_UP, _EMPHASIS_DOWN, _EMPHASIS_RANGE = 1.3, 1.5, (0.5, 6)
 """While shortening: how the cost of routes follows a success and a failure."""
+_PRICE_SHARE = 1.0
 _SHAKEN = 0.02
 """The share of the lightpaths that is ripped up along with the detours."""
 
@@ -77,11 +79,11 @@ class Search:
 
     def _guide(self, tuning: Tuning = LEARNING, route_emphasis: float = 1) -> None:
         """`route_emphasis` scales the cost of routes against that of ripups."""
-        problem, prices = self.problem, self.flow.best.prices
+        problem, prices = self.problem, self.flow.best.by_resource
         if problem.goal.shape == "cost":
-            # Here the prices are in hops, so this share makes the lengths the true reduced costs.
-            price = typical_price(prices) if prices.any() else 0
-            tuning = tuning._replace(route_priced=price / (price + problem.hop_load))
+            # Here prices are in the objective's unit, so this share makes the lengths the reduced costs.
+            price = _PRICE_SHARE * typical_price(problem.hubs.spread(prices)) if prices.any() else 0
+            tuning = tuning._replace(route_priced=price / (price + (problem.link_cost.mean() or 1)))
         elif problem.goal.shape == "level" and tuning is LEARNING:
             # Where a few links are full and the rest have room, detours are nearly free.
             mean_load = problem.demands.requests @ problem.fewest_hops / problem.links
@@ -179,11 +181,17 @@ class Search:
 
     def _shorten(self) -> Iterator[None]:
         """Find a plan, then rip up detours; routes cost more while that goes well, and less while it does not."""
-        rerouter, route_emphasis = self.rerouter, 1.0
+        problem, rerouter, route_emphasis = self.problem, self.rerouter, 1.0
+        stop, limit = self.incumbent.stop, problem.capacity()
+        straightener = Straightener(problem, rerouter.wavelengths, problem.link_cost, limit, stop)
+        if problem.goal.most_load is not None:
+            rerouter.limit_load(limit)
         while True:
             if (yield from self._attempt()):
+                self.incumbent.offer(straight := straightener.straightened(rerouter.snapshot()))
+                rerouter.load(straight)
                 route_emphasis = min(route_emphasis * _EMPHASIS_UP, _EMPHASIS_RANGE[1])
-                detour = rerouter.requests.hops > self.problem.fewest_hops[rerouter.requests.demand]
+                detour = rerouter.lengths(problem.link_cost) > straightener.least[rerouter.requests.demand] * (1 + 1e-9)
                 rerouter.rip_up(detour | (rerouter.random.random(len(detour)) < _SHAKEN))
                 rerouter.forget()
             else:

@@ -37,7 +37,7 @@ def solve_point(instance: Instance, blank: SweepPoint, options: dict[str, Any]) 
     from rwa.engine.api import solve
 
     try:
-        plan = solve(instance, blank.wavelengths, seed=blank.seed, **{"threads": 1, **options})
+        plan = solve(instance, blank.wavelengths, seed=blank.seed, **{"threads": 1, "shorten": False, **options})
     except Exception as error:
         return replace(blank, error=str(error) if isinstance(error, RwaError) else f"{type(error).__name__}: {error}")
     offered = round(math.fsum(demand.count * demand.weight for demand in plan.instance.demands), 9)

@@ -59,7 +59,7 @@ class Store:
     def save(self, key: str, point: SweepPoint) -> None:
         if self._folder is None or point.error:
             return
-        document = {"format": _FORMAT, "version": documents.VERSION, **point.document()}
+        document = {"format": _FORMAT, "version": 1, **point.document()}
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             atomic.write_bytes(self._path(self._folder, key, point), json.dumps(document).encode())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 from rwa.model.plan import Objective, Plan
 
@@ -51,13 +52,20 @@ def check(plan: Plan, quickly: bool = False) -> Verdict:
     if quickly and _steps_for_bound(plan) > _QUICK_STEPS:
         return Verdict((), None, "the network is too large to recompute the bound at once; rwa verify does", assumes)
 
-    exact = certified_bound(plan, audit)
-    certified = as_written(exact)
-    proven = exact == audit.value() if plan.bound == plan.value else not beats(plan, certified, plan.bound)
-    if proven:
+    def proves(exact: Fraction) -> bool:
+        return exact == audit.value() if plan.bound == plan.value else not beats(plan, as_written(exact), plan.bound)
+
+    certificate = plan.certificate
+    exact = plain = certified_bound(plan, audit, certificate.fibre_prices)
+    if len(certificate.node_prices):
+        with_nodes = certified_bound(plan, audit, certificate.fibre_prices_with_nodes, certificate.node_prices)
+        exact = with_nodes if beats(plan, plain, with_nodes) else plain
+    certified, named = as_written(exact), {"": plain, "certificate": plain, "node prices": exact}.get(plan.proof)
+    if (named is not None and not proves(named)) or beats(plan, audit.value(), exact):
+        only = certified if named is None else as_written(named)
+        return Verdict((f"the bound is {plan.bound}, but the certificate proves only {only}",), certified)
+    if proves(exact):
         return Verdict((), certified, None, assumes)
-    if plan.proof in ("", "certificate") or beats(plan, audit.value(), exact):
-        return Verdict((f"the bound is {plan.bound}, but the certificate proves only {certified}",), certified)
     unchecked = f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}"
     return Verdict((), certified, unchecked, assumes)
 
@@ -74,8 +82,9 @@ def _steps_for_causes(plan: Plan) -> int:
 
 def _steps_for_bound(plan: Plan) -> int:
     demands = plan.instance.demands
-    if not any(plan.certificate.fibre_prices) and plan.objective != Objective.MIN_LOAD:
+    if not any(plan.certificate.fibre_prices) and plan.objective not in (Objective.MIN_LOAD, Objective.MIN_LENGTH):
         blocked = {(entry.source, entry.target) for entry in plan.blocked}
         demands = [demand for demand in demands if (demand.source, demand.target) in blocked]
     limited = {(d.source, d.max_hops, d.max_km) for d in demands if d.max_hops or d.max_km}
-    return (len({demand.source for demand in demands}) + _PYTHON_STEP * len(limited)) * len(plan.instance.fibres)
+    each = _PYTHON_STEP if plan.objective == Objective.MIN_LENGTH else 1 + bool(len(plan.certificate.node_prices))
+    return (each * len({demand.source for demand in demands}) + _PYTHON_STEP * len(limited)) * len(plan.instance.fibres)

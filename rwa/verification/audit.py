@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from fractions import Fraction
+from operator import mul
 
 from rwa.model.plan import Objective, Plan
 from rwa.verification.routes import Fault, Fibres, Routes
@@ -41,11 +42,27 @@ class Audit:
                 return Fraction(int(self.spectrum.wavelength.max(initial=0)))
             case Objective.MIN_CONGESTION:
                 return Fraction(int(self.spectrum.load().max(initial=0)))
-        return Fraction(int(self.spectrum.load().sum()))
+        costs, per_unit = self.fibre_costs()
+        return Fraction(sum(map(mul, costs, self.spectrum.load().tolist())), per_unit)
+
+    def fibre_costs(self) -> tuple[list[int], int]:
+        """By fibre, what each wavelength lit on it adds to the value; and how many of those make one."""
+        if self.plan.objective != Objective.MIN_LENGTH:
+            return [1] * len(self.fibres), 1
+        # In millimetres. With duplex, each way counts half.
+        return [round(km * 10**6) for km in self.fibres.km.tolist()], 10**6 * (1 + self.plan.instance.duplex)
 
     def step(self) -> Fraction:
         """The largest number of which every plan's value is a multiple."""
         if self.plan.objective == Objective.MAX_ACCEPTED and self.weights:
             exact = self.weights.values()
             return Fraction(math.gcd(*(w.numerator for w in exact)), math.lcm(*(w.denominator for w in exact)))
-        return Fraction(2 if self.plan.objective == Objective.MIN_LOAD and self.plan.instance.duplex else 1)
+        if self.plan.objective not in (Objective.MIN_LOAD, Objective.MIN_LENGTH):
+            return Fraction(1)
+        (costs, per_unit), duplex = self.fibre_costs(), self.plan.instance.duplex
+        lit = (
+            cost + costs[twin] * duplex
+            for cost, twin in zip(costs, self.fibres.twin.tolist(), strict=True)
+            if twin >= 0
+        )
+        return Fraction(math.gcd(*lit) or 1, per_unit)

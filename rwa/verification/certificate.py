@@ -20,30 +20,39 @@ from rwa.verification.distances import distances
 
 
 def price_faults(plan: Plan) -> Iterator[str]:
-    prices, fibres = plan.certificate.fibre_prices, plan.instance.fibres
-    if len(prices) != len(fibres):
-        yield f"the certificate has {len(prices)} prices for {len(fibres)} fibres"
-    elif not all(0 <= price < math.inf for price in prices):
-        yield "the certificate has a price that is negative or not finite"
+    certificate, instance = plan.certificate, plan.instance
+    lists = [(certificate.fibre_prices, len(instance.fibres), "fibres")]
+    if len(certificate.node_prices) or len(certificate.fibre_prices_with_nodes):
+        lists += [(certificate.node_prices, len(instance.nodes), "nodes")]
+        lists += [(certificate.fibre_prices_with_nodes, len(instance.fibres), "fibres")]
+        if not instance.duplex:
+            yield "the certificate has node prices, which hold only with duplex"
+    for prices, count, what in lists:
+        if len(prices) != count:
+            yield f"the certificate has {len(prices)} prices for {count} {what}"
+        elif not all(0 <= price < math.inf for price in prices):
+            yield "the certificate has a price that is negative or not finite"
 
 
-def certified_bound(plan: Plan, audit: Audit) -> Fraction:
+def certified_bound(
+    plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float] = ()
+) -> Fraction:
     """For a plan whose lightpaths and prices have no faults. It is rounded to a value that a plan can have."""
-    prices = _Prices(plan, audit)
+    prices = _Prices(plan, audit, fibre_prices, node_prices)
     if plan.objective == Objective.MAX_ACCEPTED:
         return math.floor(prices.most_accepted() / audit.step()) * audit.step()
-    if plan.objective == Objective.MIN_LOAD:
-        return math.ceil(prices.least_load() / audit.step()) * audit.step()
+    if plan.objective in (Objective.MIN_LOAD, Objective.MIN_LENGTH):
+        return math.ceil(prices.least_cost() / audit.step()) * audit.step()
     return Fraction(prices.lowest_level())
 
 
 class _Prices:
-    def __init__(self, plan: Plan, audit: Audit) -> None:
+    def __init__(self, plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float]) -> None:
         self.plan, self.audit, self.demands = plan, audit, plan.instance.demands
-        exact = {price: _fraction(price) for price in set(plan.certificate.fibre_prices)}
+        exact = {price: _fraction(price) for price in {*fibre_prices, *node_prices}}
         self.unit = math.lcm(*(price.denominator for price in exact.values()))
         whole = {price: int(fraction * self.unit) for price, fraction in exact.items()}
-        self.prices = [whole[price] for price in plan.certificate.fibre_prices]
+        self.prices, self.node_prices = ([whole[price] for price in listed] for listed in (fibre_prices, node_prices))
         self.in_service = audit.spectrum.load(existing_only=True)
         self._closed = audit.spectrum.closed(existing_only=True)
 
@@ -57,13 +66,14 @@ class _Prices:
             for weight, distance in zip(weights, self._distances(self.prices), strict=True)
         ]
         offered = sum(demand.count * weight for demand, weight in zip(self.demands, weights, strict=True))
-        capacity = scale * self._worth(self._room(self.plan.wavelengths))
+        capacity = scale * self._offered(self.plan.wavelengths)
         return Fraction(offered - self._needed(paid) + capacity, scale * self.unit)
 
-    def least_load(self) -> Fraction:
-        needed = self._needed(self._distances([price + self.unit for price in self.prices]))
-        new = Fraction(needed - self._worth(self._room(self.plan.wavelengths)), self.unit)
-        return int(self.in_service.sum()) + max(new, Fraction(0))
+    def least_cost(self) -> Fraction:
+        costs, per_unit = self.audit.fibre_costs()
+        together = [price * per_unit + cost * self.unit for price, cost in zip(self.prices, costs, strict=True)]
+        new = self._needed(self._distances(together, per_unit)) - per_unit * self._offered(self.plan.wavelengths)
+        return (sum(map(mul, costs, self.in_service.tolist())) + max(Fraction(new, self.unit), Fraction(0))) / per_unit
 
     def lowest_level(self) -> int:
         """The least value at which the capacity on offer is worth what the requests need."""
@@ -71,24 +81,40 @@ class _Prices:
         by_wavelengths = self.plan.objective == Objective.MIN_WAVELENGTHS
 
         def offered(level: int) -> int:
-            if by_wavelengths:
-                return self._worth(self._room(level))
-            return self._worth(np.minimum(self._room(self.plan.wavelengths), level - self.in_service))
+            return self._offered(level) if by_wavelengths else self._offered(self.plan.wavelengths, level)
 
         lowest = int((spectrum.wavelength[spectrum.existing] if by_wavelengths else self.in_service).max(initial=0))
         return lowest + bisect_left(range(lowest, int(self.audit.value())), needed, key=offered)
 
-    def _room(self, wavelengths: int) -> np.ndarray:
-        """By fibre, what the existing lightpaths and the unavailable wavelengths leave."""
-        fibre, wavelength = self._closed
-        return wavelengths - np.bincount(fibre[wavelength <= wavelengths], minlength=len(self.prices))
+    def _offered(self, wavelengths: int, most_load: int | None = None) -> int:
+        """The worth of what the existing lightpaths and the unavailable wavelengths leave."""
+        fibre, wavelength = (column[self._closed[1] <= wavelengths] for column in self._closed)
+        room = wavelengths - np.bincount(fibre, minlength=len(self.prices))
+        room = room if most_load is None else np.minimum(room, most_load - self.in_service)
+        passes = self._passes(wavelengths, fibre, wavelength) if self.node_prices else []
+        return sum(map(mul, self.prices, room.tolist())) + sum(map(mul, self.node_prices, passes))
 
-    def _worth(self, room: np.ndarray) -> int:
-        return sum(map(mul, self.prices, room.tolist()))
+    def _passes(self, wavelengths: int, fibre: np.ndarray, wavelength: np.ndarray) -> list[int]:
+        """By node, how often lightpaths can pass through it. Each pass takes two of its open cables."""
+        fibres = self.audit.fibres
+        cables, paired = (
+            np.bincount(fibres.tail[fibres.twin >= 0], minlength=len(fibres.number)),
+            fibres.twin[fibre] >= 0,
+        )
+        places, closed = np.unique(
+            fibres.tail[fibre[paired]] * (wavelengths + 1) + wavelength[paired], return_counts=True
+        )
+        passes, node = wavelengths * (cables // 2), places // (wavelengths + 1)
+        np.add.at(passes, node, (cables[node] - closed) // 2 - cables[node] // 2)
+        return passes.tolist()
 
-    def _distances(self, cost: Sequence[int]) -> list[int | None]:
+    def _distances(self, cost: Sequence[int], scale: int = 1) -> list[int | None]:
+        """`scale` is what the prices in `cost` were multiplied by."""
         if self.plan.instance.duplex:
             cost = [price + cost[twin] for price, twin in zip(cost, self.audit.fibres.twin.tolist(), strict=True)]
+        # A route pays each node that it enters, and is then refunded its target.
+        entering = [scale * price for price in self.node_prices] or [0] * len(self.audit.fibres.number)
+        cost = [price + entering[head] for price, head in zip(cost, self.audit.fibres.head.tolist(), strict=True)]
         found: list[int | None] = [0] * len(self.demands)
         # With no prices the only question is whether a route exists, and a lightpath answers it.
         priced, served = any(cost), self.audit.service.served
@@ -96,7 +122,9 @@ class _Prices:
         for at, distance in zip(
             asked, distances(self.audit.fibres, cost, [self.demands[at] for at in asked]), strict=True
         ):
-            found[at] = distance
+            found[at] = (
+                None if distance is None else distance - entering[self.audit.fibres.number[self.demands[at].target]]
+            )
         return found
 
     def _needed(self, paid: Sequence[int | None]) -> int:

@@ -33,6 +33,8 @@ def wavelength_faults(plan: Plan) -> Iterator[str]:
 def claim_faults(plan: Plan, audit: Audit) -> Iterator[str]:
     if not _is_value(plan.value, value := audit.value(), audit):
         yield f"the value is given as {plan.value}, but the lightpaths make it {as_written(value)}"
+    if plan.objective == Objective.MIN_LENGTH and any(fibre.length_km is None for fibre in plan.instance.fibres):
+        yield "the objective is min-length, but a fibre's length is unknown"
     if beats(plan, plan.value, plan.bound):
         yield f"the value {plan.value} is better than the bound {plan.bound}"
     if plan.status not in ("optimal", "feasible"):

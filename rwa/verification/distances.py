@@ -9,13 +9,14 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from rwa.model.parts import Demand
+from rwa.model.plan import Lightpath
 from rwa.verification.routes import KM_TOLERANCE, Fibres
 
 _SOURCES_AT_ONCE = 500
+_FEW_STEPS = 100_000
+"""Sources times fibres that Python searches in less time than SciPy takes to import."""
 _EXACT_IN_FLOATS = 2**53
 
 
@@ -57,14 +58,13 @@ def arcs_by_tail(fibres: Fibres) -> dict[int, list[Arc]]:
 def distances(fibres: Fibres, cost: Sequence[int], demands: Sequence[Demand]) -> list[int | None]:
     """By demand, the cost of its cheapest route within reach; None where it has none."""
     found: list[int | None] = [None] * len(demands)
-    in_floats = max(cost, default=0) * len(fibres.number) < _EXACT_IN_FLOATS
     plain, searches = [], defaultdict(list)
     for at, demand in enumerate(demands):
-        if in_floats and not demand.max_hops and not demand.max_km:
+        if not demand.max_hops and not demand.max_km:
             plain.append(at)
         else:
             searches[fibres.number[demand.source], Reach.of(demand)].append(at)
-    for at, distance in zip(plain, _unlimited(fibres, cost, [demands[at] for at in plain]), strict=True):
+    for at, distance in zip(plain, plain_distances(fibres, cost, [demands[at] for at in plain]), strict=True):
         found[at] = None if distance == math.inf else int(distance)
     arcs = arcs_by_tail(fibres) if searches else {}
     for (source, reach), positions in searches.items():
@@ -75,9 +75,16 @@ def distances(fibres: Fibres, cost: Sequence[int], demands: Sequence[Demand]) ->
     return found
 
 
-def _unlimited(fibres: Fibres, cost: Sequence[int], demands: Sequence[Demand]) -> list[float]:
-    if not demands:
-        return []
+def plain_distances(fibres: Fibres, cost: Sequence[float], demands: Sequence[Demand | Lightpath]) -> list[float]:
+    """Between the ends of each, with no regard to reach. Whole-numbered costs give exact distances."""
+    starts = {fibres.number[demand.source] for demand in demands}
+    if len(starts) * len(fibres) <= _FEW_STEPS or max(cost) * len(fibres.number) >= _EXACT_IN_FLOATS:
+        arcs = arcs_by_tail(fibres) if starts else {}
+        trees = {source: _tree(arcs, cost, source) for source in starts}
+        return [trees[fibres.number[d.source]].get(fibres.number[d.target], math.inf) for d in demands]
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
     usable, nodes, prices = np.flatnonzero(fibres.twin >= 0), len(fibres.number), np.array(cost, float)
     usable = usable[np.argsort(prices[usable])]
     cheapest = usable[np.unique(fibres.tail[usable] * nodes + fibres.head[usable], return_index=True)[1]]
@@ -92,6 +99,20 @@ def _unlimited(fibres: Fibres, cost: Sequence[int], demands: Sequence[Demand]) -
         here = (first <= row) & (row < first + _SOURCES_AT_ONCE)
         found[here] = table[row[here] - first, targets[here]]
     return found.tolist()
+
+
+def _tree(arcs: dict[int, list[Arc]], cost: Sequence[float], source: int) -> dict[int, float]:
+    """Dijkstra's method, in whatever numbers the costs are."""
+    settled: dict[int, float] = {}
+    heap: list[tuple[float, int]] = [(0, source)]
+    while heap:
+        spent, node = heapq.heappop(heap)
+        if node not in settled:
+            settled[node] = spent
+            for arc in arcs.get(node, ()):
+                if arc.head not in settled:
+                    heapq.heappush(heap, (spent + cost[arc.fibre], arc.head))
+    return settled
 
 
 def _within_reach(

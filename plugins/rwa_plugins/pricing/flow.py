@@ -3,6 +3,7 @@
 import numpy as np
 
 from rwa.plugin import Constraint, Priced, PricingTask, Program, Run
+from rwa_plugins import FIXED_GRID
 from rwa_plugins.flow_model import Layer
 from rwa_plugins.pricing import PAPER
 
@@ -14,6 +15,7 @@ class Flow:
     effort = 50
     formulations = PAPER
     supports = frozenset(Constraint)
+    abilities = FIXED_GRID
 
     def price(self, task: PricingTask, run: Run) -> Priced:
         program, most = Program(), np.zeros(len(task.most), int)

@@ -1,6 +1,7 @@
 """Heuristic pricing. It finds most columns, and its silence proves nothing."""
 
 from rwa.plugin import Constraint, Priced, PricingTask, Run
+from rwa_plugins import FIXED_GRID
 from rwa_plugins.pricing import PAPER
 
 
@@ -11,6 +12,7 @@ class Greedy:
     effort = 10
     formulations = PAPER
     supports = frozenset(Constraint)
+    abilities = FIXED_GRID
 
     def price(self, task: PricingTask, run: Run) -> Priced:
         seeds = run.random.integers(2**31, size=4).tolist()
@@ -24,6 +26,7 @@ class LocalSearch:
     effort = 20
     formulations = PAPER
     supports = frozenset(Constraint)
+    abilities = FIXED_GRID
 
     def price(self, task: PricingTask, run: Run) -> Priced:
         kicks = min(8 * task.problem.links, 1000)

@@ -3,6 +3,7 @@
 import math
 
 from rwa.plugin import Constraint, Priced, PricingTask, Run
+from rwa_plugins import FIXED_GRID
 from rwa_plugins.pricing.route_model import RouteModel
 
 
@@ -17,6 +18,7 @@ class IndependentSet:
     effort = 30
     formulations = frozenset({"max-is", "max-is-prime"})
     supports = frozenset(Constraint)
+    abilities = FIXED_GRID
 
     def price(self, task: PricingTask, run: Run) -> Priced:
         clash_graph = RouteModel(task, run, task.least)

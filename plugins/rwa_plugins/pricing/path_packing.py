@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rwa.plugin import Constraint, Priced, PricingTask, Run
+from rwa_plugins import FIXED_GRID
 from rwa_plugins.pricing import PAPER
 from rwa_plugins.pricing.route_model import RouteModel
 
@@ -22,6 +23,7 @@ class PathPacking:
     effort = 60
     formulations = PAPER
     supports = frozenset(Constraint)
+    abilities = FIXED_GRID
 
     def price(self, task: PricingTask, run: Run) -> Priced:
         generated, prices = _relax(task, run)

@@ -1,0 +1,83 @@
+"""Among plans of equal value, seeking the fewest km; or the fewest hops, where lengths are unknown."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from rwa.base.stop import Stop, Stopped
+from rwa.engine.blocking import topped_up
+from rwa.flow.bound import FlowBound
+from rwa.objectives import Goal
+from rwa.objectives.min_length import MinLength
+from rwa.objectives.min_load import MinLoad
+from rwa.problem import Assignment, Problem
+from rwa.problem.incumbent import CERTIFICATE, Incumbent
+from rwa.search.straightening import Straightener
+from rwa.search.strategies import Search
+
+_NEAR_ENOUGH = 0.012
+"""The share by which the total may stay above its bound."""
+_MOVES_PER_REQUEST, _MOST_MOVES = 600, 2_000_000
+_MOVES_FOR_HOPS = 20_000
+"""Hops matter less to a planner than km, so they get a small fixed effort."""
+_SEARCH_SHARE = 0.7
+"""Of the time that is left; the rest is for straightening."""
+
+
+def time_to_reserve(problem: Problem, time_limit: float) -> float:
+    return min(time_limit * (0.05 if _measured(problem) else 0.015), 30)
+
+
+def _measured(problem: Problem) -> bool:
+    return all(fibre.length_km is not None for fibre in problem.instance.fibres)
+
+
+def shortened(problem: Problem, assignment: Assignment, seed: int, stop: Stop) -> Assignment:
+    """Lightpaths whose value is at least as good. Unless the stop came first, none has a shorter free route."""
+    if not len(assignment):
+        return assignment
+    measure, value = MinLength if _measured(problem) else MinLoad, problem.value(assignment)
+    wavelengths = problem.useful_wavelengths if problem.wavelengths else int(value)
+    wavelengths = max(wavelengths, assignment.wavelengths_used)
+    length, limit = measure(problem).link_cost, problem.capacity(value)
+    if problem.goal.shape == "cost":  # its own cost comes first, and the length only breaks ties
+        length = problem.link_cost + length * (float(problem.step) / (2 * problem.nodes * length.max() or 1))
+    with suppress(Stopped):
+        straightener = Straightener(problem, wavelengths, length, limit, stop)
+        assignment = straightener.straightened(assignment)
+        excess = problem.load(assignment) @ length - straightener.least[assignment.demand].sum()
+        if problem.goal.shape != "cost" and excess > _NEAR_ENOUGH / 4 * problem.load(assignment) @ length:
+            searched = _searched(problem, assignment, wavelengths, measure, seed, stop)
+            assignment = straightener.straightened(searched)
+        # A move may have made room for a blocked request, which may in turn have a shorter route.
+        while problem.maximising and len(more := topped_up(problem, assignment, stop)[0]) > len(assignment):
+            assignment = straightener.straightened(more)
+    return assignment
+
+
+def _searched(
+    problem: Problem, assignment: Assignment, wavelengths: int, measure: type[Goal], seed: int, stop: Stop
+) -> Assignment:
+    """The search for the least length, on the requests that are carried and within the plan's value."""
+    carried = np.bincount(assignment.demand, minlength=len(problem.positions))
+    kept, value = np.flatnonzero(carried).astype(np.int32), problem.value(assignment)
+    narrow = problem.narrowed(carried, wavelengths, measure)
+    narrow.goal.most_load = problem.capacity(value) if problem.goal.limits_load else None
+    incumbent = Incumbent(narrow, stop.branch(), _NEAR_ENOUGH)
+    incumbent.stop.deadline -= (1 - _SEARCH_SHARE) * min(stop.left, 1e6)
+    incumbent.start = replace(assignment, demand=np.searchsorted(kept, assignment.demand).astype(np.int32))
+    incumbent.offer(incumbent.start)
+    with suppress(Stopped):
+        flow, measured = FlowBound(narrow), measure is MinLength
+        sweeps = flow.first_sweeps // (2 if measured else 16)
+        flow.improve(incumbent.stop, sweeps, lambda found: incumbent.prove(narrow.rounded(found.bound), CERTIFICATE))
+        search = Search(incumbent, flow, seed, 0)
+        while search.rerouter.moves < (
+            min(_MOVES_PER_REQUEST * len(assignment), _MOST_MOVES) if measured else _MOVES_FOR_HOPS
+        ):
+            search.advance()
+    best = incumbent.best or incumbent.start
+    return replace(best, demand=kept[best.demand])

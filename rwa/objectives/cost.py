@@ -1,0 +1,40 @@
+"""What the objectives share that add up a cost for each link used."""
+
+import math
+from fractions import Fraction
+from operator import mul
+from typing import Any
+
+import numpy as np
+
+from rwa.objectives.goal import Cheapest, Goal, Situation
+from rwa.objectives.weights import as_number
+
+
+class Cost(Goal):
+    shape = "cost"
+
+    def __init__(self, problem: Situation, costs: list[int], unit: Fraction) -> None:
+        """`costs` are by link, in whole `unit`s."""
+        super().__init__(problem)
+        common = math.gcd(*costs) or 1
+        self._steps, self.step = [cost // common for cost in costs], common * unit
+        self.link_cost = np.array(costs, float) * unit.numerator / unit.denominator
+        self._base_value = self._total(problem.existing_load)
+
+    @property
+    def base_value(self) -> float:
+        return self._base_value
+
+    def value(self, assignment: Any) -> float:
+        return self._total(self.problem.existing_load + self.problem.load(assignment))
+
+    def _total(self, load: np.ndarray) -> float:
+        return as_number(sum(map(mul, self._steps, load.tolist())) * self.step)
+
+    def bound(self, prices: np.ndarray, cheapest: Cheapest) -> float:
+        requests, offered = self.problem.demands.requests, float(np.sum(prices * self.capacity()))
+        if np.sum(requests * cheapest(prices)) > offered * (1 + 1e-8):
+            return math.inf
+        spent = np.sum(requests * cheapest(prices + np.pad(self.link_cost, (0, len(prices) - len(self.link_cost)))))
+        return float(self.base_value + spent * (1 - 1e-14) - offered)
