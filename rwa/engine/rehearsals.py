@@ -9,6 +9,7 @@ from rwa.model.instance import Instance
 from rwa.model.parts import Demand, Fibre, Node
 from rwa.model.plan import Objective
 from rwa.problem import Assignment, Problem
+from rwa.search.colouring import coloured
 from rwa.search.first_fit import first_fit_plan
 from rwa.search.first_plan import first_plan
 from rwa.search.rerouter import Rerouter
@@ -33,6 +34,7 @@ def bounds() -> None:
     problem = _problem()
     FlowBound(problem).improve(Stop(), 1)
     Straightener(problem, 1, np.ones(1), np.ones(1, np.int64), Stop()).straightened(first_fit_plan(problem, Stop()))
+    coloured(problem, first_fit_plan(problem, Stop()), Stop())
     topped_up(problem, Assignment.of([]), Stop())
     task = PricingTask(problem, np.ones(1), np.zeros(1), np.ones(1), np.zeros(1))
     task.pack(0)

@@ -22,6 +22,7 @@ from rwa.lp.backends import Backends
 from rwa.lp.program import SolverFailure
 from rwa.problem import Assignment
 from rwa.problem.incumbent import CERTIFICATE, NODE_PRICES, Incumbent, relative_gap
+from rwa.search.colouring import coloured
 from rwa.search.first_fit import first_fit_plan
 from rwa.search.first_plan import first_plan
 from rwa.search.strategies import Search
@@ -32,6 +33,7 @@ Result = TypeVar("Result")
 
 _MANY_REQUESTS = 15_000
 """From here on the search takes long to its first result, and a greedy plan on the flow's routes bridges the time."""
+_VERY_MANY_REQUESTS, _FAR_OFF = 40_000, 0.2
 _PATIENCE = 30
 """Moves without progress, per demand and link, after which the formulation gets its turn."""
 
@@ -128,10 +130,10 @@ class Schedule:
         self.incumbent.phase = "search"
         if (
             self.problem.requests > _MANY_REQUESTS
-            and not relative_gap(self.incumbent.value, self.incumbent.bound) < 0.2
+            and not relative_gap(self.incumbent.value, self.incumbent.bound) < _FAR_OFF
         ):
             self.incumbent.offer(first_plan(self.problem, self.method.seed, self.incumbent.stop, self.flow))
-        search = Search(self.incumbent, self.flow, self.method.seed, 0)
+        search = self._from_flow_routes() or Search(self.incumbent, self.flow, self.method.seed, 0)
         patience, settling = _PATIENCE * len(self.problem.positions) * self.problem.links, True
         while search.idle_moves < patience and not done():
             search.advance()
@@ -140,6 +142,17 @@ class Schedule:
                 self.flow.improve(self.incumbent.stop, 2 * self.flow.further_sweeps, self._report)
                 bound_by_class(self.incumbent, self.flow.further_sweeps)
         return search
+
+    def _from_flow_routes(self) -> Search | None:
+        """Where a move is so slow that the search is still far off, colour the flow's routes and go on from there."""
+        problem, incumbent = self.problem, self.incumbent
+        if problem.requests < _VERY_MANY_REQUESTS or not problem.goal.counts_wavelengths:
+            return None
+        if relative_gap(incumbent.value, incumbent.bound) < _FAR_OFF or (routes := self.flow.rounded()) is None:
+            return None
+        if not incumbent.offer(plan := coloured(problem, routes, incumbent.stop)):
+            return None
+        return Search(incumbent, self.flow, self.method.seed, 0, refining=plan)
 
     def consult(
         self, ask: Callable[[Run], Result], idle: Callable[[], None] = lambda: None, spare: int = 0

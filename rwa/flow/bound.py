@@ -63,6 +63,10 @@ class FlowBound:
         """By demand, the requests that the fractional routing accepts."""
         return None if self._relaxation is None else self.problem.demands.requests - self._relaxation.flows.amount[:, 0]
 
+    def rounded(self) -> Assignment | None:
+        """The fractional routing as whole routes, with no wavelengths."""
+        return self._relaxation.rounded() if self._relaxation else None
+
     @property
     def _sweeps(self) -> int:
         return self._relaxation.sweeps if self._relaxation else 0

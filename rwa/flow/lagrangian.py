@@ -115,8 +115,18 @@ class FlowRelaxation:
 
     def routes(self) -> Assignment:
         """The routes that carry a fair share of a request, in order of demand. For one layer."""
+        return self._routes(*np.nonzero((self.flows.amount > 0.1) & (self.flows.hops > 0)))
+
+    def rounded(self) -> Assignment:
+        """A route for each request that is carried, drawn in proportion to the flows. For one layer."""
+        amount = self.flows.amount
+        marks = np.floor(np.cumsum(amount, axis=1) + self._random.uniform(0.01, 0.99, (len(amount), 1)))
+        counts = np.diff(marks, axis=1).astype(np.int64)
+        demand, slot = np.nonzero(counts > 0)
+        return self._routes(*(np.repeat(index, counts[demand, slot]) for index in (demand, slot + 1)))
+
+    def _routes(self, demand: np.ndarray, slot: np.ndarray) -> Assignment:
         flows, graph = self.flows, self.problem.graph
-        demand, slot = np.nonzero((flows.amount > 0.1) & (flows.hops > 0))
         hops = flows.hops[demand, slot]
         if self._with_hubs:
             cells = flows.cells[demand, slot]

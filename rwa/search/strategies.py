@@ -8,18 +8,22 @@ from collections.abc import Callable, Generator, Iterator
 import numpy as np
 
 from rwa.flow.bound import FlowBound
+from rwa.kernels.scan import WINDOW
+from rwa.problem import Assignment
 from rwa.problem.incumbent import Incumbent
 from rwa.search.costs import typical_price
 from rwa.search.portfolio import Portfolio
 from rwa.search.rerouter import Rerouter
 from rwa.search.straightening import Straightener
-from rwa.search.tuning import CARRY_ALL, CHOOSE, LEARNING, Tuning
+from rwa.search.tuning import CARRY_ALL, CHOOSE, GENTLE, LEARNING, Tuning
 
 _FIRST_EFFORT = 3
 """Moves per request in the first attempt. Every failure makes the next one longer, by `_GROWTH`."""
 _GROWTH = 1.4
 _SERIOUS_EFFORT = 50
 """Moves per request from which attempts get new corridors, and a choice of tunings."""
+_FRESH_START = 2.5
+"""How much longer the attempts get once each starts afresh."""
 _CROWDED = 0.75
 """The mean load, as a share of the level, below which detours are made cheaper; at most to `_LEAST_EMPHASIS`."""
 _LEAST_EMPHASIS = 0.2
@@ -36,7 +40,10 @@ _SHAKEN = 0.02
 class Search:
     """One thread's search. Its schedule counts moves and never looks at the clock, so that a seed repeats."""
 
-    def __init__(self, incumbent: Incumbent, flow: FlowBound, seed: int, thread: int) -> None:
+    def __init__(
+        self, incumbent: Incumbent, flow: FlowBound, seed: int, thread: int, refining: Assignment | None = None
+    ) -> None:
+        """`refining` is a plan that is tighter than the usual tunings could keep, to take wavelengths off gently."""
         self.problem, self.incumbent, self.flow = incumbent.problem, incumbent, flow
         self.effort = float(_FIRST_EFFORT * max(self.problem.requests, 100))
         wavelengths = self.problem.useful_wavelengths if self.problem.wavelengths else max(int(incumbent.bound), 1)
@@ -44,7 +51,7 @@ class Search:
         self._portfolio = Portfolio(CHOOSE if self.problem.maximising else CARRY_ALL, first=thread + 1)
         self._work_per_move = self._progress_at = 0.0
         self._standing = (incumbent.value, incumbent.bound)
-        self._slices = self._strategy()
+        self._slices = self._strategy() if refining is None else self._refine(refining)
 
     def advance(self) -> None:
         next(self._slices)
@@ -55,6 +62,11 @@ class Search:
     def _clock(self) -> float:
         """Moves so far. Once tunings compete, moves count by their work, since those of some are far cheaper."""
         return self.rerouter.work / self._work_per_move if self._work_per_move else self.rerouter.moves
+
+    @property
+    def _serious(self) -> bool:
+        """Whether the attempts have become long enough for tunings to compete."""
+        return bool(self._work_per_move)
 
     @property
     def idle_moves(self) -> float:
@@ -70,6 +82,19 @@ class Search:
         yield from {"choice": self._accept_more, "level": self._descend, "cost": self._shorten}[
             self.problem.goal.shape
         ]()
+
+    def _refine(self, plan: Assignment) -> Iterator[None]:
+        rerouter = self.rerouter
+        rerouter.guide(self.flow.best.by_resource, self.flow.routes, GENTLE)
+        rerouter.resize(plan.wavelengths_used)
+        rerouter.load(plan)
+        while True:
+            rerouter.resize(max(min(rerouter.wavelengths, int(self.incumbent.value)) - 1, 1))
+            rerouter.window = WINDOW
+            while rerouter.advance():
+                yield
+            self.incumbent.offer(rerouter.snapshot())
+            yield
 
     def _set_level(self, level: int) -> None:
         if self.problem.goal.counts_wavelengths:
@@ -94,6 +119,8 @@ class Search:
         if self.effort < _SERIOUS_EFFORT * self.problem.requests:
             self.effort *= _GROWTH
             return
+        if self.problem.maximising and not self._serious:
+            self.effort *= _FRESH_START
         self._work_per_move = self._work_per_move or self.rerouter.work / self.rerouter.moves
         tuning, leading = self._portfolio.next(score)
         self.effort *= _GROWTH**2 if leading else 1
@@ -143,14 +170,11 @@ class Search:
     def _accept_more(self) -> Iterator[None]:
         """Start from what the flow LP accepts, and keep the target a shrinking lead above what is placed."""
         problem, incumbent, rerouter = self.problem, self.incumbent, self.rerouter
-        carried = self.flow.carried()
-        if carried is not None and incumbent.start is None:
-            share = np.diff(np.floor(np.cumsum(carried) + 0.5), prepend=0)
-            demand = rerouter.requests.demand
-            rerouter.wait(np.arange(len(demand)) - np.searchsorted(demand, demand) < share[demand])
+        if incumbent.start is None:
+            self._start_from_flow()
         weights, true_weights = rerouter.weights, problem.demands.weight[rerouter.requests.demand]
         while True:
-            began, placed = self._clock, math.inf if incumbent.start is None else self._best_weight()
+            began, placed = self._clock, math.inf if incumbent.start is None or self._serious else self._best_weight()
             most = 0.0
             while (spent := (self._clock - began) / self.effort) < 1:
                 room = self._room()
@@ -166,6 +190,17 @@ class Search:
                     incumbent.offer(rerouter.snapshot())
                 yield
             self._try_harder(most)
+            if self._serious:  # what one tuning has chosen is a poor start for another
+                self._start_from_flow()
+
+    def _start_from_flow(self) -> None:
+        """Nothing is placed, and the requests that the flow LP accepts wait."""
+        rerouter, carried = self.rerouter, self.flow.carried()
+        if carried is not None:
+            rerouter.rip_up(rerouter.requests.placed)
+            rerouter.forget()
+            share, demand = np.diff(np.floor(np.cumsum(carried) + 0.5), prepend=0), rerouter.requests.demand
+            rerouter.wait(np.arange(len(demand)) - np.searchsorted(demand, demand) < share[demand])
 
     def _best_weight(self) -> float:
         """The best plan's new lightpaths, by the search's weights."""

@@ -88,3 +88,6 @@ CHOOSE = (
 """The same for max-accepted, where there is also a choice of requests."""
 
 FIRST_PLAN = LEARNING._replace(route_priced=0, slack=1.1, fade=0, voluntary=0)
+
+GENTLE = LEARNING._replace(route=100, slack=3, rise=0, voluntary=0, hold_priced=0.1, ripup_growth=0)
+"""No history: a request mostly rips up less than itself, so the queue only shrinks."""
