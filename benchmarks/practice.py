@@ -103,6 +103,7 @@ def scale(bench: Bench) -> Targets:
             "scale", ({"network": name, **solve(*files).row()} for name, files in _large(bench, folder))
         )
     yield Target("slowest large network (s)", max(row["seconds"] for row in done), 60)
+    yield Target("gap on 1,000 nodes (%)", 100 * (1 - done[-1]["bound"] / done[-1]["value"]), 5)
     yield Target("most memory on a large network (MB)", max(row["megabytes"] for row in done), 4096)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import bounds
 import corners
 import practice
+import routes
 import standard
 from harness import EXAMPLES, Absent, Bench, solve
 
@@ -26,6 +27,9 @@ SUITES = {
         practice.scale,
         practice.stopping,
         corners.corners,
+        routes.duplex,
+        routes.short_routes,
+        routes.against_release,
     )
 }
 

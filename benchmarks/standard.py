@@ -39,7 +39,7 @@ def min_wavelengths(bench: Bench) -> Targets:
     yield Target(
         "instances below the best known value", sum(row["value"] < row["best_known"] for row in done), at_least=16
     )
-    yield Target("sum of wavelengths", sum(row["value"] for row in done), 5904)
+    yield Target("sum of wavelengths", sum(row["value"] for row in done), 5901)
     yield Target("instances proven optimal", sum(row["status"] == "optimal" for row in done))
     yield Target("bounds below the flow LP's", sum(row["bound"] < row["lower_bound"] for row in done), 0)
     yield Target("slowest proof in set W (s)", max(small, default=0), 3)
@@ -77,7 +77,8 @@ def max_accepted(bench: Bench) -> Targets:
     yield Target("values other than the known optimum", len(wrong), 0)
     for row in done:
         if re.match(r"[YZ]\.", row["instance"]):
-            yield Target(f"gap on {row['instance']} (%)", 100 * (1 - row["value"] / row["bound"]), 2)
+            yield Target(f"gap on {row['instance']} (%)", 100 * (1 - row["value"] / row["bound"]), 0.75)
+    yield Target("proof on brasil, W=20 (s)", solve(*bench.files("brasil", 20)).proof_seconds, 3)
 
 
 def _named(case: dict[str, str]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 from itertools import product, starmap
-from operator import add
+from operator import add, mul
 
 
 def routes(instance, demand):
@@ -68,7 +68,7 @@ def _best(instance, objective, wavelengths, existing):
     """Wavelength by wavelength: for the requests carried, all fibre loads that some choice of packings reaches."""
     demands, fibres = instance.demands, range(len(instance.fibres))
     candidates = [(at, route) for at, demand in enumerate(demands) for route in routes(instance, demand)]
-    by_load = objective in ("min-congestion", "min-load")
+    by_load = objective in ("min-congestion", "min-load", "min-length")
     states = {counts: {(0,) * len(fibres)} for counts in _credits(instance, existing)}
     for wavelength in range(1, wavelengths + 1):
         lit = {at for path in existing if path.wavelength == wavelength for at in path.fibres}
@@ -92,6 +92,9 @@ def _best(instance, objective, wavelengths, existing):
         best = max(sum(n * Fraction(repr(d.weight)) for n, d in zip(got, demands, strict=True)) for got in states)
         return int(best) if best.denominator == 1 else float(best)
     complete = states.get(tuple(demand.count for demand in demands), ())
+    if objective == "min-length":
+        km = [(fibre.length_km or 0) / (1 + instance.duplex) for fibre in instance.fibres]
+        return min((sum(map(mul, loads, km)) for loads in complete), default=None)
     return min(map(max if objective == "min-congestion" else sum, complete), default=None)
 
 

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 from tests.api_listing import listing
-from tests.support import EXAMPLES, ROOT, distribution, run_json
+from tests.support import EXAMPLES, ROOT, distribution, run, run_json
 
 STORED = ROOT / "tests/stored"
 
@@ -26,3 +26,10 @@ def test_the_released_example_plugin_runs_unchanged(tmp_path):
     assert run_json("solve", EXAMPLES / "ring.json", "--formulation", "k-shortest", env=env)["value"] == 8
     check = "import rwa.testing; rwa.testing.check_formulation('k-shortest')"
     subprocess.run([sys.executable, "-c", check], env=os.environ | env, check=True)
+
+
+def test_a_released_plugin_is_not_handed_a_new_objective(tmp_path):
+    code = "from rwa.plugin import ColumnGeneration\nclass Old(ColumnGeneration): pass"
+    env = distribution(tmp_path, "old", "[rwa.formulations]\nold = old:Old\n", code)
+    arguments = ["solve", EXAMPLES / "iberia.json", "--formulation", "old", "--objective", "min-length"]
+    assert "does not support the objective min-length" in run(*arguments, env=env, code=2).stderr

@@ -48,7 +48,10 @@ class Search:
         self.effort = float(_FIRST_EFFORT * max(self.problem.requests, 100))
         wavelengths = self.problem.useful_wavelengths if self.problem.wavelengths else max(int(incumbent.bound), 1)
         self.rerouter = Rerouter(self.problem, wavelengths, (seed, thread), incumbent.stop)
-        self._portfolio = Portfolio(CHOOSE if self.problem.maximising else CARRY_ALL, first=thread + 1)
+        self._portfolio = Portfolio(
+            CHOOSE if self.problem.maximising else CARRY_ALL,
+            first=1 if self.problem.maximising and thread < 2 else thread + 1,
+        )
         self._work_per_move = self._progress_at = 0.0
         self._standing = (incumbent.value, incumbent.bound)
         self._slices = self._strategy() if refining is None else self._refine(refining)

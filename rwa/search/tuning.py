@@ -78,12 +78,31 @@ PACKING = Tuning(
 CARRY_ALL = (LEARNING, PACKING)
 """Long attempts choose among these by how they do."""
 
+CHOOSING = Tuning(
+    hold_growth=0.643,
+    hold_priced=0.909,
+    route=2730,
+    route_priced=0.993,
+    slack=0.282,
+    rise=9.79,
+    cooling=0.226,
+    fade=17.2,
+    ripup_growth=0.000148,
+    forgetting=0.000529,
+    voluntary=0.0405,
+    lead=0.0077,
+    rivals=4,
+    draws=17,
+    favour=-0.235,
+)
+"""Requests are chosen by the flow prices. Best for max-accepted on most networks."""
+
 CHOOSE = (
     LEARNING,
+    CHOOSING,
     PACKING._replace(
         route=2200, route_priced=0.65, slack=2.2, rise=5, cooling=0.35, fade=2, ripup_growth=0.005, favour=-0.6
     ),
-    PACKING._replace(route=6500, route_priced=0.975, hold_priced=0.82, rise=3.2, fade=28, ripup_growth=0.0003),
 )
 """The same for max-accepted, where there is also a choice of requests."""
 

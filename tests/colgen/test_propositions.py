@@ -53,6 +53,10 @@ def test_every_formulation_ends_at_the_true_optimum(solver, objective):
     def check(instance, spare):
         if objective != "max-accepted":
             instance = replace(instance, wavelengths=instance.wavelengths + spare)
+        if objective == "min-length":
+            instance = replace(
+                instance, fibres=[replace(f, length_km=1 + at % 3) for at, f in enumerate(instance.fibres)]
+            )
         best = oracle.optimum(instance, objective)
         for options in [{}, *({"formulation": name, "textbook": True} for name in FORMULATIONS)]:
             if best is None:
