@@ -5,6 +5,8 @@ from pathlib import Path
 
 import bounds
 import corners
+import flexible
+import physical
 import practice
 import routes
 import standard
@@ -30,6 +32,14 @@ SUITES = {
         routes.duplex,
         routes.short_routes,
         routes.against_release,
+        flexible.flex,
+        flexible.flex_scarce,
+        flexible.flex_against_baseline,
+        flexible.protected,
+        flexible.protected_scarce,
+        flexible.regenerated,
+        physical.judged_by_gnpy,
+        physical.against_gnpy,
     )
 }
 

@@ -14,13 +14,16 @@ if TYPE_CHECKING:
     from rwa.base.errors import InputError, Interrupted, NoPlanError, PluginError, RwaError, SolverError
     from rwa.base.registry import plugins
     from rwa.engine.api import Progress, bound, compare, solve
-    from rwa.files.paths import verify
+    from rwa.files.paths import failures, verify
     from rwa.files.reading import read, read_plan
     from rwa.files.writing import write
+    from rwa.model.grid import Grid
     from rwa.model.instance import Instance
+    from rwa.model.modes import Mode
     from rwa.model.parts import Demand, Fibre, Node
     from rwa.model.plan import Blocked, Bound, Certificate, Lightpath, Objective, Plan
     from rwa.model.points import SweepPoint
+    from rwa.report.failures import Failure
     from rwa.study.sweeping import sweep
     from rwa.verification import Verdict
 
@@ -30,11 +33,14 @@ __all__ = [
     "Bound",
     "Certificate",
     "Demand",
+    "Failure",
     "Fibre",
+    "Grid",
     "InputError",
     "Instance",
     "Interrupted",
     "Lightpath",
+    "Mode",
     "NoPlanError",
     "Node",
     "Objective",
@@ -47,6 +53,7 @@ __all__ = [
     "Verdict",
     "bound",
     "compare",
+    "failures",
     "plugins",
     "read",
     "read_plan",

@@ -6,6 +6,7 @@ from rwa.files.folding import folded
 from rwa.files.interpretation import great_circle_km
 from rwa.files.quantities import Quantity, Unit
 from rwa.files.records import (
+    NO_RATE,
     Format,
     Link,
     Lit,
@@ -21,11 +22,14 @@ from rwa.files.records import (
     wavelengths_in,
 )
 from rwa.files.source import Source
-from rwa.model.documents import dumps, instance_document, instance_entries
+from rwa.model.documents import dumps, instance_document, instance_entries, instance_settings
+from rwa.model.versions import FEATURES
 from rwa.report.cells import as_text, from_text
 from rwa.report.workbook import workbook_of
 
 __all__ = [
+    "FEATURES",
+    "NO_RATE",
     "Choices",
     "Format",
     "Link",
@@ -45,6 +49,7 @@ __all__ = [
     "great_circle_km",
     "instance_document",
     "instance_entries",
+    "instance_settings",
     "limits",
     "located",
     "look_like_degrees",

@@ -8,6 +8,7 @@ from rwa.colgen.task import Priced, Pricer, PricingTask, TooManyRoutes
 from rwa.formulation.run import Formulation, LpBound, Run
 from rwa.lp.program import ModelTooLarge, Program, Session, Solution, Solver, SolverFailure
 from rwa.problem import Constraint, Problem
+from rwa.ways.way import Segment, Way
 
 __all__ = [
     "ColumnGeneration",
@@ -24,6 +25,7 @@ __all__ = [
     "Program",
     "Route",
     "Run",
+    "Segment",
     "Session",
     "Solution",
     "Solver",
@@ -31,4 +33,5 @@ __all__ = [
     "Stop",
     "Stopped",
     "TooManyRoutes",
+    "Way",
 ]

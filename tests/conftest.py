@@ -20,6 +20,7 @@ def pytest_configure(config):
         from rwa.engine.warmup import warm_up
 
         warm_up()
+        warm_up(parts=("blocks", "chains", "pairs"))
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from rwa import InputError, Node
-from rwa.formats import Link, Records, Source, Traffic, could_be_degrees, limits, located, number
+from rwa.formats import Link, Records, Source, could_be_degrees, limits, located, number
+from rwa_formats.gnpy_services import Service, add_services
 
 _LINE_RATE = 100e9
 _SPANS, _INLINE = ("Fiber", "RamanFiber"), ("Edfa", "Fused", "Multiband_amplifier")
@@ -164,22 +165,32 @@ class _Topology:
 
 
 def _add_services(document: dict[str, Any], records: Records) -> None:
-    records.line_rate, records.gbps, records.separate = _LINE_RATE, 1e-9, True
-    routed, slotted = bool(document.get("synchronization")), False
+    records.line_rate, records.gbps, services = _LINE_RATE, 1e-9, []
     for request, place in _objects(document, "path-request"):
-        ends = [_name(request, key, place) for key in ("source", "destination")]
-        bandwidth = _number(
-            _dig(request, "path-constraints", "te-bandwidth", "path_bandwidth"), "path_bandwidth", place
-        )
+        ends = _name(request, "source", place), _name(request, "destination", place)
+        wanted = _dig(request, "path-constraints", "te-bandwidth")
+        bandwidth = _number(_dig(wanted, "path_bandwidth"), "path_bandwidth", place)
         if not isinstance(both := request.get("bidirectional", False), bool):
             raise InputError(f"{place}: bidirectional must be true or false")
-        records.traffic += [
-            Traffic(one, other, bandwidth, place=place) for one, other in (ends, ends[::-1])[: 1 + both]
-        ]
-        routed |= "explicit-route-objects" in request
-        slots = _dig(request, "path-constraints", "te-bandwidth", "effective-freq-slot")
-        slotted |= any(_dig(slot, "N") is not None for slot in (slots if isinstance(slots, list) else [slots]))
-    if routed:
-        records.notes.append("the services' explicit routes and disjointness were not applied")
-    if slotted:
-        records.notes.append("the services' fixed frequency slots were not applied")
+        slots = _dig(wanted, "effective-freq-slot")
+        hops = _dig(request, "explicit-route-objects", "route-object-include-exclude")
+        wishes = {
+            "transceiver": _dig(wanted, "trx_type"),
+            "mode": _dig(wanted, "trx_mode"),
+            "spacing": _dig(wanted, "spacing"),
+            "fixed_slot": any(_dig(slot, "N") is not None for slot in (slots if isinstance(slots, list) else [slots])),
+            "hops": [
+                (str(_dig(hop, "num-unnum-hop", "node-id")), _dig(hop, "num-unnum-hop", "hop-type") == "STRICT")
+                for hop in (hops if isinstance(hops, list) else ())
+            ],
+        }
+        services.append(Service(str(request.get("request-id", place)), *ends, bandwidth, place, both, wishes))
+    groups = (
+        [_dig(entry, "svec") for entry, _ in _objects(document, "synchronization")]
+        if document.get("synchronization")
+        else []
+    )
+    listed = [(_dig(group, "request-id-number"), "node" in str(_dig(group, "disjointness"))) for group in groups]
+    add_services(
+        services, [(list(map(str, ids)), by_node) for ids, by_node in listed if isinstance(ids, list)], records
+    )

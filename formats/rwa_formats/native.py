@@ -3,13 +3,25 @@
 from typing import Any
 
 from rwa import InputError, Instance, Node
-from rwa.formats import Link, Records, Source, Traffic, Written, dumps, instance_document, instance_entries
+from rwa.formats import (
+    FEATURES,
+    Link,
+    Records,
+    Source,
+    Traffic,
+    Written,
+    dumps,
+    instance_document,
+    instance_entries,
+    instance_settings,
+)
 
 
 class NativeJson:
     """rwa's JSON instance, which holds everything. A plan gives the instance that it was made for."""
 
     extensions = (".json",)
+    holds = FEATURES
 
     def recognises(self, source: Source) -> float:
         if not source.head.startswith("{"):
@@ -33,6 +45,7 @@ class NativeJson:
             wavelengths=document.get("wavelengths"),
             duplex=document.get("duplex", False),
             notes=notes,
+            **instance_settings(document),
         )
 
     def write(self, instance: Instance, origin: Records | None) -> Written:

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from rwa import InputError
-from rwa.formats import Link, Records, Source, Traffic, limits, located, look_like_degrees, number
+from rwa.formats import Link, Records, Source, Traffic, Unit, limits, located, look_like_degrees, number
 
 _HELPERS = ("ANYCASTORIGIN,", "ANYCASTDESTINATION,")
 _ENDS = ("originNodeId", "destinationNodeId", "ingressNodeId", "egressNodeId")
@@ -51,21 +51,58 @@ class Net2Plan:
                 raise InputError(f"line {element.sourceline}: {attribute} names the unknown node {key!r}")
             return names.get(key, key)
 
+        risks = _risks(root, links, records.notes)
+        in_gbps = layer is not None and Unit.named(layer.get("demandTrafficUnitsName", "")) == Unit.named("Gbps")
+        records.gbps = 1 if in_gbps else None
         for link in links:
             place, length = f"line {link.sourceline}", link.get("lengthInKm", link.get("linkLengthInKm"))
             km = None if length is None else number(length, "lengthInKm", place)
-            records.links.append(Link(end(link, "originNodeId"), end(link, "destinationNodeId"), True, km, place=place))
+            records.links.append(
+                Link(
+                    end(link, "originNodeId"),
+                    end(link, "destinationNodeId"),
+                    True,
+                    km,
+                    place=place,
+                    risks=risks.get(link.get("id"), ()),
+                )
+            )
         for demand in demands:
             place = f"line {demand.sourceline}"
             amount = number(
                 demand.get("offeredTraffic", demand.get("offeredTrafficInErlangs")), "offeredTraffic", place
             )
             records.traffic.append(
-                Traffic(end(demand, "ingressNodeId"), end(demand, "egressNodeId"), amount, place=place)
+                Traffic(
+                    end(demand, "ingressNodeId"),
+                    end(demand, "egressNodeId"),
+                    1 if in_gbps and amount > 0 else amount,
+                    place=place,
+                    unit=amount if in_gbps and amount > 0 else 1,
+                )
             )
         if layer is not None and layer.find("multicastDemand") is not None:
             records.notes.append("multicast demands were dropped")
         return records
+
+
+def _risks(root: Any, links: list[Any], notes: list[str]) -> dict[str, tuple[str, ...]]:
+    """By link id. A group that holds just one cable says nothing that protection does not heed anyway."""
+    ends = {link.get("id"): (link.get("originNodeId"), link.get("destinationNodeId")) for link in links}
+    risks: dict[str, tuple[str, ...]] = {}
+    for group in root.findall("srg"):
+        listed = [
+            *group.get("links", "").split(),
+            *(entry.get("linkId", entry.get("id")) for entry in group.findall("link")),
+        ]
+        failing = set(group.get("nodes", "").split())
+        members = [key for key, pair in ends.items() if key in listed or failing & set(pair)]
+        if failing or len({frozenset(ends[key]) for key in members}) > 1 or len(members) > 2:
+            for key in members:
+                risks[key] = (*risks.get(key, ()), group.get("name") or f"SRG {group.get('id')}")
+    if risks:
+        notes.append(f"{len(risks)} links are in shared risk groups")
+    return risks
 
 
 def _in_use(

@@ -15,6 +15,9 @@ CHANNELS = 100_000_000
 """Fibres times wavelengths."""
 ROUTE_HOPS = 100_000_000
 """Requests times the hops that the longest route needs room for."""
+WIDTH = 1024
+"""Slots of one lightpath."""
+MODES = 64
 LEAST_WEIGHT = 1e-4
 WEIGHT_RATIO = 1_000_000
 PATHS = 100_000

@@ -12,7 +12,7 @@ from rwa.cli import bounding, common, exits, solving, sweeping, terminal
 from rwa.cli import options as o
 from rwa.cli.groups import Reading, Talk, expanded
 
-_FAULTS_SHOWN = 20
+_FAULTS_SHOWN, _FAILURES_SHOWN = 20, 10
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -100,6 +100,8 @@ def info(
         "requests": instance.requests,
         "wavelengths": instance.wavelengths,
         "duplex": instance.duplex,
+        "modes": len(instance.modes),
+        "protected": sum(demand.count for demand in instance.demands if demand.protection),
     }
     if json:
         terminal.document({**facts, "tables": list(origin.tables), "notes": list(instance.notes)})
@@ -146,6 +148,9 @@ def report(
             "-o", "--output", metavar="FILE", help=".html, .svg, .csv or .xlsx; may be repeated.", readable=False
         ),
     ],
+    to: Annotated[
+        str | None, typer.Option("--to", metavar="FORMAT", help="gnpy: a services file for gnpy-path-request.")
+    ] = None,
     talk: Talk,
 ) -> None:
     """A plan as a page (.html), a map (.svg), a list of lightpaths (.csv) or a workbook (.xlsx)."""
@@ -156,8 +161,28 @@ def report(
     plan = rwa.read_plan(plan_file)
     if not (verdict := verdict_on(plan)):
         raise rwa.InputError(f"{plan_file}: the plan is not valid, so it is not reported: {verdict.faults[0]}")
-    if failure := common.write_all(plan, outputs):
+    if failure := common.write_all(plan, outputs, to):
         raise failure
+
+
+@app.command()
+@expanded
+def failures(*, plan_file: o.PlanFile, json: o.Json = False, talk: Talk) -> None:
+    """What each single cable, risk group and site would take down, worst first."""
+    terminal.configure(talk.quiet, talk.verbose)
+    found = rwa.failures(plan_file)
+    if json:
+        terminal.document([vars(failure) for failure in found])
+        return
+    shown = (
+        found
+        if talk.verbose
+        else [f for kind in ("cable", "risk", "site") for f in [f for f in found if f.kind == kind][:_FAILURES_SHOWN]]
+    )
+    rows = ((f.kind, f.name, f.lost, f.ending_there if f.kind == "site" else "", f.survived) for f in shown)
+    terminal.table(("fails", "name", ">requests lost", ">ending there", ">kept by the other route"), rows)
+    if len(shown) < len(found):
+        terminal.say(f"These are the worst {_FAILURES_SHOWN} of each kind; --verbose lists all {len(found):,}.")
 
 
 app.command()(sweeping.sweep)

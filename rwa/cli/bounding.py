@@ -24,7 +24,7 @@ def bound(
     seed: o.Seed = 0,
     reading: Reading,
     formulation: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="For bound, max-irc by default; for compare, all.")
+        list[str] | None, typer.Option(metavar="NAME", help="For bound, a fitting one by default; for compare, all.")
     ] = None,
     method: Method,
     threads: Annotated[int | None, typer.Option(min=1, help="Accepted as for solve; a bound uses one.")] = None,
@@ -40,7 +40,7 @@ def bound(
     bounds = rwa.compare(
         common.read(network, reading, seed),
         wavelengths,
-        formulations=formulation or (None if comparing else ["max-irc"]),
+        formulations=formulation or (None if comparing else ["auto"]),
         objective=objective,
         time_limit=time_limit,
         seed=seed,

@@ -27,12 +27,14 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) 
         writing.result_kind(path)
 
 
-def write_all(what: rwa.Plan | list[rwa.SweepPoint], outputs: Iterable[Path]) -> rwa.RwaError | None:
+def write_all(
+    what: rwa.Plan | list[rwa.SweepPoint], outputs: Iterable[Path], format: str | None = None
+) -> rwa.RwaError | None:
     """Write every output that can be written. Returns the first failure, to raise once the result has been shown."""
     failures = []
     for path in outputs:
         try:
-            rwa.write(what, path)
+            rwa.write(what, path, format=format)
             terminal.note(f"wrote {path}")
         except rwa.RwaError as error:
             failures.append(error)

@@ -22,6 +22,14 @@ class Reading:
     format: o.Format = None
     sheet: o.Sheet = None
     column: o.Column = None
+    modes: o.Modes = None
+    guard_slots: o.GuardSlots = None
+    gbps: o.Gbps = None
+    grid: o.Grid = None
+    protection: o.Protection = None
+    regenerate: o.Regenerate = None
+    equipment: o.Equipment = None
+    transceiver: o.Transceiver = None
 
 
 @dataclass(frozen=True)
@@ -39,13 +47,14 @@ class Planning:
     duplex: o.Duplex = False
     max_hops: o.MaxHops = None
     max_km: o.MaxKm = None
+    cut: o.Cut = None
 
 
 @dataclass(frozen=True)
 class Searching:
     """Keywords of `rwa.solve` and `rwa.sweep`."""
 
-    formulation: o.Formulation = "max-irc"
+    formulation: o.Formulation = "auto"
     gap: o.Gap = 0
     threads: o.Threads = None
     shorten: o.Shorten = True

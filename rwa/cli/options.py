@@ -18,6 +18,10 @@ def _planning(*names: str, **details: Any) -> Any:
     return Option(*names, rich_help_panel="Planning constraints", **details)
 
 
+def _spectrum(*names: str, **details: Any) -> Any:
+    return Option(*names, rich_help_panel="Modes, grid and signal quality", **details)
+
+
 def _output(*names: str, **details: Any) -> Any:
     return Option(*names, rich_help_panel="Output", **details)
 
@@ -59,7 +63,7 @@ Objective = Annotated[
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop then with the best so far.")]
 
 Formulation = Annotated[
-    str, _method(metavar="NAME", help="max-irc, irc, max-is, max-is-prime, compact, or a plugin's.")
+    str, _method(metavar="NAME", help="auto, max-irc, irc, max-is, max-is-prime, compact, slot-milp, or a plugin's.")
 ]
 Pricing = Annotated[str, _method(metavar="NAME", help="auto, or one of the pricing strategies in rwa plugins.")]
 Solver = Annotated[str, _method(metavar="auto|gurobi|highs", help="The LP back end.")]
@@ -76,6 +80,31 @@ Existing = Annotated[
 Duplex = Annotated[bool, _planning("--duplex", help="Both directions on one route and wavelength.")]
 MaxHops = Annotated[int | None, _planning(help="The most fibres on any route.")]
 MaxKm = Annotated[float | None, _planning(help="The greatest length of any route.")]
+Protection = Annotated[
+    str | None, _planning(metavar="link|node", help="A backup route for every demand that states none.")
+]
+Cut = Annotated[
+    list[str] | None,
+    _planning(
+        metavar="A,B|RISK", help="Plan without this cable or risk group, and repair --existing; may be repeated."
+    ),
+]
+
+Modes = Annotated[
+    str | None, _spectrum(metavar="FILE", help="Transponder modes: name, Gbit/s, slots or GHz, and reach.")
+]
+GuardSlots = Annotated[int | None, _spectrum(help="Slots added to each lightpath that has a mode.")]
+Gbps = Annotated[str | None, _spectrum(metavar="RATE", help="The rate of each request that states none.")]
+Grid = Annotated[
+    str | None,
+    _spectrum(metavar="THZ:GHZ", help="The lower edge of slot 1 and the slot width; or itu-100, itu-50 or flex."),
+]
+Regenerate = Annotated[str | None, _spectrum(metavar="all|SITE,SITE", help="Where signals may be regenerated.")]
+Equipment = Annotated[
+    str | None,
+    _spectrum(metavar="FILE", help="Modes, grid and signal quality from GNPy's equipment; implies --duplex."),
+]
+Transceiver = Annotated[str | None, _spectrum(metavar="NAME", help="GNPy's transceiver for services that name none.")]
 
 Outputs = Annotated[
     list[Path] | None,

@@ -5,8 +5,8 @@ from collections import Counter
 from rwa.cli import terminal
 from rwa.model.plan import Plan
 from rwa.objectives import GOALS
-from rwa.objectives.wording import counted
-from rwa.report import words
+from rwa.objectives.wording import counted, unit_of
+from rwa.report import equipment, words
 from rwa.report.lengths import lengths_in_words
 from rwa.verification import verdict_on
 
@@ -16,6 +16,11 @@ _CAUSES = {
     "out-of-reach": "out of reach",
     "full-cut": "cut off by full fibres",
     "no-wavelength": "with no wavelength free from end to end",
+    "no-mode": "that no mode reaches",
+    "unprotectable": "that cannot be protected",
+    "fragmented": "with room, but not side by side",
+    "no-room": "with too few free slots within reach",
+    "no-way-found": "for which no free routes were found",
     "undecided": "for a cause that there was no time to find",
 }
 
@@ -41,13 +46,17 @@ def summarise(plan: Plan) -> None:
         terminal.say(f"Accepted {instance.requests:,}, blocked 0.")
     if lengths := lengths_in_words(plan):
         terminal.say(f"{lengths}.")
+    for sentence in equipment.in_words(plan):
+        terminal.say(f"{sentence}.")
+    for at, line in enumerate(equipment.repair_in_words(plan)):
+        terminal.say(f"  {line}" if at else f"{line}.")
     if bottlenecks := words.bottlenecks(plan):
         which = f" (the {_RANKED} dearest of {len(bottlenecks)})" if len(bottlenecks) > _RANKED else ""
         terminal.say(f"Bottleneck fibres, where more capacity would help most{which}:")
         rows = [
             (entry.name, f"{entry.load} of {plan.wavelengths}", f"{entry.price:.3g}") for entry in bottlenecks[:_RANKED]
         ]
-        terminal.table(("fibre", ">lightpaths", ">price"), rows)
+        terminal.table(("fibre", ">slots" if unit_of(plan) == "slot" else ">lightpaths", ">price"), rows)
     if sites := words.bottleneck_sites(plan):
         terminal.say("Bottleneck sites, where passing through takes two links and leaves an odd one idle:")
         rows = [(entry.name, f"{entry.load:,}", f"{entry.price:.3g}") for entry in sites[:_RANKED]]

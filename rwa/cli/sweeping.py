@@ -52,7 +52,9 @@ def sweep(
 
     terminal.configure(talk.quiet, talk.verbose)
     counts, seed_list = _values(wavelengths, "-W"), _values(seeds, "--seeds")
-    common.check_outputs(outputs or (), [*networks, reading.traffic, planning.existing])
+    common.check_outputs(
+        outputs or (), [*networks, reading.traffic, reading.modes, reading.equipment, planning.existing]
+    )
 
     def reader(network: str) -> Callable[[int], rwa.Instance]:
         first = common.read(network, reading, seed_list[0])

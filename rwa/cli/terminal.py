@@ -37,6 +37,7 @@ class _Notes(logging.Handler):
 def configure(quiet: bool = False, verbose: bool = False) -> None:
     _log.handlers, _log.propagate = [_Notes()], False
     _log.setLevel(logging.ERROR if quiet else logging.INFO if verbose else logging.WARNING)
+    logging.getLogger("rwa.progress").setLevel(logging.ERROR if quiet else logging.INFO)
 
 
 def is_quiet() -> bool:

@@ -6,14 +6,15 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from rwa.base import registry
 from rwa.base.errors import Interrupted, NoPlanError, PluginError, RwaError
 from rwa.base.stop import Stop, Stopped
-from rwa.engine import earlier, setup, shortening
+from rwa.engine import earlier, rehearsals, setup, shortening
 from rwa.engine.cases import Cases
 from rwa.engine.options import Options
 from rwa.engine.outcome import plan_of
@@ -21,9 +22,10 @@ from rwa.engine.schedule import Schedule
 from rwa.engine.warmup import warm_up
 from rwa.engine.workers import Workers
 from rwa.files.paths import InstanceOrPath, PlanOrPath, as_instance
-from rwa.files.reading import origin_of
 from rwa.formulation.run import LpBound
+from rwa.model.grid import Grid
 from rwa.model.instance import Instance
+from rwa.model.modes import Mode
 from rwa.model.plan import Bound, Plan
 from rwa.problem import Assignment
 from rwa.problem.incumbent import Incumbent, relative_gap
@@ -51,7 +53,7 @@ def solve(
     wavelengths: int | None = None,
     *,
     objective: str | None = None,
-    formulation: str = "max-irc",
+    formulation: str = "auto",
     pricing: str = "auto",
     solver: str = "auto",
     textbook: bool = False,
@@ -64,6 +66,15 @@ def solve(
     duplex: bool = False,
     max_hops: int | None = None,
     max_km: float | None = None,
+    cut: Sequence[str] | None = None,
+    modes: str | Path | Sequence[Mode] | None = None,
+    guard_slots: int | None = None,
+    gbps: float | str | None = None,
+    grid: Grid | str | None = None,
+    protection: str | None = None,
+    regenerate: str | Sequence[str] | None = None,
+    equipment: str | Path | None = None,
+    transceiver: str | None = None,
     shorten: bool = True,
     progress: Callable[[Progress], None] | None = None,
     checkpoint: Callable[[Plan], None] | None = None,
@@ -119,8 +130,8 @@ def solve(
     except RwaError:
         saver.save()
         raise
-    if cases.start is not None:
-        earlier.note_moves(cases.start, plan)
+    if cases.task.start is not None:
+        earlier.note_moves(cases.task.start, plan)
     return plan
 
 
@@ -142,17 +153,15 @@ def _options(arguments: dict[str, Any]) -> Options:
 
 
 def _prepared(instance: Instance, options: Options, cancel: threading.Event | None = None) -> tuple[Cases, Stop]:
-    origin = origin_of(instance)
-    instance, goal = setup.as_solved(instance, options)
-    options = options.laid_on(instance, origin.aliases if origin else {})
-    method = setup.method(options, goal)
+    task = setup.task_of(instance, options)
+    instance = task.instance
     setup.check_time(instance, options.time_limit)
     if note := setup.note_idle_reservations(instance):
         log.warning("%s", note)
-    warm_up(lambda: _heed(cancel))
+    warm_up(lambda: _heed(cancel), rehearsals.needed_for(instance) if task.flexible else rehearsals.FIXED_GRID)
     stop = Stop(options.time_limit, cancel)
     try:
-        cases = Cases(instance, goal, options, method, stop)
+        cases = Cases(task, options.gap, stop)
     except Stopped:
         _heed(cancel)
         raise NoPlanError("time ran out before every demand had a route; allow a longer --time-limit") from None
@@ -200,7 +209,7 @@ class _Saver:
 def _plan(cases: Cases, stop: Stop, patience: float = 0) -> Plan:
     if (outcome := cases.outcome()) is None:
         raise _no_plan(cases.root.problem.wavelengths, proven=math.isinf(cases.bound), timed_out=stop.due)
-    return plan_of(outcome, cases.method, stop, max(patience, _LEAST_PATIENCE))
+    return plan_of(outcome, cases.method, stop, max(patience, _LEAST_PATIENCE), cases.task.repair)
 
 
 def _no_plan(wavelengths: int, proven: bool, timed_out: bool = False) -> NoPlanError:
@@ -216,7 +225,7 @@ def bound(
     wavelengths: int | None = None,
     *,
     objective: str | None = None,
-    formulation: str = "max-irc",
+    formulation: str = "auto",
     pricing: str = "auto",
     solver: str = "auto",
     textbook: bool = False,
@@ -226,6 +235,15 @@ def bound(
     duplex: bool = False,
     max_hops: int | None = None,
     max_km: float | None = None,
+    cut: Sequence[str] | None = None,
+    modes: str | Path | Sequence[Mode] | None = None,
+    guard_slots: int | None = None,
+    gbps: float | str | None = None,
+    grid: Grid | str | None = None,
+    protection: str | None = None,
+    regenerate: str | Sequence[str] | None = None,
+    equipment: str | Path | None = None,
+    transceiver: str | None = None,
 ) -> Bound:
     """One formulation's LP bound. The options are those of `solve`."""
     options = _options(locals())
@@ -256,7 +274,7 @@ def bound(
         raise _no_plan(problem.wavelengths, proven=True)
     counts = (found.columns, found.iterations, round(stop.elapsed, 3))
     configurations = found.configurations if problem.instance is cases.instance else ()
-    return Bound(formulation, float(value), bool(found.converged), *counts, tuple(configurations))
+    return Bound(method.name, float(value), bool(found.converged), *counts, tuple(configurations))
 
 
 def compare(
@@ -275,7 +293,10 @@ def compare(
         names = [formulations] if isinstance(formulations, str) else formulations
         return [bound(instance, wavelengths, formulation=name, **options) for name in names]
     bounds, refusals = [], []
-    for name in registry.load_all(registry.FORMULATIONS):
+    flexible = setup.task_of(instance, Options(wavelengths=wavelengths, **options)).flexible
+    for name, plugin in registry.load_all(registry.FORMULATIONS).items():
+        if getattr(plugin, "only_flexible", False) and not flexible:
+            continue
         try:
             bounds.append(bound(instance, wavelengths, formulation=name, **options))
         except PluginError as error:

@@ -61,7 +61,7 @@ class Reasons:
         self._problem, self._assignment = problem, assignment
         self._graphs = {False: problem.graph, True: network.turned(problem.graph)}
         self._scratch = scratch_for(problem.graph)
-        self._cuts: dict[tuple[int, bool], tuple[np.ndarray, tuple[int, ...]]] = {}
+        self._cuts: dict[tuple[int, bool, int], tuple[np.ndarray, tuple[int, ...]]] = {}
         self._texts: dict[tuple[int, ...], str] = {}
         self._connected: dict[int, np.ndarray] = {}
 
@@ -100,7 +100,13 @@ class Reasons:
             over = " over fibres that have a reverse" if problem.instance.duplex else ""
             reason, cause = f"no route leads from {asked.source} to {asked.target}{over}", "no-route"
         return Blocked(
-            asked.source, asked.target, asked.count - self._kept[position], reason, cause, (), self._named(position)
+            asked.source,
+            asked.target,
+            asked.count - int(problem.kept[position]),
+            reason,
+            cause,
+            (),
+            self._named(position),
         )
 
     def _named(self, position: int) -> int | None:
@@ -114,44 +120,46 @@ class Reasons:
         return bool(self._connected[node][self._numbers[target]])
 
     @cached_property
-    def _kept(self) -> list[int]:
-        served = np.array([path.demand for path in self._problem.existing if path.demand is not None], int)
-        return np.bincount(served, minlength=len(self._problem.instance.demands)).tolist()
-
-    @cached_property
     def _numbers(self) -> dict[str, int]:
         return {node.id: number for number, node in enumerate(self._problem.instance.nodes)}
 
     @cached_property
-    def _barriers(self) -> np.ndarray:
-        return np.where(self._problem.free_channels(self._assignment, self._problem.wavelengths).any(axis=1), 0, np.inf)
+    def _free(self) -> np.ndarray:
+        return self._free_slots()
+
+    def _free_slots(self) -> np.ndarray:
+        """By link."""
+        return self._problem.free_channels(self._assignment, self._problem.wavelengths).sum(axis=1)
+
+    def _width(self, demand: int) -> int:
+        return 1
 
     def _reached(self, graph: Graph, cost: np.ndarray, node: int) -> np.ndarray:
         grow_tree(graph, cost, node, -1, self._scratch)
         return self._scratch.distance < np.inf
 
-    def _cut(self, node: int, backward: bool) -> tuple[np.ndarray, tuple[int, ...]]:
+    def _cut(self, node: int, backward: bool, width: int) -> tuple[np.ndarray, tuple[int, ...]]:
         """The nodes that fibres with room join to this one, and the full fibres that hem them in."""
-        if (node, backward) not in self._cuts:
+        if (node, backward, width) not in self._cuts:
             graph = self._graphs[backward]
-            inside = self._reached(graph, self._barriers, node)
-            self._cuts[node, backward] = (
+            inside = self._reached(graph, np.where(self._free >= width, 0, np.inf), node)
+            self._cuts[node, backward, width] = (
                 inside,
                 tuple(self._problem.fibres[inside[graph.tail] & ~inside[graph.head]].tolist()),
             )
-        return self._cuts[node, backward]
+        return self._cuts[node, backward, width]
+
+    def _not_cut_off(self, demand: int) -> tuple[str, str, tuple[int, ...]]:
+        demands = self._problem.demands
+        limited = min(demands.max_hops[demand], demands.max_km[demand]) < np.inf
+        return "no wavelength is free from end to end" + " on a route within reach" * bool(limited), "no-wavelength", ()
 
     def _why(self, demand: int) -> tuple[str, str, tuple[int, ...]]:
-        demands = self._problem.demands
-        inside, cut = self._cut(int(demands.source[demand]), backward=False)
+        demands, width = self._problem.demands, self._width(demand)
+        inside, cut = self._cut(int(demands.source[demand]), False, width)
         if inside[demands.target[demand]]:
-            limited = min(demands.max_hops[demand], demands.max_km[demand]) < np.inf
-            return (
-                "no wavelength is free from end to end" + " on a route within reach" * bool(limited),
-                "no-wavelength",
-                (),
-            )
-        cut = min(cut, self._cut(int(demands.target[demand]), backward=True)[1], key=len)
+            return self._not_cut_off(demand)
+        cut = min(cut, self._cut(int(demands.target[demand]), True, width)[1], key=len)
         if cut not in self._texts:
             fibres = self._problem.instance.fibres
             names = ", ".join(f"{fibres[fibre].source} > {fibres[fibre].target}" for fibre in cut[:_NAMED_FIBRES])

@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from rwa.base.stop import Stop
 from rwa.engine import earlier, setup
 from rwa.engine.crediting import Credits, Demands, Pair, Ranges
-from rwa.engine.options import Options
-from rwa.engine.outcome import Outcome, lightpaths_of
-from rwa.engine.schedule import Method, Schedule
-from rwa.model.instance import Instance
-from rwa.model.plan import Lightpath, Milestone, Objective, Plan
+from rwa.engine.fixed_grid import new_lightpaths
+from rwa.engine.kinds import kind_of
+from rwa.engine.outcome import Outcome
+from rwa.engine.schedule import Schedule
+from rwa.model.plan import Lightpath, Milestone
 from rwa.objectives import GOALS
 from rwa.problem import Assignment, Problem
 from rwa.problem.incumbent import CERTIFICATE, NODE_PRICES, Incumbent, near_enough
@@ -43,23 +43,17 @@ class Candidate(NamedTuple):
 class Cases:
     """`schedule` works on the present case."""
 
-    def __init__(self, instance: Instance, objective: Objective, options: Options, method: Method, stop: Stop) -> None:
-        self.instance, self.objective, self.method, self._gap, self._stop = (
-            instance,
-            objective,
-            method,
-            options.gap,
-            stop,
-        )
-        self._maximising = GOALS[objective].maximising
+    def __init__(self, task: setup.Task, gap: float, stop: Stop) -> None:
+        self.task, self._gap, self._stop = task, gap, stop
+        instance, method = self.instance, self.method = task.instance, task.method
+        self.objective = task.objective
+        self._maximising, self._kind = GOALS[self.objective].maximising, kind_of(task.flexible)
         self._credits: Credits | None = None
-        lit: list[Lightpath] = []
-        self.start = options.start if isinstance(options.start, Plan) else None
-        if isinstance(options.existing, Plan):
+        if task.existing and not task.flexible:
             demands = Demands(instance, self._maximising)
-            lit = earlier.in_service(options.existing, demands)
-            self._credits = Credits(demands, lit)
-        start = None if self.start is None else earlier.to_start_from(self.start, instance, lit)
+            earlier.check_credits(task.existing, demands)
+            self._credits = Credits(demands, list(map(earlier.as_plain, task.existing)))
+        start = None if task.start is None else earlier.to_start_from(task.start, instance, task.existing)
         self._open: list[Case] = []
         self._left_bounds: list[float] = []
         self._best: Candidate | None = None
@@ -67,16 +61,21 @@ class Cases:
         self._begin(Case(self._credits.all_ways if self._credits else {}, self._loosest, start))
         self.root, self._branching = self.schedule, bool(self._undecided)
         setup.check_problem(self.root.problem, method)
-        if self.start is not None:
-            earlier.note_start(self.start, len(self.root.incumbent.start or ()))
+        if task.flexible:
+            decided = cast(Any, self.root.problem).decided
+            earlier.note_surplus(sum(len(route) for lit, served in decided if served is None for route in lit.chains))
+        if task.start is not None:
+            earlier.note_start(task.start, self.root.incumbent.start or ())
 
     @property
     def _loosest(self) -> float:
         return math.inf if self._maximising else -math.inf
 
     def _begin(self, case: Case) -> None:
-        instance, existing = self._credits.relaxed(case.ranges) if self._credits else (self.instance, [])
-        problem = Problem(instance, self.objective, existing, self._stop.unhurried())
+        instance, existing = (
+            self._credits.relaxed(case.ranges) if self._credits else (self.instance, self.task.existing)
+        )
+        problem = self._kind.problem(instance, self.objective, existing, self._stop.unhurried())
         incumbent = Incumbent(problem, self._stop.branch(), self._gap)
         self._case, self.schedule = case, Schedule(incumbent, self.method)
         self._undecided = self._credits.undecided(case.ranges) if self._credits else []
@@ -87,9 +86,9 @@ class Cases:
         if len(problem.unroutable) and not problem.maximising:
             incumbent.prove(math.inf, CERTIFICATE)
         elif not problem.requests:
-            incumbent.offer(Assignment.of([]))
+            incumbent.offer(self._kind.nothing)
         elif case.start is not None:
-            incumbent.start = earlier.assignment_of(case.start, problem)
+            incumbent.start = self._kind.started_from(case.start, problem)
             incumbent.offer(incumbent.start)
 
     def watch(self) -> None:
@@ -220,8 +219,8 @@ class Cases:
         if not self._maximising:
             return None
         as_asked = Problem(self.instance, self.objective, self._credits.lit) if self._credits else root.problem
-        return Outcome(as_asked, Assignment.of([]), bound, proof, prices, history)
+        return Outcome(as_asked, self._kind.nothing, bound, proof, prices, history)
 
 
 def _new_lightpaths(problem: Problem, assignment: Assignment) -> list[Lightpath]:
-    return lightpaths_of(problem, assignment, {(demand.source, demand.target) for demand in problem.instance.demands})
+    return new_lightpaths(problem, assignment, {(demand.source, demand.target) for demand in problem.instance.demands})

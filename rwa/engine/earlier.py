@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import logging
-import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from rwa.base import limits
 from rwa.base.errors import InputError
 from rwa.engine.crediting import Demands
 from rwa.model.instance import Instance, fibres_between, reverse_fibres
 from rwa.model.plan import Lightpath, Plan
+from rwa.model.requests import requests_in
 from rwa.problem import Assignment, Problem
 
 log = logging.getLogger("rwa")
@@ -39,21 +40,23 @@ class _Mover:
             raise _Misfit("its nodes and fibres make no route")
         if (path.nodes[0], path.nodes[-1]) != (path.source, path.target):
             raise _Misfit("its route does not join its ends")
-        if path.wavelength < 1 or path.wavelength > (self._new.wavelengths or math.inf):
-            raise _Misfit(
-                f"its wavelength is {'below 1' if path.wavelength < 1 else f'above W = {self._new.wavelengths}'}"
-            )
+        if path.wavelength < 1 or not 1 <= path.slots <= limits.WIDTH:
+            raise _Misfit("its wavelength is below 1" if path.wavelength < 1 else f"it has {path.slots} slots")
+        if path.wavelength + path.slots - 1 > (self._new.wavelengths or limits.WAVELENGTHS):
+            raise _Misfit(f"its wavelength is above W = {self._new.wavelengths or limits.WAVELENGTHS}")
         fibres = tuple(map(self._fibre, path.nodes, path.nodes[1:], path.fibres))
         taken = [*fibres, *map(self._partner, fibres)] if self._new.duplex else fibres
         for fibre in taken:
-            self._check_channel(fibre, path.wavelength)
+            for wavelength in range(path.wavelength, path.wavelength + path.slots):
+                self._check_channel(fibre, wavelength)
         moved = replace(path, fibres=fibres, demand=None)
         self.reserve(moved)
         return moved
 
     def reserve(self, path: Lightpath) -> None:
         for fibre in [*path.fibres, *(map(self._partner, path.fibres) if self._new.duplex else ())]:
-            self._users[fibre, path.wavelength] = path
+            for wavelength in range(path.wavelength, path.wavelength + path.slots):
+                self._users[fibre, wavelength] = path
 
     def _fibre(self, source: str, target: str, old: int) -> int:
         parallel = self._old_between.get((source, target), [])
@@ -78,35 +81,54 @@ class _Mover:
             raise _Misfit(f"it clashes with the lightpath {other.source} > {other.target} on {self._name(fibre)}")
 
 
-def in_service(plan: Plan, demands: Demands) -> list[Lightpath]:
-    """All of the plan's lightpaths, marked as existing and naming no demand. One that does not fit is an error."""
-    instance = demands.instance
+def in_service(plan: Plan, instance: Instance) -> list[Lightpath]:
+    """All of the plan's lightpaths, marked as existing and naming no demand. Any that do not fit are an error."""
     if plan.instance.duplex and not instance.duplex:
         raise InputError("the existing plan is duplex and this one is not; add --duplex")
-
-    def misfit(number: int, why: object) -> InputError:
-        path = plan.lightpaths[number]
-        name = f"existing lightpath {number} ({path.source} > {path.target}, wavelength {path.wavelength})"
-        return InputError(f"{name} no longer fits: {why}")
-
-    mover, moved = _Mover(plan.instance, instance), []
+    mover, moved, misfits = _Mover(plan.instance, instance), [], {}
     for number, path in enumerate(plan.lightpaths):
         try:
             moved.append(replace(mover.move(path), existing=True))
         except _Misfit as why:
-            raise misfit(number, why) from None
-    kept = demands.credited(moved)
+            misfits[number] = str(why)
+    _refuse(plan.lightpaths, misfits)
+    return moved
+
+
+def _refuse(paths: Sequence[Lightpath], misfits: dict[int, str]) -> None:
+    listed = [
+        f"existing lightpath {at} ({paths[at].source} > {paths[at].target}, wavelength {paths[at].wavelength}) "
+        f"no longer fits: {why}"
+        for at, why in misfits.items()
+    ]
+    if listed:
+        way_out = "; to plan around a lost cable, keep it in the network and give --cut" * any(
+            "gone" in why for why in misfits.values()
+        )
+        raise InputError("; ".join(listed) + way_out)
+
+
+def check_credits(lit: Sequence[Lightpath], demands: Demands) -> None:
+    """On the fixed grid: refuse a lightpath that is too long for a pair that still wants one."""
+    kept, instance, misfits = demands.credited(lit), demands.instance, {}
     served = Counter(path.demand for path in kept)
     for number, path in enumerate(kept):
         positions = demands.of_pair.get(demands.pair(path), ()) if path.demand is None else ()
         if any(served[at] < instance.demands[at].count for at in positions) and not demands.fitting(path):
-            raise misfit(number, "its route is beyond the reach limit of its demand")
-    if served[None]:
+            misfits[number] = "its route is beyond the reach limit of its demand"
+    _refuse(lit, misfits)
+    note_surplus(served[None])
+
+
+def note_surplus(count: int) -> None:
+    if count:
         log.warning(
-            "%d existing lightpaths go beyond their pair's demand; they stay, and do not count as accepted",
-            served[None],
+            "%d existing lightpaths go beyond their pair's demand; they stay, and do not count as accepted", count
         )
-    return moved
+
+
+def as_plain(path: Lightpath) -> Lightpath:
+    return replace(path, request=None, role=None, mode=None, margin_db=None)
 
 
 def to_start_from(plan: Plan, instance: Instance, existing: Sequence[Lightpath]) -> list[Lightpath]:
@@ -132,13 +154,15 @@ def assignment_of(paths: Sequence[Lightpath], problem: Problem) -> Assignment:
     demand_of = {position: demand for demand, position in enumerate(problem.positions.tolist())}
     return Assignment.of(
         (demand_of[path.demand], path.wavelength - 1, arc_of[list(path.fibres)].tolist())
-        for path in Demands(problem.instance, problem.maximising).credited(paths, wanted.tolist())
+        for path in Demands(problem.instance, problem.maximising).credited(
+            [path for path in paths if path.slots == 1], wanted.tolist()
+        )
         if path.demand is not None
     )
 
 
-def note_start(start: Plan, usable: int) -> None:
-    offered = sum(not path.existing for path in start.lightpaths)
+def note_start(start: Plan, taken: Sized) -> None:
+    offered, usable = len(requests_in([path for path in start.lightpaths if not path.existing])), len(taken)
     if offered and not usable:
         raise InputError("no lightpath of the start plan fits this instance; is it a plan for another network?")
     if usable < offered:

@@ -4,27 +4,26 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from rwa.base import checks
 from rwa.base.errors import InputError
+from rwa.files.design import Design
 from rwa.files.lightpaths import LightpathList
 from rwa.files.paths import as_lightpaths
-from rwa.model.instance import Instance
 from rwa.model.plan import Objective, Plan
 
 _DEFAULT_THREADS, _MOST_THREADS = 4, 256
 
 
 @dataclass(frozen=True)
-class Options:
+class Options(Design):
     """The keywords of `rwa.solve` that shape the result. Plans may be given as paths."""
 
     wavelengths: int | None = None
     objective: str | None = None
-    formulation: str = "max-irc"
+    formulation: str = "auto"
     pricing: str = "auto"
     solver: str = "auto"
     textbook: bool = False
@@ -38,8 +37,13 @@ class Options:
     max_hops: int | None = None
     max_km: float | None = None
     shorten: bool = True
+    cut: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.cut is not None:
+            cuts = [self.cut] if isinstance(self.cut, str) else self.cut
+            self._keep("cut", tuple(cut if isinstance(cut, str) else ",".join(cut) for cut in cuts) or None)
         if self.objective is not None and self.objective not in list(Objective):
             raise InputError(f"unknown objective {self.objective!r}; choose from {', '.join(Objective)}")
         if self.time_limit != math.inf:
@@ -56,14 +60,6 @@ class Options:
 
     def _keep(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
-
-    def laid_on(self, instance: Instance, aliases: Mapping[str, str]) -> Options:
-        """With lists of lightpaths turned into plans for the instance."""
-        lists = {
-            name: given for name in ("existing", "start") if isinstance(given := getattr(self, name), LightpathList)
-        }
-        plans: dict[str, Any] = {name: listed.laid_on(instance, aliases) for name, listed in lists.items()}
-        return replace(self, **plans)
 
     @property
     def thread_count(self) -> int:

@@ -1,5 +1,7 @@
 """Tiny runs that between them call every kernel, with the types that a solve uses."""
 
+from typing import Any
+
 import numpy as np
 
 from rwa.base.stop import Stop
@@ -14,6 +16,7 @@ from rwa.search.first_fit import first_fit_plan
 from rwa.search.first_plan import first_plan
 from rwa.search.rerouter import Rerouter
 from rwa.search.straightening import Straightener
+from rwa.search.tuning import LEARNING
 
 FIXED_GRID = ("search", "bounds")
 
@@ -40,3 +43,36 @@ def bounds() -> None:
     task.pack(0)
     task.routes(task.toll, {0: 1})
     task.cheapest_route(0, task.toll)
+
+
+def needed_for(instance: Instance) -> tuple[str, ...]:
+    """For a flexible problem."""
+    return ("blocks", "chains", *["pairs"] * any(demand.protection for demand in instance.demands))
+
+
+def _flexible(**asked: Any) -> Any:
+    from rwa.problem.flexible import FlexibleProblem
+
+    instance = Instance([Node("a"), Node("b")], [Fibre("a", "b")] * 2, [Demand("a", "b", 3, slots=2, **asked)], 2)
+    return FlexibleProblem(instance, Objective.MAX_ACCEPTED)
+
+
+def blocks() -> None:
+    from rwa.search.block_rerouter import BlockRerouter
+
+    rerouter = BlockRerouter(_flexible(), 2, (0,), Stop())
+    rerouter.guide(np.zeros(2), {}, LEARNING)
+    rerouter.advance(1)
+    rerouter.load(rerouter.snapshot())
+
+
+def chains() -> None:
+    from rwa.search import spectrum
+
+    problem = _flexible()
+    spectrum.topped_up(problem, spectrum.first_placement(problem, Stop()), Stop())
+    problem.ways_up_to(np.zeros(2), [0], 9, Stop())
+
+
+def pairs() -> None:
+    _flexible(protection="link")

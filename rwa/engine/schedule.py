@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from rwa.problem.incumbent import CERTIFICATE, NODE_PRICES, Incumbent, relative_
 from rwa.search.colouring import coloured
 from rwa.search.first_fit import first_fit_plan
 from rwa.search.first_plan import first_plan
+from rwa.search.kits import kit_for
 from rwa.search.strategies import Search
 from rwa.ways import network
 
@@ -55,10 +56,11 @@ class Method:
 class Schedule:
     def __init__(self, incumbent: Incumbent, method: Method) -> None:
         self.incumbent, self.method, self.problem = incumbent, method, incumbent.problem
-        self.flow = FlowBound(self.problem)
+        self.flow: FlowBound = kit_for(self.problem).flow(self.problem)
         self.reserve: Assignment | None = None
         """The first plan. A formulation that works alone does not see it; it stands in if time runs out."""
         self._priced = threading.Event()
+        self._search: Search | None = None
 
     def jobs(self, threads: int) -> list[Callable[[], None]]:
         if not self.method.searches:
@@ -76,13 +78,13 @@ class Schedule:
         self.plan_first()
         self.bound_flow()
         search = self.search_until_stalled()
-        self._prove(search.advance)
+        self._prove(search.advance, search)
         self._search_on(search)
 
     def _bound_and_prove(self) -> None:
         self.bound_flow()
         search = self.search_until_stalled()
-        self._prove(lambda: None)
+        self._prove(lambda: None, search)
         self._search_on(search)
 
     def _search_only(self, number: int) -> None:
@@ -100,11 +102,15 @@ class Schedule:
     def plan_first(self) -> None:
         self.incumbent.phase = "first plan"
         problem = self.problem
+        if problem.flexible:
+            from rwa.search.spectrum import first_placement
+
+            return self._keep(first_placement(problem, self.incumbent.stop))  # type: ignore[arg-type]
         if problem.requests > _MANY_REQUESTS or problem.nodes * problem.links > network.LARGE:
             self._keep(first_fit_plan(problem, self.incumbent.stop))
         self._keep(first_plan(problem, self.method.seed, self.incumbent.stop))
 
-    def _keep(self, plan: Assignment) -> None:
+    def _keep(self, plan: Any) -> None:
         problem = self.problem
         if not problem.maximising and len(plan) < problem.requests:
             return
@@ -130,6 +136,7 @@ class Schedule:
         self.incumbent.phase = "search"
         if (
             self.problem.requests > _MANY_REQUESTS
+            and not self.problem.flexible
             and not relative_gap(self.incumbent.value, self.incumbent.bound) < _FAR_OFF
         ):
             self.incumbent.offer(first_plan(self.problem, self.method.seed, self.incumbent.stop, self.flow))
@@ -140,13 +147,23 @@ class Schedule:
             if settling and search.idle_moves > min(patience / 2, 200 * self.problem.requests):
                 settling = False
                 self.flow.improve(self.incumbent.stop, 2 * self.flow.further_sweeps, self._report)
-                bound_by_class(self.incumbent, self.flow.further_sweeps)
+                self._tighten()
         return search
+
+    def _tighten(self) -> None:
+        """Bounds that need no formulation, but that the certificate cannot show."""
+        flow: Any = self.flow
+        if not self.problem.flexible:
+            return bound_by_class(self.incumbent, flow.further_sweeps)
+        name = "the flow LP with each protected demand's cheapest pair"
+        return flow.search_pairs(
+            self.incumbent.stop, lambda bound: self.incumbent.prove(self.problem.rounded(bound), name)
+        )
 
     def _from_flow_routes(self) -> Search | None:
         """Where a move is so slow that the search is still far off, colour the flow's routes and go on from there."""
         problem, incumbent = self.problem, self.incumbent
-        if problem.requests < _VERY_MANY_REQUESTS or not problem.goal.counts_wavelengths:
+        if problem.requests < _VERY_MANY_REQUESTS or problem.flexible or not problem.goal.counts_wavelengths:
             return None
         if relative_gap(incumbent.value, incumbent.bound) < _FAR_OFF or (routes := self.flow.rounded()) is None:
             return None
@@ -173,6 +190,7 @@ class Schedule:
             _first_value=first,
             _idle=idle,
             _spare_wavelengths=spare,
+            _search=self._search.advance if self._search else Run._search,
         )
         try:
             return ask(run)
@@ -185,8 +203,9 @@ class Schedule:
         except Exception as error:
             raise registry.blame(registry.FORMULATIONS, method.name, error) from error
 
-    def _prove(self, idle: Callable[[], None]) -> None:
+    def _prove(self, idle: Callable[[], None], search: Search | None = None) -> None:
         self.incumbent.stop.check()
+        self._search = search
         self.consult(self.method.formulation.solve, idle)
 
     def best(self) -> Assignment | None:

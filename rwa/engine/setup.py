@@ -2,29 +2,70 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from rwa.base import limits, registry
 from rwa.base.errors import InputError, NoPlanError, PluginError
-from rwa.engine.blocking import Reasons
+from rwa.engine import earlier
+from rwa.engine.kinds import kind_of
 from rwa.engine.options import Options
+from rwa.engine.repair import Repair
 from rwa.engine.schedule import Method
+from rwa.files.lightpaths import LightpathList
+from rwa.files.names import Names
+from rwa.files.reading import designed, origin_of
 from rwa.formulation.run import require_support, takes
 from rwa.lp.backends import Backends
 from rwa.model.instance import Instance
-from rwa.model.plan import Objective
+from rwa.model.plan import Lightpath, Objective, Plan
 from rwa.model.planning import constrained
 from rwa.objectives import GOALS, default_objective
-from rwa.problem import Assignment, Problem
+from rwa.problem import Problem
+from rwa.problem.problem import is_flexible
 from rwa.ways import network
 
 _SECONDS_PER_RECORD = 8e-6
 """To build, check and write one lightpath or blocked demand; the next is for each hop."""
 _SECONDS_PER_HOP = 4e-7
+_SECONDS_PER_FLEXIBLE_REQUEST = 2e-4
 _SECONDS_PER_ARC = 2e-9
 """Of one breadth-first search."""
 _SEARCHES_PER_REACH = 20
 _TOLERATED_OVERRUN = 3.0
+
+
+class Task(NamedTuple):
+    """What is to be solved, with every option folded in."""
+
+    instance: Instance
+    objective: Objective
+    existing: Sequence[Lightpath]
+    start: Plan | None
+    repair: Repair | None
+    flexible: bool
+    method: Method
+
+
+def task_of(given: Instance, options: Options) -> Task:
+    given = designed(given, options)
+    aliases = origin.aliases if (origin := origin_of(given)) else {}
+    instance, objective = as_solved(given, options)
+    before, start = (
+        of.laid_on(instance, aliases) if isinstance(of, LightpathList) else of
+        for of in (options.existing, options.start)
+    )
+    existing, repair = [] if before is None else earlier.in_service(before, instance), None
+    if options.cut:
+        repair = Repair(instance, options.cut, Names([node.id for node in instance.nodes], aliases))
+        instance, existing = repair.instance, repair.survivors(existing)
+        if not instance.fibres:
+            raise InputError("--cut leaves no fibres")
+    flexible = is_flexible(instance, existing)
+    return Task(
+        instance, objective, existing, start, repair if before else None, flexible, method(options, objective, flexible)
+    )
 
 
 def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective]:
@@ -45,9 +86,34 @@ def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective
     if goal.needs_lengths and (unknown := next((f for f in instance.fibres if f.length_km is None), None)):
         fibre = f"{unknown.source} > {unknown.target}"
         raise InputError(f"{objective} needs fibre lengths, and that of {fibre} is unknown; min-load counts hops")
+    _check_widths(instance)
     if goal.maximising:
         _check_weights([demand.weight for demand in instance.demands])
     return constrained(instance, options.duplex, options.max_hops, options.max_km, goal.maximising), objective
+
+
+def _check_widths(instance: Instance) -> None:
+    sizes = {demand.size: demand for demand in instance.demands if not demand.is_plain}.values()
+    rated = next((demand for demand in sizes if demand.gbps), None)
+    if rated and not instance.modes:
+        raise InputError(
+            f"{rated.source} > {rated.target} has a rate of {rated.gbps:g} Gbit/s, and there are no modes; give --modes"
+        )
+    unknown = next((fibre for fibre in instance.fibres if fibre.length_km is None), None)
+    if rated and unknown and any(mode.reach_km for mode in instance.modes):
+        raise InputError(
+            f"the reach of modes needs fibre lengths, and that of {unknown.source} > {unknown.target} is unknown"
+        )
+    for demand in sizes:
+        widths = [width for width, _ in instance.widths(demand)] if demand.gbps else [demand.slots]
+        limits.check(
+            widths[-1], limits.WIDTH, f"slots for {demand.source} > {demand.target}", "--line-rate cuts a rate up"
+        )
+        if widths[0] > (instance.wavelengths or limits.WIDTH):
+            raise InputError(
+                f"{demand.source} > {demand.target} needs at least {widths[0]} slots, "
+                f"which is above W = {instance.wavelengths}"
+            )
 
 
 def _check_weights(weights: list[float]) -> None:
@@ -66,8 +132,9 @@ def note_idle_reservations(instance: Instance) -> str | None:
     return f"unavailable wavelengths above W = {highest} have no effect, such as {first}; wavelengths count from 1"
 
 
-def method(options: Options, objective: Objective) -> Method:
-    name, plugin = options.formulation, registry.load(registry.FORMULATIONS, options.formulation)
+def method(options: Options, objective: Objective, flexible: bool = False) -> Method:
+    name = options.formulation if options.formulation != "auto" else "slot-milp" if flexible else "max-irc"
+    plugin = registry.load(registry.FORMULATIONS, name)
     if not takes(plugin, objective):
         raise PluginError(f"formulation {name!r} does not support the objective {objective}")
     return Method(name, plugin, options.pricing, options.textbook, Backends(options.solver), options.seed)
@@ -82,12 +149,14 @@ def check_problem(problem: Problem, chosen: Method) -> None:
         if hasattr(chosen.formulation, "priced_as"):
             Chain(chosen.pricing, chosen.formulation.priced_as, problem)
     if len(problem.unroutable) and not problem.maximising:
-        first = Reasons(problem, Assignment.of([])).unroutable(int(problem.unroutable[0]))
+        first = (
+            (kind := kind_of(problem.flexible)).reasons(problem, kind.nothing).unroutable(int(problem.unroutable[0]))
+        )
         others = f", nor can {len(problem.unroutable) - 1} more demands" if len(problem.unroutable) > 1 else ""
         why = f"{first.source} > {first.target} cannot be served ({first.reason}){others}"
         way_out = "--objective max-accepted" if problem.wavelengths else "-W"
         raise NoPlanError(f"it is proven that no plan carries every request: {why}; {way_out} plans the rest", True)
-    room = problem.requests * problem.longest_route
+    room = 0 if problem.flexible else problem.requests * problem.longest_route
     limits.check(room, limits.ROUTE_HOPS, "requests x hops", "a higher --line-rate gives fewer requests")
 
 
@@ -110,4 +179,6 @@ def finishing_time(problem: Problem) -> float:
     channels = problem.links * problem.enough_wavelengths
     hops = min(float(problem.demands.requests @ problem.fewest_hops), channels)
     records = min(problem.requests, channels) + len(problem.existing) + 2 * len(problem.positions)
+    if problem.flexible:
+        return _SECONDS_PER_FLEXIBLE_REQUEST * problem.instance.requests
     return _SECONDS_PER_RECORD * (records + problem.links / 2) + _SECONDS_PER_HOP * hops

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from rwa.base.stop import Stop, Stopped
-from rwa.engine.blocking import topped_up
-from rwa.flow.bound import FlowBound
+from rwa.engine.kinds import kind_of
 from rwa.objectives import Goal
 from rwa.objectives.min_length import MinLength
 from rwa.objectives.min_load import MinLoad
 from rwa.problem import Assignment, Problem
 from rwa.problem.incumbent import CERTIFICATE, Incumbent
-from rwa.search.straightening import Straightener
+from rwa.search.kits import kit_for
 from rwa.search.strategies import Search
 
 _NEAR_ENOUGH = 0.012
@@ -43,19 +41,26 @@ def shortened(problem: Problem, assignment: Assignment, seed: int, stop: Stop) -
     wavelengths = problem.useful_wavelengths if problem.wavelengths else int(value)
     wavelengths = max(wavelengths, assignment.wavelengths_used)
     length, limit = measure(problem).link_cost, problem.capacity(value)
-    if problem.goal.shape == "cost":  # its own cost comes first, and the length only breaks ties
+    if problem.goal.shape == "cost" and not problem.flexible:
+        # Its own cost comes first, and the length only breaks ties.
         length = problem.link_cost + length * (float(problem.step) / (2 * problem.nodes * length.max() or 1))
     with suppress(Stopped):
-        straightener = Straightener(problem, wavelengths, length, limit, stop)
+        straightener = kit_for(problem).straightener(problem, wavelengths, length, limit, stop)
         assignment = straightener.straightened(assignment)
-        excess = problem.load(assignment) @ length - straightener.least[assignment.demand].sum()
-        if problem.goal.shape != "cost" and excess > _NEAR_ENOUGH / 4 * problem.load(assignment) @ length:
+        if problem.goal.shape != "cost" and _has_detours(problem, assignment, length, straightener.least):
             searched = _searched(problem, assignment, wavelengths, measure, seed, stop)
             assignment = straightener.straightened(searched)
         # A move may have made room for a blocked request, which may in turn have a shorter route.
-        while problem.maximising and len(more := topped_up(problem, assignment, stop)[0]) > len(assignment):
+        while problem.maximising and len(
+            more := kind_of(problem.flexible).topped_up(problem, assignment, stop)[0]
+        ) > len(assignment):
             assignment = straightener.straightened(more)
     return assignment
+
+
+def _has_detours(problem: Problem, assignment: Assignment, length: np.ndarray, least: np.ndarray) -> bool:
+    uses = problem.load(assignment, per_slot=False)
+    return bool((1 - _NEAR_ENOUGH / 4) * uses @ length > least[assignment.demand].sum())
 
 
 def _searched(
@@ -68,16 +73,15 @@ def _searched(
     narrow.goal.most_load = problem.capacity(value) if problem.goal.limits_load else None
     incumbent = Incumbent(narrow, stop.branch(), _NEAR_ENOUGH)
     incumbent.stop.deadline -= (1 - _SEARCH_SHARE) * min(stop.left, 1e6)
-    incumbent.start = replace(assignment, demand=np.searchsorted(kept, assignment.demand).astype(np.int32))
+    incumbent.start = assignment.renumbered(np.searchsorted(kept, assignment.demand))
     incumbent.offer(incumbent.start)
     with suppress(Stopped):
-        flow, measured = FlowBound(narrow), measure is MinLength
+        flow, measured = kit_for(narrow).flow(narrow), measure is MinLength
         sweeps = flow.first_sweeps // (2 if measured else 16)
         flow.improve(incumbent.stop, sweeps, lambda found: incumbent.prove(narrow.rounded(found.bound), CERTIFICATE))
         search = Search(incumbent, flow, seed, 0)
-        while search.rerouter.moves < (
-            min(_MOVES_PER_REQUEST * len(assignment), _MOST_MOVES) if measured else _MOVES_FOR_HOPS
-        ):
+        moves = min(_MOVES_PER_REQUEST * len(assignment), _MOST_MOVES) if measured else _MOVES_FOR_HOPS
+        while search.rerouter.moves < moves:
             search.advance()
     best = incumbent.best or incumbent.start
-    return replace(best, demand=kept[best.demand])
+    return best.renumbered(kept[best.demand])

@@ -14,7 +14,6 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from numba.core import event
@@ -51,8 +50,8 @@ def warm_up(tick: Callable[[], None] = lambda: None, parts: Sequence[str] = rehe
     missing = [part for part in parts if part not in _ready and not _load(part)]
     if missing:
         log.warning("compiling the kernels for this machine; this happens once, and takes about 15 s")
-        if folder := jit.cache_folder():
-            _remove_outdated(folder)
+        if jit.cache_folders():
+            _remove_outdated()
             _compile_elsewhere(missing, tick)
         with event.install_listener("numba:compile", _Watch(tick)):
             for part in missing:
@@ -70,13 +69,13 @@ def _load(part: str) -> bool:
     except _NotCached:
         return False
     except Exception:  # a damaged cache file can fail in any way; a fault of ours will show again
-        _remove_outdated(jit.cache_folder(), everything=True)
+        _remove_outdated(everything=True)
         return False
     return True
 
 
-def _remove_outdated(folder: Path | None, everything: bool = False) -> None:
-    for path in folder.glob("*.nb[ic]") if folder else ():
+def _remove_outdated(everything: bool = False) -> None:
+    for path in (path for folder in jit.cache_folders() for path in folder.glob("*.nb[ic]")):
         if everything or jit.STAMP not in path.name:
             with suppress(OSError):
                 path.unlink()

@@ -12,13 +12,14 @@ from itertools import pairwise
 from rwa.base.errors import InputError
 from rwa.files.folding import folded
 from rwa.files.names import Names
-from rwa.files.records import Lit, wavelengths_in
+from rwa.files.records import Lit, on_grid, wavelengths_in
 from rwa.model.instance import Instance, fibres_between, reverse_fibres
 from rwa.model.plan import Certificate, Lightpath, Objective, Plan
 
 log = logging.getLogger("rwa")
 
 _SEPARATOR = re.compile(r"\s*(?:<?[-=]*>+|[|;,/\u2013\u2014\u2192\u2194]|-+|\bto\b)\s*|\s+")
+_FREQUENCY = re.compile(r"(\d{3}\.\d+)(?:e0)?\s*(?:THz)?", re.I)
 _PLAIN_SEPARATORS = (
     r"<?[-=]*>+|[\u2192\u2194]",
     r"\|",
@@ -61,29 +62,63 @@ class _Layer:
             self._neighbours[source].append((folded(target), target))
         self._taken = {(at, w) for at, fibre in enumerate(instance.fibres) for w in fibre.unavailable}
         self._one_way: set[tuple[int, tuple[str, ...]]] = set()
+        self._requests: dict[str, int] = {}
         self.ways_back = 0
 
     def lay(self, record: Lit) -> list[Lightpath]:
         nodes, laid = self._route(record), []
-        for wavelength in wavelengths_in(record.channel, "the channel"):
+        for wavelength, slots in self._blocks(record):
             if self._instance.duplex and (wavelength, nodes[::-1]) in self._one_way:
                 self._one_way.remove((wavelength, nodes[::-1]))
                 self.ways_back += 1
                 continue
             if not record.fibres:
                 self._one_way.add((wavelength, nodes))
-            given = record.fibres if len(record.fibres) == len(nodes) - 1 else [-1] * (len(nodes) - 1)
-            fibres = tuple(self._fibre(hop, hint, wavelength) for hop, hint in zip(pairwise(nodes), given, strict=True))
-            laid.append(Lightpath(nodes[0], nodes[-1], wavelength, nodes, fibres))
+            given, block = (
+                record.fibres if len(record.fibres) == len(nodes) - 1 else [-1] * (len(nodes) - 1),
+                range(wavelength, wavelength + slots),
+            )
+            fibres = tuple(self._fibre(hop, hint, block) for hop, hint in zip(pairwise(nodes), given, strict=True))
+            request = self._requests.setdefault(record.request, len(self._requests)) if record.request else None
+            laid.append(
+                Lightpath(
+                    nodes[0],
+                    nodes[-1],
+                    wavelength,
+                    nodes,
+                    fibres,
+                    False,
+                    None,
+                    slots,
+                    record.mode,
+                    request,
+                    record.role,
+                )
+            )
         return laid
 
-    def _fibre(self, hop: tuple[str, str], hint: int, wavelength: int) -> int:
-        """Of parallel fibres, the one named, or else the first on which the wavelength is free."""
+    def _blocks(self, record: Lit) -> list[tuple[int, int]]:
+        """The first slot and the width. On the flexible grid a range is one block, and a frequency its centre."""
+        grid, named = self._instance.grid, wavelengths_in(record.channel, "the channel")
+        slots = record.slots or next(
+            (mode.slots + self._instance.guard_slots for mode in self._instance.modes if mode.name == record.mode), None
+        )
+        if grid and slots and slots > 1 and (centre := _FREQUENCY.fullmatch(record.channel)):
+            low = float(centre[1]) - (slots - 1) * grid.slot_ghz / 2000
+            return [(grid.slots_of(f"{low:.7f}")[0], slots)]
+        listed = list(on_grid(named, grid))
+        flexible = slots is not None or any(demand.gbps or demand.slots > 1 for demand in self._instance.demands)
+        if flexible and len(listed) > 1 and listed == list(range(listed[0], listed[-1] + 1)):
+            return [(listed[0], len(listed))]
+        return [(first, slots or 1) for first in listed]
+
+    def _fibre(self, hop: tuple[str, str], hint: int, block: range) -> int:
+        """Of parallel fibres, the one named, or else the first on which the block is free."""
         if not (parallel := self._between.get(hop)):
             raise InputError(f"no fibre runs from {hop[0]} to {hop[1]}; give the route site by site")
-        free = [fibre for fibre in parallel if (fibre, wavelength) not in self._taken]
+        free = [fibre for fibre in parallel if not any((fibre, slot) in self._taken for slot in block)]
         fibre = hint if hint in free else (free or parallel)[0]
-        self._taken |= {(taken, wavelength) for taken in (fibre, self._reverse[fibre]) if taken is not None}
+        self._taken |= {(taken, slot) for taken in (fibre, self._reverse[fibre]) if taken is not None for slot in block}
         return fibre
 
     def _route(self, record: Lit) -> tuple[str, ...]:

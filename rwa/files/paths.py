@@ -10,6 +10,7 @@ from rwa.files.lightpaths import LightpathList
 from rwa.files.reading import read, read_lightpaths, read_plan
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
+from rwa.report.failures import Failure, failures_of
 from rwa.verification import Verdict, check
 
 InstanceOrPath = Instance | str | Path
@@ -41,3 +42,8 @@ def as_lightpaths(given: PlanOrPath | LightpathList) -> Plan | LightpathList:
 def verify(plan: PlanOrPath) -> Verdict:
     """Check routes, clashes, constraints, counts, blocking causes, the value, and the bound against its certificate."""
     return check(as_plan(plan))
+
+
+def failures(plan: PlanOrPath) -> list[Failure]:
+    """What each single cable, risk group and site would take down, worst first; from the lightpaths alone."""
+    return failures_of(as_plan(plan))

@@ -12,13 +12,18 @@ from rwa.base import limits
 from rwa.base.checks import brief
 from rwa.base.errors import InputError
 from rwa.files.source import Source
+from rwa.model.grid import CHANNELS, Grid
 from rwa.model.instance import Instance
+from rwa.model.modes import Mode
 from rwa.model.parts import Node
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.I | re.A)
 _RANGE_MARK = re.compile(r"(?<=\d)\s*(?:[-\u2013\u2014]|\.\.+|to)\s*(?=\d)", re.I)
 _CHANNEL_WORD = re.compile(r"(?:channel|ch\.?|slot|lambda|\u03bb|#)\s*(?=\d)", re.I)
+_NAMED = re.compile(rf"(?<![\w.])(?!\d+\.0+\b(?!\s*THz)(?<!19\d\.0))(?:{CHANNELS.pattern})(?:e0)?", re.I)
 _WAVELENGTHS = re.compile(r"(\d{1,9})(?:\.0*)?(?:-(\d{1,9}))?")
+NO_RATE = -1
+"""The `unit` of a record that counts requests, among records in Gbit/s."""
 
 
 class Link(NamedTuple):
@@ -27,10 +32,14 @@ class Link(NamedTuple):
     directed: bool | None = None
     """None where the file does not say."""
     length_km: float | None = None
-    unavailable: Sequence[float] = ()
+    unavailable: Sequence[float | str] = ()
+    """Numbers, or ITU channels and frequencies as text."""
     id: str = ""
     place: str = ""
     """Where the record is, for error messages: "line 12"."""
+    risks: Sequence[str] = ()
+    impairments: Any = ()
+    section: str | None = None
 
 
 class Traffic(NamedTuple):
@@ -43,7 +52,14 @@ class Traffic(NamedTuple):
     id: str = ""
     place: str = ""
     unit: float = 1
-    """The traffic is `amount` times `unit`."""
+    """The traffic is `amount` times `unit`. Where traffic is in Gbit/s, `unit` is the rate of one request."""
+    slots: int = 1
+    gbps: float | None = None
+    protection: str | None = None
+    """None where the file does not say, and "none" where it says that there is none."""
+    modes: Sequence[str] = ()
+    route: Sequence[str] = ()
+    service: str | None = None
 
 
 class Lit(NamedTuple):
@@ -57,6 +73,10 @@ class Lit(NamedTuple):
     fibres: Sequence[int] = ()
     """Positions that tell parallel fibres apart, where the list has them."""
     place: str = ""
+    slots: int | None = None
+    mode: str | None = None
+    request: str | None = None
+    role: str | None = None
 
 
 @dataclass
@@ -88,6 +108,11 @@ class Records:
     """Whether each traffic record is rounded up on its own."""
     lengths: Literal["trusted", "stated", "assumed"] = "trusted"
     """Lengths that are `assumed` to be km give way to coordinates that contradict them; `stated` ones get a note."""
+    unapplied: list[str] = field(default_factory=list)
+    """Notes on what only counts with GNPy's equipment."""
+    modes: list[Mode] = field(default_factory=list)
+    guard_slots: int = 0
+    grid: Grid | None = None
     lightpaths: list[Lit] = field(default_factory=list)
     tables: list[dict[str, Any]] = field(default_factory=list)
     """For `rwa info`: each table's `sheet`, its `role`, and by header the role of its `columns`."""
@@ -128,9 +153,11 @@ def number(text: str | None, what: str, place: str = "") -> float:
     return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
 
-def wavelengths_in(text: str, what: str, place: str = "") -> list[int]:
-    """The wavelengths of a list such as 3, 21-24."""
-    where, found = f"{place}: " if place else "", list[int]()
+def wavelengths_in(text: str, what: str, place: str = "") -> list[int | str]:
+    """The wavelengths of a list such as 3, 21-24. ITU channels and frequencies stay text until the grid is known."""
+    where, found = f"{place}: " if place else "", list[int | str]()
+    if text and not text.isdigit():
+        found, text = [match[0] for match in _NAMED.finditer(text)], _NAMED.sub(" ", text)
     for part in re.findall(r"[^\s,;]+", _RANGE_MARK.sub("-", _CHANNEL_WORD.sub("", text))):
         if not (ends := _WAVELENGTHS.fullmatch(part)) or int(ends[1]) > int(ends[2] or ends[1]):
             raise InputError(f"{where}{what} must be a number or a rising range such as 21-24, not {brief(part)}")
@@ -138,6 +165,21 @@ def wavelengths_in(text: str, what: str, place: str = "") -> list[int]:
             raise InputError(f"{where}{what} {brief(part)} passes the limit of {limits.WAVELENGTHS:,} wavelengths")
         found += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
     return found
+
+
+def on_grid(wavelengths: Sequence[Any], grid: Grid | None) -> Sequence[Any]:
+    """With the ITU channels and frequencies among them turned into slots."""
+    if not isinstance(wavelengths, list | tuple) or not any(isinstance(each, str) for each in wavelengths):
+        return wavelengths
+    slots: list[Any] = []
+    for each in wavelengths:
+        if not (isinstance(each, str) and CHANNELS.fullmatch(each := each.strip().removesuffix("e0"))):
+            slots.append(each)
+        elif grid is None:
+            raise InputError(f"{brief(each)} is an ITU channel or a frequency, which needs --grid")
+        else:
+            slots += grid.slots_of(each)
+    return slots
 
 
 def located(name: str, x: float | None, y: float | None, geographic: bool, place: str = "") -> Node:

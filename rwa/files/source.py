@@ -16,6 +16,7 @@ from rwa.base import limits
 from rwa.base.errors import InputError
 from rwa.files.choices import Choices
 from rwa.files.encoding import decode
+from rwa.model.grid import Grid
 
 _SCHEME = re.compile(r"([a-z][a-z0-9]+):(.*)")
 _XML_PROLOGUE = re.compile(
@@ -37,7 +38,9 @@ class Source:
         self.path, self.network = Path(path), network
         self.notes: list[str] = []
         self.wanted: Collection[str] = ("links", "demands") if network is None else ("demands",)
-        """Which of links, demands and lightpaths the file is read for."""
+        """Which of links, demands, modes and lightpaths the file is read for."""
+        self.grid: Grid | None = None
+        """That of --grid, for widths in GHz."""
         self.sheets, self.columns = Choices("--sheet"), Choices("--column")
         self.scheme = self.address = ""
         self.data = b""

@@ -14,6 +14,7 @@ from rwa.files.reading import origin_of
 from rwa.model import documents
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
+from rwa.model.versions import new_features
 
 if TYPE_CHECKING:
     from rwa.model.points import SweepPoint
@@ -30,6 +31,12 @@ def write(what: Instance | Plan | Sequence[SweepPoint], path: str | Path, *, for
     path = Path(path)
     if isinstance(what, Instance):
         return _write_instance(what, path, format)
+    if isinstance(what, Plan) and format == "gnpy":
+        from rwa.report.gnpy_services import services
+
+        atomic.check_writable(path, inputs_of(what.instance))
+        _store(path, (documents.dumps(services(what)) + "\n").encode())
+        return []
     kind = result_kind(path, format)
     content = _plan_content(what, kind) if isinstance(what, Plan) else _sweep_content(what, kind)
     atomic.check_writable(path, inputs_of(what.instance) if isinstance(what, Plan) else ())
@@ -98,7 +105,8 @@ def _write_instance(instance: Instance, path: Path, format: str | None) -> list[
         atomic.check_writable(target, inputs_of(instance))
     for target, data in {**beside, path: written.data}.items():
         _store(target, data)
-    lost = [*written.lost, *(origin.ignored if origin else ())]
+    beyond = [feature for feature in new_features(instance) if feature not in getattr(writer, "holds", ())]
+    lost = [*written.lost, *beyond, *(origin.ignored if origin else ())]
     return [f"also wrote {target}" for target in beside] + [f"lost in {path.name}: {', '.join(lost)}"] * bool(lost)
 
 

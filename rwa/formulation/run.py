@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -10,9 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import numpy as np
 
 from rwa.base.errors import PluginError
+from rwa.base.stop import Stop
 from rwa.model.plan import Objective
 from rwa.objectives import GOALS
 from rwa.problem import Assignment, Constraint, Problem
+from rwa.problem.placement import Placement
 
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
@@ -64,6 +67,7 @@ class Run:
     _first_value: float
     _idle: Callable[[], None] = lambda: None
     _spare_wavelengths: int = 0
+    _search: Callable[[], None] = lambda: time.sleep(0.01)
 
     @property
     def best(self) -> Assignment | None:
@@ -86,8 +90,13 @@ class Run:
         known = math.inf if self.problem.wavelengths else min(self.value, self._first_value) + self._spare_wavelengths
         return int(min(known, self.problem.useful_wavelengths))
 
-    def offer(self, lightpaths: Assignment | Iterable[tuple[int, int, Sequence[int]]]) -> bool:
-        """Propose a plan, as (demand, wavelength, arcs) triples. Returns whether it is the best so far."""
+    def offer(self, lightpaths: Assignment | Iterable[Any]) -> bool:
+        """Propose a plan, as (demand, wavelength, arcs) triples. Returns whether it is the best so far.
+
+        For a flexible problem, it is (way, first slots) pairs.
+        """
+        if self.problem.flexible:
+            return self._incumbent.offer(Placement(lightpaths))  # type: ignore[arg-type]
         plan = lightpaths if isinstance(lightpaths, Assignment) else Assignment.of(lightpaths)
         if self.problem.lopsided:  # a plugin may measure a route one way only
             plan = plan.where(np.array([self.problem.within_reach(demand, arcs) for demand, _, arcs in plan], bool))
@@ -113,10 +122,21 @@ class Run:
 
         return Model(program, self._backends, self._incumbent.stop)
 
+    @property
+    def stop(self) -> Stop:
+        return self._incumbent.stop
+
     def check(self) -> None:
         """Call this in every long loop. It raises `Stopped` when the solve is over."""
         self._incumbent.stop.check()
         self._idle()
+
+    def search_for(self, seconds: float) -> None:
+        """Lend this thread to the search for a while."""
+        until = self.stop.elapsed + seconds
+        while self.stop.elapsed < until:
+            self.stop.check()
+            self._search()
 
     def phase(self, name: str) -> None:
         """Say what is being done, for the progress display."""
@@ -134,12 +154,20 @@ def takes(formulation: Any, objective: Objective) -> bool:
 
 
 def suits(plugin: Any, problem: Problem) -> bool:
-    return problem.constraints <= set(plugin.supports) and problem.abilities <= abilities_of(plugin)
+    wrong_kind = getattr(plugin, "only_flexible", False) and not problem.flexible
+    return not wrong_kind and problem.constraints <= set(plugin.supports) and problem.abilities <= abilities_of(plugin)
 
 
 def require_support(kind: str, name: str, plugin: Any, problem: Problem) -> None:
     """Refuse a plugin that would ignore part of the problem."""
     if missing := sorted(problem.constraints.difference(plugin.supports)):
         raise PluginError(f"{kind} {name!r} does not support these constraints: {', '.join(missing)}")
+    if getattr(plugin, "only_flexible", False) and not problem.flexible:
+        raise PluginError(f"{kind} {name!r} is for wide, protected or regenerated demands, and these are none")
+    if problem.flexible and "ways" not in abilities_of(plugin):
+        raise PluginError(
+            f"{kind} {name!r} gives each request one wavelength on one route, so it cannot plan wide, protected or "
+            "regenerated demands; leave out the option, and a fitting one is chosen"
+        )
     if lacking := sorted(problem.abilities - abilities_of(plugin)):
         raise PluginError(f"{kind} {name!r} does not declare these abilities: {', '.join(lacking)}")

@@ -33,8 +33,8 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
-def cache_folder() -> Path | None:
-    return Path(_cached[0].stats.cache_path) if _cached else None
+def cache_folders() -> list[Path]:
+    return sorted({Path(compiled.stats.cache_path) for compiled in _cached}, key=lambda path: len(str(path)))
 
 
 def subroutine(function: Function) -> Function:

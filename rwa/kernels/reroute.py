@@ -20,8 +20,8 @@ from rwa.kernels.occupancy import (
 from rwa.kernels.routes import Demands, Graph, Scratch, within_reach
 from rwa.kernels.scan import Labels, cheapest_lane, flood, relax, route_on, trace
 
-_NOWHERE = 1 << 40
-_MOVES_PER_DECAY = 512
+NOWHERE = 1 << 40
+MOVES_PER_DECAY = 512
 _OVERHEAD = 30
 """What a proposal or a move costs apart from its relaxation, in vector steps."""
 _FLOOD_WORK, _ROUTE_WORK = 2, 4
@@ -132,7 +132,7 @@ def _propose(state: SearchState, settings: MoveSettings, request: int, ceiling: 
     demand, greedy, counters = int64(requests.demand[request]), settings.greedy_from >= 0, requests.counters[0]
     low, span = _window(state, settings)
     cost, column = _scan_corridor(state, demand, low, span, greedy)
-    best, needs_route = _NOWHERE, False
+    best, needs_route = NOWHERE, False
     if cost <= min(ceiling, lanes.CLOSED - 1):
         hops = trace(channels, corridors, labels, demand, graph.shift, low, column, scratch.route)
         if hops <= requests.route.shape[1] and within_reach(graph, demands, demand, scratch.route, hops):
@@ -161,30 +161,30 @@ def _propose(state: SearchState, settings: MoveSettings, request: int, ceiling: 
 
 
 @inlined
-def _weight(state: SearchState, request: int) -> float:
+def weight_of(state: SearchState, request: int) -> float:
     return state.demands.weight[state.requests.demand[request]]
 
 
 @inlined
-def _block(state: SearchState, request: int) -> None:
+def block(state: SearchState, request: int) -> None:
     requests = state.requests
     requests.blocked[requests.counters[0].blocked] = request
     requests.counters[0].blocked += 1
-    requests.counters[0].unblocked_weight -= _weight(state, request)
+    requests.counters[0].unblocked_weight -= weight_of(state, request)
 
 
 @inlined
-def _unblock(state: SearchState, position: int) -> int:
+def unblock(state: SearchState, position: int) -> int:
     requests = state.requests
     request = requests.blocked[position]
     requests.counters[0].blocked -= 1
     requests.blocked[position] = requests.blocked[requests.counters[0].blocked]
-    requests.counters[0].unblocked_weight += _weight(state, request)
+    requests.counters[0].unblocked_weight += weight_of(state, request)
     return request
 
 
 @inlined
-def _promising(state: SearchState, ceiling: float, draws: int) -> int:
+def promising(state: SearchState, ceiling: float, draws: int) -> int:
     """The position of the cheapest for its weight among some blocked requests; -1 if none may beat `ceiling`."""
     requests, costs, best = state.requests, state.costs, -1
     for _ in range(draws if requests.counters[0].blocked else 0):
@@ -196,14 +196,14 @@ def _promising(state: SearchState, ceiling: float, draws: int) -> int:
 
 
 @inlined
-def _decay(state: SearchState, settings: MoveSettings) -> None:
+def decay(state: SearchState, settings: MoveSettings) -> None:
     """Let history and rip-up counts fade, in whole steps once enough is owed."""
     requests = state.requests
-    requests.counters[0].fade_owed += _MOVES_PER_DECAY * settings.fade
+    requests.counters[0].fade_owed += MOVES_PER_DECAY * settings.fade
     if requests.counters[0].fade_owed >= 1:
         fade(state.channels, int(requests.counters[0].fade_owed))
         requests.counters[0].fade_owed %= 1
-    requests.counters[0].forgetting_owed += _MOVES_PER_DECAY * settings.forgetting
+    requests.counters[0].forgetting_owed += MOVES_PER_DECAY * settings.forgetting
     if requests.counters[0].forgetting_owed >= 0.05:
         kept, requests.counters[0].forgetting_owed = np.exp(-requests.counters[0].forgetting_owed), 0
         for request in range(len(requests.ripups)):
@@ -229,22 +229,22 @@ def reroute(state: SearchState, settings: MoveSettings, moves: int, work: int) -
     end = counters.work + work
     for _ in range(moves):
         while choosing and counters.blocked and requests.counters[0].unblocked_weight < settings.target:
-            enqueue(requests, _unblock(state, below(requests.stream, counters.blocked)))
+            enqueue(requests, unblock(state, below(requests.stream, counters.blocked)))
         counters.moves += 1
         counters.work += _OVERHEAD
         if counters.queued == counters.taken or counters.work > end:
             return
-        if counters.moves % _MOVES_PER_DECAY == 0:
-            _decay(state, settings)
+        if counters.moves % MOVES_PER_DECAY == 0:
+            decay(state, settings)
 
-        request, cost = below(requests.stream, len(requests.demand)), _NOWHERE
+        request, cost = below(requests.stream, len(requests.demand)), NOWHERE
         if below(requests.stream, 1024) < settings.voluntary and requests.placed[request]:
             cost = rip_up(state.channels, requests, request, state.graph.shift)
         else:
             request = dequeue(requests)
-            surplus = choosing and requests.counters[0].unblocked_weight - _weight(state, request) >= settings.target
+            surplus = choosing and requests.counters[0].unblocked_weight - weight_of(state, request) >= settings.target
             if surplus or (greedy and requests.demand[request] == refused):
-                _block(state, request)
+                block(state, request)
                 continue
 
         # One loop, so that the proposal's code is compiled once: first the request, then its blocked rivals.
@@ -253,21 +253,21 @@ def reroute(state: SearchState, settings: MoveSettings, moves: int, work: int) -
             offer = _propose(state, settings, candidate, ceiling)
             if turn == 0:
                 cost = min(cost, offer)
-            elif offer < _NOWHERE:
-                _unblock(state, position)
-                _block(state, request)
+            elif offer < NOWHERE:
+                unblock(state, position)
+                block(state, request)
                 request, cost = candidate, offer
             net = cost - costs.gain[requests.demand[request]]
-            position = _promising(state, net, 1 + below(requests.stream, settings.draws)) if choosing else -1
+            position = promising(state, net, 1 + below(requests.stream, settings.draws)) if choosing else -1
             if position < 0:
                 break
             candidate = requests.blocked[position]
             ceiling = int(net + costs.gain[requests.demand[candidate]])
 
-        if cost < _NOWHERE:
+        if cost < NOWHERE:
             _settle(state, settings, request)
         elif greedy or (choosing and counters.blocked):
-            _block(state, request)
+            block(state, request)
             refused = requests.demand[request]
         else:
             enqueue(requests, request)

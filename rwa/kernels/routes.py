@@ -81,7 +81,7 @@ def scratch_for(graph: Graph) -> Scratch:
 
 
 @inlined
-def _push(keys: np.ndarray, items: np.ndarray, size: int, key: float, item: int) -> None:
+def push(keys: np.ndarray, items: np.ndarray, size: int, key: float, item: int) -> None:
     while size > 0 and keys[(size - 1) >> 1] > key:
         parent = (size - 1) >> 1
         keys[size], items[size] = keys[parent], items[parent]
@@ -90,7 +90,7 @@ def _push(keys: np.ndarray, items: np.ndarray, size: int, key: float, item: int)
 
 
 @inlined
-def _drop_top(keys: np.ndarray, items: np.ndarray, last: int) -> None:
+def drop_top(keys: np.ndarray, items: np.ndarray, last: int) -> None:
     hole = 0
     while 2 * hole + 1 < last:
         child = 2 * hole + 1
@@ -112,7 +112,7 @@ def grow_tree(graph: Graph, cost: np.ndarray, source: int, target: int, scratch:
     while size and items[0] != target:
         reached, node = keys[0], items[0]
         size -= 1
-        _drop_top(keys, items, size)
+        drop_top(keys, items, size)
         if reached > distance[node]:
             continue
         for position in range(graph.first[node], graph.first[node + 1]):
@@ -120,7 +120,7 @@ def grow_tree(graph: Graph, cost: np.ndarray, source: int, target: int, scratch:
             head, further = graph.head[arc], reached + cost[arc >> graph.shift]
             if further < distance[head]:
                 distance[head], scratch.via[head] = further, arc
-                _push(keys, items, size, further, head)
+                push(keys, items, size, further, head)
                 size += 1
 
 
@@ -159,7 +159,7 @@ def label_route(graph: Graph, demands: Demands, demand: int, cost: np.ndarray, s
     while size:
         reached, label = keys[0], items[0]
         size -= 1
-        _drop_top(keys, items, size)
+        drop_top(keys, items, size)
         node = graph.head[scratch.label_arc[label]] if label else source
         if node == target:
             hops = 0
@@ -184,7 +184,7 @@ def label_route(graph: Graph, demands: Demands, demand: int, cost: np.ndarray, s
                 return reached, GAVE_UP
             scratch.label_arc[labels], scratch.label_parent[labels] = arc, label
             scratch.label_hops[labels], scratch.label_km[labels], scratch.label_km_back[labels] = hops, km, back
-            _push(keys, items, size, further, labels)
+            push(keys, items, size, further, labels)
             size, labels = size + 1, labels + 1
     return np.inf, NO_ROUTE
 

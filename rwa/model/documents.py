@@ -5,19 +5,22 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import MISSING, fields
-from functools import cache
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache, partial
 from operator import attrgetter
 from typing import Any, TypeVar
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
+from rwa.model.grid import Grid
 from rwa.model.instance import Instance
-from rwa.model.parts import Demand, Fibre, Node
+from rwa.model.modes import Mode
+from rwa.model.parts import BOTH_SIZES, Demand, Fibre, Node
 from rwa.model.plan import Blocked, Certificate, Lightpath, Milestone, Objective, Plan
+from rwa.model.versions import NEW_FIELDS, NEW_SETTINGS, instance_version, plan_version
 
 INSTANCE, PLAN = "rwa-instance", "rwa-plan"
-_NEWEST = {PLAN: 2}
+_NEWEST = {PLAN: 2, INSTANCE: 2}
 """Each document is written in the oldest version that can hold it."""
 _REMARKS = frozenset(
     {"$schema", "comment", "comments", "description", "id", "label", "name", "note", "notes", "remark", "remarks"}
@@ -25,6 +28,7 @@ _REMARKS = frozenset(
 """Fields that cannot be constraints. Any other unknown field might be one, and is refused."""
 _PROVENANCE = ("pricing", "seed", "rwa_version")
 _LONG_LIST = 5000
+_OBJECTS = frozenset({"impairments", "limits", "penalties", "signal"})
 _ALWAYS_WRITTEN = frozenset({"count"})
 _INSTANCE_FIELDS = frozenset({"format", "version", "wavelengths", "duplex", "nodes", "fibres", "demands"})
 
@@ -36,10 +40,13 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     lists = {name: _entries(getattr(instance, name)) for name in ("nodes", "fibres", "demands")}
     return {
         "format": INSTANCE,
-        "version": 1,
+        "version": instance_version(instance),
         "name": instance.name,
         **wavelengths,
         "duplex": instance.duplex,
+        **({"grid": _as_object(instance.grid)} if instance.grid else {}),
+        **({"guard_slots": instance.guard_slots} if instance.guard_slots or instance.modes else {}),
+        **({"modes": _entries(instance.modes)} if instance.modes else {}),
         **lists,
     }
 
@@ -61,10 +68,11 @@ def plan_document(plan: Plan) -> dict[str, Any]:
 
 
 def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
+    version = plan_version(plan)
     plain = ("objective", "wavelengths", "status", "value", "bound", "gap", "proof", "formulation", "solver", "seconds")
     return {
         "format": PLAN,
-        "version": 2 if plan.objective == Objective.MIN_LENGTH else 1,
+        "version": version,
         **{name: getattr(plan, name) for name in plain},
         **{name: value for name in _PROVENANCE if (value := getattr(plan, name)) not in (None, "")},
         **plan.extras,
@@ -74,7 +82,7 @@ def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
             for name, prices in vars(plan.certificate).items()
             if len(prices) or name == "fibre_prices"
         },
-        "lightpaths": _entries(plan.lightpaths),
+        "lightpaths": _entries(plan.lightpaths, ("slots",) if version > 1 else ()),
         "blocked": _entries(plan.blocked),
         "history": [moment._asdict() for moment in plan.history],
     }
@@ -113,16 +121,20 @@ def _defaults(kind: type) -> dict[str, Any]:
     return {field.name: None if field.name in _ALWAYS_WRITTEN else field.default for field in fields(kind)}
 
 
-def _entries(items: Sequence[Any]) -> list[dict[str, Any]]:
+def _entries(items: Sequence[Any], always: Sequence[str] = ()) -> list[dict[str, Any]]:
     """Records without the fields that have their defaults. It goes field by field, which is the faster way."""
     entries: list[dict[str, Any]] = [{} for _ in items]
     for name, default in _defaults(type(items[0])).items() if items else ():  # type: ignore[arg-type]
-        values = list(map(attrgetter(name), items))
+        values, default = list(map(attrgetter(name), items)), MISSING if name in always else default
         if default is MISSING or values.count(default) < len(values):
             for entry, value in zip(entries, values, strict=True):
                 if default is MISSING or value != default:
-                    entry[name] = value
+                    entry[name] = _as_object(value) if name in _OBJECTS else value
     return entries
+
+
+def _as_object(value: Any) -> dict[str, Any]:
+    return _entries([value])[0] if is_dataclass(value) else dict(value)
 
 
 def check_header(document: Any, expected: str) -> None:
@@ -137,7 +149,8 @@ def check_header(document: Any, expected: str) -> None:
 def instance_entries(document: Any, name: str, build: Callable[..., Item]) -> list[Item]:
     """The instance document's nodes, fibres or demands, each passed to `build` as keywords."""
     check_header(document, INSTANCE)
-    _refuse_unknown(document, _INSTANCE_FIELDS)
+    first_version = document["version"] == 1
+    _refuse_unknown(document, _INSTANCE_FIELDS | NEW_SETTINGS.keys(), NEW_SETTINGS if first_version else ())
     kind, limit = {
         "nodes": (Node, limits.NODES),
         "fibres": (Fibre, limits.FIBRES),
@@ -146,7 +159,9 @@ def instance_entries(document: Any, name: str, build: Callable[..., Item]) -> li
     known, required = _defaults(kind).keys(), ("id",) if kind is Node else ("source", "target")
 
     def one(entry: dict[str, Any]) -> Item:
-        _refuse_unknown(entry, known)
+        _refuse_unknown(entry, known, NEW_FIELDS[name] if first_version else ())
+        if entry.get("slots") is not None and entry.get("gbps") is not None:
+            raise InputError(BOTH_SIZES)
         for field in required:
             checks.text(_field(entry, field), field)
         return build(**{field: value for field, value in entry.items() if field in known and value is not None})
@@ -156,10 +171,33 @@ def instance_entries(document: Any, name: str, build: Callable[..., Item]) -> li
     return list(_each(listed, name, one))
 
 
+def modes_from(listed: Any) -> list[Mode]:
+    def one(entry: dict[str, Any]) -> Mode:
+        _refuse_unknown(entry, known := _defaults(Mode).keys())
+        required = {name: _field(entry, name) for name in ("name", "gbps", "slots")}
+        return Mode(**{name: value for name, value in entry.items() if name in known and value is not None} | required)
+
+    return list(_each(listed, "modes", one))
+
+
+def instance_settings(document: dict[str, Any]) -> dict[str, Any]:
+    """The instance document's modes, guard slots and grid."""
+    if isinstance(grid := document.get("grid"), dict):
+        grid = Grid(_field(grid, "first_thz"), _field(grid, "slot_ghz"))
+    modes, guard = modes_from(document.get("modes") or []), document.get("guard_slots")
+    return {
+        "modes": modes,
+        "guard_slots": 0 if guard is None else guard,
+        "grid": None if grid is None else Grid.of(grid),
+    }
+
+
 def instance_from(document: Any) -> Instance:
     nodes, fibres = instance_entries(document, "nodes", Node), instance_entries(document, "fibres", Fibre)
     settings = (document.get("wavelengths"), document.get("duplex", False), document.get("name", ""))
-    return Instance(nodes, fibres, instance_entries(document, "demands", Demand), *settings)
+    return Instance(
+        nodes, fibres, instance_entries(document, "demands", Demand), *settings, **instance_settings(document)
+    )
 
 
 def plan_from(document: Any) -> Plan:
@@ -184,7 +222,9 @@ def plan_from(document: Any) -> Plan:
         _integer(_field(document, "wavelengths"), "wavelengths"),
         checks.text(_field(document, "status"), "status"),
         certificate=_certificate(document.get("certificate")),
-        lightpaths=tuple(_each(_field(document, "lightpaths"), "lightpaths", _lightpath)),
+        lightpaths=tuple(
+            _each(_field(document, "lightpaths"), "lightpaths", partial(_lightpath, version=document["version"]))
+        ),
         blocked=tuple(_each(document.get("blocked", []), "blocked", _blocked)),
         seconds=checks.real(document.get("seconds", 0.0), "seconds"),
         history=tuple(_each(document.get("history", []), "history", _milestone)),
@@ -203,12 +243,23 @@ def _certificate(given: Any) -> Certificate:
     )
 
 
-def _lightpath(entry: dict[str, Any]) -> Lightpath:
+def _lightpath(entry: dict[str, Any], version: int) -> Lightpath:
     nodes = tuple(checks.text(node, "a node") for node in _list(_field(entry, "nodes"), "nodes"))
     if not isinstance(existing := entry.get("existing", False), bool):
         raise InputError(f"existing must be true or false, not {checks.brief(existing)}")
     wavelength = _integer(_field(entry, "wavelength"), "wavelength")
-    return Lightpath(*_ends(entry), wavelength, nodes, _fibres(_field(entry, "fibres")), existing, _served(entry))
+    kinds: dict[str, Any] = {
+        "slots": _integer,
+        "mode": checks.text,
+        "request": _integer,
+        "role": checks.text,
+        "margin_db": _number,
+    }
+    later = {
+        name: read(entry[name], name) for name, read in kinds.items() if version > 1 and entry.get(name) is not None
+    }
+    fibres = _fibres(_field(entry, "fibres"))
+    return Lightpath(*_ends(entry), wavelength, nodes, fibres, existing, _served(entry), **later)
 
 
 def _blocked(entry: dict[str, Any]) -> Blocked:
@@ -266,7 +317,9 @@ def _each(listed: Any, name: str, build: Callable[[dict[str, Any]], Item]) -> It
             raise InputError(f"{name}[{position}]: {error}") from error
 
 
-def _refuse_unknown(entry: dict[str, Any], known: Any) -> None:
+def _refuse_unknown(entry: dict[str, Any], known: Any, too_new: Any = ()) -> None:
     for name in entry:
+        if name in too_new:
+            raise InputError(f'version 1 cannot honour the field {name!r}; set "version": 2')
         if name not in known and name not in _REMARKS:
             raise InputError(f"this release cannot honour the field {checks.brief(name)}{checks.nearest(name, known)}")

@@ -13,18 +13,22 @@ _PLACE = ("longitude", "latitude", "x", "y")
 
 def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int | None) -> tuple[Any, ...]:
     """The fields of an instance."""
-    nodes = [Node(str(node), *(data.get(name) for name in _PLACE)) for node, data in graph.nodes(data=True)]
+    nodes = [
+        Node(str(node), **{name: data[name] for name in (*_PLACE, "regenerates") if name in data})
+        for node, data in graph.nodes(data=True)
+    ]
     fibres = []
     for source, target, data in sorted(graph.edges(data=True), key=lambda edge: edge[2].get("position", 0)):
         ends = [(source, target)] if graph.is_directed() else [(source, target), (target, source)]
-        details = (data.get("length_km"), data.get("unavailable", ()))
-        fibres += [Fibre(str(tail), str(head), *details) for tail, head in ends if source != target]
+        details = {name: data[name] for name in ("length_km", "unavailable", "risks", "impairments") if name in data}
+        fibres += [Fibre(str(tail), str(head), **details) for tail, head in ends if source != target]
     if isinstance(demands, Mapping):
         demands = [(*pair, count) for pair, count in demands.items()]
     listed = [_demand(entry) for entry in demands] or graph.graph.get("demands", ())
     settings = graph.graph
     wavelengths = settings.get("wavelengths") if wavelengths is None else wavelengths
-    return nodes, fibres, listed, wavelengths, settings.get("duplex", False), str(settings.get("name", ""))
+    spectrum = settings.get("modes", ()), settings.get("guard_slots", 0), settings.get("grid")
+    return nodes, fibres, listed, wavelengths, settings.get("duplex", False), str(settings.get("name", "")), *spectrum
 
 
 def _demand(entry: Any) -> Demand:
@@ -40,9 +44,26 @@ def to_networkx(instance: Any) -> nx.MultiDiGraph:
     graph.graph.update(
         name=instance.name, demands=instance.demands, wavelengths=instance.wavelengths, duplex=instance.duplex
     )
+    graph.graph.update(_given(instance, "modes", "guard_slots", "grid"))
     for node in instance.nodes:
-        graph.add_node(node.id, **{name: value for name in _PLACE if (value := getattr(node, name)) is not None})
+        graph.add_node(
+            node.id,
+            **{name: value for name in _PLACE if (value := getattr(node, name)) is not None},
+            **_given(node, "regenerates"),
+        )
     for position, fibre in enumerate(instance.fibres):
         length = {} if fibre.length_km is None else {"length_km": fibre.length_km}
-        graph.add_edge(fibre.source, fibre.target, position, position=position, unavailable=fibre.unavailable, **length)
+        graph.add_edge(
+            fibre.source,
+            fibre.target,
+            position,
+            position=position,
+            unavailable=fibre.unavailable,
+            **length,
+            **_given(fibre, "risks", "impairments"),
+        )
     return graph
+
+
+def _given(part: Any, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(part, name))}

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
+from rwa.model.grid import Grid
+from rwa.model.modes import Mode
 from rwa.model.parts import Demand, Fibre, Node
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _set = object.__setattr__
+_ALL_BUT_COUNT = attrgetter(*(part.name for part in fields(Demand) if part.name != "count"))
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class Instance:
     """A directed multigraph of fibres, and demands on it. Immutable, and validated when made.
 
     Demands that differ only in `count` are added up, and empty ones dropped. One pair may keep several demands
-    that differ in weight or reach.
+    that differ in weight, reach, width or protection.
     """
 
     nodes: Sequence[Node]
@@ -31,6 +35,10 @@ class Instance:
     wavelengths: int | None = None
     duplex: bool = False
     name: str = ""
+    modes: Sequence[Mode] = ()
+    guard_slots: int = 0
+    """Added to each lightpath that has a mode."""
+    grid: Grid | None = None
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False, kw_only=True)
     """What the reader assumed."""
     _origin: Any = field(default=None, init=False, compare=False, repr=False)
@@ -45,11 +53,36 @@ class Instance:
             raise InputError(f"duplex must be true or false, not {checks.brief(self.duplex)}")
         self._check_size()
         self._check_names()
+        self._check_modes()
         _set(self, "demands", _merged(self.demands))
         if any(demand.max_km is not None for demand in self.demands):
             for fibre in self.fibres:
                 if fibre.length_km is None:
                     raise InputError(f"max_km needs fibre lengths, and {fibre.source} > {fibre.target} has none")
+
+    def _check_modes(self) -> None:
+        _set(self, "modes", tuple(self.modes))
+        _set(self, "guard_slots", checks.whole(self.guard_slots, "guard_slots"))
+        _set(self, "grid", self.grid and Grid.of(self.grid))
+        limits.check(len(self.modes), limits.MODES, "modes")
+        listed = [mode.name for mode in self.modes]
+        if twice := next((name for name in listed if listed.count(name) > 1), None):
+            raise InputError(f"the mode {twice!r} is listed twice")
+        for name in {name for demand in self.demands for name in demand.modes} - set(listed):
+            raise InputError(f"a demand names the unknown mode {name!r}{checks.nearest(name, listed)}")
+        needed = {name for mode in self.modes for name in mode.impairments}
+        for fibre in self.fibres if needed else ():
+            if missing := needed - dict(fibre.impairments).keys():
+                raise InputError(
+                    f"a mode limits {min(missing)!r}, and {fibre.source} > {fibre.target} has no such figure"
+                )
+
+    def widths(self, demand: Demand) -> list[tuple[int, Mode]]:
+        """The slots that a demand with a rate takes in each of its modes: narrowest first, then fewest carriers."""
+        usable = [mode for mode in self.modes if mode.name in demand.modes or not demand.modes]
+        carriers = {mode: mode.carriers(demand.gbps or 0) for mode in usable}
+        found = [(carriers[mode] * mode.slots + self.guard_slots, mode) for mode in usable]
+        return sorted(found, key=lambda entry: (entry[0], carriers[entry[1]]))
 
     def _check_names(self) -> None:
         known: set[str] = set()
@@ -60,7 +93,7 @@ class Instance:
         lists: dict[str, Sequence[Fibre | Demand]] = {"fibres": self.fibres, "demands": self.demands}
         for kind, records in lists.items():
             for position, record in enumerate(records):
-                for end in (record.source, record.target):
+                for end in (record.source, record.target, *getattr(record, "route", ())):
                     if end not in known:
                         hint = checks.nearest(end, known)
                         raise InputError(f"{kind}[{position}]: unknown node {checks.brief(end)}{hint}")
@@ -131,6 +164,6 @@ def _merged(demands: Iterable[Demand]) -> tuple[Demand, ...]:
     merged: dict[tuple, Demand] = {}
     for demand in demands:
         if demand.count:
-            key = (demand.source, demand.target, demand.weight, demand.max_hops, demand.max_km)
+            key = _ALL_BUT_COUNT(demand)
             merged[key] = replace(demand, count=merged[key].count + demand.count) if key in merged else demand
     return tuple(merged.values())

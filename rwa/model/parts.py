@@ -7,7 +7,11 @@ from dataclasses import dataclass
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
+from rwa.model.modes import Figures, figures, names
 
+PROTECTIONS = ("link", "node")
+BOTH_SIZES = "a demand has both slots and gbps; give a fixed width or a rate, not both"
+_PLAIN = (1, None, (), None, (), None)
 _set = object.__setattr__
 
 
@@ -20,10 +24,20 @@ class Node:
     latitude: float | None = None
     x: float | None = None
     y: float | None = None
+    regenerates: bool = False
+    place: str | None = None
+    """What the map calls it, where that is not its id."""
+    transceiver: str | None = None
+    """GNPy's name for the transceiver at the site."""
 
     def __post_init__(self) -> None:
         if not checks.text(self.id, "a node id"):
             raise InputError("a node id must not be empty")
+        if not isinstance(self.regenerates, bool):
+            raise InputError(f"regenerates must be true or false, not {checks.brief(self.regenerates)}")
+        for name in ("place", "transceiver"):
+            if getattr(self, name) is not None:
+                checks.text(getattr(self, name), name)
         for name, most in (("longitude", 360), ("latitude", 90), ("x", 1e15), ("y", 1e15)):
             if (value := getattr(self, name)) is not None:
                 _set(self, name, checks.real(value, name, -most, most))
@@ -37,11 +51,21 @@ class Fibre:
     target: str
     length_km: float | None = None
     unavailable: tuple[int, ...] = ()
+    risks: tuple[str, ...] = ()
+    """The shared risks, such as ducts, that its cable is part of."""
+    impairments: Figures = ()
+    """What it adds to the sums that limit a mode's reach."""
+    section: str | None = None
+    """GNPy's name for its first span."""
 
     def __post_init__(self) -> None:
         _check_ends(self.source, self.target, "a fibre")
         if self.length_km is not None:
             _set(self, "length_km", checks.real(self.length_km, "length_km", least=0))
+        if self.risks != () or self.impairments != () or self.section is not None:
+            _set(self, "risks", tuple(dict.fromkeys(names(self.risks, "risks"))))
+            _set(self, "impairments", figures(self.impairments, "impairments"))
+            checks.text(self.section or "", "section")
         if type(self.unavailable) is tuple and not self.unavailable:
             return
         if isinstance(self.unavailable, str | Mapping) or not isinstance(self.unavailable, Iterable):
@@ -61,6 +85,17 @@ class Demand:
     weight: float = 1
     max_hops: int | None = None
     max_km: float | None = None
+    slots: int = 1
+    """The width of each lightpath; or else it follows from `gbps` and the mode."""
+    gbps: float | None = None
+    protection: str | None = None
+    """With "link" or "node", each request has a working and a backup route."""
+    modes: tuple[str, ...] = ()
+    """The modes that it may use; any, if none is named."""
+    route: tuple[str, ...] = ()
+    """The nodes that it must follow, if they are given."""
+    service: str | None = None
+    """Its name in the file that it came from."""
 
     def __post_init__(self) -> None:
         _check_ends(self.source, self.target, "a demand")
@@ -70,6 +105,35 @@ class Demand:
             _set(self, "max_hops", checks.whole(self.max_hops, "max_hops", least=1))
         if self.max_km is not None:
             _set(self, "max_km", checks.positive(self.max_km, "max_km"))
+        if type(self.slots) is not int or (*self.size, self.protection, self.route, self.service) != _PLAIN:
+            self._check_extras()
+
+    def _check_extras(self) -> None:
+        _set(self, "slots", checks.whole(self.slots, "slots", least=1))
+        limits.check(self.slots, limits.WIDTH, "slots of one lightpath")
+        _set(self, "modes", names(self.modes, "modes"))
+        _set(self, "route", names(self.route, "route"))
+        checks.text(self.service or "", "service")
+        if self.gbps is not None:
+            _set(self, "gbps", checks.positive(self.gbps, "gbps"))
+            if self.slots != 1:
+                raise InputError(BOTH_SIZES)
+        elif self.modes:
+            raise InputError("a demand that names modes needs gbps")
+        if self.protection not in (None, *PROTECTIONS):
+            raise InputError(f"protection must be link or node, not {checks.brief(self.protection)}")
+        if self.route and (self.protection or (self.route[0], self.route[-1]) != (self.source, self.target)):
+            raise InputError("a given route must run from the source to the target, and cannot be protected")
+
+    @property
+    def size(self) -> tuple[int, float | None, tuple[str, ...]]:
+        """All that its width depends on."""
+        return self.slots, self.gbps, self.modes
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it asks for one wavelength on one free route."""
+        return self.slots == 1 and not (self.gbps or self.protection or self.route)
 
 
 def _check_ends(source: str, target: str, what: str) -> None:

@@ -33,6 +33,15 @@ class Lightpath:
     existing: bool = False
     demand: int | None = None
     """The position in `instance.demands` of the demand served. Needed only where a pair has several."""
+    slots: int = 1
+    """How many adjacent slots it takes, from `wavelength` up."""
+    mode: str | None = None
+    request: int | None = None
+    """A number that the lightpaths of one request share. Those of one role are listed from source to target."""
+    role: str | None = None
+    """Working or backup."""
+    margin_db: float | None = None
+    """Where its mode states what the receiver needs."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +53,7 @@ class Blocked:
     count: int
     reason: str
     cause: str = ""
-    """One of no-route, out-of-reach, full-cut, no-wavelength and undecided."""
+    """docs/planning.md lists the causes."""
     fibres: tuple[int, ...] = ()
     """For full-cut, the full fibres that separate the two ends."""
     demand: int | None = None

@@ -10,6 +10,8 @@ from rwa.base.errors import InputError
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 
+_STRENGTH = (None, "link", "node")
+
 
 def constrained(
     instance: Instance, duplex: bool, max_hops: int | None, max_km: float | None, weighted: bool
@@ -39,25 +41,35 @@ def _limited(demand: Demand, max_hops: int | None, max_km: float | None) -> Dema
 
 
 def _folded(demands: Sequence[Demand], weighted: bool) -> Iterator[Demand]:
-    """One request for every two in opposite directions, with the higher weight and the tighter reach.
+    """One request for every two in opposite directions, which asks as much as either.
 
     Like is folded with like, and the rest by rank, so that the order of the rows plays no part.
     """
 
     def rank(demand: Demand) -> tuple[float, ...]:
-        return demand.weight * weighted, -(demand.max_hops or math.inf), -(demand.max_km or math.inf), demand.weight
+        size = demand.gbps or demand.slots, _STRENGTH.index(demand.protection)
+        return (
+            *size,
+            demand.weight * weighted,
+            -(demand.max_hops or math.inf),
+            -(demand.max_km or math.inf),
+            demand.weight,
+        )
 
-    directions: dict[tuple[str, str], list[Demand]] = defaultdict(list)
+    directions: dict[tuple, list[Demand]] = defaultdict(list)
     for demand in demands:
-        directions[demand.source, demand.target].append(demand)
-    for source, target in list(directions):
-        if (source, target) not in directions:
+        # A rate does not fold with a fixed width, nor one named service with another.
+        directions[
+            demand.source, demand.target, (bool(demand.gbps), demand.modes, demand.route, demand.service)
+        ].append(demand)
+    for source, target, kind in list(directions):
+        if (source, target, kind) not in directions:
             continue
-        back = [replace(demand, source=source, target=target) for demand in directions.pop((target, source), [])]
+        back = [replace(demand, source=source, target=target) for demand in directions.pop((target, source, kind), [])]
         alike: dict[tuple[float, ...], tuple[list[Demand], list[Demand]]] = defaultdict(lambda: ([], []))
-        for side, listed in enumerate((directions.pop((source, target)), back)):
+        for side, listed in enumerate((directions.pop((source, target, kind)), back)):
             for demand in sorted(listed, key=rank):
-                alike[rank(demand)[:3]][side].append(demand)
+                alike[rank(demand)[:-1]][side].append(demand)
         for key in sorted(alike, reverse=True):
             yield from _pair_off(*alike[key])
         there, back = (sorted((d for sides in alike.values() for d in sides[side]), key=rank) for side in (0, 1))
@@ -69,7 +81,14 @@ def _pair_off(there: list[Demand], back: list[Demand]) -> Iterator[Demand]:
     """Fold from the ends of both lists. What has no partner stays in its list."""
     while there and back:
         one, other = there.pop(), back.pop()
-        both = replace(one, count=min(one.count, other.count), weight=max(one.weight, other.weight))
+        both = replace(
+            one,
+            count=min(one.count, other.count),
+            weight=max(one.weight, other.weight),
+            slots=max(one.slots, other.slots),
+            gbps=max(one.gbps or 0, other.gbps or 0) or None,
+            protection=max(one.protection, other.protection, key=_STRENGTH.index),
+        )
         yield _limited(both, other.max_hops, other.max_km)
         for side, demand in ((there, one), (back, other)):
             if demand.count > both.count:

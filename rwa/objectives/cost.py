@@ -20,14 +20,15 @@ class Cost(Goal):
         common = math.gcd(*costs) or 1
         self._steps, self.step = [cost // common for cost in costs], common * unit
         self.link_cost = np.array(costs, float) * unit.numerator / unit.denominator
-        self._base_value = self._total(problem.existing_load)
+        self._existing = problem.existing_load if self.per_slot else problem.existing_uses
+        self._base_value = self._total(self._existing)
 
     @property
     def base_value(self) -> float:
         return self._base_value
 
     def value(self, assignment: Any) -> float:
-        return self._total(self.problem.existing_load + self.problem.load(assignment))
+        return self._total(self._existing + self.problem.load(assignment, self.per_slot))
 
     def _total(self, load: np.ndarray) -> float:
         return as_number(sum(map(mul, self._steps, load.tolist())) * self.step)
@@ -36,5 +37,5 @@ class Cost(Goal):
         requests, offered = self.problem.demands.requests, float(np.sum(prices * self.capacity()))
         if np.sum(requests * cheapest(prices)) > offered * (1 + 1e-8):
             return math.inf
-        spent = np.sum(requests * cheapest(prices + np.pad(self.link_cost, (0, len(prices) - len(self.link_cost)))))
+        spent = np.sum(requests * cheapest(prices, with_cost=True))
         return float(self.base_value + spent * (1 - 1e-14) - offered)

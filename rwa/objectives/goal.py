@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, ClassVar, Literal, Protocol
 
@@ -11,8 +10,10 @@ import numpy as np
 from rwa.model.plan import Plan
 from rwa.objectives.weights import Weights
 
-Cheapest = Callable[[np.ndarray], np.ndarray]
-"""From prices to the cost, by demand, of the cheapest way to serve one request."""
+
+class Cheapest(Protocol):
+    def __call__(self, prices: np.ndarray, with_cost: bool = False) -> np.ndarray:
+        """By demand, the cheapest way to serve one request under prices, and perhaps the objective's own cost."""
 
 
 class Situation(Protocol):
@@ -25,6 +26,7 @@ class Situation(Protocol):
     weights: Weights
     kept: np.ndarray
     existing_load: np.ndarray
+    existing_uses: np.ndarray
     highest_existing: int
 
     @property
@@ -32,7 +34,7 @@ class Situation(Protocol):
 
     def room(self, wavelengths: int) -> np.ndarray: ...
 
-    def load(self, assignment: Any) -> np.ndarray: ...
+    def load(self, assignment: Any, per_slot: bool = True) -> np.ndarray: ...
 
 
 class Goal:
@@ -46,6 +48,8 @@ class Goal:
     """Whether the number of wavelengths is the value, and so not given."""
     limits_load: ClassVar[bool] = False
     """Whether the value limits each link's load."""
+    per_slot: ClassVar[bool] = True
+    """Whether `link_cost` is paid for each slot of a lightpath, and not once."""
     needs_lengths: ClassVar[bool] = False
     ability: ClassVar[str | None] = None
     """What a plugin must declare to be handed this objective, if the first release did not have it."""

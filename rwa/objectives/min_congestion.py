@@ -6,7 +6,7 @@ import numpy as np
 
 from rwa.model.plan import Plan
 from rwa.objectives.level import Level
-from rwa.objectives.wording import all_carried, counted
+from rwa.objectives.wording import all_carried, counted, unit_of
 
 
 class MinCongestion(Level):
@@ -27,4 +27,5 @@ class MinCongestion(Level):
 
     @staticmethod
     def result(plan: Plan) -> str:
-        return f"{all_carried(plan)}, with at most {counted(plan.value, 'lightpath')} on a fibre"
+        unit = "slot" if unit_of(plan) == "slot" else "lightpath"
+        return f"{all_carried(plan)}, with at most {counted(plan.value, unit)} on a fibre"

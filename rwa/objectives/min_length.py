@@ -15,6 +15,7 @@ _MM_PER_KM = 10**6
 class MinLength(Cost):
     """Lengths count in whole millimetres. A duplex lightpath counts once, with the mean of its two ways."""
 
+    per_slot = False
     needs_lengths = True
     ability = "min-length"
 

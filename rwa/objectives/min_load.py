@@ -5,7 +5,7 @@ from fractions import Fraction
 from rwa.model.plan import Plan
 from rwa.objectives.cost import Cost
 from rwa.objectives.goal import Situation
-from rwa.objectives.wording import all_carried, counted
+from rwa.objectives.wording import all_carried, counted, unit_of
 
 
 class MinLoad(Cost):
@@ -14,4 +14,4 @@ class MinLoad(Cost):
 
     @staticmethod
     def result(plan: Plan) -> str:
-        return f"{all_carried(plan)}, using {counted(plan.value, 'fibre-wavelength')}"
+        return f"{all_carried(plan)}, using {counted(plan.value, 'fibre-' + unit_of(plan))}"

@@ -1,6 +1,7 @@
 """Figures in words."""
 
 from rwa.model.plan import Plan
+from rwa.model.versions import new_features
 
 
 def figure(value: float) -> str:
@@ -11,8 +12,13 @@ def counted(count: float, noun: str) -> str:
     return f"{figure(count)} {noun}{'s' * (count != 1)}"
 
 
+def unit_of(plan: Plan) -> str:
+    """What the spectrum is counted in."""
+    return "slot" if plan.instance.modes or "widths" in new_features(plan.instance) else "wavelength"
+
+
 def on_wavelengths(plan: Plan) -> str:
-    return f"on {counted(plan.wavelengths, 'wavelength')}"
+    return f"on {counted(plan.wavelengths, unit_of(plan))}"
 
 
 def all_carried(plan: Plan) -> str:

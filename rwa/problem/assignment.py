@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,10 @@ class Assignment:
             np.array([len(route) for _, _, route in listed], np.int32),
             np.array([arc for _, _, route in listed for arc in route], np.int32),
         )
+
+    def renumbered(self, demand: np.ndarray) -> Assignment:
+        """With a new demand for each lightpath."""
+        return replace(self, demand=demand.astype(np.int32))
 
     @staticmethod
     def places(rows: np.ndarray, hops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -44,7 +44,7 @@ class Hubs:
     def by_node(self, prices: np.ndarray) -> np.ndarray:
         """The hubs' part of prices by resource."""
         found = np.zeros(len(self.number))
-        found[self.nodes] = prices[len(self._ends) :]
+        found[self.nodes] = prices[len(self._ends) :][: len(self)]
         return found
 
     def spread(self, prices: np.ndarray) -> np.ndarray:
@@ -52,4 +52,8 @@ class Hubs:
 
         A route then pays once for each node that it passes, and half for each of its own ends.
         """
-        return prices[: len(self._ends)] + self.by_node(prices)[self._ends].sum(axis=1) / 2 if len(self) else prices
+        return (
+            prices[: len(self._ends)] + self.by_node(prices)[self._ends].sum(axis=1) / 2
+            if len(self)
+            else prices[: len(self._ends)]
+        )

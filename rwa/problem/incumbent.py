@@ -2,10 +2,12 @@
 
 import math
 import threading
+from typing import Any
 
 from rwa.base.stop import Stop
 from rwa.model.plan import Milestone
 from rwa.problem.assignment import Assignment
+from rwa.problem.placement import Placement
 from rwa.problem.problem import Problem
 
 CERTIFICATE, NODE_PRICES = "certificate", "node prices"
@@ -18,18 +20,18 @@ class Incumbent:
 
     def __init__(self, problem: Problem, stop: Stop, gap: float | None = 0) -> None:
         self.problem, self.stop = problem, stop
-        self.best: Assignment | None = None
+        self.best: Any = None
         self.value = -math.inf if problem.maximising else math.inf
         self.bound = problem.goal.trivial_bound
         self.proof = CERTIFICATE
         self.phase = "starting"
-        self.start: Assignment | None = None
+        self.start: Any = None
         """Lightpaths for the search to go on from."""
         self.history: list[Milestone] = []
         self._gap = gap
         self._lock = threading.Lock()
 
-    def offer(self, assignment: Assignment) -> bool:
+    def offer(self, assignment: Assignment | Placement) -> bool:
         """Keep these lightpaths if they are the best plan so far."""
         problem = self.problem
         if not problem.maximising and len(assignment) < problem.requests:

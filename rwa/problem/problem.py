@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,6 +53,11 @@ class Problem:
     a channel being one wavelength on one link. Existing lightpaths are taken off their demands, and demands
     with no route within reach are left out.
     """
+
+    widest: Any = 1
+    """By demand, the most slots that one of its lightpaths can take."""
+    flexible = False
+    """Whether a request may take more than one wavelength on one route."""
 
     def __init__(
         self, instance: Instance, objective: Objective, existing: Sequence[Lightpath] = (), stop: Stop | None = None
@@ -101,12 +106,14 @@ class Problem:
 
     def _close_channels(self) -> None:
         link_of = {fibre: arc >> self.graph.shift for arc, fibre in enumerate(self.fibres.tolist())}
-        taken = [(link_of[fibre], path.wavelength - 1) for path in self.existing for fibre in path.fibres]
+        hops = [(link_of[fibre], path) for path in self.existing for fibre in path.fibres]
+        taken = [(link, path.wavelength - 1 + slot) for link, path in hops for slot in range(path.slots)]
+        self.existing_uses = np.bincount(np.array([link for link, _ in hops], np.int64), minlength=self.links)
         reserved = [(link, w - 1) for fibre, link in link_of.items() for w in self.instance.fibres[fibre].unavailable]
         self.closed = np.unique(np.array(taken + reserved, np.int64).reshape(-1, 2), axis=0)
         """Rows of (link, wavelength)."""
         self.existing_load = np.bincount(np.array([link for link, _ in taken], np.int64), minlength=self.links)
-        self.highest_existing = max((path.wavelength for path in self.existing), default=0)
+        self.highest_existing = max((path.wavelength + path.slots - 1 for path in self.existing), default=0)
 
     def _list_demands(self, stop: Stop | None) -> None:
         listed = self.instance.demands
@@ -124,6 +131,10 @@ class Problem:
         """By demand, its position in `instance.demands`."""
         self.unroutable = np.sort(order[~routable])
         self.fewest_hops = hops[routable].astype(np.int64)
+        self._count(kept)
+
+    def _count(self, kept: np.ndarray) -> None:
+        listed = self.instance.demands
         pairs = Counter((demand.source, demand.target) for demand in listed)
         self.shared_pairs = {pair for pair, count in pairs.items() if count > 1}
         """Those with several demands."""
@@ -238,17 +249,17 @@ class Problem:
         by_node = self.hubs.by_node(prices)
         return (by_node[self.demands.source] + by_node[self.demands.target]) / 2
 
-    def cheapest(self, prices: np.ndarray, stop: Stop | None = None) -> np.ndarray:
-        """By demand, the cost of its cheapest way under prices by resource."""
-        cost = self.hubs.spread(prices)
+    def cheapest(self, prices: np.ndarray, with_cost: bool = False, stop: Stop | None = None) -> np.ndarray:
+        """By demand, its cheapest way under prices by resource, and perhaps the objective's own `link_cost`."""
+        cost = self.hubs.spread(prices) + self.link_cost * with_cost
         uniform = (cost == (highest := cost.max(initial=0))).all()
         return (highest * self.fewest_hops if uniform else self.ways.costs(cost, stop)) - self.end_prices(prices)
 
-    def load(self, assignment: Assignment) -> np.ndarray:
-        """By link, the channels that these lightpaths take."""
+    def load(self, assignment: Any, per_slot: bool = True) -> np.ndarray:
+        """By link, the channels that these lightpaths take; or else how many they are."""
         return np.bincount(self.links_of(assignment.arcs), minlength=self.links)
 
-    def value(self, assignment: Assignment) -> float:
+    def value(self, assignment: Any) -> float:
         """The objective value of these lightpaths together with the existing ones."""
         return self.goal.value(assignment)
 
@@ -269,3 +280,10 @@ class Problem:
         """Whether `value` beats `other` by more than rounding error."""
         lead = value - other if self.maximising else other - value
         return lead > (self.step / 2 if math.isfinite(value) else 0)
+
+
+def is_flexible(instance: Instance, existing: Sequence[Lightpath]) -> bool:
+    several = len(numbers := [path.request for path in existing if path.request is not None]) > len(set(numbers))
+    return (
+        several or any(path.slots > 1 for path in existing) or not all(demand.is_plain for demand in instance.demands)
+    )

@@ -9,7 +9,8 @@ import numpy as np
 
 from rwa.model.instance import reverse_fibres
 from rwa.model.plan import Plan
-from rwa.report import words
+from rwa.objectives.wording import unit_of
+from rwa.report import equipment, words
 from rwa.report.layout import WIDTH, layout
 
 # One hue from light to dark reads the same with every kind of colour vision; orange contrasts with it in all of them.
@@ -29,6 +30,7 @@ def network_map(plan: Plan) -> dict[str, Any]:
     if instance.duplex:
         marked |= {back for at, back in enumerate(reverse_fibres(instance.fibres)) if at in marked and back is not None}
 
+    unit, widest = unit_of(plan), equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else None
     fibres, lanes = [], Counter[tuple[str, str]]()
     for at, (fibre, load) in enumerate(zip(instance.fibres, words.loads(plan), strict=True)):
         start, end = points[number[fibre.source]], points[number[fibre.target]]
@@ -41,7 +43,8 @@ def network_map(plan: Plan) -> dict[str, Any]:
                 "id": at,
                 "path": "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*(start + right), *(end + right)),
                 "colour": LOAD_COLOURS[min(int(share * 4), 4)] if load else UNUSED_COLOUR,
-                "title": f"{fibre.source} > {fibre.target}: {load} of {plan.wavelengths} wavelengths",
+                "title": f"{fibre.source} > {fibre.target}: {load} of {plan.wavelengths} {unit}s"
+                + (f", widest free block {widest[at]}" if widest else ""),
                 "marked": at in marked,
                 "load": load,
             }
@@ -49,9 +52,17 @@ def network_map(plan: Plan) -> dict[str, Any]:
 
     urgent = {end for at in marked for end in (instance.fibres[at].source, instance.fibres[at].target)}
     sites = {entry.name for entry in words.bottleneck_sites(plan)[:MARKED]}
+    by_site = equipment.regenerators(plan)
     urgent |= sites
     nodes = [
-        {"name": node.id, "marked": node.id in sites, "x": round(x, 1), "y": round(y, 1)}
+        {
+            "name": node.id,
+            "place": node.place or node.id,
+            "regenerators": by_site[node.id],
+            "marked": node.id in sites,
+            "x": round(x, 1),
+            "y": round(y, 1),
+        }
         for node, (x, y) in zip(instance.nodes, points.tolist(), strict=True)
     ]
     _label(sorted(nodes, key=lambda node: node["name"] not in urgent), font, stroke + 3)
@@ -65,6 +76,7 @@ def network_map(plan: Plan) -> dict[str, Any]:
         "nodes": nodes,
         "kind": kind,
         "key": key,
+        "any_regenerators": bool(by_site),
         "any_marked": bool(marked or sites),
         **sizes,
     }
@@ -76,7 +88,7 @@ def _label(nodes: list[dict[str, Any]], font: float, gap: float) -> None:
     for node in nodes:
         taken[int(node["y"] // 20)].append((node["x"] - 3, node["y"] - 3, node["x"] + 3, node["y"] + 3))
     for node in nodes[:1500]:
-        name, x, y = node["name"], node["x"], node["y"]
+        name, x, y = node["place"], node["x"], node["y"]
         text = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "\u2026"
         width = 0.58 * font * len(text)
         for left, top in (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -11,10 +11,12 @@ import jinja2
 from markupsafe import Markup
 
 from rwa.base.errors import InputError
-from rwa.model.plan import Plan
+from rwa.model.plan import Lightpath, Plan
 from rwa.model.points import SweepPoint, heading
-from rwa.objectives.wording import figure
-from rwa.report import charts, drawing, words
+from rwa.model.requests import requests_in
+from rwa.objectives.wording import figure, unit_of
+from rwa.report import charts, drawing, equipment, words
+from rwa.report.failures import failures_of
 from rwa.report.lengths import lengths_in_words
 from rwa.report.tables import length_km
 from rwa.verification import verdict_on
@@ -57,7 +59,12 @@ def plan_page(plan: Plan) -> str:
         map=drawing.network_map(plan),
         bottlenecks=words.bottlenecks(plan),
         sites=words.bottleneck_sites(plan),
-        lengths=lengths_in_words(plan),
+        sentences=[
+            *filter(None, [lengths_in_words(plan)]),
+            *equipment.in_words(plan),
+            *equipment.repair_in_words(plan)[:1],
+        ],
+        lists=_lists(plan),
         marked=drawing.MARKED,
         chart=charts.progress_chart(plan),
         data=_script_data(plan),
@@ -88,18 +95,54 @@ def _check_drawable(plan: Plan) -> None:
             raise InputError(f"lightpath {number} names a fibre that the network does not have")
 
 
+def _lists(plan: Plan) -> dict[tuple[str, str], list[tuple[str, int]]]:
+    names, fibres = equipment.place_names(plan), plan.instance.fibres
+    widest = equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else []
+    by_fibre = (
+        (f"{names[fibre.source]} > {names[fibre.target]}", free) for fibre, free in zip(fibres, widest, strict=False)
+    )
+    lists = {
+        ("Mode", "Transponders"): equipment.transponders(plan).most_common(),
+        ("Site", "Regenerations"): [(names[site], count) for site, count in equipment.regenerators(plan).most_common()],
+        ("Fibre", "Widest free block"): sorted(by_fibre, key=lambda entry: entry[1]),
+    }
+    return {heading: rows for heading, rows in lists.items() if rows}
+
+
+def _columns(plan: Plan) -> dict[str, Callable[[Lightpath], Any]]:
+    """The further columns of the list of lightpaths."""
+    grid, columns = plan.instance.grid, dict[str, Callable[[Lightpath], Any]]()
+    if grid:
+        columns["THz"] = lambda path: grid.centre_thz(path.wavelength, path.slots)
+    if grid and grid.channel(1).startswith(("C", "H")):
+        columns["Channel"] = lambda path: grid.channel(path.wavelength, path.slots)
+    if plan.instance.modes:
+        columns["Mode"] = lambda path: path.mode
+    if any(mode.signal for mode in plan.instance.modes):
+        columns["Margin dB"] = lambda path: path.margin_db
+    return columns
+
+
 def _script_data(plan: Plan) -> dict[str, Any]:
     """Numbers in place of names keep a page of 10,000 lightpaths small."""
     number = {node.id: at for at, node in enumerate(plan.instance.nodes)}
+    columns = _columns(plan)
+    request = {at: n for n, routes in enumerate(requests_in(plan.lightpaths)) for route in routes for at in route}
     reasons = {reason: at for at, reason in enumerate(dict.fromkeys(entry.reason for entry in plan.blocked))}
     return {
         "wavelengths": plan.wavelengths,
-        "nodes": list(number),
+        "unit": unit_of(plan),
+        "nodes": list(equipment.place_names(plan).values()),
         "fibres": [[number[fibre.source], number[fibre.target], fibre.unavailable] for fibre in plan.instance.fibres],
+        "widest": equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else None,
+        "columns": list(columns),
         "lightpaths": [
-            [path.wavelength, len(path.fibres), taken, int(path.existing), length_km(plan, path)]
-            for path, taken in zip(plan.lightpaths, words.fibres_taken(plan), strict=True)
+            [path.wavelength, len(path.fibres), taken, int(path.existing), length_km(plan, path), request[at]]
+            + [path.slots, int(path.role == "backup"), *(cell(path) for cell in columns.values())]
+            * bool(path.role or columns)
+            for at, (path, taken) in enumerate(zip(plan.lightpaths, words.fibres_taken(plan), strict=True))
         ],
+        "failures": [[f.kind, f.name, f.lost, f.ending_there, f.survived, f.fibres] for f in failures_of(plan)],
         "reasons": list(reasons),
         "blocked": [[entry.source, entry.target, entry.count, reasons[entry.reason]] for entry in plan.blocked],
     }

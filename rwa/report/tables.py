@@ -8,7 +8,8 @@ from typing import Any
 
 from rwa.model.plan import Lightpath, Plan
 from rwa.model.points import SweepPoint
-from rwa.report import words
+from rwa.model.versions import plan_version
+from rwa.report import equipment, words
 from rwa.report.cells import as_text
 from rwa.report.lengths import lengths_in_words
 from rwa.report.workbook import workbook_of
@@ -21,12 +22,36 @@ def length_km(plan: Plan, path: Lightpath) -> float | None:
 
 
 def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
-    duplex = plan.instance.duplex
-    yield ["source", "target", "wavelength", "hops", "length_km", "existing", "nodes", "fibres", *["duplex"] * duplex]
+    duplex, grid = plan.instance.duplex, plan.instance.grid
+    stated = ["slots", "mode", "request", "role", "margin_db"] * (plan_version(plan) > 1)
+    further = [*stated, *["centre_thz", "itu_name"] * bool(grid)]
+    yield [
+        "source",
+        "target",
+        "wavelength",
+        "hops",
+        "length_km",
+        "existing",
+        "nodes",
+        "fibres",
+        *["duplex"] * duplex,
+        *further,
+    ]
     for path in plan.lightpaths:
         figures = [path.wavelength, len(path.fibres), length_km(plan, path), int(path.existing)]
+        place = (
+            (grid.centre_thz(path.wavelength, path.slots), grid.channel(path.wavelength, path.slots)) if grid else ()
+        )
         route = [" > ".join(path.nodes), " ".join(map(str, path.fibres))]
-        yield [path.source, path.target, *figures, *route, *[1] * duplex]
+        yield [
+            path.source,
+            path.target,
+            *figures,
+            *route,
+            *[1] * duplex,
+            *(getattr(path, name) for name in stated),
+            *place,
+        ]
 
 
 def _summary_rows(plan: Plan) -> list[list[Any]]:
@@ -37,6 +62,7 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
         ["result", words.result(plan)],
         ["proof", words.proof(plan, verdict)],
         ["routes", lengths_in_words(plan)],
+        *(["also", sentence] for sentence in [*equipment.in_words(plan), *equipment.repair_in_words(plan, 1000)]),
         ["status", words.standing(plan, verdict)],
         ["objective", str(plan.objective)],
         *([name, getattr(plan, name)] for name in ("value", "bound", "gap", "wavelengths", "seconds")),
@@ -47,12 +73,22 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
 
 
 def _load_rows(plan: Plan) -> Iterator[list[Any]]:
-    yield ["fibre", "source", "target", "length_km", "used", "unavailable", "free", "price"]
-    prices = words.fibre_prices(plan)
+    yield ["fibre", "source", "target", "length_km", "used", "unavailable", "free", "price", "widest_free_block"]
+    prices, widest = words.fibre_prices(plan), equipment.widest_free_blocks(plan)
     for at, (fibre, load) in enumerate(zip(plan.instance.fibres, words.loads(plan), strict=True)):
         closed = sum(wavelength <= plan.wavelengths for wavelength in fibre.unavailable)
         price = round(prices[at], 6) if at < len(prices) else None
-        yield [at, fibre.source, fibre.target, fibre.length_km, load, closed, plan.wavelengths - load - closed, price]
+        yield [
+            at,
+            fibre.source,
+            fibre.target,
+            fibre.length_km,
+            load,
+            closed,
+            plan.wavelengths - load - closed,
+            price,
+            widest[at],
+        ]
 
 
 def _blocked_rows(plan: Plan) -> Iterator[list[Any]]:
@@ -72,7 +108,10 @@ def plan_workbook(plan: Plan) -> bytes:
         "Fibre loads": _load_rows,
         "Blocked": _blocked_rows,
     }
-    return workbook_of({title: rows(plan) for title, rows in sheets.items()})
+    content = {title: rows(plan) for title, rows in sheets.items()}
+    if by_site := equipment.regenerators(plan):
+        content["Regenerators"] = [["site", "regenerations"], *map(list, by_site.most_common())]
+    return workbook_of(content)
 
 
 def sweep_workbook(points: Sequence[SweepPoint]) -> bytes:

@@ -61,11 +61,11 @@ def fibres_taken(plan: Plan) -> list[tuple[int, ...]]:
 
 
 def loads(plan: Plan) -> list[int]:
-    """By fibre, its lightpaths."""
+    """By fibre, the wavelengths or slots that are lit."""
     load = [0] * len(plan.instance.fibres)
-    for taken in fibres_taken(plan):
+    for path, taken in zip(plan.lightpaths, fibres_taken(plan), strict=True):
         for fibre in taken:
-            load[fibre] += 1
+            load[fibre] += path.slots
     return load
 
 

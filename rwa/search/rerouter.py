@@ -19,9 +19,9 @@ from rwa.search.corridors import corridors_for
 from rwa.search.costs import costs_for, tempered
 from rwa.search.tuning import HOLD, LEARNING, Tuning
 
-_NO_LIMIT = 2**31 - 1
+NO_LIMIT = 2**31 - 1
 _CACHED_CHANNELS = 1_000_000
-_SLICE_WORK = 2_000_000
+SLICE_WORK = 2_000_000
 """Vector steps in one call of the kernel: some milliseconds, so that a stop is noticed soon."""
 
 
@@ -38,8 +38,20 @@ class Rerouter:
         self.greedy_from = -1
         self._scale = 1.0
         self.demands = problem.demands._replace(weight=tempered(problem, problem.demands.weight))
-        count, links = len(problem.demands.source), problem.links
+        count = len(problem.demands.source)
         demand = np.repeat(np.arange(count, dtype=np.int32), problem.demands.requests)
+        self._allocate(demand, seed)
+        self._counters = self.requests.counters[0]
+        self.costs = DemandCosts(
+            hold=np.zeros(count), gain=np.zeros(count), least_cost=np.zeros(count), wide_credit=np.zeros(count, np.int8)
+        )
+        self.corridors = Corridors(np.zeros(count + 1, np.int64), np.empty(0, np.int64))
+        self._scratch = scratch_for(problem.graph)
+        self.resize(wavelengths)
+        self.wait(np.ones(len(demand), bool))
+
+    def _allocate(self, demand: np.ndarray, seed: tuple[int, ...]) -> None:
+        problem, links = self.problem, self.problem.links
         self.requests = Requests(
             demand=demand,
             wavelength=np.zeros_like(demand),
@@ -52,7 +64,6 @@ class Rerouter:
             counters=np.zeros(1, occupancy.COUNTERS),
             stream=seeded(*seed),
         )
-        self._counters = self.requests.counters[0]
         self.channels = Channels(
             history=lanes.aligned(links, 0, 0),
             hold=lanes.aligned(links, 0, 0),
@@ -60,15 +71,8 @@ class Rerouter:
             length=np.ones(links, np.uint16),
             toll=np.ones(links, np.uint16),
             load=np.zeros(links, np.int32),
-            limit=np.full(links, _NO_LIMIT, np.int32),
+            limit=np.full(links, NO_LIMIT, np.int32),
         )
-        self.costs = DemandCosts(
-            hold=np.zeros(count), gain=np.zeros(count), least_cost=np.zeros(count), wide_credit=np.zeros(count, np.int8)
-        )
-        self.corridors = Corridors(np.zeros(count + 1, np.int64), np.empty(0, np.int64))
-        self._scratch = scratch_for(problem.graph)
-        self.resize(wavelengths)
-        self.wait(np.ones(len(demand), bool))
 
     @property
     def state(self) -> SearchState:
@@ -113,17 +117,33 @@ class Rerouter:
 
     def resize(self, wavelengths: int) -> None:
         """Change the number of wavelengths. Lightpaths on those that go join the queue."""
-        problem, old = self.problem, self.channels
         if wavelengths < self.wavelengths:
-            self.rip_up(self.requests.wavelength >= wavelengths)
-        kept, columns = min(wavelengths, self.wavelengths), -(-wavelengths // lanes.WIDTH) * lanes.WIDTH
-        closed = ~problem.open_channels(wavelengths)
-        history, hold = lanes.aligned(problem.links, columns, lanes.CLOSED), lanes.aligned(problem.links, columns, 0)
-        owner = np.full((problem.links, columns), occupancy.FREE, np.int32)
-        history[:, :wavelengths] = closed * np.uint16(lanes.CLOSED)
-        for new, before in ((history, old.history), (hold, old.hold), (owner, old.owner)):
-            new[:, :kept] = before[:, :kept]
-        self.channels, self.wavelengths = old._replace(history=history, hold=hold, owner=owner), wavelengths
+            self.rip_up(self._above(wavelengths))
+        old, kept, columns = (
+            self.channels,
+            min(wavelengths, self.wavelengths),
+            -(-wavelengths // lanes.WIDTH) * lanes.WIDTH,
+        )
+        rows, closed = len(old.load), ~self._open(wavelengths)
+        new = {name: lanes.aligned(rows, columns, 0) for name in old._fields if name.endswith("hold")}
+        new |= {
+            "history": lanes.aligned(rows, columns, lanes.CLOSED),
+            "owner": np.full((rows, columns), occupancy.FREE, np.int32),
+        }
+        new["history"][:, :wavelengths] = closed * np.uint16(lanes.CLOSED)
+        for name, array in new.items():
+            array[:, :kept] = getattr(old, name)[:, :kept]
+        self.channels, self.wavelengths = old._replace(**new), wavelengths
+        self._make_room(columns)
+
+    def _open(self, wavelengths: int) -> np.ndarray:
+        return self.problem.open_channels(wavelengths)
+
+    def _above(self, wavelengths: int) -> np.ndarray:
+        return self.requests.wavelength >= wavelengths
+
+    def _make_room(self, columns: int) -> None:
+        problem, history = self.problem, self.channels.history
         if self.greedy_from < 0:
             # Beyond the processor's cache a move costs what it reads, so it reads less.
             self.window = WINDOW if history.size < _CACHED_CHANNELS else 2 * lanes.WIDTH
@@ -154,7 +174,7 @@ class Rerouter:
     def forget(self) -> None:
         """Clear the history and the rip-up counts."""
         self.requests.ripups[:] = 0
-        usable = self.problem.open_channels(self.wavelengths) & (self.channels.limit > 0)[:, None]
+        usable = self._open(self.wavelengths) & (self.channels.limit > 0)[:, None]
         self.channels.history[:, : self.wavelengths] = ~usable * np.uint16(lanes.CLOSED)
 
     def rip_up(self, chosen: np.ndarray) -> None:
@@ -202,11 +222,12 @@ class Rerouter:
         place_all(self.state, self._settings(), chosen)
         self.wait(np.ones(len(requests.demand), bool))
 
-    def lengths(self, length: np.ndarray) -> np.ndarray:
-        """By request, the length of its route under a length per link."""
+    def detours(self, least: np.ndarray) -> np.ndarray:
+        """By request, whether its route costs the objective more than the `least` that its demand could."""
         requests = self.requests
         taken = np.arange(longest := requests.hops.max()) < requests.hops[:, None]
-        return (length[self.problem.links_of(requests.route[:, :longest])] * taken).sum(axis=1)
+        cost = (self.problem.link_cost[self.problem.links_of(requests.route[:, :longest])] * taken).sum(axis=1)
+        return cost > least[requests.demand] * (1 + 1e-9)
 
     def snapshot(self) -> Assignment:
         """The placed lightpaths."""
@@ -220,7 +241,7 @@ class Rerouter:
     def advance(self, most: int = 1 << 30) -> bool:
         """Make one slice of at most `most` moves. Returns whether any request still waits."""
         self.stop.check()
-        reroute(self.state, self._settings(), most, _SLICE_WORK)
+        reroute(self.state, self._settings(), most, SLICE_WORK)
         return self.waiting > 0
 
     def _settings(self) -> MoveSettings:

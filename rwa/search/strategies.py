@@ -12,10 +12,10 @@ from rwa.kernels.scan import WINDOW
 from rwa.problem import Assignment
 from rwa.problem.incumbent import Incumbent
 from rwa.search.costs import typical_price
+from rwa.search.kits import kit_for
 from rwa.search.portfolio import Portfolio
 from rwa.search.rerouter import Rerouter
-from rwa.search.straightening import Straightener
-from rwa.search.tuning import CARRY_ALL, CHOOSE, GENTLE, LEARNING, Tuning
+from rwa.search.tuning import BLOCKS, GENTLE, LEARNING, Tuning, tunings_for
 
 _FIRST_EFFORT = 3
 """Moves per request in the first attempt. Every failure makes the next one longer, by `_GROWTH`."""
@@ -47,10 +47,12 @@ class Search:
         self.problem, self.incumbent, self.flow = incumbent.problem, incumbent, flow
         self.effort = float(_FIRST_EFFORT * max(self.problem.requests, 100))
         wavelengths = self.problem.useful_wavelengths if self.problem.wavelengths else max(int(incumbent.bound), 1)
-        self.rerouter = Rerouter(self.problem, wavelengths, (seed, thread), incumbent.stop)
+        self.rerouter: Rerouter = kit_for(self.problem).rerouter(
+            self.problem, wavelengths, (seed, thread), incumbent.stop
+        )
+        self._tunings = tunings_for(self.problem.flexible, self.problem.maximising)
         self._portfolio = Portfolio(
-            CHOOSE if self.problem.maximising else CARRY_ALL,
-            first=1 if self.problem.maximising and thread < 2 else thread + 1,
+            self._tunings.rivals, first=1 if self.problem.maximising and thread < 2 else thread + 1
         )
         self._work_per_move = self._progress_at = 0.0
         self._standing = (incumbent.value, incumbent.bound)
@@ -77,7 +79,7 @@ class Search:
         return self._clock - self._progress_at
 
     def _strategy(self) -> Iterator[None]:
-        self._guide()
+        self._guide(LEARNING if self.problem.goal.shape == "cost" else self._tunings.opening)
         if (start := self.incumbent.start) is not None:
             if self.problem.goal.counts_wavelengths:
                 self.rerouter.resize(max(int(self.problem.value(start)), 1))
@@ -110,11 +112,12 @@ class Search:
         problem, prices = self.problem, self.flow.best.by_resource
         if problem.goal.shape == "cost":
             # Here prices are in the objective's unit, so this share makes the lengths the reduced costs.
-            price = _PRICE_SHARE * typical_price(problem.hubs.spread(prices)) if prices.any() else 0
+            by_link = problem.hubs.spread(prices)
+            price = _PRICE_SHARE * typical_price(by_link) if by_link.any() else 0
             tuning = tuning._replace(route_priced=price / (price + (problem.link_cost.mean() or 1)))
         elif problem.goal.shape == "level" and tuning is LEARNING:
             # Where a few links are full and the rest have room, detours are nearly free.
-            mean_load = problem.demands.requests @ problem.fewest_hops / problem.links
+            mean_load = problem.demands.requests @ (problem.fewest_hops * problem.widest) / problem.links
             route_emphasis = float(np.clip(mean_load / max(self.incumbent.bound, 1) / _CROWDED, _LEAST_EMPHASIS, 1))
         self.rerouter.guide(prices, self.flow.routes, tuning._replace(route=tuning.route * route_emphasis))
 
@@ -127,7 +130,7 @@ class Search:
         self._work_per_move = self._work_per_move or self.rerouter.work / self.rerouter.moves
         tuning, leading = self._portfolio.next(score)
         self.effort *= _GROWTH**2 if leading else 1
-        if tuning is not LEARNING:
+        if tuning not in (LEARNING, BLOCKS):
             self.rerouter.forget()
         self._guide(tuning)
 
@@ -221,7 +224,7 @@ class Search:
         """Find a plan, then rip up detours; routes cost more while that goes well, and less while it does not."""
         problem, rerouter, route_emphasis = self.problem, self.rerouter, 1.0
         stop, limit = self.incumbent.stop, problem.capacity()
-        straightener = Straightener(problem, rerouter.wavelengths, problem.link_cost, limit, stop)
+        straightener = kit_for(problem).straightener(problem, rerouter.wavelengths, problem.link_cost, limit, stop)
         if problem.goal.most_load is not None:
             rerouter.limit_load(limit)
         while True:
@@ -229,7 +232,7 @@ class Search:
                 self.incumbent.offer(straight := straightener.straightened(rerouter.snapshot()))
                 rerouter.load(straight)
                 route_emphasis = min(route_emphasis * _EMPHASIS_UP, _EMPHASIS_RANGE[1])
-                detour = rerouter.lengths(problem.link_cost) > straightener.least[rerouter.requests.demand] * (1 + 1e-9)
+                detour = rerouter.detours(straightener.least)
                 rerouter.rip_up(detour | (rerouter.random.random(len(detour)) < _SHAKEN))
                 rerouter.forget()
             else:

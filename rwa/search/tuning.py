@@ -110,3 +110,49 @@ FIRST_PLAN = LEARNING._replace(route_priced=0, slack=1.1, fade=0, voluntary=0)
 
 GENTLE = LEARNING._replace(route=100, slack=3, rise=0, voluntary=0, hold_priced=0.1, ripup_growth=0)
 """No history: a request mostly rips up less than itself, so the queue only shrinks."""
+
+BLOCKS = LEARNING._replace(
+    hold_growth=0.81,
+    hold_priced=0.94,
+    route=680,
+    route_priced=0.9,
+    rise=18.6,
+    cooling=0.22,
+    fade=0.34,
+    ripup_growth=0.007,
+    forgetting=0.036,
+    voluntary=0.08,
+)
+"""For blocks of slots: detours are cheap, and holds follow the flow prices."""
+
+CHOOSING_BLOCKS = Tuning(
+    hold_growth=1.06,
+    hold_priced=0.506,
+    route=2180,
+    route_priced=0.984,
+    slack=0.282,
+    rise=25.9,
+    cooling=1.0,
+    fade=0.442,
+    ripup_growth=0.0148,
+    forgetting=0.00341,
+    voluntary=0.00668,
+    lead=0.0039,
+    rivals=2,
+    draws=5,
+    favour=-0.472,
+)
+
+
+class Tunings(NamedTuple):
+    opening: Tuning
+    """For the short attempts."""
+    rivals: tuple[Tuning, ...]
+
+
+def tunings_for(flexible: bool, maximising: bool) -> Tunings:
+    if not flexible:
+        return Tunings(LEARNING, CHOOSE if maximising else CARRY_ALL)
+    if maximising:
+        return Tunings(CHOOSING_BLOCKS, (LEARNING, CHOOSING_BLOCKS))
+    return Tunings(BLOCKS, (LEARNING, BLOCKS, PACKING))

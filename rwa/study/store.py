@@ -35,6 +35,7 @@ def digest(instance: Instance, options: dict[str, Any]) -> str:
         if isinstance(value, Plan)
         else value
         for name, value in options.items()
+        if (name, value) != ("formulation", "max-irc")  # it is what "auto" gives wherever it can be used
     }
     return hashlib.sha256(json.dumps([content, plain], sort_keys=True, default=vars).encode()).hexdigest()[:32]
 

@@ -13,7 +13,9 @@ from typing import Any
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
 from rwa.engine.options import Options, cores
+from rwa.files.design import Design
 from rwa.files.paths import InstanceOrPath, as_instance
+from rwa.files.reading import designed
 from rwa.model.instance import Instance
 from rwa.model.plan import Objective
 from rwa.model.points import SweepPoint, monotone
@@ -46,17 +48,20 @@ def sweep(
     With a `store` folder, finished points are saved there and, unless `fresh`, taken from there.
     `progress` is told the points done and the points in all.
     """
-    from rwa.engine import setup, warmup
+    from rwa.engine import rehearsals, setup, warmup
 
     counts = sorted({checks.whole(count, "-W (wavelengths)", least=1) for count in wavelengths})
     seeds = list(dict.fromkeys(checks.whole(seed, "a seed") for seed in seeds))
     listed = [networks] if isinstance(networks, Instance | str | PathLike) or callable(networks) else list(networks)
     limits.check(len(listed) * len(seeds) * len(counts), MOST_POINTS, "points")
+    design = Design(**{field.name: options.pop(field.name) for field in fields(Design) if field.name in options})
     options, saved = _checked(options), Store(None if store is None else Path(store))
 
-    jobs, keys = [], []
-    for name, seed, instance in _series(listed, seeds):
-        setup.as_solved(instance, Options(wavelengths=1, **options))
+    jobs, keys, flexible = [], [], False
+    for name, seed, instance in _series(listed, seeds, design):
+        flexible |= setup.task_of(
+            instance, Options(wavelengths=counts[-1] if counts else 1, **(options | dict[str, Any](existing=None)))
+        ).flexible
         blank = SweepPoint(name, seed, 0, "failed", weighted=any(demand.weight != 1 for demand in instance.demands))
         jobs += [executors.Job(instance, replace(blank, wavelengths=count), options) for count in counts]
         keys += [digest(instance, options)] * len(counts)
@@ -69,7 +74,7 @@ def sweep(
     if todo:
         pending = [jobs[at] for at in todo]
         if scheduler is None:
-            warmup.warm_up()
+            warmup.warm_up(parts=rehearsals.needed_for(jobs[0].instance) if flexible else rehearsals.FIXED_GRID)
             at_once = max(cores() // options.get("threads", 1), 1) if processes is None else processes
             results = executors.locally(pending, checks.whole(at_once, "--processes", least=1))
         else:
@@ -94,7 +99,7 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
     return {name: getattr(chosen, name) for name in options if getattr(chosen, name) != getattr(defaults, name)}
 
 
-def _series(networks: Sequence[Network], seeds: Sequence[int]) -> Iterable[tuple[str, int, Instance]]:
+def _series(networks: Sequence[Network], seeds: Sequence[int], design: Design) -> Iterable[tuple[str, int, Instance]]:
     names: dict[str, int] = {}
     for position, network in enumerate(networks):
         instances = map(network, seeds) if callable(network) else [as_instance(network)] * len(seeds)
@@ -104,4 +109,4 @@ def _series(networks: Sequence[Network], seeds: Sequence[int]) -> Iterable[tuple
                 if names.setdefault(instance.name, position) == position
                 else f"{instance.name} ({position + 1})"
             )
-            yield name, seed, replace(instance)  # a copy has no origin, which workers do not need
+            yield name, seed, replace(designed(instance, design))  # a copy has no origin, which workers do not need

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -28,13 +29,13 @@ class Verdict:
         return self.ok
 
 
-_QUICK_STEPS = 10_000_000
-"""Sources times fibres that compiled code searches in about half a second."""
+_STEPS_PER_SECOND = 20_000_000
+"""Sources times fibres that compiled code searches."""
 _PYTHON_STEP = 30
 
 
-def check(plan: Plan, quickly: bool = False) -> Verdict:
-    """Check everything. `quickly` leaves out searches of a network so large that they would hold up a stop."""
+def check(plan: Plan, seconds: float = math.inf) -> Verdict:
+    """Check everything, but for searches that would each take much longer than `seconds`, and so hold up a stop."""
     from rwa.verification.audit import Audit
     from rwa.verification.blocked import cause_faults
     from rwa.verification.certificate import certified_bound, price_faults
@@ -43,14 +44,14 @@ def check(plan: Plan, quickly: bool = False) -> Verdict:
     audit = Audit(plan)
     faults = [*audit.faults, *wavelength_faults(plan)] if audit.faults else []
     faults = faults or [*claim_faults(plan, audit), *wavelength_faults(plan), *price_faults(plan)]
-    if not faults and not (quickly and _steps_for_causes(plan) > _QUICK_STEPS):
+    if not faults and _steps_for_causes(plan) <= seconds * _STEPS_PER_SECOND:
         faults = list(cause_faults(plan, audit))
     if faults:
         return Verdict(tuple(faults))
     kept = sum(path.existing for path in plan.lightpaths)
     assumes = f"the existing lightpath{'s stay' if kept > 1 else ' stays'} in place" if kept else None
-    if quickly and _steps_for_bound(plan) > _QUICK_STEPS:
-        return Verdict((), None, "the network is too large to recompute the bound at once; rwa verify does", assumes)
+    if _steps_for_bound(plan) > seconds * _STEPS_PER_SECOND:
+        return Verdict((), None, "there was no time to recompute the bound; rwa verify does", assumes)
 
     def proves(exact: Fraction) -> bool:
         return exact == audit.value() if plan.bound == plan.value else not beats(plan, as_written(exact), plan.bound)
@@ -86,5 +87,10 @@ def _steps_for_bound(plan: Plan) -> int:
         blocked = {(entry.source, entry.target) for entry in plan.blocked}
         demands = [demand for demand in demands if (demand.source, demand.target) in blocked]
     limited = {(d.source, d.max_hops, d.max_km) for d in demands if d.max_hops or d.max_km}
+    if not all(demand.is_plain for demand in demands):
+        searches = len({d.source for d in demands}) * (1 + len(plan.instance.modes)) * 3 + sum(
+            bool(d.protection) for d in demands
+        )
+        return _PYTHON_STEP * searches * len(plan.instance.fibres) * (1 + bool(len(plan.certificate.node_prices)))
     each = _PYTHON_STEP if plan.objective == Objective.MIN_LENGTH else 1 + bool(len(plan.certificate.node_prices))
     return (each * len({demand.source for demand in demands}) + _PYTHON_STEP * len(limited)) * len(plan.instance.fibres)

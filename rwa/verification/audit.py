@@ -8,6 +8,7 @@ from fractions import Fraction
 from operator import mul
 
 from rwa.model.plan import Objective, Plan
+from rwa.verification.requests import Requests, is_flexible
 from rwa.verification.routes import Fault, Fibres, Routes
 from rwa.verification.service import Service
 from rwa.verification.spectrum import Spectrum
@@ -21,7 +22,8 @@ class Audit:
         self.routes = Routes(plan, self.fibres)
         self.faults = self._named(self.routes.faults())
         if not self.faults:
-            self.spectrum, self.service = Spectrum(plan, self.routes), Service(plan, self.routes)
+            self.spectrum = Spectrum(plan, self.routes)
+            self.service = (Requests if is_flexible(plan) else Service)(plan, self.routes)
             self.faults = self._named(self.spectrum.faults() + self.service.faults) or list(self.service.count_faults())
         self.weights = {weight: Fraction(repr(weight)) for weight in {d.weight for d in plan.instance.demands}}
         """Each weight as the decimal that was written."""
@@ -39,11 +41,14 @@ class Audit:
                     by_weight[demand.weight] += count
                 return sum((self.weights[weight] * count for weight, count in by_weight.items()), Fraction(0))
             case Objective.MIN_WAVELENGTHS:
-                return Fraction(int(self.spectrum.wavelength.max(initial=0)))
+                return Fraction(int(self.spectrum.highest.max(initial=0)))
             case Objective.MIN_CONGESTION:
                 return Fraction(int(self.spectrum.load().max(initial=0)))
         costs, per_unit = self.fibre_costs()
-        return Fraction(sum(map(mul, costs, self.spectrum.load().tolist())), per_unit)
+        return Fraction(
+            sum(map(mul, costs, self.spectrum.load(per_slot=self.plan.objective != Objective.MIN_LENGTH).tolist())),
+            per_unit,
+        )
 
     def fibre_costs(self) -> tuple[list[int], int]:
         """By fibre, what each wavelength lit on it adds to the value; and how many of those make one."""

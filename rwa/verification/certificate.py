@@ -16,7 +16,9 @@ import numpy as np
 
 from rwa.model.plan import Objective, Plan
 from rwa.verification.audit import Audit
-from rwa.verification.distances import distances
+from rwa.verification.chains import Costs
+from rwa.verification.matching import Savings, most_spared
+from rwa.verification.ways import ways_for
 
 
 def price_faults(plan: Plan) -> Iterator[str]:
@@ -63,27 +65,29 @@ class _Prices:
         weights = [whole[demand.weight] for demand in self.demands]
         paid = [
             weight if distance is None else min(weight, distance * scale)
-            for weight, distance in zip(weights, self._distances(self.prices), strict=True)
+            for weight, distance in zip(weights, self._distances(), strict=True)
         ]
         offered = sum(demand.count * weight for demand, weight in zip(self.demands, weights, strict=True))
         capacity = scale * self._offered(self.plan.wavelengths)
-        return Fraction(offered - self._needed(paid) + capacity, scale * self.unit)
+        return Fraction(offered - self._needed(paid, scale) + capacity, scale * self.unit)
 
     def least_cost(self) -> Fraction:
         costs, per_unit = self.audit.fibre_costs()
-        together = [price * per_unit + cost * self.unit for price, cost in zip(self.prices, costs, strict=True)]
-        new = self._needed(self._distances(together, per_unit)) - per_unit * self._offered(self.plan.wavelengths)
-        return (sum(map(mul, costs, self.in_service.tolist())) + max(Fraction(new, self.unit), Fraction(0))) / per_unit
+        per_slot = self.plan.objective != Objective.MIN_LENGTH
+        own = [cost * self.unit for cost in costs]
+        new = self._needed(self._distances(per_unit, own, per_slot)) - per_unit * self._offered(self.plan.wavelengths)
+        existing = sum(map(mul, costs, self.audit.spectrum.load(True, per_slot).tolist()))
+        return (existing + max(Fraction(new, self.unit), Fraction(0))) / per_unit
 
     def lowest_level(self) -> int:
         """The least value at which the capacity on offer is worth what the requests need."""
-        spectrum, needed = self.audit.spectrum, self._needed(self._distances(self.prices))
+        spectrum, needed = self.audit.spectrum, self._needed(self._distances())
         by_wavelengths = self.plan.objective == Objective.MIN_WAVELENGTHS
 
         def offered(level: int) -> int:
             return self._offered(level) if by_wavelengths else self._offered(self.plan.wavelengths, level)
 
-        lowest = int((spectrum.wavelength[spectrum.existing] if by_wavelengths else self.in_service).max(initial=0))
+        lowest = int((spectrum.highest[spectrum.existing] if by_wavelengths else self.in_service).max(initial=0))
         return lowest + bisect_left(range(lowest, int(self.audit.value())), needed, key=offered)
 
     def _offered(self, wavelengths: int, most_load: int | None = None) -> int:
@@ -108,56 +112,39 @@ class _Prices:
         np.add.at(passes, node, (cables[node] - closed) // 2 - cables[node] // 2)
         return passes.tolist()
 
-    def _distances(self, cost: Sequence[int], scale: int = 1) -> list[int | None]:
-        """`scale` is what the prices in `cost` were multiplied by."""
-        if self.plan.instance.duplex:
-            cost = [price + cost[twin] for price, twin in zip(cost, self.audit.fibres.twin.tolist(), strict=True)]
-        # A route pays each node that it enters, and is then refunded its target.
-        entering = [scale * price for price in self.node_prices] or [0] * len(self.audit.fibres.number)
-        cost = [price + entering[head] for price, head in zip(cost, self.audit.fibres.head.tolist(), strict=True)]
+    def _distances(self, scale: int = 1, own: Sequence[int] = (), per_slot: bool = True) -> list[int | None]:
+        """By demand, its cheapest way under the prices times `scale`, and the objective's `own` cost by fibre."""
+        fibres, nothing = self.audit.fibres, [0] * len(self.prices)
+        own = own or nothing
+        price = [scale * each + cost * per_slot for each, cost in zip(self.prices, own, strict=True)]
+        passing = [scale * each for each in self.node_prices] or [0] * len(fibres.number)
+        by_slot, by_lightpath = (self._both_ways(cost) for cost in (price, nothing if per_slot else own))
+        self._ways = ways_for(self.audit, Costs(by_slot, by_lightpath, passing))
         found: list[int | None] = [0] * len(self.demands)
-        # With no prices the only question is whether a route exists, and a lightpath answers it.
-        priced, served = any(cost), self.audit.service.served
+        # With no prices the only question is whether a way exists, and a request that is carried answers it.
+        priced, served = any(price) or any(own) or any(passing), self.audit.service.served
         asked = [at for at in range(len(found)) if priced or not served[at]]
-        for at, distance in zip(
-            asked, distances(self.audit.fibres, cost, [self.demands[at] for at in asked]), strict=True
-        ):
-            found[at] = (
-                None if distance is None else distance - entering[self.audit.fibres.number[self.demands[at].target]]
-            )
+        for at, distance in zip(asked, self._ways.cheapest(asked), strict=True):
+            found[at] = distance
         return found
 
-    def _needed(self, paid: Sequence[int | None]) -> int:
-        """What all requests pay, less the most that the lightpaths in service could spare them."""
+    def _both_ways(self, cost: Sequence[int]) -> Sequence[int]:
+        twins = self.audit.fibres.twin.tolist()
+        return (
+            [each + cost[twin] for each, twin in zip(cost, twins, strict=True)] if self.plan.instance.duplex else cost
+        )
+
+    def _needed(self, paid: Sequence[int | None], scale: int = 1) -> int:
+        """What all requests pay, less the most that those in service could spare them, whichever demands they serve.
+
+        `scale` is what `paid` has been multiplied by since the distances were found.
+        """
         each = [price or 0 for price in paid]
-        return sum(demand.count * price for demand, price in zip(self.demands, each, strict=True)) - self._spared(each)
-
-    def _spared(self, paid: Sequence[int]) -> int:
-        """A lightpath in service may serve any demand of its pair whose reach it fits, not only the one it names."""
-        audit, kinds = self.audit, defaultdict[frozenset[str], Counter[tuple[int, ...]]](Counter)
-        for at in np.flatnonzero(audit.spectrum.existing).tolist():
-            ends = self.plan.lightpaths[at].source, self.plan.lightpaths[at].target
-            ways = (ends, ends[::-1]) if self.plan.instance.duplex else (ends,)
-            candidates = sorted(position for way in ways for position in audit.service.of_pair.get(way, ()))
-            fitting = tuple(d for d in candidates if not audit.routes.beyond_reach(at, self.demands[d]))
-            kinds[frozenset(ends)][fitting] += 1
-        return sum(self._best_matching(lit, paid) for lit in kinds.values())
-
-    def _best_matching(self, lit: Counter[tuple[int, ...]], paid: Sequence[int]) -> int:
-        """`lit` counts lightpaths by the demands that they fit."""
-        if all(len(fitting) <= 1 for fitting in lit):
-            return sum(paid[d] * min(count, self.demands[d].count) for fitting, count in lit.items() for d in fitting)
-        import networkx as nx
-
-        graph: nx.DiGraph = nx.DiGraph()
-        graph.add_node("end", demand=lit.total())
-        for fitting, count in lit.items():
-            graph.add_node(fitting, demand=-count)
-            graph.add_edge(fitting, "end")
-            for position in fitting:
-                graph.add_edge(fitting, position)
-                graph.add_edge(position, "end", capacity=self.demands[position].count, weight=-paid[position])
-        return -nx.network_simplex(graph)[0]
+        lit: dict[frozenset[str], Counter[Savings]] = defaultdict(Counter)
+        for ends, completions in self._ways.in_service():
+            lit[frozenset(ends)][tuple((at, max(each[at] - scale * rest, 0)) for at, rest in completions)] += 1
+        spared = sum(most_spared(requests, self.demands) for requests in lit.values())
+        return sum(demand.count * price for demand, price in zip(self.demands, each, strict=True)) - spared
 
 
 def _fraction(price: float) -> Fraction:

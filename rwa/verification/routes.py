@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -27,13 +27,13 @@ class Fibres:
         self.tail = np.array([self.number[fibre.source] for fibre in instance.fibres], np.int64)
         self.head = np.array([self.number[fibre.target] for fibre in instance.fibres], np.int64)
         self.km = np.array([fibre.length_km or 0 for fibre in instance.fibres], float)
-        self.twin = self._partners() if instance.duplex else np.arange(len(self.km))
+        self.twin = self.partners() if instance.duplex else np.arange(len(self.km))
         """The fibre that is lit with this one: itself, or with duplex its reverse, and -1 where it has none."""
 
     def __len__(self) -> int:
         return len(self.km)
 
-    def _partners(self) -> np.ndarray:
+    def partners(self) -> np.ndarray:
         unpaired: dict[tuple[str, str], list[int]] = defaultdict(list)
         partner = np.full(len(self.km), -1)
         for position, fibre in enumerate(self.instance.fibres):
@@ -43,6 +43,16 @@ class Fibres:
             else:
                 unpaired[fibre.source, fibre.target].append(position)
         return partner
+
+    def beyond_reach(self, route: Sequence[int], demand: Demand) -> str | None:
+        """Why a route is too long for a demand, if it is."""
+        if demand.max_hops is not None and len(route) > demand.max_hops:
+            return f"its {len(route)} hops pass the limit of {demand.max_hops}"
+        if demand.max_km is not None:
+            for way, taken in (("", list(route)), (" on the way back", self.twin[list(route)])):
+                if (km := math.fsum(self.km[taken])) > demand.max_km * KM_TOLERANCE:
+                    return f"its {km:g} km{way} pass the limit of {demand.max_km:g} km"
+        return None
 
     def name(self, fibre: int) -> str:
         return f"fibre {fibre} ({self.instance.fibres[fibre].source} > {self.instance.fibres[fibre].target})"
@@ -86,12 +96,4 @@ class Routes:
             yield self.owner[hop], f"{fibres.name(self.fibre[hop])} has no reverse, which duplex needs"
 
     def beyond_reach(self, at: int, demand: Demand) -> str | None:
-        """Why a lightpath is too long for a demand, if it is."""
-        route = self.paths[at].fibres
-        if demand.max_hops is not None and len(route) > demand.max_hops:
-            return f"its {len(route)} hops pass the limit of {demand.max_hops}"
-        if demand.max_km is not None:
-            for way, taken in (("", list(route)), (" on the way back", self.fibres.twin[list(route)])):
-                if (km := math.fsum(self.fibres.km[taken])) > demand.max_km * KM_TOLERANCE:
-                    return f"its {km:g} km{way} pass the limit of {demand.max_km:g} km"
-        return None
+        return self.fibres.beyond_reach(self.paths[at].fibres, demand)

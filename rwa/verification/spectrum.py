@@ -26,7 +26,15 @@ class Spectrum:
         if plan.instance.duplex:
             self.fibre = np.concatenate([self.fibre, self.fibres.twin[self.fibre]])
             self.owner = np.concatenate([self.owner, self.owner])
-        self._taken = self.fibre * _STRIDE + self.wavelength[self.owner]
+        self.slots = np.array([path.slots for path in plan.lightpaths], np.int64)
+        self.highest = self.wavelength + self.slots - 1
+        widths = np.clip(self.slots, 1, limits.WIDTH)[self.owner]
+        self._offset = np.zeros(len(widths), np.int64)
+        """By channel taken, its place in its lightpath's block."""
+        if widths.max(initial=1) > 1:
+            self.fibre, self.owner = np.repeat(self.fibre, widths), np.repeat(self.owner, widths)
+            self._offset = np.arange(len(self.owner)) - np.repeat(np.cumsum(widths) - widths, widths)
+        self._taken = self.fibre * _STRIDE + self.wavelength[self.owner] + self._offset
         listed = [at * _STRIDE + w for at, fibre in enumerate(plan.instance.fibres) for w in fibre.unavailable]
         self._unavailable = np.array(listed, np.int64)
 
@@ -37,11 +45,13 @@ class Spectrum:
         highest = min(self.plan.wavelengths, _STRIDE - 1)
         for at in np.flatnonzero((self.wavelength < 1) | (self.wavelength > highest)).tolist():
             yield at, f"wavelength {self.wavelength[at]} is not between 1 and {highest}"
+        for at in np.flatnonzero((self.slots < 1) | (self.slots > limits.WIDTH) | (self.highest > highest)).tolist():
+            yield at, f"its {self.slots[at]} slots from {self.wavelength[at]} on do not lie between 1 and {highest}"
 
     def _unavailable_faults(self) -> Iterator[Fault]:
         for hop in np.flatnonzero(np.isin(self._taken, self._unavailable)):
             at = self.owner[hop]
-            yield at, f"wavelength {self.wavelength[at]} is unavailable on {self.fibres.name(self.fibre[hop])}"
+            yield at, f"wavelength {self._taken[hop] % _STRIDE} is unavailable on {self.fibres.name(self.fibre[hop])}"
 
     def _clashes(self) -> Iterator[Fault]:
         if np.diff(np.sort(self._taken)).all():
@@ -49,13 +59,15 @@ class Spectrum:
         order = np.lexsort((self.owner, self._taken))
         for place in np.flatnonzero(np.diff(self._taken[order]) == 0):
             other, at = self.owner[order[place : place + 2]]
-            where = f"wavelength {self.wavelength[at]} of {self.fibres.name(self.fibre[order[place]])}"
+            where = f"wavelength {self._taken[order[place]] % _STRIDE} of {self.fibres.name(self.fibre[order[place]])}"
             yield at, f"it clashes with lightpath {other} on {where}"
 
-    def load(self, existing_only: bool = False) -> np.ndarray:
-        """By fibre, the wavelengths that lightpaths take."""
-        counted = self.fibre[self.existing[self.owner]] if existing_only else self.fibre
-        return np.bincount(counted, minlength=len(self.fibres))
+    def load(self, existing_only: bool = False, per_slot: bool = True) -> np.ndarray:
+        """By fibre, the wavelengths that lightpaths take; or else how many lightpaths they are."""
+        counted = self.existing[self.owner] if existing_only else np.ones(len(self.owner), bool)
+        return np.bincount(
+            self.fibre[counted if per_slot else counted & (self._offset == 0)], minlength=len(self.fibres)
+        )
 
     def closed(self, existing_only: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """The fibre and wavelength of each channel that is taken or unavailable, each once."""

@@ -69,10 +69,12 @@ def batches(graph: Graph, demands: Demands, stop: Stop, effort: int = 1) -> Iter
         yield first, end
 
 
-def demands_of(instance: Instance, graph: Graph, listed: Sequence[Demand], requests: np.ndarray) -> Demands:
+def demands_of(
+    instance: Instance, graph: Graph, listed: Sequence[Demand], requests: np.ndarray, tables: bool = True
+) -> Demands:
     number = {node.id: position for position, node in enumerate(instance.nodes)}
     hops_to = km_to = np.empty((0, 0), np.float32)
-    limited = any(demand.max_hops or demand.max_km for demand in listed)
+    limited = tables and any(demand.max_hops or demand.max_km for demand in listed)
     if limited and len(number) * len(graph.tail) > LARGE:
         hops_to = km_to = np.zeros((len(number),) * 2, np.float32)
     elif limited:

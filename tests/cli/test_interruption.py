@@ -131,9 +131,9 @@ def test_the_kernel_cache_is_keyed_on_every_kernel_source(tmp_path):
 
 def test_a_kernel_missing_from_the_cache_is_compiled_aloud_and_saved(tmp_path):
     # The folder's own name is numba's to choose, so it is asked for.
-    ask = [sys.executable, "-c", "from rwa.kernels import jit, routes; print(jit.cache_folder())"]
+    ask = [sys.executable, "-c", "from rwa.kernels import jit, routes; print(jit.cache_folders()[0])"]
     env = {"NUMBA_CACHE_DIR": str(tmp_path)}
     folder = Path(subprocess.check_output(ask, env=os.environ | env, text=True).strip())
-    shutil.copytree(jit.cache_folder(), folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*list_routes*"))
+    shutil.copytree(jit.cache_folders()[0], folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*list_routes*"))
     said = ["compiling" in run("solve", EXAMPLES / "star.json", env=env).stderr for _ in range(2)]
     assert said == [True, False]

@@ -35,8 +35,8 @@ def test_any_mix_of_constraints_ends_at_the_true_optimum(objective, instance, ke
             continue
         plan = rwa.solve(instance, objective=objective, existing=existing, **options)
         assert (plan.value, plan.status) == (best, "optimal"), options
-        kept = [replace(path, existing=False) for path in plan.lightpaths if path.existing]
-        assert kept == list(existing.lightpaths)
+        kept = [(path.nodes, path.fibres, path.wavelength) for path in plan.lightpaths if path.existing]
+        assert kept == [(path.nodes, path.fibres, path.wavelength) for path in existing.lightpaths]
 
 
 @settings(max_examples=80)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from rwa import InputError
 from rwa.formats import Records, Source
-from rwa_formats.tables import demands, edges, lightpaths, links, matrices, settings, sheets, sites, whole
+from rwa_formats.tables import demands, edges, lightpaths, links, matrices, modes, settings, sheets, sites, whole
 from rwa_formats.tables.cells import Table
 from rwa_formats.tables.listing import NAME_THE_ENDS, Listing, quoted_headers
 from rwa_formats.tables.vocabulary import ROLES
@@ -19,6 +19,8 @@ def read_table(table: Table, source: Source) -> Records:
     records, listing = Records(), Listing.with_ends(table, source.columns)
     if "lightpaths" in source.wanted:
         _lightpaths(table, source, records)
+    elif "modes" in source.wanted:
+        _modes(table, source, records)
     elif listing and "record" in listing.roles:
         return whole.read(listing)
     elif source.network is not None:
@@ -41,7 +43,7 @@ def read_sheets(tables: Sequence[Table], source: Source) -> Records:
         with _naming(tables[0]):
             return read_table(tables[0], source)
     chosen = sheets.assign(tables, source.wanted, source.sheets, source.columns)
-    needed = next(role for role in ("links", "demands", "lightpaths") if role in source.wanted)
+    needed = next(role for role in ("links", "demands", "lightpaths", "modes") if role in source.wanted)
     if needed not in chosen:
         found = "; ".join(f"{table.sheet!r} has {quoted_headers(table)}" for table in tables[:20])
         as_traffic = "; if the workbook is traffic, pass it with --traffic" * (needed == "links")
@@ -49,6 +51,9 @@ def read_sheets(tables: Sequence[Table], source: Source) -> Records:
     records = Records()
     if "links" in chosen:
         _network(chosen, source, records)
+    if "modes" in chosen:
+        with _naming(chosen["modes"]):
+            _modes(chosen["modes"], source, records)
     if "demands" in chosen:
         with _naming(chosen["demands"]):
             _demands(chosen["demands"], source, records, source.network or [node.id for node in records.nodes])
@@ -96,6 +101,12 @@ def _demands(table: Table, source: Source, records: Records, network: Sequence[s
         demands.read(listing, records, set(network))
     else:
         matrices.read(table, network, records)
+
+
+def _modes(table: Table, source: Source, records: Records) -> None:
+    if (listing := modes.listing_of(table, source.columns)) is None:
+        raise InputError(f"{quoted_headers(table)} are not {modes.HEADERS}")
+    modes.read(listing, source.grid or records.grid, records)
 
 
 def _lightpaths(table: Table, source: Source, records: Records) -> None:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from rwa import InputError
-from rwa.formats import Quantity, Records, Traffic, Unit, folded
+from rwa.formats import NO_RATE, Quantity, Records, Traffic, Unit, folded
 from rwa_formats.tables.cells import Row, is_unknown
 from rwa_formats.tables.listing import ENDS, Listing
 
@@ -15,6 +16,15 @@ _LINE_RATE_GBPS = 100
 _GBPS = Unit("rate", 1)
 _NUMERIC = re.compile(r"[\d.,eE+ -]+")
 _LIGHTPATHS = re.compile("lightpath|wave|lambda|channel")
+_PROTECTION = {
+    word: kind
+    for kind, words in {
+        "link": "link,1+1,1:1,yes,y,true,1,x,protected,link disjoint,link-disjoint,1+1 link,srlg",
+        "node": "node,site,node disjoint,node-disjoint,1+1 node",
+        "none": "none,no,n,false,0,1+0,unprotected",
+    }.items()
+    for word in words.split(",")
+}
 _ROW_NUMBERS = 4
 """From this many rows on, amounts that count up are taken for row numbers."""
 
@@ -31,20 +41,44 @@ def read(listing: Listing, records: Records, sites: Collection[str] = ()) -> Non
     records.counted = amounts.are_lightpaths
     weights = _weights(listing, rows)
     limited = listing.roles & {"max_hops", "max_km"}
-    open_rows = []
+    further, open_rows = listing.roles & {"slots", "protection"}, []
     for row, weight in zip(rows, weights, strict=True):
         ends = listing.ends(row)
         if (amount := amounts.of(row)) is None:
             open_rows.append(str(row.line))
             continue
         reach = (listing.number(row, "max_hops"), listing.km(row, "max_km")) if limited else (None, None)
-        records.traffic.append(Traffic(*ends, amount[0], weight, *reach, place=listing.place(row), unit=amount[1]))
+        records.traffic.append(
+            Traffic(
+                *ends,
+                amount[0],
+                weight,
+                *reach,
+                place=listing.place(row),
+                unit=amount[1],
+                **(_extras(listing, row) if further else {}),
+            )
+        )
     if open_rows:
         listing.notes.append(
             f"warning: left out {len(open_rows):,} rows whose traffic is not known, from row {open_rows[0]}"
         )
     records.naming = "either"
     listing.report("demands", records)
+
+
+def _extras(listing: Listing, row: Row) -> dict[str, Any]:
+    slots, text = listing.number(row, "slots"), folded(row.cell(listing.column("protection"))).strip("-")
+    if slots is not None and (listing.unit("slots") or listing.text(row, "rate")):
+        both = (
+            "a width in GHz is not read; give it in slots"
+            if listing.unit("slots")
+            else "it has both slots and a rate; give one"
+        )
+        raise InputError(f"{row.place}: {both}, or --column ignore=HEADER")
+    if text and text not in _PROTECTION:
+        raise InputError(f"{row.place}: the protection must be link, node or none, not {text[:40]!r}")
+    return {"slots": 1 if slots is None else slots, "protection": _PROTECTION.get(text)}
 
 
 class _Amounts:
@@ -56,16 +90,16 @@ class _Amounts:
         role = self._size_role()
         if self._count is not None and self._has_rates(self._count):  # as in Circuits: 4x100G
             role, self._count = "count", None
-        self.unit, self.are_lightpaths = None, False
+        self.unit = None
         if role and (role == "rate" or listing.unit(role) or self._has_rates(listing.column(role))):
             self.unit = listing.unit(role) or _GBPS
             if self.unit.kind != "rate":
                 title = listing.title(listing.column(role))
                 raise InputError(f"{listing.header.place}: {title!r} is a {self.unit.kind}, not traffic")
-        if role and self._count is not None and not (self.unit and self._multiplies()):
-            self.are_lightpaths = self.unit is not None
+        if role and self._count is not None and not self.unit:
             listing.used.pop(role, None)
-            role = self.unit = None
+            role = None
+        self.are_lightpaths = bool(role) and self._count is not None and not self._multiplies()
         self._size = listing.column(role) if role else None
         if role and not self.unit and not listing.is_chosen(role):
             self._doubt_counts(listing.column(role))
@@ -130,6 +164,13 @@ class _Amounts:
 
     def of(self, row: Row) -> tuple[float, float] | None:
         """How many of what size; None where the row says that it is not known."""
+        if (
+            not row.cell(self._size)
+            and (self.are_lightpaths or self._listing.text(row, "slots"))
+            and self._size is not None
+        ):
+            count = self._read(row, self._count)
+            return count and (count.value, NO_RATE)
         count, size = self._read(row, self._count), self._read(row, self._size)
         if count is None or size is None:
             return None

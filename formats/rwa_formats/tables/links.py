@@ -26,7 +26,8 @@ def truth(listing: Listing, row: Row, role: str) -> bool | None:
 
 def link_of(listing: Listing, row: Row, ends: tuple[str, str], directed: bool | None) -> Link:
     closed = wavelengths_in(listing.text(row, "unavailable"), "an unavailable wavelength", row.place)
-    return Link(*ends, directed, listing.km(row, "length"), closed, place=listing.place(row))
+    risks = tuple(filter(None, map(str.strip, re.split("[,;|]", listing.text(row, "risks")))))
+    return Link(*ends, directed, listing.km(row, "length"), closed, place=listing.place(row), risks=risks)
 
 
 def read(listing: Listing, records: Records, sites: Collection[str] = ()) -> None:

@@ -13,7 +13,7 @@ from rwa_formats.tables.vocabulary import Meaning, meaning, unit_in
 ENDS = ("source", "target")
 NAME_THE_ENDS = "name them with --column source=HEADER --column target=HEADER"
 _HEADER_ROWS, _MOST_COLUMNS = 50, 200
-_NEVER_NOTED = ("remark", "link_id", "demand_id", "site", "ignore")
+_NEVER_NOTED = ("remark", "link_id", "demand_id", "site", "ignore", "request")
 _CHOSEN = 9
 _QUOTED = 12
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rwa import InputError
+from rwa import Grid, InputError
 from rwa.formats import Records, folded
 from rwa_formats.tables.cells import Table
 
@@ -18,6 +18,10 @@ def read(table: Table, records: Records) -> None:
                 if folded(value) not in ("yes", "no", "true", "false"):
                     raise InputError(f"{row.place}: duplex must be yes or no, not {value[:40]!r}")
                 records.duplex = folded(value) in ("yes", "true")
+            case "grid":
+                records.grid = Grid.of(value)
+            case "guard slots":
+                records.guard_slots = table.number(value, name, row.place)  # type: ignore[assignment]
             case "name":
                 records.name = value
             case "" | "setting":

@@ -6,12 +6,12 @@ from collections.abc import Collection, Sequence
 
 from rwa import InputError
 from rwa.formats import Choices, folded
-from rwa_formats.tables import lightpaths, matrices, sites
+from rwa_formats.tables import lightpaths, matrices, modes, sites
 from rwa_formats.tables.cells import Table
 from rwa_formats.tables.listing import Listing, quoted_headers
 from rwa_formats.tables.vocabulary import tokens
 
-ROLES = ("links", "sites", "demands", "lightpaths", "settings")
+ROLES = ("links", "sites", "demands", "lightpaths", "settings", "modes")
 _NAMES = {
     "none": "distance cost price latency delay loss eqpt equipment amplifier summary blocked old backup archive note "
     "readme cover assumption km length multicast route load",
@@ -20,9 +20,12 @@ _NAMES = {
     "links": "link span fibre fiber edge cable trunk section segment topology strecke strecken liaison enlace",
     "sites": "site node location city citie station pop office standort standorte knoten noeud nodo",
     "settings": "setting",
+    "modes": "mode transponder transceiver",
 }
-_OF_LINKS = frozenset({"length", "pairs", "unavailable", "link_id"})
-_OF_DEMANDS = frozenset({"count", "demand", "rate", "demand_id", "max_hops", "max_km", "priority", "rank"})
+_OF_LINKS = frozenset({"length", "pairs", "unavailable", "link_id", "risks"})
+_OF_DEMANDS = frozenset(
+    {"count", "demand", "rate", "demand_id", "max_hops", "max_km", "priority", "rank", "protection"}
+)
 _NAMED, _BY_HEADERS, _POSSIBLE, _UNLIKELY = 4, 3, 2, 1
 
 
@@ -53,6 +56,10 @@ def _fitness(table: Table, columns: Choices) -> dict[str, int]:
     named, listing = named_role(table.sheet), Listing.with_ends(table, columns)
     if named == "settings":
         return {"settings": _NAMED}
+    if not listing and named != "none" and modes.listing_of(table, columns):
+        return {"modes": _NAMED if named == "modes" else _BY_HEADERS}
+    if named == "modes":
+        return {"modes": _UNLIKELY} if "mode" in table.sheet.lower() else {}
     if lightpaths.listing_of(table, columns) and named not in ("links", "sites"):
         return {
             "lightpaths": _NAMED if named == "lightpaths" else _BY_HEADERS,
@@ -87,7 +94,7 @@ def assign(tables: Sequence[Table], wanted: Collection[str], sheets: Choices, co
         role for role, name in sheets.pairs if folded(name) == "none" and role not in chosen and sheets.role_of(name)
     }
     free = {table.sheet: (table, _fitness(table, columns)) for table in tables if table not in chosen.values()}
-    roles = [role for role in ROLES if role in wanted or (role in ("sites", "settings") and "links" in wanted)]
+    roles = [role for role in ROLES if role in wanted or (role in ("sites", "settings", "modes") and "links" in wanted)]
     for role in roles:
         # Beside links, a sheet must say that it is traffic: it might as well hold distances.
         least = _POSSIBLE if role == "demands" and "links" in wanted else _UNLIKELY

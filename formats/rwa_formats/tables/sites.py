@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from rwa import InputError, Node
 from rwa.formats import Choices, Records, could_be_degrees, folded, limits, look_like_degrees, number
 from rwa_formats.tables.cells import Row, Table
+from rwa_formats.tables.links import truth
 from rwa_formats.tables.listing import Listing
 
 _DEGREES = re.compile(
@@ -87,7 +88,7 @@ def _placed(listing: Listing, rows: list[Row], key: int) -> list[Node]:
     nodes: dict[str, Node] = {}
     for row, place, point in zip(rows, degrees, drawn, strict=True):
         try:
-            node = Node(row.cell(key), *place, *point)
+            node = Node(row.cell(key), *place, *point, bool(truth(listing, row, "regenerates")))
         except InputError as error:
             raise InputError(f"{row.place}: {error}") from error
         if nodes.setdefault(node.id, node) != node:

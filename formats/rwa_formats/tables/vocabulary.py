@@ -56,6 +56,13 @@ _EXACT = {
     "route": "route path nodes via routing",
     "channel": "channel wavelength lambda ch slot firstslot \u03bb",
     "fibres": "fibres",
+    "slots": "slots fsu fsus slotcount slotwidth spectrum spacing",
+    "protection": "protection protected protectiontype survivability resilience",
+    "risks": "risk risks srlg srlgs srg srgs duct ducts sharedrisk sharedrisks riskgroup riskgroups conduit",
+    "regenerates": "regenerates regenerate regenerator regenerators regeneration regen 3r",
+    "mode": "mode modename format modulation transponder transceiver",
+    "request": "request",
+    "role": "role",
     "duplex": "duplex",
     "site": "site node city town location station pop office name code sitename nodename sitecode siteid nodeid",
     "longitude": "longitude lon long lng",
@@ -133,6 +140,8 @@ def _joined(words: list[str]) -> str:
 
 def _by_words(words: list[str], unit: Unit | None) -> Meaning | None:
     if role := _ROLES.get(_joined(words)):
+        if unit and unit.kind == "frequency" and role == "bandwidth":
+            return Meaning("slots")
         if unit and role in ("link_id", "route"):
             return Meaning("length", 2) if unit.kind == "length" else None
         return Meaning(role)
@@ -148,6 +157,17 @@ def _by_words(words: list[str], unit: Unit | None) -> Meaning | None:
         return None if present & _NOT_THE_LENGTH else Meaning("length", 2)
     if present & {"unavailable", "reserved", "blocked", "excluded"} and present & (_COUNTED | {"slots", "spectrum"}):
         return Meaning("unavailable", 2)
+    if kind == "frequency" or present & {"frequency", "freq", "itu"}:
+        return (
+            Meaning("slots", 2)
+            if present & {"width", "bandwidth", "spacing", "spectrum"} or (unit and unit.factor == 1)
+            else Meaning("channel", 1)
+        )
+    if "slots" in present and present <= _COUNTING | {"slots", "frequency", "width"}:
+        return Meaning("slots", 2)
+    for role in ("protection", "risks", "regenerates"):
+        if any(_ROLES.get(word) == role for word in words) and not present & {"route", "path", "cost"}:
+            return Meaning(role, 2)
     if "pairs" in present and present <= _COUNTING | _LINKS | {"pairs", "lit", "available"}:
         return Meaning("pairs", 2)
     if present & _COUNTED or (present & {"count", "qty", "quantity"} and not present & _LINKS):

@@ -59,7 +59,7 @@ def read(listing: Listing) -> Records:
             case "node":
                 place = [listing.number(row, role) for role in _PLACE]
                 try:
-                    records.nodes.append(Node(ends[0], *place))
+                    records.nodes.append(Node(ends[0], place[0], place[1], place[2], place[3]))
                 except InputError as error:
                     raise InputError(f"{row.place}: {error}") from error
             case "fibre":

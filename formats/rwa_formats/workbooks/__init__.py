@@ -13,6 +13,9 @@ class Xlsx:
     """Excel workbooks, .xls too: sites, links and demands as one document; also GNPy's and Net2Plan's."""
 
     extensions = (".xlsx", ".xlsm", ".xls")
+    holds = frozenset(
+        {"modes", "guard slots", "the grid", "regeneration sites", "shared risks", "widths", "rates", "protection"}
+    )
 
     def recognises(self, source: Source) -> float:
         return 0.9 * source.data.startswith((xlsx.MARK, xls.MARK))
@@ -22,7 +25,7 @@ class Xlsx:
         found = [Table(rows, decimal_comma=False, sheet=title) for title, rows in sheets.items()]
         if not (found := [table for table in found if table.rows]):
             raise InputError("the workbook is empty")
-        if gnpy.recognises(found) and not source.sheets.pairs and "lightpaths" not in source.wanted:
+        if gnpy.recognises(found) and not source.sheets.pairs and not {"lightpaths", "modes"} & set(source.wanted):
             return gnpy.read(found, source)
         return tables.read_sheets(found, source)
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rwa import InputError
-from rwa.formats import Link, Records, Source, Traffic, could_be_degrees, folded, limits, located
+from rwa.formats import Link, Records, Source, could_be_degrees, folded, limits, located
+from rwa_formats.gnpy_services import Service, add_services
 from rwa_formats.tables.cells import Row, Table
 
 _DEFAULT_KM, _LINE_RATE_GBPS = 80, 100
@@ -125,14 +126,24 @@ def _spans(links: _Sheet, cities: dict[str, Row]) -> dict[str, list[_Span]]:
 
 
 def _services(services: _Sheet, records: Records) -> None:
-    routed = False
+    listed, disjoint = [], []
     for row in services.rows("source"):
-        ends = services.text(row, "source"), services.text(row, "destination")
-        gbps = services.number(row, "path bandwidth")
-        if gbps is None:
+        key, ends = (
+            services.text(row, "route id") or row.place,
+            (services.text(row, "source"), services.text(row, "destination")),
+        )
+        if (gbps := services.number(row, "path bandwidth")) is None:
             raise InputError(f"{services.place(row)}: the path bandwidth is missing")
-        records.traffic.append(Traffic(*ends, gbps, id=services.text(row, "route id"), place=services.place(row)))
-        routed |= bool(services.text(row, "routing: path") or services.text(row, "routing: disjoint from"))
-    if routed:
-        records.notes.append("the services' explicit routes and disjointness were not applied")
+        strict = folded(services.text(row, "routing: is loose?")) == "no"
+        wishes = {
+            "transceiver": services.text(row, "trx type"),
+            "mode": services.text(row, "mode"),
+            "spacing": 1e9 * (services.number(row, "system: spacing") or 0),
+            "hops": [(hop.strip(), strict) for hop in services.text(row, "routing: path").split("|") if hop.strip()],
+        }
+        listed.append(Service(key, *ends, gbps, services.place(row), wishes=wishes))
+        disjoint += [
+            ([key, other.strip()], True) for other in services.text(row, "routing: disjoint from").split("|") if other
+        ]
+    add_services(listed, disjoint, records)
     services.report("demands", {"source": "source", "destination": "target", "path bandwidth": "rate"}, records)

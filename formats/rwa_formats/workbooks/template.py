@@ -15,19 +15,41 @@ def written(instance: Instance) -> Written:
     drawn = any(node.x is not None for node in instance.nodes)
     sheets: dict[str, list[list[Any]]] = {
         "Sites": [
-            ["Site", "Latitude", "Longitude", *["X", "Y"] * drawn],
-            *([node.id, node.latitude, node.longitude, *[node.x, node.y] * drawn] for node in instance.nodes),
+            ["Site", "Latitude", "Longitude", "Regenerates", *["X", "Y"] * drawn],
+            *(
+                [n.id, n.latitude, n.longitude, "yes" if n.regenerates else None, *[n.x, n.y] * drawn]
+                for n in instance.nodes
+            ),
         ],
-        "Links": [["Site A", "Site Z", "Length (km)", "Direction", "Unavailable"], *_links(instance.fibres)],
+        "Links": [["Site A", "Site Z", "Length (km)", "Direction", "Unavailable", "Risks"], *_links(instance.fibres)],
         "Demands": [
-            ["Site A", "Site Z", "Lightpaths", "Weight", "Max hops", "Max km"],
-            *([d.source, d.target, d.count, d.weight, d.max_hops, d.max_km] for d in instance.demands),
+            ["Site A", "Site Z", "Lightpaths", "Weight", "Max hops", "Max km", "Protection", "Slots", "Rate (Gbps)"],
+            *(
+                [
+                    d.source,
+                    d.target,
+                    d.count,
+                    d.weight,
+                    d.max_hops,
+                    d.max_km,
+                    d.protection,
+                    d.slots if d.slots > 1 else None,
+                    d.gbps,
+                ]
+                for d in instance.demands
+            ),
+        ],
+        "Modes": [
+            ["Mode", "Rate (Gbps)", "Slots", "Reach (km)"],
+            *([m.name, m.gbps, m.slots, m.reach_km] for m in instance.modes),
         ],
         "Settings": [
             ["Setting", "Value"],
             ["Name", instance.name or None],
             ["Wavelengths", instance.wavelengths],
             ["Duplex", "yes" if instance.duplex else "no"],
+            ["Guard slots", instance.guard_slots],
+            ["Grid", instance.grid and f"{instance.grid.first_thz!r}:{instance.grid.slot_ghz!r}"],
         ],
     }
     padded = any(node.id != node.id.strip() for node in instance.nodes)
@@ -39,7 +61,14 @@ def _links(fibres: Sequence[Fibre]) -> Iterator[list[Any]]:
     while at < len(fibres):
         fibre = fibres[at]
         paired = tuple(fibres[at + 1 : at + 2]) == (replace(fibre, source=fibre.target, target=fibre.source),)
-        yield [fibre.source, fibre.target, fibre.length_km, "both" if paired else "one-way", _ranges(fibre.unavailable)]
+        yield [
+            fibre.source,
+            fibre.target,
+            fibre.length_km,
+            "both" if paired else "one-way",
+            _ranges(fibre.unavailable),
+            "; ".join(fibre.risks) or None,
+        ]
         at += 1 + paired
 
 

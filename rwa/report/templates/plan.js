@@ -5,16 +5,21 @@ const data = JSON.parse(byId("data").textContent);
 const COLOURS = { free: "#f1f3f5", planned: "#6baed6", existing: "#08306b", unavailable: "#8a8a8a", chosen: "#d55e00" };
 const ROWS_AT_ONCE = 200;
 
-const lightpaths = data.lightpaths.map(([wavelength, hops, fibres, existing, km]) => {
-  const route = fibres.slice(0, hops);
+const requests = [];
+const lightpaths = data.lightpaths.map(([wavelength, hops, fibres, existing, km, number, slots = 1, backup = 0, ...more]) => {
+  const route = fibres.slice(0, hops), request = (requests[number] ??= []);
   const nodes = [data.fibres[route[0]][0], ...route.map((fibre) => data.fibres[fibre][1])].map((node) => data.nodes[node]);
-  return { wavelength, fibres, existing, km, nodes };
+  const path = { wavelength, slots, fibres, existing, km, nodes, request, backup, more };
+  request.push(path);
+  return path;
 });
+const spectrumOf = (path) => path.slots > 1 ? `${path.wavelength}-${path.wavelength + path.slots - 1}` : path.wavelength;
+let takenDown = null;
 const fibreName = (fibre) => `${data.nodes[data.fibres[fibre][0]]} > ${data.nodes[data.fibres[fibre][1]]}`;
 let chosen = null;
 
 /** A filtered table that adds rows as it is scrolled, so that its length costs nothing. */
-function lazyTable(id, items, cellsOf, matches, prepare = () => {}) {
+function lazyTable(id, items, cellsOf, matches, prepare = () => {}, within = () => true) {
   const table = byId(id), body = table.tBodies[0], box = table.parentElement, filter = byId(`${id}-filter`);
   const headers = table.tHead.rows[0].cells;
   let shown = items;
@@ -27,7 +32,7 @@ function lazyTable(id, items, cellsOf, matches, prepare = () => {}) {
   }
   function refresh() {
     const words = filter.value.toLowerCase().split(/\s+/).filter(Boolean);
-    shown = items.filter((item) => words.every((word) => matches(item, word)));
+    shown = items.filter((item) => within(item) && words.every((word) => matches(item, word)));
     byId(`${id}-count`).textContent = `${shown.length.toLocaleString("en")} of ${items.length.toLocaleString("en")} rows`;
     body.replaceChildren();
     more();
@@ -35,24 +40,25 @@ function lazyTable(id, items, cellsOf, matches, prepare = () => {}) {
   box.addEventListener("scroll", () => box.scrollTop + 2 * box.clientHeight > box.scrollHeight && more());
   filter.addEventListener("input", refresh);
   refresh();
+  return refresh;
 }
 
 const grid = (() => {
   const canvas = byId("grid"), owners = data.fibres.map(() => new Map());
-  for (const path of lightpaths) for (const fibre of path.fibres) owners[fibre].set(path.wavelength, path);
+  for (const path of lightpaths) for (const fibre of path.fibres) for (let at = 0; at < path.slots; at++) owners[fibre].set(path.wavelength + at, path);
   const order = owners.map((_, fibre) => fibre).sort((a, b) => owners[b].size - owners[a].size);
   const column = new Map(order.map((fibre, at) => [fibre, at]));
   const count = Math.max(data.wavelengths, 1), left = 44, base = document.createElement("canvas");
   let across, down, height;
 
-  function cell(pen, fibre, wavelength, least = 0) {
-    const width = Math.max(across - (across > 5), least), tall = Math.max(down - (down > 5), least);
-    pen.fillRect(left + (column.get(fibre) + 0.5) * across - width / 2, (wavelength - 0.5) * down - tall / 2, width, tall);
+  function cell(pen, fibre, wavelength, least = 0, slots = 1) {
+    const width = Math.max(across - (across > 5), least), tall = Math.max(slots * down - (slots * down > 2.5), least);
+    pen.fillRect(left + (column.get(fibre) + 0.5) * across - width / 2, (wavelength - 1 + slots / 2) * down - tall / 2, width, tall);
   }
   function layOut() {
     const width = canvas.clientWidth, scale = window.devicePixelRatio || 1;
     across = Math.min((width - left) / order.length, 40);
-    down = Math.min(14, 320 / count);
+    down = Math.min(14, (data.unit === "slot" ? 560 : 320) / count);
     height = down * count;
     const named = across >= 12, total = height + (named ? 130 : 4);
     for (const surface of [canvas, base]) Object.assign(surface, { width: Math.max(width * scale, 1), height: total * scale });
@@ -66,7 +72,7 @@ const grid = (() => {
       for (const wavelength of data.fibres[fibre][2]) if (wavelength <= count) cell(pen, fibre, wavelength);
       for (const [wavelength, path] of owner) {
         pen.fillStyle = path.existing ? COLOURS.existing : COLOURS.planned;
-        cell(pen, fibre, wavelength);
+        if (wavelength === path.wavelength) cell(pen, fibre, wavelength, 0, path.slots);
       }
     });
     Object.assign(pen, { fillStyle: "#444", font: "11px sans-serif", textAlign: "right", textBaseline: "middle" });
@@ -86,7 +92,7 @@ const grid = (() => {
     pen.fillStyle = COLOURS.chosen;
     if (!chosen) return;
     pen.fillRect(left, (chosen.wavelength - 0.5) * down - 0.5, across * order.length, 1);
-    for (const fibre of chosen.fibres) cell(pen, fibre, chosen.wavelength, 7);
+    for (const path of chosen.request) for (const fibre of path.fibres) cell(pen, fibre, path.wavelength, 7, path.slots);
   }
   function under(event) {
     const fibre = order[Math.floor((event.offsetX - left) / across)], wavelength = Math.floor(event.offsetY / down) + 1;
@@ -95,7 +101,7 @@ const grid = (() => {
   canvas.addEventListener("mousemove", (event) => {
     const at = under(event), closed = at && data.fibres[at.fibre][2].includes(at.wavelength);
     const use = at?.path ? `${at.path.nodes[0]} to ${at.path.nodes.at(-1)}` : closed ? "unavailable" : "free";
-    byId("grid-cell").textContent = at ? `${fibreName(at.fibre)}, wavelength ${at.wavelength}: ${use}` : "";
+    byId("grid-cell").textContent = at ? `${fibreName(at.fibre)}, ${data.unit} ${at.wavelength}: ${use}${data.widest ? `; widest free block ${data.widest[at.fibre]}` : ""}` : "";
   });
   canvas.addEventListener("click", (event) => choose(under(event)?.path ?? null));
   window.addEventListener("resize", layOut);
@@ -117,24 +123,46 @@ function choose(path) {
   mark(chosen, false);
   chosen = path === chosen ? null : path;
   mark(chosen, true);
-  byId("map").classList.toggle("choosing", Boolean(chosen));
-  byId("route").replaceChildren(...(chosen?.fibres ?? []).map((fibre) => {
-    const line = byId(`fibre-${fibre}`).cloneNode();
-    line.removeAttribute("id");
-    line.removeAttribute("stroke");
-    line.classList.add("highlight");
-    return line;
-  }));
-  byId("chosen").textContent = chosen ? `Wavelength ${chosen.wavelength}: ${chosen.nodes.join(" > ")}` : "No lightpath is chosen.";
+  const lines = (chosen?.request ?? []).flatMap((part) => part.fibres.map((fibre) => overlay(fibre, part.backup ? "backup" : "highlight")));
+  const routes = (chosen?.request ?? []).map((part) => `${part.backup ? "Backup, " : ""}${data.unit} ${spectrumOf(part)}: ${part.nodes.join(" > ")}`);
+  showOnMap(lines, routes.join(". ") || "No lightpath is chosen.");
+}
+
+function overlay(fibre, look) {
+  const line = byId(`fibre-${fibre}`).cloneNode();
+  line.removeAttribute("id");
+  line.removeAttribute("stroke");
+  line.classList.add(look);
+  return line;
+}
+
+function showOnMap(lines, text) {
+  byId("map").classList.toggle("choosing", lines.length > 0);
+  byId("route").replaceChildren(...lines);
+  byId("chosen").textContent = text;
   grid.draw();
 }
 
-lazyTable(
+/** Shows what a failure takes down, and narrows the list of lightpaths to it. */
+function fail(failure) {
+  mark(chosen, false);
+  chosen = null;
+  takenDown = failure && failure !== takenDown?.failure ? { failure, dark: new Set(failure.fibres) } : null;
+  refreshLightpaths();
+  if (!takenDown) return showOnMap([], "Nothing is chosen.");
+  const lost = requests.filter((request) => [0, 1].every((backup) => !request.some((path) => path.backup === backup) || request.some((path) => path.backup === backup && isHit(path))));
+  const fibres = new Set(lost.flatMap((request) => request.flatMap((path) => path.fibres)));
+  const lines = [...[...fibres].map((fibre) => overlay(fibre, "lost")), ...failure.fibres.map((fibre) => overlay(fibre, "cut"))];
+  showOnMap(lines, `If the ${failure.kind} ${failure.name} fails, ${failure.lost} requests are lost and ${failure.survived} keep their other route.`);
+}
+const isHit = (path) => path.fibres.some((fibre) => takenDown.dark.has(fibre));
+
+const refreshLightpaths = lazyTable(
   "lightpaths",
   lightpaths,
-  (path) => [path.nodes[0], path.nodes.at(-1), path.wavelength, path.km?.toFixed(0) ?? "", path.nodes.join(" > ") + (path.existing ? " (existing)" : "")],
+  (path) => [path.nodes.join(" > ") + (path.backup ? " (backup)" : "") + (path.existing ? " (existing)" : ""), spectrumOf(path), path.km?.toFixed(0) ?? "", ...data.columns.map((_, at) => path.more[at] ?? "")],
   (path, word) => /^w:\d+$/.test(word)
-    ? path.wavelength === Number(word.slice(2))
+    ? Number(word.slice(2)) >= path.wavelength && Number(word.slice(2)) < path.wavelength + path.slots
     : path.nodes.some((node) => node.toLowerCase().includes(word)) || (path.existing && word === "existing"),
   (row, path) => {
     path.row = row;
@@ -143,7 +171,21 @@ lazyTable(
     row.addEventListener("click", () => choose(path));
     row.addEventListener("keydown", (event) => event.key === "Enter" && choose(path));
   },
+  (path) => !takenDown || isHit(path),
 );
+
+const failures = data.failures.map(([kind, name, lost, ending, survived, fibres]) => ({ kind, name, lost, ending, survived, fibres }));
+lazyTable(
+  "failures",
+  failures,
+  (failure) => [failure.kind, failure.name, failure.lost, failure.kind === "site" ? failure.ending : "", failure.survived],
+  (failure, word) => `${failure.kind} ${failure.name}`.toLowerCase().includes(word),
+  (row, failure) => row.addEventListener("click", () => { fail(failure); byId("map").scrollIntoView({ block: "nearest" }); }),
+);
+byId("map").addEventListener("click", (event) => {
+  const fibre = Number(event.target.id.match(/^fibre-(\d+)$/)?.[1] ?? -1);
+  if (!zoom.wasDragged()) fail(failures.find((failure) => failure.kind === "cable" && failure.fibres.includes(fibre)));
+});
 
 if (data.blocked.length) {
   const rows = data.blocked.map(([source, target, count, reason]) => [source, target, count, data.reasons[reason]]);

@@ -1,0 +1,99 @@
+"""Why a wide, protected or regenerated request is blocked."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, cast
+
+import numpy as np
+
+from rwa.engine.blocking import Reasons
+from rwa.model.cables import cable_name
+from rwa.model.parts import Demand
+from rwa.model.plan import Blocked
+from rwa.problem.flexible import FlexibleProblem
+from rwa.search.spectrum import Occupancy, is_single
+from rwa.ways.pair import Hazard
+from rwa.ways.way import arcs_of
+
+
+class FlexibleReasons(Reasons):
+    _problem: FlexibleProblem
+
+    def __init__(self, problem: FlexibleProblem, placement: Any) -> None:
+        super().__init__(problem, placement)
+        self._prices = problem.plain_prices()
+
+    def _free_slots(self) -> np.ndarray:
+        slots, occupancy = self._problem.wavelengths, Occupancy(self._problem, 0, cast(Any, self._assignment))
+        return np.array([slots - (taken & (1 << slots) - 1).bit_count() for taken in occupancy.taken])
+
+    def _width(self, demand: int) -> int:
+        return self._problem.reaches.size_of(self._problem.catalogue.demands[demand]).narrowest
+
+    def _named(self, position: int) -> int | None:
+        return position
+
+    def unroutable(self, position: int, hurried: bool = False) -> Blocked:
+        problem, asked = self._problem, self._problem.instance.demands[position]
+        bare = replace(asked, slots=1, gbps=None, modes=(), protection=None)
+        shortest = problem.chains.cheapest(
+            [bare], self._prices._replace(link=problem.graph.km[:: problem.hop_load] + 1e-6)
+        )[0][1]
+        if shortest is None and not asked.route:
+            return super().unroutable(position, hurried)
+        if shortest is None:
+            reason, cause = "no fibres within its reach follow the route that it gives", "no-way-found"
+        elif problem.chains.cheapest([asked], self._prices)[0][1] is None:
+            reason, cause = self._stretch(asked, arcs_of(shortest)), "no-mode"
+        else:
+            reason, cause = self._shared(asked), "unprotectable"
+        return Blocked(
+            asked.source, asked.target, asked.count - int(problem.kept[position]), reason, cause, (), position
+        )
+
+    def _stretch(self, asked: Demand, route: tuple[int, ...]) -> str:
+        problem, size = self._problem, self._problem.reaches.size_of(asked)
+        sites = [at for at in range(1, len(route)) if problem.chains.sites[problem.graph.head[route[at - 1]]]]
+        parts = (route[start:end] for start, end in pairwise([0, *sites, len(route)]))
+        part = next((part for part in parts if not size.on(part)), route)
+        ends = (problem.instance.nodes[node].id for node in (problem.graph.tail[part[0]], problem.graph.head[part[-1]]))
+        km = f", {problem.graph.km[list(part)].sum():,.0f} km" * bool(problem.graph.km.any())
+        return f"no mode reaches on any route; on the shortest, none spans {' > '.join(ends)}{km}"
+
+    def _shared(self, asked: Demand) -> str:
+        pairs, within = self._problem.pairs, " within reach" * bool(asked.gbps or asked.max_hops or asked.max_km)
+        if unavoidable := pairs.unavoidable(asked, self._prices):
+            return f"it cannot be protected: every route{within} shares {self._hazard(unavoidable[0])}"
+        chain = pairs.avoiding(asked, self._prices, ())[1]
+        hazards = pairs.hazards(asked, arcs_of(chain or ()))
+        risks = [self._hazard(hazard) for hazard in sorted(hazards, key=lambda h: (h[0] != "risk", h))[:3]]
+        return f"it cannot be protected: every two routes{within} share something, such as {' or '.join(risks)}"
+
+    def _hazard(self, hazard: Hazard) -> str:
+        instance, (kind, which) = self._problem.instance, hazard
+        if isinstance(which, str):
+            return f"the risk {which}"
+        return (
+            f"the cable {cable_name(instance.fibres, which)}"
+            if kind == "cable"
+            else f"the site {instance.nodes[which].id}"
+        )
+
+    def _not_cut_off(self, demand: int) -> tuple[str, str, tuple[int, ...]]:
+        problem, asked = self._problem, self._problem.catalogue.demands[demand]
+        if not is_single(problem, demand):
+            return (
+                f"no {'pair of routes' if asked.protection else 'chain of lightpaths'} with free slots was found",
+                "no-way-found",
+                (),
+            )
+        if problem.widest[demand] == 1:
+            return super()._not_cut_off(demand)
+        for width, mode in problem.reaches.size_of(asked).useful:
+            prices = self._prices._replace(link=np.where(self._free >= width, self._prices.link, math.inf))
+            if problem.chains.cheapest([asked], prices, modes=problem.reaches.arrays([(width, mode)]))[0][1]:
+                return "there is room on a route, but not side by side from end to end", "fragmented", ()
+        return "every route within reach has a fibre with too few free slots", "no-room", ()

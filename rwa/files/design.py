@@ -1,0 +1,77 @@
+"""The options that say what the network is built of: modes, grid, protection and regeneration."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from rwa.base import checks
+from rwa.base.errors import InputError
+from rwa.files.names import Names
+from rwa.files.quantities import Quantity
+from rwa.model.grid import Grid
+from rwa.model.instance import Instance
+from rwa.model.modes import Mode
+from rwa.model.parts import PROTECTIONS, Demand
+
+
+@dataclass(frozen=True)
+class Design:
+    """Keywords of `read`, `solve`, `bound` and `sweep` alike."""
+
+    modes: str | Path | Sequence[Mode] | None = None
+    guard_slots: int | None = None
+    gbps: float | str | None = None
+    grid: Grid | str | None = None
+    protection: str | None = None
+    regenerate: str | Sequence[str] | None = None
+    equipment: str | Path | None = None
+    transceiver: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.protection not in (None, *PROTECTIONS):
+            raise InputError(f"--protection must be link or node, not {self.protection!r}")
+        if self.guard_slots is not None:
+            checks.whole(self.guard_slots, "--guard-slots")
+        if self.transceiver and not self.equipment:
+            raise InputError("--transceiver names one in GNPy's equipment file; give that with --equipment")
+        if self.equipment and (self.modes or self.grid or self.guard_slots):
+            raise InputError("--equipment gives the modes and the grid; leave out --modes, --grid and --guard-slots")
+
+    def given(self) -> dict[str, Any]:
+        return {field.name: value for field in fields(Design) if (value := getattr(self, field.name)) is not None}
+
+    def applied(self, instance: Instance, modes: Sequence[Mode], names: Names, protect: bool = True) -> Instance:
+        """`modes` are this design's, once read."""
+        changes: dict[str, Any] = {"modes": modes} if modes else {}
+        changes |= {name: value for name, value in self.given().items() if name in ("guard_slots", "grid")}
+        if self.regenerate is not None:
+            sites = self._sites(names)
+            changes["nodes"] = [
+                replace(node, regenerates=node.regenerates or node.id in sites) for node in instance.nodes
+            ]
+        if self.gbps is not None or (self.protection and protect):
+            rate = Quantity.read(self.gbps, "--gbps") if isinstance(self.gbps, str) else Quantity(self.gbps or 0)
+            gbps = None if self.gbps is None else checks.positive(rate.measured("rate", None, "--gbps"), "--gbps")
+            changes["demands"] = [
+                _completed(demand, gbps, self.protection if protect else None) for demand in instance.demands
+            ]
+        return replace(instance, **changes) if changes else instance
+
+    def _sites(self, names: Names) -> set[str]:
+        if self.regenerate == "all":
+            return set(names.ids)
+        listed = self.regenerate or ()
+        if isinstance(listed, str):
+            listed = [listed] if names.knows(listed) else listed.split(",")
+        try:
+            return {names.node(name.strip()) for name in listed}
+        except InputError as error:
+            raise InputError(f"--regenerate: {error}") from error
+
+
+def _completed(demand: Demand, gbps: float | None, protection: str | None) -> Demand:
+    rate = demand.gbps or (gbps if demand.slots == 1 else None)
+    return replace(demand, gbps=rate, protection=demand.protection or (None if demand.route else protection))

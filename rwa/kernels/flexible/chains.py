@@ -1,0 +1,178 @@
+"""The cheapest chain of lightpaths by label setting. Each lightpath stays within one mode's reach."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa.kernels.jit import inlined, int64, kernel
+from rwa.kernels.routes import Graph, drop_top, push
+
+START = -1
+"""In place of an arc: the label where a lightpath begins."""
+
+
+class Modes(NamedTuple):
+    """The modes of one size of demand."""
+
+    width: np.ndarray
+    figures: np.ndarray
+    """By [arc, side, figure]. There is a second side where the way back differs."""
+    limits: np.ndarray
+    """By [mode, figure]. A figure whose limit is infinite is not added up."""
+    noise: np.ndarray
+    """By mode, the figure that is its noise; -1 where the limits say all."""
+    signal: np.ndarray
+    """By mode: bandwidth, own noise, and the dB required."""
+    penalties: np.ndarray
+    """By [mode, figure, point]: a sum and its dB."""
+
+
+class Query(NamedTuple):
+    price: np.ndarray
+    """By link, for each slot; infinite where the link is barred."""
+    fee: np.ndarray
+    """By link, whatever the width."""
+    passing: np.ndarray
+    """By node, for each slot."""
+    regenerates: np.ndarray
+    handicap: float
+    """Added to the order of a label at each regeneration, but not to its cost."""
+    totals: np.ndarray
+    """By [arc, total]: what adds up from end to end, to at most `most`."""
+    most: np.ndarray
+
+
+class Labels(NamedTuple):
+    key: np.ndarray
+    heap: np.ndarray
+    cost: np.ndarray
+    node: np.ndarray
+    mode: np.ndarray
+    arc: np.ndarray
+    parent: np.ndarray
+    next_settled: np.ndarray
+    used: np.ndarray
+    """By label: the figures of each side since the last regeneration, then the totals."""
+    settled: np.ndarray
+    """By [node, mode], the last label settled."""
+    best: np.ndarray
+    """By node, the first label to arrive; -1 if none, and WANTED while one is awaited."""
+
+
+WANTED = -2
+
+
+@inlined
+def _penalty(points: np.ndarray, amount: float) -> float:
+    for at in range(len(points)):
+        if amount <= points[at, 0]:
+            if at == 0:
+                return points[0, 1]
+            share = (amount - points[at - 1, 0]) / (points[at, 0] - points[at - 1, 0])
+            return points[at - 1, 1] + share * (points[at, 1] - points[at - 1, 1])
+    return points[-1, 1]
+
+
+@inlined
+def _extend(modes: Modes, query: Query, used: np.ndarray, label: int, new: int, mode: int, arc: int) -> bool:
+    """Fill the new label's sums, and say whether they are within reach."""
+    count = modes.limits.shape[1]
+    for side in range(modes.figures.shape[1]):
+        lost = 0.0
+        for figure in range(count):
+            place, limit = side * count + figure, modes.limits[mode, figure]
+            used[new, place] = used[label, place] + modes.figures[arc, side, figure] if limit < np.inf else 0.0
+            if used[new, place] > limit:
+                return False
+            if modes.noise[mode] >= 0:
+                lost += _penalty(modes.penalties[mode, figure], used[new, place])
+        if modes.noise[mode] >= 0:
+            noise = np.expm1(used[new, side * count + modes.noise[mode]]) / modes.signal[mode, 0]
+            if -10 * np.log10(noise + modes.signal[mode, 1]) - lost < modes.signal[mode, 2]:
+                return False
+    first = modes.figures.shape[1] * count
+    for total in range(len(query.most)):
+        used[new, first + total] = used[label, first + total] + query.totals[arc, total]
+        if used[new, first + total] > query.most[total]:
+            return False
+    return True
+
+
+@inlined
+def _dominated(labels: Labels, label: int, sums: int) -> bool:
+    other = labels.settled[labels.node[label], labels.mode[label]]
+    while other >= 0:
+        place = 0
+        while place < sums and labels.used[other, place] <= labels.used[label, place]:
+            place += 1
+        # One that begins here pays no passing, so only another such stands in for it.
+        if place == sums and (labels.arc[label] != START or labels.arc[other] == START):
+            return True
+        other = labels.next_settled[other]
+    return False
+
+
+@inlined
+def _note(labels: Labels, new: int, parent: int, node: int, mode: int, arc: int, cost: float) -> None:
+    labels.parent[new], labels.node[new], labels.mode[new] = parent, node, mode
+    labels.arc[new], labels.cost[new] = arc, cost
+
+
+@kernel
+def grow_chains(graph: Graph, modes: Modes, query: Query, source: int, targets: np.ndarray, labels: Labels) -> bool:
+    """Fill `labels.best` for the targets. False if the labels ran out. A chain may pass a node twice."""
+    own_sums = modes.figures.shape[1] * modes.limits.shape[1]
+    sums, awaited, size, count = own_sums + len(query.most), 0, int64(0), int64(0)
+    for node in range(len(labels.best)):
+        labels.best[node] = -1
+        for mode in range(len(modes.width)):
+            labels.settled[node, mode] = -1
+    for target in targets:
+        awaited += labels.best[target] != WANTED
+        labels.best[target] = WANTED
+    for mode in range(len(modes.width)):
+        _note(labels, count, int64(-1), source, mode, int64(START), 0.0)
+        for place in range(sums):
+            labels.used[count, place] = 0
+        push(labels.key, labels.heap, size, 0.0, count)
+        size, count = size + 1, count + 1
+
+    while size and awaited:
+        key, label = labels.key[0], labels.heap[0]
+        size -= 1
+        drop_top(labels.key, labels.heap, size)
+        if _dominated(labels, label, sums):
+            continue
+        node, mode, arrived = labels.node[label], labels.mode[label], labels.arc[label] != START
+        labels.next_settled[label], labels.settled[node, mode] = labels.settled[node, mode], label
+        if labels.best[node] == WANTED:
+            labels.best[node], awaited = label, awaited - 1
+        if count + len(modes.width) + graph.first[node + 1] - graph.first[node] >= len(labels.key):
+            return False
+        for other in range(len(modes.width) if arrived and query.regenerates[node] else 0):
+            _note(labels, count, label, node, other, int64(START), labels.cost[label])
+            for place in range(sums):
+                labels.used[count, place] = labels.used[label, place] if place >= own_sums else 0.0
+            if not _dominated(labels, count, sums):
+                push(labels.key, labels.heap, size, key + query.handicap, count)
+                size, count = size + 1, count + 1
+        for position in range(graph.first[node], graph.first[node + 1]):
+            arc = int64(graph.leaving[position])
+            link, head = arc >> graph.shift, int64(graph.head[arc])
+            more = modes.width[mode] * (query.price[link] + query.passing[node] * arrived) + query.fee[link]
+            if more < np.inf and head != source and _extend(modes, query, labels.used, label, count, mode, arc):
+                _note(labels, count, label, head, mode, arc, labels.cost[label] + more)
+                if not _dominated(labels, count, sums):
+                    push(labels.key, labels.heap, size, key + more, count)
+                    size, count = size + 1, count + 1
+    return True
+
+
+@kernel
+def trace_chain(labels: Labels, label: int, out: np.ndarray) -> int:
+    """Write a chain backward: arcs, and before each lightpath's first arc, -1 - its mode. Returns the length."""
+    length = 0
+    while label >= 0 and length < len(out):
+        out[length] = labels.arc[label] if labels.arc[label] != START else -1 - labels.mode[label]
+        label, length = labels.parent[label], length + 1
+    return length

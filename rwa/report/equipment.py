@@ -1,0 +1,91 @@
+"""What a plan lights: carried rate, transponders, regenerators, and the spectrum that is left."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from rwa.model.plan import Plan
+from rwa.model.requests import requests_in
+from rwa.objectives.wording import counted, figure
+from rwa.report import words
+
+_NAMED = 8
+
+
+def place_names(plan: Plan) -> dict[str, str]:
+    return {node.id: node.place or node.id for node in plan.instance.nodes}
+
+
+def transponders(plan: Plan) -> Counter[str]:
+    """By mode: one at each end of each carrier."""
+    modes, found = {mode.name: mode for mode in plan.instance.modes}, Counter[str]()
+    for path in plan.lightpaths if modes else ():
+        if path.mode in modes:
+            found[path.mode] += 2 * max((path.slots - plan.instance.guard_slots) // modes[path.mode].slots, 1)
+    return found
+
+
+def regenerators(plan: Plan) -> Counter[str]:
+    """By site."""
+    if not any(node.regenerates for node in plan.instance.nodes):
+        return Counter()
+    return Counter(
+        plan.lightpaths[at].source for routes in requests_in(plan.lightpaths) for route in routes for at in route[1:]
+    )
+
+
+def widest_free_blocks(plan: Plan) -> list[int]:
+    """By fibre."""
+    taken = [sum(1 << w for w in fibre.unavailable if w <= plan.wavelengths) for fibre in plan.instance.fibres]
+    for path, fibres in zip(plan.lightpaths, words.fibres_taken(plan), strict=True):
+        for fibre in fibres:
+            taken[fibre] |= (1 << path.slots) - 1 << path.wavelength
+    return [max(map(len, f"{bits >> 1:0{plan.wavelengths}b}".split("1"))) for bits in taken]
+
+
+def in_words(plan: Plan) -> list[str]:
+    """A sentence for each that applies."""
+    demands, sentences = plan.instance.demands, []
+    if all(demand.is_plain for demand in demands):
+        return []
+    firsts = [plan.lightpaths[routes[0][0]] for routes in requests_in(plan.lightpaths)]
+    served = [demands[path.demand] for path in firsts if path.demand is not None and path.demand < len(demands)]
+    if offered := sum(demand.count * (demand.gbps or 0) for demand in demands):
+        sentences.append(f"Carried {figure(sum(demand.gbps or 0 for demand in served))} of {figure(offered)} Gbit/s")
+    if protected := sum(bool(demand.protection) for demand in served):
+        sentences.append(f"Protected {counted(protected, 'request')} with a backup route")
+    if by_mode := transponders(plan):
+        sentences.append(f"Transponders: {_listed(by_mode)}")
+    if by_site := regenerators(plan):
+        names = place_names(plan)
+        sentences.append(
+            f"{counted(by_site.total(), 'regeneration')} at {counted(len(by_site), 'site')}: "
+            f"{_listed(Counter({names[site]: n for site, n in by_site.items()}))}"
+        )
+    if margins := [path.margin_db for path in plan.lightpaths if path.margin_db is not None]:
+        sentences.append(f"The least margin is {min(margins):.2f} dB")
+    return sentences
+
+
+def repair_in_words(plan: Plan, most: int = 20) -> list[str]:
+    repair = plan.extras.get("repair")
+    try:
+        moved, lost = repair["moved"], repair["lost"]  # type: ignore[index]
+        lines = [
+            f"lost: {hit['source']} > {hit['target']}" + ", though one route is still up" * hit["still_up"]
+            for hit in lost
+        ]
+        lines += [f"moved: {hit['source']} > {hit['target']}, now on {' > '.join(hit['now'][0])}" for hit in moved]
+    except (TypeError, LookupError):
+        return []
+    more = [f"and {len(lines) - most:,} more, which the plan's JSON lists under repair"] * (len(lines) > most)
+    return [
+        f"The cut hit {counted(len(lines), 'request')}: {len(moved):,} moved and {len(lost):,} lost",
+        *lines[:most],
+        *more,
+    ]
+
+
+def _listed(counts: Counter[str]) -> str:
+    named = ", ".join(f"{name} {count:,}" for name, count in counts.most_common(_NAMED))
+    return named + f" and {len(counts) - _NAMED} more" * (len(counts) > _NAMED)

@@ -1,0 +1,74 @@
+"""What each single failure would cost, from the lightpaths alone."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from rwa.base.errors import InputError
+from rwa.model.cables import cable_name, cables_of, risk_groups
+from rwa.model.plan import Plan
+from rwa.model.requests import requests_in
+
+
+@dataclass(frozen=True)
+class Failure:
+    kind: str
+    """Cable, risk or site."""
+    name: str
+    lost: int
+    """Requests that have no route left."""
+    ending_there: int
+    """For a site, those of the lost that start or end at it, which no plan could save."""
+    survived: int
+    """Requests that lose one of their two routes."""
+    lost_gbps: float
+    requests: tuple[int, ...]
+    """The lost ones, by their lightpaths' `request`, or else by their position in `lightpaths`."""
+    fibres: tuple[int, ...]
+    """Those that go dark."""
+
+
+def failures_of(plan: Plan) -> list[Failure]:
+    instance, paths, cables = plan.instance, plan.lightpaths, cables_of(plan.instance.fibres)
+    on_cable: dict[int, list[tuple[str, int | str]]] = {cable: [("cable", cable)] for cable in cables}
+    for risk, members in risk_groups(instance.fibres).items():
+        for cable in members:
+            on_cable[cable].append(("risk", risk))
+    dark: dict[tuple[str, int | str], list[int]] = defaultdict(list, {("site", node.id): [] for node in instance.nodes})
+    for at, (fibre, cable) in enumerate(zip(instance.fibres, cables, strict=True)):
+        for hazard in (*on_cable[cable], ("site", fibre.source), ("site", fibre.target)):
+            dark[hazard].append(at)
+    if any(not 0 <= fibre < len(cables) for path in paths for fibre in path.fibres):
+        raise InputError("a lightpath names a fibre that the network does not have")
+
+    lost, rates = defaultdict(list), {}
+    survived, ending = Counter[tuple[str, int | str]](), Counter[tuple[str, int | str]]()
+    for routes in requests_in(paths):
+        first = paths[routes[0][0]]
+        number = routes[0][0] if first.request is None else first.request
+        known = first.demand is not None and first.demand < len(instance.demands)
+        rates[number] = (instance.demands[first.demand or 0].gbps or 0) if known else 0
+        hit = [
+            {hazard for at in route for fibre in paths[at].fibres for hazard in on_cable[cables[fibre]]}
+            | {("site", node) for at in route for node in paths[at].nodes}
+            for route in routes
+        ]
+        for hazard in hit[0] & hit[-1]:
+            lost[hazard].append(number)
+        survived.update(hit[0] ^ hit[-1])
+        ending.update([("site", first.source), ("site", paths[routes[0][-1]].target)])
+    found = [
+        Failure(
+            kind=hazard[0],
+            name=hazard[1] if isinstance(hazard[1], str) else cable_name(instance.fibres, hazard[1]),
+            lost=len(lost[hazard]),
+            ending_there=ending[hazard],
+            survived=survived[hazard],
+            lost_gbps=sum(rates[number] for number in lost[hazard]),
+            requests=tuple(lost[hazard]),
+            fibres=tuple(fibres),
+        )
+        for hazard, fibres in dark.items()
+    ]
+    return sorted(found, key=lambda failure: (-failure.lost, -failure.survived, failure.kind, failure.name))

@@ -1,0 +1,178 @@
+"""The cheapest chain of lightpaths for a request, under whole-numbered costs."""
+
+from __future__ import annotations
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Sequence
+from functools import cache, partial
+from itertools import count, pairwise
+from operator import le
+from typing import NamedTuple
+
+from rwa.model.modes import Mode
+from rwa.model.parts import Demand
+from rwa.verification.distances import Reach, arcs_by_tail
+from rwa.verification.modes import Span, widths_of
+from rwa.verification.routes import Fibres
+
+Widths = Sequence[tuple[int, Mode | None]]
+
+
+class Costs(NamedTuple):
+    price: Sequence[int]
+    """By fibre, for each slot; with duplex, for both ways."""
+    fee: Sequence[int]
+    """By fibre, for each lightpath."""
+    passing: Sequence[int]
+    """By node, for each slot."""
+
+
+class Found(NamedTuple):
+    regenerations: int
+    cost: int
+    route: tuple[int, ...]
+
+
+class Chains:
+    def __init__(self, fibres: Fibres, costs: Costs | None = None) -> None:
+        nothing = [0] * len(fibres)
+        self.fibres, self.costs = fibres, costs or Costs(nothing, nothing, [0] * len(fibres.number))
+        self.arcs, self.heads = arcs_by_tail(fibres), fibres.head.tolist()
+        self.sites = {at for at, node in enumerate(fibres.instance.nodes) if node.regenerates}
+        self.span: Callable[[Mode | None], Span] = cache(partial(Span, fibres))
+        self._lightpaths_from, self._chains_from = cache(self._lightpaths), cache(self._joined)
+        self._has_fees = any(self.costs.fee)
+
+    def may_regenerate(self, demand: Demand) -> bool:
+        return bool(self.sites) and all(self.span(mode).start for _, mode in widths_of(self.fibres.instance, demand))
+
+    def cheapest(self, demand: Demand, fewest: bool = True, barred: Collection[int] = ()) -> Found | None:
+        """Over all elementary routes; with `fewest`, over those with the fewest regenerations."""
+        number, widths = self.fibres.number, tuple(widths_of(self.fibres.instance, demand))
+        source, target, regenerating = number[demand.source], number[demand.target], self.may_regenerate(demand)
+        if demand.route:
+            hops = {(number[tail], number[head]) for tail, head in pairwise(demand.route)}
+            barred = {
+                *barred,
+                *(arc.fibre for tail, arcs in self.arcs.items() for arc in arcs if (tail, arc.head) not in hops),
+            }
+        if not barred:
+            # Tables of single lightpaths are shared by many demands, and usually give the answer.
+            found = (
+                self._chains_from(source, widths, fewest).get(target)
+                if regenerating
+                else self._single(source, target, widths)
+            )
+            if found is None or not (
+                self._repeated(source, found.route) or self.fibres.beyond_reach(found.route, demand)
+            ):
+                return found
+        once: set[int] = set()
+        while True:
+            sites = self.sites if regenerating else ()
+            found = self._search(source, target, widths, Reach.of(demand), sites, fewest, barred, once).get(target)
+            if found is None or not (repeated := self._repeated(source, found.route)):
+                return found
+            once |= repeated
+
+    def _repeated(self, source: int, route: Sequence[int]) -> set[int]:
+        return {node for node, visits in Counter([source, *map(self.heads.__getitem__, route)]).items() if visits > 1}
+
+    def _lightpaths(self, source: int, width: int, mode: Mode | None) -> dict[int, Found]:
+        return self._search(source, None, [(width, mode)], Reach(), (), False, (), ())
+
+    def _lightpath(self, source: int, target: int, width: int, mode: Mode | None) -> Found | None:
+        scale = 1 if self._has_fees else width
+        found = self._lightpaths_from(source, width // scale, None).get(target)
+        if found and self.span(mode).along(found.route) is None:
+            found = self._lightpaths_from(source, width // scale, mode).get(target)
+        return found and Found(0, found.cost * scale, found.route)
+
+    def _single(self, source: int, target: int, widths: Widths) -> Found | None:
+        best = None
+        for width, mode in widths:
+            if best and (ideal := self._lightpath(source, target, width, None)) and ideal.cost >= best.cost:
+                break
+            if (found := self._lightpath(source, target, width, mode)) and (best is None or found.cost < best.cost):
+                best = found
+        return best
+
+    def _joined(self, source: int, widths: Widths, fewest: bool) -> dict[int, Found]:
+        """The cheapest walks that are made of whole lightpaths."""
+        settled: dict[int, Found] = {}
+        best, heap = {source: (0, 0)}, [((0, 0), source, Found(-1, 0, ()))]
+        while heap:
+            _, node, here = heapq.heappop(heap)
+            if node in settled:
+                continue
+            settled[node] = here
+            for width, mode in widths if node == source or node in self.sites else ():
+                scale = 1 if self._has_fees else width
+                for other, part in self._lightpaths_from(node, width // scale, mode).items():
+                    key = ((here.regenerations + 2) * fewest, here.cost + part.cost * scale)
+                    if other not in best or key < best[other]:
+                        best[other] = key
+                        heapq.heappush(
+                            heap, (key, other, Found(here.regenerations + 1, key[1], here.route + part.route))
+                        )
+        return settled
+
+    def _search(
+        self,
+        source: int,
+        target: int | None,
+        widths: Widths,
+        reach: Reach,
+        sites: Collection[int],
+        fewest: bool,
+        barred: Collection[int],
+        once: Collection[int],
+    ) -> dict[int, Found]:
+        """Walks in order of cost. One is dropped if another reached its node in its mode with no greater sums."""
+        (price, fee, passing), spans, order = self.costs, [self.span(mode) for _, mode in widths], count()
+        found: dict[int, Found] = {}
+        seen: dict[tuple[int, int, bool], list[tuple[tuple, frozenset[int]]]] = defaultdict(list)
+        heap: list[tuple] = []
+
+        def begin(
+            node: int, regenerations: int, spent: int, km: float, route: tuple, used: tuple, visited: frozenset
+        ) -> None:
+            for at, span in enumerate(spans):
+                state = node, at, False, span.start, used, visited, route, regenerations
+                heapq.heappush(heap, (regenerations * fewest, spent, km, next(order), state))
+
+        begin(source, 0, 0, 0.0, (), (0, 0.0, 0.0), frozenset())
+        while heap and target not in found:
+            rank, spent, km, _, (node, at, arrived, sums, used, visited, route, regenerations) = heapq.heappop(heap)
+            both = sums + used
+            if any(all(map(le, earlier, both)) and been <= visited for earlier, been in seen[node, at, arrived]):
+                continue
+            seen[node, at, arrived].append((both, visited))
+            if arrived and node not in found:
+                found[node] = Found(regenerations, spent, route)
+            if arrived and node in sites:
+                begin(node, regenerations + 1, spent, km, route, used, visited)
+            for arc in self.arcs.get(node, ()):
+                if arc.head == source or arc.head in visited or arc.fibre in barred:
+                    continue
+                if (further := spans[at].after(sums, arc.fibre)) is not None and (total := reach.after(used, arc)):
+                    more = widths[at][0] * (price[arc.fibre] + passing[node] * arrived) + fee[arc.fibre]
+                    been = visited | {arc.head} if arc.head in once else visited
+                    state = arc.head, at, True, further, total, been, (*route, arc.fibre), regenerations
+                    heapq.heappush(heap, (rank, spent + more, km + arc.km, next(order), state))
+        return found
+
+    def fewest_on(self, demand: Demand, route: Sequence[int]) -> int | None:
+        """The regenerations that one route needs: each lightpath goes to the furthest site that some mode reaches."""
+        spans, start = [self.span(mode) for _, mode in widths_of(self.fibres.instance, demand)], 0
+        for regenerations in range(len(route)):
+            ends = [
+                end
+                for end in range(len(route), start, -1)
+                if end == len(route) or self.heads[route[end - 1]] in self.sites
+            ]
+            start = next((end for end in ends if any(span.along(route[start:end]) is not None for span in spans)), -1)
+            if start in (-1, len(route)):
+                return None if start < 0 else regenerations
+        return None

@@ -1,0 +1,119 @@
+"""What two routes share, the cheapest disjoint pair, and whether any pair exists."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from rwa.model.parts import Demand
+from rwa.verification.chains import Chains
+from rwa.verification.modes import widths_of
+
+Edges = dict[int, list[tuple[int, int, int]]]
+"""By tail: head, cost, and a number of its own."""
+
+
+class Pairs:
+    def __init__(self, chains: Chains) -> None:
+        self._chains, fibres = chains, chains.fibres
+        listed, self._on_fibre = fibres.instance.fibres, list[set[str]]()
+        self.fibres_of: dict[str, set[int]] = defaultdict(set)
+        """By hazard, in words, the fibres that it takes down."""
+        for at, partner in enumerate(fibres.partners().tolist()):
+            cable = [at] if partner < 0 else sorted((at, partner))
+            risks = {f"the risk {risk!r}" for fibre in cable for risk in listed[fibre].risks}
+            self._on_fibre.append({f"the cable of {fibres.name(cable[0])}", *risks})
+            for hazard in (*self._on_fibre[at], f"the site {listed[at].target}"):
+                self.fibres_of[hazard].add(at)
+        self._network, self._tree = cache(self._split), cache(self._first_tree)
+
+    def hazards(self, demand: Demand, route: Sequence[int]) -> set[str]:
+        listed = self._chains.fibres.instance.fibres
+        sites = {f"the site {listed[fibre].target}" for fibre in route[:-1]} if demand.protection == "node" else set()
+        return sites.union(*(self._on_fibre[fibre] for fibre in route))
+
+    def barred_by(self, hazards: Iterable[str]) -> set[int]:
+        return set().union(*(self.fibres_of[hazard] for hazard in hazards))
+
+    def least_cost(self, demand: Demand) -> int | None:
+        """At most the cost of the cheapest pair: Suurballe's at the narrowest width, or twice the cheapest route."""
+        chains, number = self._chains, self._chains.fibres.number
+        kind = widths_of(chains.fibres.instance, demand)[0][0], demand.protection, chains.may_regenerate(demand)
+        source, target = 2 * number[demand.source] + 1, 2 * number[demand.target]
+        distance, via = self._tree(kind, source)
+        if target not in distance:
+            return None
+        used, back, node = set(), {}, target
+        while node != source:
+            back[node], edge = via[node]
+            used.add(edge)
+            node = back[node]
+        # With the first distances as potentials no cost is negative, and undoing the first route is free.
+        settled, heap, edges = set(), [(0, source)], self._network(kind)
+        while heap and heap[0][1] != target:
+            spent, node = heapq.heappop(heap)
+            if node not in settled:
+                settled.add(node)
+                onward = [
+                    (spent + cost + distance[node] - distance[head], head)
+                    for head, cost, edge in edges[node]
+                    if edge not in used
+                ]
+                for entry in [*onward, (spent, back[node])] if node in back else onward:
+                    heapq.heappush(heap, entry)
+        limited = demand.gbps or demand.max_hops or demand.max_km
+        single = chains.cheapest(demand, fewest=False) if limited and heap else None
+        if not heap or (limited and single is None):
+            return None
+        return max(2 * distance[target] + heap[0][0], 2 * single.cost if single else 0)
+
+    def _split(self, kind: tuple[int, str | None, bool]) -> Edges:
+        """Node v is an entry 2v and an exit 2v + 1, joined by an edge for each route that may pass."""
+        (width, protection, regenerating), (price, fee, passing) = kind, self._chains.costs
+        edges: Edges = defaultdict(list)
+        for tail, arcs in self._chains.arcs.items():
+            edges[2 * tail + 1] = [(2 * arc.head, width * price[arc.fibre] + fee[arc.fibre], arc.fibre) for arc in arcs]
+            cost = 0 if regenerating else width * passing[tail]
+            edges[2 * tail] = [
+                (2 * tail + 1, cost, -1 - 2 * tail - turn) for turn in range(1 if protection == "node" else 2)
+            ]
+        return edges
+
+    def _first_tree(self, kind: tuple, source: int) -> tuple[dict[int, int], dict[int, tuple[int, int]]]:
+        distance, via, heap, edges = {}, {}, [(0, source, 0, 0)], self._network(kind)
+        while heap:
+            spent, node, before, edge = heapq.heappop(heap)
+            if node not in distance:
+                distance[node], via[node] = spent, (before, edge)
+                for head, cost, onward in edges[node]:
+                    heapq.heappush(heap, (spent + cost, head, node, onward))
+        return distance, via
+
+    def exists(self, demand: Demand) -> bool:
+        """Exactly: where two routes share a hazard, one of them has to avoid it."""
+        if self.least_cost(demand) is None:
+            return False
+
+        @cache
+        def route(avoided: frozenset[str]) -> set[str] | None:
+            found = self._chains.cheapest(demand, False, self.barred_by(avoided))
+            return found and self.hazards(demand, found.route)
+
+        none: frozenset[str] = frozenset()
+        if any(route(frozenset([hazard])) is None for hazard in route(none) or ()):
+            return False
+        cases, seen = [(none, none)], set()
+        while cases:
+            one, other = cases.pop()
+            if (first := route(one)) is None or (second := route(other)) is None:
+                continue
+            if not first & second or route(frozenset(first)):
+                return True
+            hazard = max(sorted(first & second), key=lambda name: len(self.fibres_of[name]))
+            for case in ((one, other | {hazard}), (one | {hazard}, other)):
+                if frozenset(case) not in seen:
+                    seen.add(frozenset(case))
+                    cases.append(case)
+        return False

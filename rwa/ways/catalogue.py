@@ -1,0 +1,154 @@
+"""The ways to serve flexible requests: the cheapest under prices, all up to a cost, those known."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa.base.stop import Stop
+from rwa.kernels.routes import grow_tree, scratch_for
+from rwa.model.parts import Demand
+from rwa.ways import network
+from rwa.ways.chain import Chains
+from rwa.ways.pair import Hazard, Pairs
+from rwa.ways.way import Chain, Prices, Way, arcs_of
+
+_STEPS_PER_WAY = 10
+
+
+class Credit(NamedTuple):
+    """A request in service that could serve a demand."""
+
+    lit: int
+    backup_avoids: frozenset[Hazard] | None
+    """Where it has one route and the demand is protected, what a new backup has to avoid."""
+
+
+class Cheapest(NamedTuple):
+    """By demand."""
+
+    certified: np.ndarray
+    """A lower bound on its cheapest way that the verifier can match."""
+    cost: np.ndarray
+    """The same, or tighter where pairs were searched for."""
+    ways: list[list[Way]]
+    """Those that turned up; usually the cheapest is among them."""
+
+
+class Catalogue:
+    def __init__(
+        self, chains: Chains, pairs: Pairs, demands: Sequence[Demand], credits: Sequence[Sequence[Credit]]
+    ) -> None:
+        self.chains, self.pairs, self.demands, self.credits = chains, pairs, demands, credits
+        self.known: list[dict[Way, None]] = [{} for _ in demands]
+        """By demand, every way that has been of use so far. All threads add to it."""
+        groups = defaultdict(list)
+        for at, d in enumerate(demands):
+            groups[d.source, d.size, d.max_hops, d.max_km, d.route, bool(d.protection)].append(at)
+        self._groups = list(groups.values())
+
+    def cheapest(self, prices: Prices, stop: Stop, effort: int = 0, only: np.ndarray | None = None) -> Cheapest:
+        """`effort` limits the search for each protected demand's pair. `only` is a mask of the demands to look at."""
+        found = Cheapest(
+            np.full(len(self.demands), math.inf), np.full(len(self.demands), math.inf), [[] for _ in self.demands]
+        )
+        for group in self._groups:
+            stop.check()
+            if not (members := group if only is None else [at for at in group if only[at]]):
+                continue
+            alike = [self.demands[at] for at in members]
+            protected = bool(alike[0].protection)
+            # At one fixed width, two disjoint routes cost at least twice the cheapest anyway.
+            skip = protected and not (alike[0].gbps or alike[0].max_hops or alike[0].max_km)
+            singles = [(0.0, None)] * len(alike) if skip else self.chains.cheapest(alike, prices, fewest=not protected)
+            for at, (cost, chain) in zip(members, singles, strict=True):
+                if protected:
+                    self._add_pair(at, 2 * cost, prices, effort, stop, found)
+                elif chain:
+                    found.certified[at] = found.cost[at] = cost
+                    found.ways[at].append(Way(at, (chain,)))
+                for credit in self.credits[at]:
+                    self._add_credit(at, credit, prices, found)
+        return found
+
+    def _add_pair(self, at: int, twice_one: float, prices: Prices, effort: int, stop: Stop, found: Cheapest) -> None:
+        demand = self.demands[at]
+        cost, pair = self.pairs.relaxed(demand, prices)
+        found.certified[at] = found.cost[at] = cost = max(cost, twice_one)
+        pairs, exact = [pair], pair and not demand.gbps
+        if cost < math.inf and not exact and (effort or pair is None):
+            pairs.append(self.pairs.dived(demand, prices))
+            paid = [sum(self.chains.cost(chain, prices) for chain in pair) for pair in pairs if pair]
+            if effort and min(paid, default=math.inf) > cost * (1 + 1e-9) + 1e-9 * prices.link.max():
+                tighter, pair = self.pairs.searched(demand, prices, effort, stop, cost)
+                found.cost[at] = max(cost, tighter)
+                pairs.append(pair)
+        found.ways[at] += [Way(at, pair) for pair in pairs if pair]
+
+    def _add_credit(self, at: int, credit: Credit, prices: Prices, found: Cheapest) -> None:
+        cost, chains = 0.0, tuple[Chain, ...]()
+        if credit.backup_avoids is not None:
+            cost, chain = self.pairs.avoiding(self.demands[at], prices, credit.backup_avoids)
+            if not (chain := chain and self.pairs.cut_properly(self.demands[at], arcs_of(chain), prices)):
+                return
+            chains = (chain,)
+        for costs in (found.certified, found.cost):
+            costs[at] = min(costs[at], cost + prices.lit[credit.lit])
+        found.ways[at].append(Way(at, chains, credit.lit))
+
+    def learn(self, ways: Sequence[Sequence[Way]]) -> None:
+        for listed in ways:
+            for way in listed:
+                self.known[way.demand][way] = None
+
+    def cost(self, way: Way, prices: Prices) -> float:
+        return sum(self.chains.cost(chain, prices) for chain in way.chains) + (
+            prices.lit[way.lit] if way.lit >= 0 else 0
+        )
+
+    def recombined(self, at: int, ways: Sequence[Way]) -> Iterator[Way]:
+        """Every pair among the routes of these ways that protects the demand."""
+        routes = {chain for way in ways for chain in way.chains} if self.demands[at].protection else ()
+        hazards = {chain: self.pairs.hazards(self.demands[at], arcs_of(chain)) for chain in sorted(routes)}
+        return (
+            Way(at, (one, other)) for one, other in combinations(hazards, 2) if hazards[one].isdisjoint(hazards[other])
+        )
+
+    def all_up_to(self, prices: Prices, ceilings: Mapping[int, float], most: int, stop: Stop) -> list[Way] | None:
+        """Every way that costs at most its demand's ceiling; None if there are more than about `most`."""
+        graph, found, steps = self.chains.graph, list[Way](), _STEPS_PER_WAY * most
+        backward, scratch = network.turned(graph), scratch_for(graph)
+        for at, ceiling in ceilings.items():
+            demand, chains = self.demands[at], []
+            cost = self.chains.reaches.size_of(demand).narrowest * prices.link + prices.fee
+            grow_tree(backward, cost, self.chains.number[demand.target], -1, scratch)
+            for route in self.chains.routes(demand, cost, scratch.distance, ceiling):
+                chains += self.chains.on_route(demand, route) if route else []
+                if (steps := steps - 1) < 0 or (len(chains) ** 2 // 2 if demand.protection else len(chains)) > steps:
+                    return None
+                stop.check()
+            ways = list(self._ways_from(at, chains, prices))
+            found += [way for way in ways if self.cost(way, prices) <= ceiling]
+            if (steps := steps - len(ways)) < 0 or len(found) > most:
+                return None
+        return found
+
+    def _ways_from(self, at: int, chains: list[Chain], prices: Prices) -> Iterator[Way]:
+        demand, single = self.demands[at], [Way(at, (chain,)) for chain in chains]
+        if demand.protection:
+            yield from self.recombined(at, single)
+        else:
+            fewest = len(self.chains.cheapest([demand], prices)[0][1] or ())
+            yield from (way for way in single if len(way.chains[0]) == fewest)
+        for lit, avoids in self.credits[at]:
+            if avoids is None:
+                yield Way(at, (), lit)
+            else:
+                yield from (
+                    Way(at, (c,), lit) for c in chains if avoids.isdisjoint(self.pairs.hazards(demand, arcs_of(c)))
+                )

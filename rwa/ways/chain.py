@@ -1,0 +1,206 @@
+"""A request on one route: a lightpath of some width, or a chain of them where it has to be regenerated."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from rwa.base.errors import InputError
+from rwa.kernels.flexible.chains import Labels, Modes, Query, grow_chains, trace_chain
+from rwa.kernels.routes import Graph
+from rwa.model.instance import Instance
+from rwa.model.parts import Demand
+from rwa.ways.network import KM_TOLERANCE
+from rwa.ways.reach import Reaches
+from rwa.ways.way import Chain, Prices, Segment, arcs_of
+
+_FIRST_LABELS, _MOST_LABELS = 1 << 14, 1 << 22
+Found = tuple[float, Chain | None]
+"""A cost, and the chain that has it; infinite and None where there is none."""
+
+
+class Chains:
+    def __init__(self, instance: Instance, graph: Graph, reaches: Reaches) -> None:
+        self.graph, self.reaches = graph, reaches
+        self.number = {node.id: at for at, node in enumerate(instance.nodes)}
+        self.sites = np.array([node.regenerates for node in instance.nodes], bool)
+        self._nowhere, self._any_site = np.zeros_like(self.sites), bool(self.sites.any())
+        self.heads: list[int] = graph.head.tolist()
+        self._km = np.column_stack([graph.km, graph.km[np.arange(len(graph.km)) ^ graph.shift]])
+        self._totals: dict[tuple[bool, bool], np.ndarray] = {}
+        self._memory = threading.local()
+
+    def may_regenerate(self, demand: Demand) -> bool:
+        return self._any_site and self.reaches.size_of(demand).is_limited
+
+    def cheapest(
+        self, alike: Sequence[Demand], prices: Prices, fewest: bool = True, modes: Modes | None = None
+    ) -> list[Found]:
+        """For demands that differ only in their targets. With `fewest`, among the chains with the fewest regenerations.
+
+        `modes` stands in for the demands' own, and rules out regeneration.
+        """
+        found = self._grow(alike, prices, fewest, modes, ())
+        for at, demand in enumerate(alike):
+            # A walk may go out to a regenerator and back. Each node that one repeats may from then on be entered once.
+            once: list[int] = []
+            while (chain := found[at][1]) and len(chain) > 1 and (repeated := self._repeated(chain)):
+                once += repeated
+                found[at] = self._grow([demand], prices, fewest, modes, once)[0]
+        return found
+
+    def _repeated(self, chain: Chain) -> list[int]:
+        return [node for node, visits in Counter(self.heads[arc] for arc in arcs_of(chain)).items() if visits > 1]
+
+    def _grow(
+        self, alike: Sequence[Demand], prices: Prices, fewest: bool, modes: Modes | None, once: Sequence[int]
+    ) -> list[Found]:
+        first = alike[0]
+        regenerating, modes = modes is None and self.may_regenerate(first), modes or self.reaches.size_of(first).modes
+        query = self._query(first, prices, regenerating, fewest, once)
+        source, targets = self.number[first.source], np.array([self.number[demand.target] for demand in alike])
+        sums = modes.figures.shape[1] * modes.limits.shape[1] + len(query.most)
+        labels = self._labels(_FIRST_LABELS, sums, len(modes.width))
+        while not grow_chains(self.graph, modes, query, source, targets, labels):
+            if len(labels.key) >= _MOST_LABELS:
+                raise InputError(f"from {first.source}, too many routes have to be compared to find those within reach")
+            labels = self._labels(4 * len(labels.key), sums, len(modes.width))
+        return [self._traced(labels, label, modes) for label in labels.best[targets].tolist()]
+
+    def _query(self, demand: Demand, prices: Prices, regenerating: bool, fewest: bool, once: Sequence[int]) -> Query:
+        limited = bool(demand.max_hops), bool(demand.max_km)
+        if limited not in self._totals:
+            columns = np.column_stack([np.ones(len(self._km)), self._km])
+            self._totals[limited] = np.ascontiguousarray(columns[:, [limited[0], limited[1], limited[1]]])
+        totals, link, handicap = self._totals[limited], prices.link, 0.0
+        most = [demand.max_hops or 0] * limited[0] + [(demand.max_km or 0) * KM_TOLERANCE] * (2 * limited[1])
+        if demand.route:
+            off = ~self.along(demand)
+            totals, most = np.column_stack([totals, off]), [*most, 0]
+        if once:
+            totals, most = (
+                np.column_stack([totals, *(self.graph.head == node for node in once)]),
+                most + [1] * len(once),
+            )
+        if regenerating and fewest:
+            everything = link[link < math.inf].sum() + prices.passing.sum()
+            handicap = (
+                float(len(self.sites) * (self.reaches.size_of(demand).widest * everything + prices.fee.sum())) or 1.0
+            )
+        return Query(
+            price=link,
+            fee=prices.fee,
+            passing=prices.passing,
+            regenerates=self.sites if regenerating else self._nowhere,
+            handicap=handicap,
+            totals=totals,
+            most=np.array(most, float),
+        )
+
+    def along(self, demand: Demand) -> np.ndarray:
+        """By arc, whether it is a hop of the demand's given route."""
+        hops = {(self.number[tail], self.number[head]) for tail, head in pairwise(demand.route)}
+        return np.array([hop in hops for hop in zip(self.graph.tail.tolist(), self.heads, strict=True)], bool)
+
+    def _labels(self, count: int, sums: int, modes: int) -> Labels:
+        """This thread's working memory, of at least that size."""
+        kept: Labels | None = getattr(self._memory, "labels", None)
+        if kept is None or len(kept.key) < count or kept.used.shape[1] < sums or kept.settled.shape[1] < modes:
+            if kept is not None:
+                count, sums, modes = (
+                    max(count, len(kept.key)),
+                    max(sums, kept.used.shape[1]),
+                    max(modes, kept.settled.shape[1]),
+                )
+            whole = {
+                name: np.empty(count, np.int64) for name in ("heap", "node", "mode", "arc", "parent", "next_settled")
+            }
+            kept = self._memory.labels = Labels(
+                key=np.empty(count),
+                cost=np.empty(count),
+                used=np.empty((count, sums)),
+                settled=np.empty((len(self.sites), modes), np.int64),
+                best=np.empty(len(self.sites), np.int64),
+                **whole,
+            )
+            self._memory.trace = np.empty(count, np.int64)
+        return kept
+
+    def _traced(self, labels: Labels, label: int, modes: Modes) -> Found:
+        if label < 0:
+            return math.inf, None
+        steps = self._memory.trace[: trace_chain(labels, label, self._memory.trace)].tolist()
+        steps.reverse()
+        starts = [at for at, step in enumerate(steps) if step < 0]
+        spans = pairwise([*starts, len(steps)])
+        return labels.cost.item(label), tuple(
+            Segment(tuple(steps[a + 1 : b]), modes.width.item(-1 - steps[a])) for a, b in spans
+        )
+
+    def cost(self, chain: Chain, prices: Prices) -> float:
+        total = 0.0
+        for arcs, width in chain:
+            links = [arc >> self.graph.shift for arc in arcs]
+            passing = prices.passing.take([self.heads[arc] for arc in arcs[:-1]]).sum() if len(arcs) > 1 else 0
+            total += width * (prices.link.take(links).sum() + passing) + prices.fee.take(links).sum()
+        return float(total)
+
+    def within_limits(self, demand: Demand, route: Sequence[int]) -> bool:
+        """Whether a route keeps the demand's own limits, which hold from end to end."""
+        if demand.max_hops and len(route) > demand.max_hops:
+            return False
+        return not demand.max_km or self._km.take(route, axis=0).sum(axis=0).max() <= demand.max_km * KM_TOLERANCE
+
+    def on_route(self, demand: Demand, route: tuple[int, ...]) -> list[Chain]:
+        """Every way to cut a route with the fewest regenerations that it allows."""
+        size = self.reaches.size_of(demand)
+        if not self.within_limits(demand, route):
+            return []
+        if whole := size.on(route):
+            return [(Segment(route, whole[0]),)]
+        cuts = [at for at in range(1, len(route)) if self.sites[self.heads[route[at - 1]]]] + [len(route)]
+        reached: dict[int, list[Chain]] = {0: [()]}
+        layer = [0]
+        while layer and len(route) not in reached:
+            further: dict[int, list[Chain]] = {}
+            for start in layer:
+                for end in (cut for cut in cuts if cut > start and cut not in reached):
+                    if not (fit := size.on(route[start:end])):
+                        break
+                    further.setdefault(end, []).extend(
+                        (*chain, Segment(route[start:end], fit[0])) for chain in reached[start]
+                    )
+            reached |= further
+            layer = list(further)
+        return reached.get(len(route), [])
+
+    def routes(
+        self, demand: Demand, cost: np.ndarray, to_go: np.ndarray, ceiling: float
+    ) -> Iterator[tuple[int, ...] | None]:
+        """The elementary routes that may cost at most `ceiling`. None, at each step, lets a caller stop."""
+        graph, target, size = self.graph, self.number[demand.target], self.reaches.size_of(demand)
+        allowed, regenerating = self.along(demand) if demand.route else None, self.may_regenerate(demand)
+        stack: list[tuple[tuple[int, ...], tuple[int, ...], float]] = [((self.number[demand.source],), (), 0.0)]
+        while stack:
+            nodes, route, spent = stack.pop()
+            yield route if nodes[-1] == target else None
+            for arc in (
+                graph.leaving[graph.first[nodes[-1]] : graph.first[nodes[-1] + 1]].tolist()
+                if nodes[-1] != target
+                else ()
+            ):
+                head, longer, more = self.heads[arc], (*route, arc), spent + cost[arc >> graph.shift]
+                if (
+                    head in nodes
+                    or not more + to_go[head] <= ceiling
+                    or to_go[head] == math.inf
+                    or (allowed is not None and not allowed[arc])
+                ):
+                    continue
+                if self.within_limits(demand, longer) and size.on(longer[-1:] if regenerating else longer):
+                    stack.append(((*nodes, head), longer, more))

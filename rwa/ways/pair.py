@@ -1,0 +1,144 @@
+"""A protected request: two routes that share no cable and no risk, and with "node" no site between their ends."""
+
+from __future__ import annotations
+
+import heapq
+import math
+import threading
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import count
+
+import numpy as np
+
+from rwa.base.stop import Stop
+from rwa.kernels.flexible.pairs import Pairing, cheapest_pair
+from rwa.model.cables import cables_of, risk_groups
+from rwa.model.instance import Instance
+from rwa.model.parts import Demand
+from rwa.ways import network
+from rwa.ways.chain import Chains, Found
+from rwa.ways.way import Chain, Prices, arcs_of
+
+Hazard = tuple[str, int | str]
+"""Something that can fail: a "cable" by its first fibre, a "risk" by its name, or a "site" by its number."""
+Pair = tuple[Chain, Chain]
+
+
+class Pairs:
+    def __init__(self, instance: Instance, fibres: np.ndarray, chains: Chains) -> None:
+        self._chains, self._graph = chains, chains.graph
+        cables, risks = cables_of(instance.fibres), defaultdict(list)
+        for risk, members in risk_groups(instance.fibres).items():
+            for cable in members:
+                risks[cable].append(("risk", risk))
+        self._on_arc: list[list[Hazard]] = [[("cable", cables[f]), *risks[cables[f]]] for f in fibres.tolist()]
+        self.links: dict[Hazard, list[int]] = defaultdict(list)
+        """By hazard, the links that it takes down."""
+        for arc, hazards in enumerate(self._on_arc):
+            for hazard in [*hazards, ("site", chains.heads[arc])]:
+                self.links[hazard].append(arc >> self._graph.shift)
+        self._backward, self._memory = network.turned(self._graph), threading.local()
+
+    def hazards(self, demand: Demand, route: tuple[int, ...]) -> frozenset[Hazard]:
+        """What the other route has to avoid."""
+        sites = [("site", self._chains.heads[arc]) for arc in route[:-1]] if demand.protection == "node" else []
+        return frozenset([*sites, *(hazard for arc in route for hazard in self._on_arc[arc])])
+
+    def avoiding(self, demand: Demand, prices: Prices, hazards: Iterable[Hazard]) -> Found:
+        """The cheapest route without these. Its cost is a lower bound: the chain may have needless regenerations."""
+        link = prices.link.copy()
+        link[[at for hazard in hazards for at in self.links[hazard]]] = math.inf
+        return self._chains.cheapest([demand], prices._replace(link=link), fewest=False)[0]
+
+    def cut_properly(self, demand: Demand, route: tuple[int, ...], prices: Prices) -> Chain | None:
+        """The cheapest chain on a route, of those with the fewest regenerations."""
+        chains = self._chains.on_route(demand, route)
+        return (
+            min(chains, key=lambda chain: self._chains.cost(chain, prices))
+            if len(chains) > 1
+            else next(iter(chains), None)
+        )
+
+    def relaxed(self, demand: Demand, prices: Prices) -> tuple[float, Pair | None]:
+        """The cheapest pair at the narrowest width, blind to risks and reach; and that pair, if it is allowed."""
+        chains, memory = self._chains, self._pairing()
+        width = chains.reaches.size_of(demand).narrowest
+        passing = prices.passing * (0 if chains.may_regenerate(demand) else width)
+        ends = chains.number[demand.source], chains.number[demand.target]
+        most = 1 if demand.protection == "node" else 2
+        cost, hops, more = cheapest_pair(self._graph, width * prices.link + prices.fee, passing, most, *ends, memory)
+        arcs = memory.routes[: hops + more].tolist()
+        return cost, self._pair(demand, tuple(arcs[:hops]), tuple(arcs[hops:]), prices) if more else None
+
+    def _pair(self, demand: Demand, one: tuple[int, ...], other: tuple[int, ...], prices: Prices) -> Pair | None:
+        elementary = all(len({self._chains.heads[arc] for arc in route}) == len(route) for route in (one, other))
+        if not elementary or self.hazards(demand, one) & self.hazards(demand, other):
+            return None
+        first, second = self.cut_properly(demand, one, prices), self.cut_properly(demand, other, prices)
+        return (min(first, second), max(first, second)) if first and second else None
+
+    def searched(
+        self, demand: Demand, prices: Prices, effort: int, stop: Stop, floor: float = 0
+    ) -> tuple[float, Pair | None]:
+        """A lower bound on the cheapest pair, and the best found; exact unless the `effort` runs out.
+
+        Two cheapest routes that share a hazard give two cases: one avoids it, or the other does. A pair that costs
+        no more than the `floor` ends the search.
+        """
+        cost, chain = self.avoiding(demand, prices, ())
+        none: frozenset[Hazard] = frozenset()
+        order, seen, best, lowest, doubt = count(), set(), None, math.inf, math.inf
+        cases = [(2 * cost, 0, ((none, cost, chain), (none, cost, chain)))]
+        while cases and cases[0][0] < lowest and lowest > floor * (1 + 1e-9) and effort:
+            stop.check()
+            effort, (total, _, sides) = effort - 1, heapq.heappop(cases)
+            one, other = (arcs_of(side[2] or ()) for side in sides)
+            shared = self.hazards(demand, one) & self.hazards(demand, other)
+            if not shared:
+                doubt = min(doubt, total)  # proper cutting may cost more, and nothing is left to branch on
+                pair = self._pair(demand, one, other, prices)
+                if pair and (paid := sum(self._chains.cost(part, prices) for part in pair)) < lowest:
+                    best, lowest = pair, paid
+                if not self._chains.may_regenerate(demand) or best:
+                    break
+                continue
+            hazard = max(sorted(shared), key=lambda h: (prices.link.take(self.links[h]).min(), len(self.links[h])))
+            for kept, changed in (sides, sides[::-1]):
+                barred = changed[0] | {hazard}
+                if (key := frozenset((kept[0], barred))) not in seen:
+                    seen.add(key)
+                    cost, chain = self.avoiding(demand, prices, barred)
+                    if chain:
+                        heapq.heappush(cases, (kept[1] + cost, -next(order), (kept, (barred, cost, chain))))
+        return min(lowest, doubt, cases[0][0] if cases else math.inf), best
+
+    def dived(self, demand: Demand, prices: Prices) -> Pair | None:
+        """The cheapest route with the cheapest partner that it has, if any."""
+        if (first := self.avoiding(demand, prices, ())[1]) is None:
+            return None
+        second = self.avoiding(demand, prices, self.hazards(demand, arcs_of(first)))[1]
+        return self._pair(demand, arcs_of(first), arcs_of(second), prices) if second else None
+
+    def unavoidable(self, demand: Demand, prices: Prices) -> list[Hazard]:
+        """What every route within reach passes."""
+        chain = self.avoiding(demand, prices, ())[1]
+        on_it = sorted(self.hazards(demand, arcs_of(chain))) if chain else []
+        return [hazard for hazard in on_it if self.avoiding(demand, prices, [hazard])[1] is None]
+
+    def _pairing(self) -> Pairing:
+        if not hasattr(self._memory, "pairing"):
+            nodes, arcs = len(self._graph.first) - 1, len(self._graph.tail)
+            self._memory.pairing = Pairing(
+                entering_first=self._backward.first,
+                entering=self._backward.leaving,
+                on_arc=np.empty(arcs, bool),
+                passes=np.empty(nodes, np.int64),
+                distance=np.empty(2 * nodes),
+                before=np.empty(2 * nodes, np.int64),
+                via=np.empty(2 * nodes, np.int64),
+                queue=np.empty(2 * nodes + 1, np.int64),
+                queued=np.empty(2 * nodes, bool),
+                routes=np.empty(arcs + 1, np.int64),
+            )
+        return self._memory.pairing

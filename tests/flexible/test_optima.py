@@ -1,0 +1,95 @@
+import json
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rwa
+from tests import oracle as fixed_oracle
+from tests.flexible import oracle
+from tests.flexible.strategies import flexible_instances
+from tests.strategies import constrained_instances
+
+
+def in_service(instance, how):
+    """One request of an earlier plan, which may have had no protection."""
+    demands = [replace(demand, protection=None) if how == "unprotected" else demand for demand in instance.demands]
+    plan = rwa.solve(replace(instance, demands=demands), threads=1, solver="highs")
+    paths = [path for path in plan.lightpaths if how and path.request == plan.lightpaths[0].request]
+    if paths and paths[0].request is None:
+        ends = [{demand.source, demand.target} for demand in instance.demands]
+        paths = [replace(paths[0], demand=ends.index({paths[0].source, paths[0].target}))]
+    return replace(plan, lightpaths=paths)
+
+
+@pytest.mark.parametrize("objective", list(rwa.Objective))
+@settings(max_examples=80)
+@given(flexible_instances(), st.sampled_from([None, None, "as planned", "unprotected"]))
+def test_any_mix_of_features_ends_at_the_true_optimum(objective, instance, how):
+    existing = in_service(instance, how)
+    best = oracle.optimum(instance, objective, existing.lightpaths)
+    for options in ({}, {"textbook": True}):
+        options |= {"objective": objective, "existing": existing, "solver": "highs", "time_limit": 30}
+        if best is None:
+            with pytest.raises(rwa.NoPlanError) as refusal:
+                rwa.solve(instance, **options)
+            assert refusal.value.proven
+            continue
+        plan = rwa.solve(instance, **options)
+        assert (plan.value, plan.status) == (best, "optimal"), options
+        assert not rwa.verify(plan).faults
+        kept = [(path.fibres, path.wavelength, path.slots) for path in plan.lightpaths if path.existing]
+        assert sorted(kept) == sorted((path.fibres, path.wavelength, path.slots) for path in existing.lightpaths)
+
+
+@pytest.mark.parametrize("objective", ["max-accepted", "min-wavelengths", "min-load"])
+@settings(max_examples=25)
+@given(constrained_instances())
+def test_widths_of_one_give_the_fixed_grids_values(objective, instance):
+    rated = replace(
+        instance, modes=[rwa.Mode("only", 100, 1)], demands=[replace(d, gbps=100) for d in instance.demands]
+    )
+    if (best := fixed_oracle.optimum(instance, objective)) is None:
+        with pytest.raises(rwa.NoPlanError):
+            rwa.solve(rated, objective=objective)
+    else:
+        plan = rwa.solve(rated, objective=objective)
+        assert (plan.value, plan.status) == (best, "optimal")
+
+
+@settings(max_examples=120)
+@given(flexible_instances())
+def test_no_single_failure_of_its_kind_loses_a_protected_request(instance):
+    plan = rwa.solve(instance, threads=1)
+    for number in {path.request for path in plan.lightpaths}:
+        paths = [path for path in plan.lightpaths if path.request == number]
+        if number is not None and (kind := instance.demands[paths[0].demand].protection):
+            working, backup = (sum((p.fibres for p in paths if p.role == role), ()) for role in ("working", "backup"))
+            assert working and backup
+            assert not oracle.exposure(instance, working, kind) & oracle.exposure(instance, backup, kind)
+
+
+@settings(max_examples=120)
+@given(flexible_instances())
+def test_a_request_is_called_impossible_just_where_it_has_no_way(instance):
+    plan = rwa.solve(instance, threads=1)
+    impossible = {
+        frozenset((b.source, b.target))
+        for b in plan.blocked
+        if b.cause in ("no-route", "out-of-reach", "no-mode", "unprotectable")
+    }
+    assert impossible == {frozenset((d.source, d.target)) for d in instance.demands if not oracle.ways(instance, d)}
+
+
+@pytest.mark.parametrize("kind", ["flex", "protected"])
+def test_the_small_public_cases_are_proven(data, kind):
+    for name, values in json.loads((data / kind / "small/expected.json").read_text()).items():
+        for objective, value in values.items():
+            options = {"objective": objective.replace("_", "-"), "solver": "highs"}
+            if value is None:
+                with pytest.raises(rwa.NoPlanError, match="it is proven"):
+                    rwa.solve(data / kind / f"small/{name}.json", **options)
+            else:
+                plan = rwa.solve(data / kind / f"small/{name}.json", **options)
+                assert (plan.value, plan.status) == (value, "optimal")
