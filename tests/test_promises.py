@@ -1,9 +1,11 @@
 """What a release offered keeps working."""
 
+import json
 import os
 import subprocess
 import sys
 
+import rwa
 from tests.api_listing import listing
 from tests.support import EXAMPLES, ROOT, distribution, run, run_json
 
@@ -33,3 +35,11 @@ def test_a_released_plugin_is_not_handed_a_new_objective(tmp_path):
     env = distribution(tmp_path, "old", "[rwa.formulations]\nold = old:Old\n", code)
     arguments = ["solve", EXAMPLES / "iberia.json", "--formulation", "old", "--objective", "min-length"]
     assert "does not support the objective min-length" in run(*arguments, env=env, code=2).stderr
+
+
+def test_stored_documents_of_version_2_open_whole(tmp_path):
+    plan = rwa.read_plan(STORED / "plan-2.json")
+    assert rwa.verify(plan)
+    assert plan.instance == rwa.read(STORED / "instance-2.json")
+    rwa.write(plan, again := tmp_path / "plan.json")
+    assert json.loads(again.read_text()) == json.loads((STORED / "plan-2.json").read_text())

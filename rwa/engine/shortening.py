@@ -19,6 +19,8 @@ from rwa.search.strategies import Search
 _NEAR_ENOUGH = 0.012
 """The share by which the total may stay above its bound."""
 _MOVES_PER_REQUEST, _MOST_MOVES = 600, 2_000_000
+_MOVES_PER_FLEXIBLE_REQUEST = 20
+"""Fewer, since new ways are priced after every attempt."""
 _MOVES_FOR_HOPS = 20_000
 """Hops matter less to a planner than km, so they get a small fixed effort."""
 _SEARCH_SHARE = 0.7
@@ -55,6 +57,8 @@ def shortened(problem: Problem, assignment: Assignment, seed: int, stop: Stop) -
             more := kind_of(problem.flexible).topped_up(problem, assignment, stop)[0]
         ) > len(assignment):
             assignment = straightener.straightened(more)
+        if problem.flexible:
+            assignment = straightener.lowered(assignment)
     return assignment
 
 
@@ -77,10 +81,11 @@ def _searched(
     incumbent.offer(incumbent.start)
     with suppress(Stopped):
         flow, measured = kit_for(narrow).flow(narrow), measure is MinLength
-        sweeps = flow.first_sweeps // (2 if measured else 16)
+        sweeps = flow.first_sweeps // (2 if measured and not problem.flexible else 16)
         flow.improve(incumbent.stop, sweeps, lambda found: incumbent.prove(narrow.rounded(found.bound), CERTIFICATE))
         search = Search(incumbent, flow, seed, 0)
-        moves = min(_MOVES_PER_REQUEST * len(assignment), _MOST_MOVES) if measured else _MOVES_FOR_HOPS
+        each = _MOVES_PER_FLEXIBLE_REQUEST if problem.flexible else _MOVES_PER_REQUEST
+        moves = min(each * len(assignment), _MOST_MOVES) if measured else _MOVES_FOR_HOPS
         while search.rerouter.moves < moves:
             search.advance()
     best = incumbent.best or incumbent.start

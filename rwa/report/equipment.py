@@ -87,5 +87,5 @@ def repair_in_words(plan: Plan, most: int = 20) -> list[str]:
 
 
 def _listed(counts: Counter[str]) -> str:
-    named = ", ".join(f"{name} {count:,}" for name, count in counts.most_common(_NAMED))
+    named = ", ".join(f"{name} ({count:,})" for name, count in counts.most_common(_NAMED))
     return named + f" and {len(counts) - _NAMED} more" * (len(counts) > _NAMED)

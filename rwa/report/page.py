@@ -109,6 +109,17 @@ def _lists(plan: Plan) -> dict[tuple[str, str], list[tuple[str, int]]]:
     return {heading: rows for heading, rows in lists.items() if rows}
 
 
+def _failures(plan: Plan) -> list[list[Any]]:
+    names, rows = equipment.place_names(plan), []
+    for failure in failures_of(plan):
+        name = names[failure.name] if failure.kind == "site" else failure.name
+        if failure.kind == "cable":
+            fibre = plan.instance.fibres[failure.fibres[0]]
+            name = f"{names[fibre.source]} - {names[fibre.target]}"
+        rows.append([failure.kind, name, failure.lost, failure.ending_there, failure.survived, failure.fibres])
+    return rows
+
+
 def _columns(plan: Plan) -> dict[str, Callable[[Lightpath], Any]]:
     """The further columns of the list of lightpaths."""
     grid, columns = plan.instance.grid, dict[str, Callable[[Lightpath], Any]]()
@@ -142,7 +153,7 @@ def _script_data(plan: Plan) -> dict[str, Any]:
             * bool(path.role or columns)
             for at, (path, taken) in enumerate(zip(plan.lightpaths, words.fibres_taken(plan), strict=True))
         ],
-        "failures": [[f.kind, f.name, f.lost, f.ending_there, f.survived, f.fibres] for f in failures_of(plan)],
+        "failures": _failures(plan),
         "reasons": list(reasons),
         "blocked": [[entry.source, entry.target, entry.count, reasons[entry.reason]] for entry in plan.blocked],
     }

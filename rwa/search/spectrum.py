@@ -196,3 +196,17 @@ class Straightener:
                     occupancy.toggle(requests[at])
                     moved |= requests[at] is not placed
         return Placement(requests)
+
+    def lowered(self, placement: Placement) -> Placement:
+        """The same ways, each moved to its lowest free slots, so that the free spectrum is in one piece."""
+        occupancy = Occupancy(self._problem, self._slots, placement)
+        requests, moved = list(placement), True
+        while moved and not self._stop.due:
+            requests.sort(key=lambda placed: placed[1])
+            moved = False
+            for at, placed in enumerate(requests):
+                occupancy.toggle(placed)
+                requests[at] = occupancy.fit(placed[0]) or placed
+                occupancy.toggle(requests[at])
+                moved |= requests[at] != placed
+        return Placement(requests)

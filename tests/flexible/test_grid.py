@@ -140,3 +140,8 @@ def test_a_fixed_grid_solve_loads_none_of_the_flexible_kernels():
     loaded = run("solve", EXAMPLES / "network.xml", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert "rwa.kernels.reroute" in loaded
     assert "rwa.kernels.flexible" not in loaded
+
+
+def test_spare_spectrum_is_left_in_one_piece():
+    plan = rwa.solve(line(400, [Demand("a", "b", 3, gbps=400)], 100))
+    assert sorted(path.wavelength for path in plan.lightpaths) == [1, 7, 13]

@@ -8,7 +8,7 @@ from lxml import etree, html
 import rwa
 from rwa import Demand, Fibre, Node
 from rwa.report.layout import layout
-from tests.support import EXAMPLES, network, run, torus
+from tests.support import EXAMPLES, both_ways, network, run, torus
 
 HOSTILE, FORMULA = "</script><img src=x>", "=SUM(1;2)"
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
@@ -103,3 +103,12 @@ def test_the_map_stays_geographic_across_the_date_line_and_around_unplaced_nodes
     found = layout(replace(network(["ab", "bc"]), nodes=nodes))
     assert found.kind == "geographic"
     assert found.points[0, 0] < found.points[1, 0] < found.points[2, 0]
+
+
+def test_a_protected_request_shows_both_routes_and_the_map_zooms(opened):
+    plan = rwa.solve(network(both_ways("ab", "bc", "ac"), [Demand("a", "b", slots=2, protection="link"), "ab"], 4))
+    page = opened(plan)
+    page.locator("#lightpaths tbody tr").first.click()
+    assert page.locator("#route path").count() == 3
+    page.click("#zoom-in")
+    assert "scale(1.6)" in page.locator("#network").get_attribute("transform")
