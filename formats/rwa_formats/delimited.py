@@ -10,10 +10,6 @@ from collections.abc import Iterator
 
 from rwa import InputError, Instance
 from rwa.formats import Choices, Records, Source, Written, limits
-from rwa_formats import tables
-from rwa_formats.tables import whole
-from rwa_formats.tables.cells import Table
-from rwa_formats.tables.listing import names_both_ends
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _STRUCTURED = re.compile(r"(?:(?:#|//|/\*|```).*\n\s*)*+[<{\[]")
@@ -34,14 +30,20 @@ class Delimited:
         return 0.2 * (source.extension in self.extensions or _delimiter(head, source.columns) is not None)
 
     def read(self, source: Source) -> Records:
+        # Imported late, as below: every format is loaded to recognise any file.
+        from rwa_formats.tables import reading
+        from rwa_formats.tables.cells import Table
+
         text = source.text
         limits.check(text.count("\n"), 2 * limits.REQUESTS, "rows")
         if announced := _ANNOUNCED.match(text):
             text = "\n" * announced[0].count("\n") + text[announced.end() :]
         delimiter = announced[1] if announced else _delimiter(source.head, source.columns)
-        return tables.read_table(Table(_rows(text, delimiter or ","), decimal_comma=delimiter == ";"), source)
+        return reading.read_table(Table(_rows(text, delimiter or ","), decimal_comma=delimiter == ";"), source)
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
+        from rwa_formats.tables import whole
+
         text = io.StringIO()
         csv.writer(text).writerows(whole.rows_of(instance))
         lost = ["carriage returns in node names"] * any("\r" in node.id for node in instance.nodes)
@@ -51,6 +53,8 @@ class Delimited:
 
 def _delimiter(head: str, columns: Choices) -> str | None:
     """The one that splits a header, else the most lines into equally many cells. Commas lose ties to the others."""
+    from rwa_formats.tables.listing import names_both_ends
+
     lines = [line for line in re.sub(r'"[^"]*"', "_", head).split("\n")[:_SAMPLE_LINES] if line.strip()]
     for line in lines[:_HEADER_LINES]:
         for delimiter in _DELIMITERS:

@@ -9,7 +9,7 @@ from rwa.cli import streams
 def main() -> None:
     # Our threads fill the cores; a BLAS pool that spins beside them only slows them down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # large files make many objects and no cycles
+    gc.set_threshold(1_000_000)  # imports and large files make many objects and no cycles
     streams.guard()
 
     from rwa.cli.app import app

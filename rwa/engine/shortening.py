@@ -23,6 +23,8 @@ _MOVES_PER_FLEXIBLE_REQUEST = 20
 """Fewer, since new ways are priced after every attempt."""
 _MOVES_FOR_HOPS = 20_000
 """Hops matter less to a planner than km, so they get a small fixed effort."""
+_SLICES, _SLICES_FOR_HOPS = 400, 8
+"""Where attempts succeed in a few moves, the time goes into preparing them, so their number is limited too."""
 _SEARCH_SHARE = 0.7
 """Of the time that is left; the rest is for straightening."""
 
@@ -86,7 +88,8 @@ def _searched(
         search = Search(incumbent, flow, seed, 0)
         each = _MOVES_PER_FLEXIBLE_REQUEST if problem.flexible else _MOVES_PER_REQUEST
         moves = min(each * len(assignment), _MOST_MOVES) if measured else _MOVES_FOR_HOPS
-        while search.rerouter.moves < moves:
-            search.advance()
+        for _ in range(_SLICES if measured else _SLICES_FOR_HOPS):
+            if search.rerouter.moves < moves:
+                search.advance()
     best = incumbent.best or incumbent.start
     return best.renumbered(kept[best.demand])

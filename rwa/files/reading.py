@@ -24,6 +24,7 @@ from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.plan import Plan
+from rwa.model.planning import constrained
 
 log = logging.getLogger("rwa")
 
@@ -121,6 +122,9 @@ def read(
         notes.append(f"requests that state no rate get {_DEFAULT_GBPS} Gbit/s (see --gbps)")
         design = replace(design, gbps=_DEFAULT_GBPS)
     instance = design.applied(instance, own_modes, names, protect=generated.is_recipe(traffic))
+    drawn = generated.is_recipe(traffic) and traffic != "all-pairs"
+    if equipment is not None and not drawn and not any(demand.service for demand in demands):
+        instance = constrained(replace(instance, duplex=False), True, None, None, weighted=True)
     if own_modes and demands and not any(demand.gbps for demand in instance.demands):
         notes.append("no demand has a rate, so the modes are not used (see --gbps)")
     object.__setattr__(instance, "notes", tuple(dict.fromkeys(notes)))

@@ -106,3 +106,8 @@ def test_gnpys_workbook_is_planned_with_its_services():
 def test_only_a_plan_made_with_equipment_is_exported(tmp_path):
     with pytest.raises(rwa.InputError, match="--equipment"):
         rwa.write(rwa.solve(EXAMPLES / "ring.json"), tmp_path / "planned.json", format="gnpy")
+
+
+def test_the_two_directions_of_a_table_are_folded(tmp_path):
+    (path := tmp_path / "traffic.csv").write_text("from,to,count\nBrest_KLA,Rennes_STA,3\nRennes_STA,Brest_KLA,2\n")
+    assert rwa.read(MESH, path, equipment=EQUIPMENT, transceiver="Voyager").requests == 3

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from rwa import InputError, Instance
 from rwa.formats import Records, Source, Written
-from rwa_formats import tables
-from rwa_formats.tables.cells import Table
-from rwa_formats.workbooks import gnpy, template, xls, xlsx
+from rwa_formats.workbooks import xls, xlsx
 
 
 class Xlsx:
@@ -21,13 +19,20 @@ class Xlsx:
         return 0.9 * source.data.startswith((xlsx.MARK, xls.MARK))
 
     def read(self, source: Source) -> Records:
+        # Imported late, as below: every format is loaded to recognise any file.
+        from rwa_formats.tables import reading
+        from rwa_formats.tables.cells import Table
+        from rwa_formats.workbooks import gnpy
+
         sheets = (xls if source.data.startswith(xls.MARK) else xlsx).sheets(source.data)
         found = [Table(rows, decimal_comma=False, sheet=title) for title, rows in sheets.items()]
         if not (found := [table for table in found if table.rows]):
             raise InputError("the workbook is empty")
         if gnpy.recognises(found) and not source.sheets.pairs and not {"lightpaths", "modes"} & set(source.wanted):
             return gnpy.read(found, source)
-        return tables.read_sheets(found, source)
+        return reading.read_sheets(found, source)
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
+        from rwa_formats.workbooks import template
+
         return template.written(instance)

@@ -1,4 +1,4 @@
-"""Tables of sites, links, traffic or lightpaths, whichever kind of file they came in."""
+"""Reading a table, or the sheets of a workbook, by the role of each."""
 
 from __future__ import annotations
 
