@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.kernels.jit import inlined, int64, kernel, subroutine
-from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route, grow_hop_tree, route_in_tree
+from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route, grow_hop_tree, grow_tree, route_in_tree
 
 _CLEARLY_SHORTER = 1 - 1e-12
 
@@ -17,6 +17,8 @@ class Spectrum(NamedTuple):
     """By [node, word]: the wavelengths on which the last source reaches it."""
     stale: np.ndarray
     cost: np.ndarray
+    usable: np.ndarray
+    """By link, whether `spread` may cross it."""
 
 
 def spectrum_of(free: np.ndarray, nodes: int) -> Spectrum:
@@ -28,6 +30,7 @@ def spectrum_of(free: np.ndarray, nodes: int) -> Spectrum:
         reached=np.empty((nodes, words.shape[1]), np.int64),
         stale=np.empty(nodes, bool),
         cost=np.ones(len(free)),
+        usable=np.ones(len(free), bool),
     )
 
 
@@ -48,6 +51,8 @@ def spread(graph: Graph, spectrum: Spectrum, source: int) -> None:
             stale[node] = False
             for position in range(graph.first[node], graph.first[node + 1]):
                 arc = graph.leaving[position]
+                if not spectrum.usable[arc >> graph.shift]:
+                    continue
                 head, news = graph.head[arc], 0
                 for word in range(reached.shape[1]):
                     gained = reached[node, word] & spectrum.free[arc >> graph.shift, word] & ~reached[head, word]
@@ -171,6 +176,23 @@ class Shortening(NamedTuple):
     """By link, how many more lightpaths it may carry."""
     least: np.ndarray
     """By demand, the length of its shortest route."""
+    backward: Graph
+    from_source: Scratch
+    to_target: Scratch
+    """These two hold the distances of the demand in hand."""
+
+
+@inlined
+def _spread_below(graph: Graph, spectrum: Spectrum, rule: Shortening, source: int, ceiling: float) -> None:
+    """Spread only over links that a route below the ceiling could take, so that few wavelengths need a search."""
+    for link in range(len(spectrum.usable)):
+        spectrum.usable[link] = False
+    for arc in range(len(graph.head)):
+        link = arc >> graph.shift
+        around = rule.from_source.distance[graph.tail[arc]] + rule.to_target.distance[graph.head[arc]]
+        if rule.spare[link] > 0 and around + rule.length[link] < ceiling:
+            spectrum.usable[link] = True
+    spread(graph, spectrum, source)
 
 
 @inlined
@@ -192,7 +214,7 @@ def shorten(
     scratch: Scratch,
 ) -> int:
     """Move each chosen lightpath to the shortest route that is free on any wavelength. Returns how many moved."""
-    moved = 0
+    moved, measured = 0, int64(-1)
     for path in chosen:
         demand, present = int64(paths.demand[path]), 0.0
         for hop in range(paths.hops[path]):
@@ -200,12 +222,18 @@ def shorten(
         if present * _CLEARLY_SHORTER <= rule.least[demand]:
             continue
         _flip(graph, spectrum.free, rule.spare, paths, path, 1)
-        spread(graph, spectrum, int64(demands.source[demand]))
-        shortest = present
-        for wavelength in range(64 * spectrum.free.shape[1]):
-            if shortest * _CLEARLY_SHORTER <= rule.least[demand] or not _has(
-                spectrum.reached, demands.target[demand], wavelength
-            ):
+        source, target = int64(demands.source[demand]), int64(demands.target[demand])
+        if demand != measured:
+            grow_tree(graph, rule.length, source, int64(-1), rule.from_source)
+            grow_tree(rule.backward, rule.length, target, int64(-1), rule.to_target)
+            measured = demand
+        shortest, wavelength = present, int64(-1)
+        _spread_below(graph, spectrum, rule, source, shortest * _CLEARLY_SHORTER)
+        while wavelength + 1 < 64 * spectrum.free.shape[1] and shortest * _CLEARLY_SHORTER > rule.least[demand]:
+            wavelength += 1
+            if spectrum.reached[target, wavelength >> 6] == 0:
+                wavelength |= 63
+            if not _has(spectrum.reached, target, wavelength):
                 continue
             for link in range(len(spectrum.cost)):
                 usable = _has(spectrum.free, link, wavelength) and rule.spare[link] > 0
@@ -215,6 +243,7 @@ def shorten(
                 shortest, paths.wavelength[path], paths.hops[path] = length, wavelength, hops
                 for hop in range(hops):
                     paths.route[path, hop] = scratch.route[hop]
+                _spread_below(graph, spectrum, rule, source, shortest * _CLEARLY_SHORTER)
         moved += shortest < present
         _flip(graph, spectrum.free, rule.spare, paths, path, -1)
     return moved

@@ -8,8 +8,9 @@ from rwa.base.stop import Stop
 from rwa.kernels.continuity import Lightpaths, Shortening, shorten, spectrum_of
 from rwa.kernels.routes import scratch_for
 from rwa.problem import Assignment, Problem
+from rwa.ways.network import turned
 
-_STEPS_PER_CALL = 500_000
+_STEPS_PER_CALL = 2_000_000
 
 
 class Straightener:
@@ -28,7 +29,14 @@ class Straightener:
         route = np.zeros((count, max(problem.longest_route, assignment.hops.max(initial=0))), np.int32)
         route[assignment.places(np.arange(count), assignment.hops)] = assignment.arcs
         paths = Lightpaths(assignment.demand, assignment.wavelength.copy(), assignment.hops.copy(), route)
-        rule = Shortening(length=self._length, spare=self._limit - problem.load(assignment), least=self.least)
+        rule = Shortening(
+            length=self._length,
+            spare=self._limit - problem.load(assignment),
+            least=self.least,
+            backward=turned(problem.graph),
+            from_source=scratch_for(problem.graph),
+            to_target=scratch_for(problem.graph),
+        )
         at_once, moved = max(_STEPS_PER_CALL // spectrum.free.size, 1), count
         while moved:
             moved = 0
