@@ -90,6 +90,9 @@ def flex(bench: Bench) -> Targets:
     yield Target(
         "slowest flexoptim proof (s)", max(r["seconds"] if r["status"] == "optimal" else math.inf for r in small), 5
     )
+
+
+def flex_first_plan(bench: Bench) -> Targets:
     with tempfile.TemporaryDirectory() as folder:
         solved = _random_conus(bench, folder, 5000, 768)[1]
     yield Target("CONUS, 5,000 requests: whole process to a first plan (s)", solved.seconds, 3)

@@ -33,6 +33,7 @@ SUITES = {
         routes.short_routes,
         routes.against_release,
         flexible.flex,
+        flexible.flex_first_plan,
         flexible.flex_scarce,
         flexible.flex_against_baseline,
         flexible.protected,

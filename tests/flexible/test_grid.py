@@ -145,3 +145,10 @@ def test_a_fixed_grid_solve_loads_none_of_the_flexible_kernels():
 def test_spare_spectrum_is_left_in_one_piece():
     plan = rwa.solve(line(400, [Demand("a", "b", 3, gbps=400)], 100))
     assert sorted(path.wavelength for path in plan.lightpaths) == [1, 7, 13]
+
+
+@pytest.mark.parametrize("header", ["MODE,GBIT/S,SLOTS,REACH (KM)", "Mode,Rate,Spacing (GHz),Reach（km）"])
+def test_a_table_of_modes_is_read_as_people_type_it(tmp_path, header):
+    width = 75 if "GHz" in header else 6
+    (path := tmp_path / "modes.csv").write_text(f"{header}\nshort,400,{width},500\nTotal,400,{width},500\n", "utf-8")
+    assert rwa.read(EXAMPLES / "iberia.json", modes=path).modes == (Mode("short", 400, 6, 500),)

@@ -6,7 +6,7 @@ import math
 
 from rwa import Grid, InputError, Mode
 from rwa.formats import Choices, Records, Unit
-from rwa_formats.tables.cells import Row, Table
+from rwa_formats.tables.cells import Row, Table, is_total
 from rwa_formats.tables.listing import ENDS, Listing
 
 HEADERS = "the headers of a table of modes: name, Gbit/s, slots or GHz, and reach"
@@ -32,6 +32,9 @@ def read(listing: Listing, grid: Grid | None, records: Records) -> None:
     if names:
         listing.used["mode"] = listing.column("mode") if listing.is_chosen("mode") else min(names)  # type: ignore[assignment]
     for row in listing.records([listing.column(rate), listing.column(width)]):
+        if is_total(row.cell(listing.used.get("mode"))):
+            listing.notes.append(f"skipped as a total: {row.place}")
+            continue
         title = listing.title(listing.column(rate))
         gbps = listing.table.quantity(listing.text(row, rate), title, row.place).measured(
             "rate", listing.unit(rate), title, row.place

@@ -96,8 +96,8 @@ _LENGTH = re.compile(r"(?<!wave)length|distan|^dist$|^len$|^lange$|^longueur$|^e
 _LIMITS = _words("max maximum limit reach")
 _NOT_THE_LENGTH = _words("per loss db attenuation cost price delay latency unit units min dispersion speed")
 _NOT_THE_TRAFFIC = _words("carried lost blocked occupied growth cost price type unit units max min baud symbol error")
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_LAST_WORD = re.compile(r"(?:^|[\s_,-]|(?<=[a-z])(?=[A-Z]))(?:in[\s_])?([A-Za-z][a-z]*(?:/s)?|[A-Z]+)\s*$")
+_BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
+_LAST_WORD = re.compile(r"(?:^|[\s_,-]|(?<=[a-z])(?=[A-Z]))(?:in[\s_])?([A-Za-z][a-z]*(?:/s)?|[A-Z]+(?:/S)?)\s*$")
 _GLUED_UNIT = re.compile(r"(km|gbps|mbps)$", re.I)
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|#|[^\W\d_]+")
 
