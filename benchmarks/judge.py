@@ -58,7 +58,7 @@ def not_returned(plan: rwa.Plan, network: Path, equipment: Path, folder: Path) -
 
 
 def margins(instance: rwa.Instance, network: Path, equipment: Path, count: int) -> list[tuple[bool, float]]:
-    """For random routes and modes: whether rwa carries it, and GNPy's margin in dB in the worse direction."""
+    """For random routes and modes: whether rwa carries it unregenerated, and GNPy's margin in dB in the worse direction."""
     from gnpy.tools import json_io, worker_utils
     from gnpy.topology import request, spectrum_assignment
 
@@ -84,6 +84,8 @@ def margins(instance: rwa.Instance, network: Path, equipment: Path, count: int) 
         nx.set_edge_attributes(graph, {edge: chance.random() for edge in graph.edges}, "weight")
         route, mode = nx.shortest_path(graph, *chance.sample(sorted(graph), 2), "weight"), chance.choice(instance.modes)
         demand = rwa.Demand(route[0], route[-1], gbps=mode.gbps, modes=[mode.name], route=route)
-        alone = rwa.Instance(instance.nodes, instance.fibres, [demand], mode.slots, True, "", [mode])
+        alone = rwa.Instance(
+            [node.id for node in instance.nodes], instance.fibres, [demand], mode.slots, True, "", [mode]
+        )
         found.append((not rwa.solve(alone, threads=1).blocked, min(margin(route, mode), margin(route[::-1], mode))))
     return found

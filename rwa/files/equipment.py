@@ -25,8 +25,8 @@ from rwa.model.modes import Mode, Signal
 log = logging.getLogger("rwa.progress")
 _SLOT_HZ = 12.5e9
 _PIECES = 8
-_SPARE_DB = 0.005
-"""Covers what the sum over sections leaves out, so that no route is accepted that GNPy refuses."""
+_SPARE_DB = 0.0001
+"""For floating point. The sum over sections errs on the safe side, and GNPy rounds its margin to 0.01 dB."""
 _SHAPING = ("baud_rate", "roll_off", "equalization_offset_db", "tx_channel_power_max_dbm")
 _RECEIVING = ("rx_channel_power_min_dbm", "rx_channel_power_max_dbm")
 

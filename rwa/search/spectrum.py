@@ -17,6 +17,7 @@ from rwa.problem.placement import Placed, Placement
 from rwa.ways.way import Segment, Way
 
 _SHORT_ROUNDS = 3
+_REFITS, _HIGH = 8, 0.95
 
 
 class Occupancy:
@@ -198,7 +199,24 @@ class Straightener:
         return Placement(requests)
 
     def lowered(self, placement: Placement) -> Placement:
-        """The same ways, each moved to its lowest free slots, so that the free spectrum is in one piece."""
+        """The same ways on low slots, so that the spare spectrum is in one piece."""
+        best = self._settled(placement)
+        order = sorted(best, key=lambda placed: -sum(len(s.arcs) * s.width for s in placed[0].segments))
+        for _ in range(_REFITS):
+            occupancy, fitted = Occupancy(self._problem, self._slots), []
+            for way, _ in order:
+                if self._stop.due or not (placed := occupancy.fit(way)):
+                    return best
+                occupancy.toggle(placed)
+                fitted.append(placed)
+            best = min(best, Placement(fitted), key=lambda each: each.wavelengths_used)
+            # Whatever ended highest goes first next time.
+            top = max((max(slots, default=0) for _, slots in fitted), default=0)
+            order = sorted(fitted, key=lambda placed: max(placed[1], default=0) < _HIGH * top)
+        return best
+
+    def _settled(self, placement: Placement) -> Placement:
+        """Each request in turn moves to its lowest free slots, until none can."""
         occupancy = Occupancy(self._problem, self._slots, placement)
         requests, moved = list(placement), True
         while moved and not self._stop.due:
