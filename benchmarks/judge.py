@@ -58,7 +58,7 @@ def not_returned(plan: rwa.Plan, network: Path, equipment: Path, folder: Path) -
 
 
 def margins(instance: rwa.Instance, network: Path, equipment: Path, count: int) -> list[tuple[bool, float]]:
-    """For random routes and modes: whether rwa carries it unregenerated, and GNPy's margin in dB in the worse direction."""
+    """For random routes and modes: whether rwa carries it in one piece, and GNPy's margin in the worse direction."""
     from gnpy.tools import json_io, worker_utils
     from gnpy.topology import request, spectrum_assignment
 

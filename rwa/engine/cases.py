@@ -20,7 +20,7 @@ from rwa.engine.schedule import Schedule
 from rwa.model.plan import Lightpath, Milestone
 from rwa.objectives import GOALS
 from rwa.problem import Assignment, Problem
-from rwa.problem.incumbent import CERTIFICATE, NODE_PRICES, Incumbent, near_enough
+from rwa.problem.incumbent import CERTIFICATE, CHEAPEST_PAIRS, NODE_PRICES, Incumbent, near_enough
 
 _PROOF = "a search over the demands that the existing lightpaths serve"
 
@@ -205,8 +205,8 @@ class Cases:
         root = self.root
         (bound, proof), history = root.incumbent.standing(), list(root.incumbent.history)
         # Read after the incumbent, since the prices of a bound are in place before it is posted.
-        prices = root.flow.plain.best, root.flow.best
-        for found, name in ((prices[1], NODE_PRICES), (prices[0], CERTIFICATE)):
+        prices = root.flow.plain.best, root.flow.best, root.flow.searched
+        for found, name in ((prices[2], CHEAPEST_PAIRS), (prices[1], NODE_PRICES), (prices[0], CERTIFICATE)):
             if not root.problem.better(certified := root.problem.rounded(found.bound), bound):
                 bound, proof = certified, name
         if self._branching:

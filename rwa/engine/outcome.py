@@ -26,8 +26,8 @@ class Outcome(NamedTuple):
     assignment: Any
     bound: float
     proof: str
-    prices: tuple[PricedBound, PricedBound]
-    """Without the hubs, and with them."""
+    prices: tuple[PricedBound, PricedBound, PricedBound]
+    """Without the hubs, with them, and with true cheapest pairs too."""
     history: Sequence[Milestone]
 
 
@@ -70,16 +70,26 @@ def plan_of(outcome: Outcome, method: Method, clock: Stop, patience: float, repa
     return plan
 
 
-def _certificate(problem: Problem, plain: PricedBound, with_hubs: PricedBound) -> Certificate:
+def _certificate(problem: Problem, plain: PricedBound, with_hubs: PricedBound, for_pairs: PricedBound) -> Certificate:
     def by_fibre(prices: np.ndarray) -> tuple[float, ...]:
         found = np.zeros(len(problem.instance.fibres))
         found[problem.fibres] = np.repeat(prices, problem.hop_load) / problem.hop_load
         return tuple(found.tolist())
 
-    if not problem.better(problem.rounded(plain.bound), problem.rounded(with_hubs.bound)):
-        return Certificate(by_fibre(plain.prices))
-    node_prices = tuple(problem.hubs.by_node(with_hubs.by_resource).tolist())
-    return Certificate(by_fibre(plain.prices), node_prices, by_fibre(with_hubs.prices))
+    def by_node(found: PricedBound) -> tuple[float, ...]:
+        prices = problem.hubs.by_node(found.by_resource)
+        return tuple(prices.tolist()) if problem.instance.duplex else ()
+
+    def tighter(one: PricedBound, other: PricedBound) -> bool:
+        return problem.better(problem.rounded(other.bound), problem.rounded(one.bound))
+
+    certificate = Certificate(by_fibre(plain.prices))
+    if tighter(with_hubs, plain):
+        certificate = Certificate(certificate.fibre_prices, by_node(with_hubs), by_fibre(with_hubs.prices))
+    if tighter(for_pairs, plain) and tighter(for_pairs, with_hubs):
+        prices = by_fibre(for_pairs.prices)
+        certificate = replace(certificate, fibre_prices_for_pairs=prices, node_prices_for_pairs=by_node(for_pairs))
+    return certificate
 
 
 def _thinned(history: Sequence[Milestone], most: int = 200) -> Sequence[Milestone]:

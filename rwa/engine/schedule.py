@@ -21,7 +21,7 @@ from rwa.formulation.run import Formulation, Run
 from rwa.lp.backends import Backends
 from rwa.lp.program import SolverFailure
 from rwa.problem import Assignment
-from rwa.problem.incumbent import CERTIFICATE, NODE_PRICES, Incumbent, relative_gap
+from rwa.problem.incumbent import CERTIFICATE, CHEAPEST_PAIRS, NODE_PRICES, Incumbent, relative_gap
 from rwa.search.colouring import coloured
 from rwa.search.first_fit import first_fit_plan
 from rwa.search.first_plan import first_plan
@@ -144,20 +144,21 @@ class Schedule:
         patience, settling = _PATIENCE * len(self.problem.positions) * self.problem.links, True
         while search.idle_moves < patience and not done():
             search.advance()
-            if settling and search.idle_moves > min(patience / 2, 200 * self.problem.requests):
+            # The prices of true pairs also guide the search better, so they do not wait for it to stall.
+            moves = search.rerouter.moves if self.problem.flexible else search.idle_moves
+            if settling and moves > min(patience / 2, 200 * self.problem.requests):
                 settling = False
                 self.flow.improve(self.incumbent.stop, 2 * self.flow.further_sweeps, self._report)
                 self._tighten()
         return search
 
     def _tighten(self) -> None:
-        """Bounds that need no formulation, but that the certificate cannot show."""
+        """Bounds that need no formulation, but cost more than the first."""
         flow: Any = self.flow
         if not self.problem.flexible:
             return bound_by_class(self.incumbent, flow.further_sweeps)
-        name = "the flow LP with each protected demand's cheapest pair"
         return flow.search_pairs(
-            self.incumbent.stop, lambda bound: self.incumbent.prove(self.problem.rounded(bound), name)
+            self.incumbent.stop, lambda bound: self.incumbent.prove(self.problem.rounded(bound), CHEAPEST_PAIRS)
         )
 
     def _from_flow_routes(self) -> Search | None:

@@ -40,6 +40,11 @@ class FlowBound:
         self._relaxation: FlowRelaxation | None = None
         self._exact = self._settled = not problem.requests
 
+    @property
+    def searched(self) -> PricedBound:
+        """As in `WayBound`; with no pairs to search for, it is the same bound."""
+        return self.best
+
     def improve(self, stop: Stop, sweeps: int, report: Callable[[PricedBound], None] = lambda _: None) -> None:
         """Go on for at most `sweeps`, reporting each better bound.
 

@@ -167,7 +167,7 @@ def require_support(kind: str, name: str, plugin: Any, problem: Problem) -> None
     if problem.flexible and "ways" not in abilities_of(plugin):
         raise PluginError(
             f"{kind} {name!r} gives each request one wavelength on one route, so it cannot plan wide, protected or "
-            "regenerated demands; leave out the option, and a fitting one is chosen"
+            "regenerated demands; the default formulation can"
         )
     if lacking := sorted(problem.abilities - abilities_of(plugin)):
         raise PluginError(f"{kind} {name!r} does not declare these abilities: {', '.join(lacking)}")

@@ -67,6 +67,9 @@ class Certificate:
     node_prices: Sequence[float] = ()
     """For duplex: by node, what passing through it costs. With the next, they prove a tighter bound."""
     fibre_prices_with_nodes: Sequence[float] = ()
+    fibre_prices_for_pairs: Sequence[float] = ()
+    """With protection: prices that prove a tighter bound where each request pays for its true cheapest pair."""
+    node_prices_for_pairs: Sequence[float] = ()
 
 
 class Milestone(NamedTuple):

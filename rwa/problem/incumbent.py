@@ -10,7 +10,7 @@ from rwa.problem.assignment import Assignment
 from rwa.problem.placement import Placement
 from rwa.problem.problem import Problem
 
-CERTIFICATE, NODE_PRICES = "certificate", "node prices"
+CERTIFICATE, NODE_PRICES, CHEAPEST_PAIRS = "certificate", "node prices", "cheapest pairs"
 _UNRESOLVED = 1e-3
 """A share of the lightest weight."""
 
@@ -47,10 +47,8 @@ class Incumbent:
     def prove(self, bound: float, proof: str) -> None:
         """Keep a rounded bound if it is the tightest so far; an infinite one says that no plan exists."""
         if self.problem.finely_weighted and (attainable := self.problem.weights.attainable(bound)) < bound:
-            bound, proof = (
-                attainable,
-                f"{'the flow bound' if proof in (CERTIFICATE, NODE_PRICES) else proof} and the sums of the weights",
-            )
+            basis = "the flow bound" if proof in (CERTIFICATE, NODE_PRICES, CHEAPEST_PAIRS) else proof
+            bound, proof = attainable, f"{basis} and the sums of the weights"
         with self._lock:
             if self.problem.better(self.bound, bound):
                 self.bound, self.proof = bound, proof

@@ -28,8 +28,9 @@ def lengths_in_words(plan: Plan) -> str | None:
     if len({path.source for path in paths}) * len(fibres) > _MOST_STEPS:
         return total
     shortest = np.array(plain_distances(fibres, length.tolist(), paths))
-    worst = int(np.argmax(own - shortest))
-    if own[worst] - shortest[worst] < 0.5:
-        return f"{total}, with no detour"
+    # A backup is meant to go the other way round.
+    extra = (own - shortest) * [path.role != "backup" for path in paths]
+    if extra[worst := int(np.argmax(extra))] < 0.5:
+        return f"{total}, with no detour" + " but for the backups" * any(path.role == "backup" for path in paths)
     detour = f"{figure(round(own[worst]))} {unit} where the shortest route has {figure(round(shortest[worst]))}"
     return f"{total}. The longest detour is {paths[worst].source} > {paths[worst].target}, with {detour}"

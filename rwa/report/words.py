@@ -70,13 +70,15 @@ def loads(plan: Plan) -> list[int]:
 
 
 def fibre_prices(plan: Plan) -> Sequence[float]:
-    """Those of the certificate's tighter bound."""
-    return plan.certificate.fibre_prices_with_nodes or plan.certificate.fibre_prices
+    """Those of the certificate's tightest bound."""
+    certificate = plan.certificate
+    return certificate.fibre_prices_for_pairs or certificate.fibre_prices_with_nodes or certificate.fibre_prices
 
 
 def bottleneck_sites(plan: Plan) -> list[Bottleneck]:
     """The nodes with a price, dearest first. The load is the lightpaths that pass through."""
-    prices = plan.certificate.node_prices
+    certificate = plan.certificate
+    prices = certificate.node_prices_for_pairs if certificate.fibre_prices_for_pairs else certificate.node_prices
     if not prices:
         return []
     passing = Counter(node for path in plan.lightpaths for node in path.nodes[1:-1])

@@ -45,7 +45,11 @@ class BlockRerouter(Rerouter):
         )
         costs = {name: lanes.aligned(rows, 0, 0) for name in ("history", "hold", "first_hold")}
         self.channels = Slots(
-            owner=np.empty((rows, 0), np.int32), load=np.zeros(rows, np.int64), limit=np.full(rows, NO_LIMIT), **costs
+            owner=np.empty((rows, 0), np.int32),
+            load=np.zeros(rows, np.int64),
+            limit=np.full(rows, NO_LIMIT),
+            edge_toll=np.zeros(rows, np.uint16),
+            **costs,
         )
         self._ways: list[Way] = []
         self._pool: Any = None
@@ -100,6 +104,9 @@ class BlockRerouter(Rerouter):
         )
         self.costs = self.costs._replace(hold=hold, gain=gain, least_cost=per_length * least_length)
         self._rise = 1 / width
+        by_link = problem.hubs.spread(prices) / unit * tuning.edge_priced + (1 - tuning.edge_priced) * plain
+        per_edge = tuning.edge * per_length / tuning.route * width * (width > 1)
+        self.channels.edge_toll[: problem.links] = np.minimum(per_edge * by_link, HOLD)
         self._list(flat, owner, per_length * length, routes)
 
     def _width(self, demand: Any) -> int:
@@ -122,6 +129,8 @@ class BlockRerouter(Rerouter):
     def _candidates(self, demand: int) -> list[Way]:
         catalogue = self.problem.catalogue
         known = list(catalogue.known[demand])
+        if not catalogue.demands[demand].protection:
+            return known
         return list(dict.fromkeys([*known, *catalogue.recombined(demand, known[:4] + known[4:][-8:])]))
 
     def _lengths(self, ways: Sequence[Way], prices: Any) -> np.ndarray:
@@ -180,7 +189,8 @@ class BlockRerouter(Rerouter):
 
     def _make_room(self, columns: int) -> None:
         spare = -(-int(self.problem.widest.max(initial=1)) // lanes.WIDTH) * lanes.WIDTH
-        self._sums = lanes.aligned(2, columns + spare + lanes.WIDTH, lanes.CLOSED)
+        self._sums = lanes.aligned(3, columns + spare + lanes.WIDTH, lanes.CLOSED)
+        self.channels.hold[self.channels.history == lanes.CLOSED] = 1  # so that a closed slot has an edge
 
     def limit_load(self, limit: np.ndarray) -> None:
         channels = self.channels

@@ -109,7 +109,7 @@ class Search:
 
     def _guide(self, tuning: Tuning = LEARNING, route_emphasis: float = 1) -> None:
         """`route_emphasis` scales the cost of routes against that of ripups."""
-        problem, prices = self.problem, self.flow.best.by_resource
+        problem, prices = self.problem, self.flow.searched.by_resource
         if problem.goal.shape == "cost":
             # Here prices are in the objective's unit, so this share makes the lengths the reduced costs.
             by_link = problem.hubs.spread(prices)

@@ -35,6 +35,9 @@ class Tuning(NamedTuple):
     draws: int
     favour: float
     """The share of its hold that a rival may cost more."""
+    edge: float = 0
+    """For blocks of slots: what one new edge in the spectrum costs along a route of average length."""
+    edge_priced: float = 0.9
 
 
 LEARNING = Tuning(
@@ -122,6 +125,7 @@ BLOCKS = LEARNING._replace(
     ripup_growth=0.007,
     forgetting=0.036,
     voluntary=0.08,
+    edge=130,
 )
 """For blocks of slots: detours are cheap, and holds follow the flow prices."""
 

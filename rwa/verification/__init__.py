@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -61,12 +62,24 @@ def check(plan: Plan, seconds: float = math.inf) -> Verdict:
     if len(certificate.node_prices):
         with_nodes = certified_bound(plan, audit, certificate.fibre_prices_with_nodes, certificate.node_prices)
         exact = with_nodes if beats(plan, plain, with_nodes) else plain
-    certified, named = as_written(exact), {"": plain, "certificate": plain, "node prices": exact}.get(plan.proof)
+    named, deadline = (
+        {"": plain, "certificate": plain, "node prices": exact}.get(plan.proof),
+        time.monotonic() + seconds,
+    )
+    if len(certificate.fibre_prices_for_pairs):
+        prices = certificate.fibre_prices_for_pairs, certificate.node_prices_for_pairs
+        with_pairs = certified_bound(plan, audit, *prices, pairs_until=deadline)
+        exact = with_pairs if beats(plan, exact, with_pairs) else exact
+    certified = as_written(exact)
     if (named is not None and not proves(named)) or beats(plan, audit.value(), exact):
         only = certified if named is None else as_written(named)
         return Verdict((f"the bound is {plan.bound}, but the certificate proves only {only}",), certified)
     if proves(exact):
         return Verdict((), certified, None, assumes)
+    if len(certificate.fibre_prices_for_pairs) and time.monotonic() >= deadline:
+        return Verdict(
+            (), certified, f"there was time to recompute only a bound of {certified}; rwa verify goes on", assumes
+        )
     unchecked = f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}"
     return Verdict((), certified, unchecked, assumes)
 

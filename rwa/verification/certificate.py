@@ -27,8 +27,12 @@ def price_faults(plan: Plan) -> Iterator[str]:
     if len(certificate.node_prices) or len(certificate.fibre_prices_with_nodes):
         lists += [(certificate.node_prices, len(instance.nodes), "nodes")]
         lists += [(certificate.fibre_prices_with_nodes, len(instance.fibres), "fibres")]
-        if not instance.duplex:
-            yield "the certificate has node prices, which hold only with duplex"
+    if len(certificate.fibre_prices_for_pairs) or len(certificate.node_prices_for_pairs):
+        lists += [(certificate.fibre_prices_for_pairs, len(instance.fibres), "fibres")]
+    if len(certificate.node_prices_for_pairs):
+        lists += [(certificate.node_prices_for_pairs, len(instance.nodes), "nodes")]
+    if not instance.duplex and any(what == "nodes" for _, _, what in lists):
+        yield "the certificate has node prices, which hold only with duplex"
     for prices, count, what in lists:
         if len(prices) != count:
             yield f"the certificate has {len(prices)} prices for {count} {what}"
@@ -37,10 +41,13 @@ def price_faults(plan: Plan) -> Iterator[str]:
 
 
 def certified_bound(
-    plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float] = ()
+    plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float] = (), pairs_until: float = 0
 ) -> Fraction:
-    """For a plan whose lightpaths and prices have no faults. It is rounded to a value that a plan can have."""
-    prices = _Prices(plan, audit, fibre_prices, node_prices)
+    """For a plan whose lightpaths and prices have no faults. It is rounded to a value that a plan can have.
+
+    While the monotonic clock is before `pairs_until`, a protected request pays for its true cheapest pair.
+    """
+    prices = _Prices(plan, audit, fibre_prices, node_prices, pairs_until)
     if plan.objective == Objective.MAX_ACCEPTED:
         return math.floor(prices.most_accepted() / audit.step()) * audit.step()
     if plan.objective in (Objective.MIN_LOAD, Objective.MIN_LENGTH):
@@ -49,7 +56,10 @@ def certified_bound(
 
 
 class _Prices:
-    def __init__(self, plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float]) -> None:
+    def __init__(
+        self, plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float], pairs_until: float
+    ) -> None:
+        self._pairs_until = pairs_until
         self.plan, self.audit, self.demands = plan, audit, plan.instance.demands
         exact = {price: _fraction(price) for price in {*fibre_prices, *node_prices}}
         self.unit = math.lcm(*(price.denominator for price in exact.values()))
@@ -119,7 +129,7 @@ class _Prices:
         price = [scale * each + cost * per_slot for each, cost in zip(self.prices, own, strict=True)]
         passing = [scale * each for each in self.node_prices] or [0] * len(fibres.number)
         by_slot, by_lightpath = (self._both_ways(cost) for cost in (price, nothing if per_slot else own))
-        self._ways = ways_for(self.audit, Costs(by_slot, by_lightpath, passing))
+        self._ways = ways_for(self.audit, Costs(by_slot, by_lightpath, passing), self._pairs_until)
         found: list[int | None] = [0] * len(self.demands)
         # With no prices the only question is whether a way exists, and a request that is carried answers it.
         priced, served = any(price) or any(own) or any(passing), self.audit.service.served

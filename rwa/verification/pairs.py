@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -11,6 +12,7 @@ from rwa.model.parts import Demand
 from rwa.verification.chains import Chains
 from rwa.verification.modes import widths_of
 
+_MOST_CASES = 1000
 Edges = dict[int, list[tuple[int, int, int]]]
 """By tail: head, cost, and a number of its own."""
 
@@ -68,6 +70,39 @@ class Pairs:
         if not heap or (limited and single is None):
             return None
         return max(2 * distance[target] + heap[0][0], 2 * single.cost if single else 0)
+
+    def true_cost(self, demand: Demand, least: int) -> int:
+        """The cheapest pair with risks and reach, which is at least `least`; less if `_MOST_CASES` do not settle it.
+
+        Each case holds two cheapest routes, with what each avoids. Where they share a hazard, one has to avoid it.
+        """
+        chains, price = self._chains, self._chains.costs.price
+
+        @cache
+        def route(avoided: frozenset[str]) -> tuple[float, frozenset[str]]:
+            found = chains.cheapest(demand, False, self.barred_by(avoided))
+            return (found.cost, frozenset(self.hazards(demand, found.route))) if found else (math.inf, none)
+
+        def importance(hazard: str) -> tuple[int, int, str]:
+            return min(price[fibre] for fibre in self.fibres_of[hazard]), len(self.fibres_of[hazard]), hazard
+
+        none: frozenset[str] = frozenset()
+        cases, seen, best = [(2 * route(none)[0], 0, none, none)], set(), math.inf
+        for _ in range(_MOST_CASES):
+            if not cases or best <= max(least, cases[0][0]):
+                break
+            total, _, one, other = heapq.heappop(cases)
+            (cost, hazards), (_, others) = route(one), route(other)
+            if not (shared := hazards & others):
+                best = total
+                break
+            best, hazard = min(best, cost + route(hazards)[0]), max(shared, key=importance)
+            for kept, changed in ((one, other | {hazard}), (other, one | {hazard})):
+                if frozenset((kept, changed)) not in seen:
+                    seen.add(frozenset((kept, changed)))
+                    heapq.heappush(cases, (route(kept)[0] + route(changed)[0], -len(seen), kept, changed))
+        lowest = min(best, cases[0][0]) if cases else best
+        return least if lowest == math.inf else max(least, int(lowest))
 
     def _split(self, kind: tuple[int, str | None, bool]) -> Edges:
         """Node v is an entry 2v and an exit 2v + 1, joined by an edge for each route that may pass."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -16,8 +17,10 @@ InService = Iterator[tuple[tuple[str, str], list[tuple[int, int]]]]
 """For each request in service: its ends, and each demand that it could serve with what that would still cost."""
 
 
-def ways_for(audit: Audit, costs: Costs) -> SingleRoutes:
-    return FlexibleWays(audit, costs) if isinstance(audit.service, Requests) else SingleRoutes(audit, costs)
+def ways_for(audit: Audit, costs: Costs, pairs_until: float) -> SingleRoutes:
+    return (
+        FlexibleWays(audit, costs, pairs_until) if isinstance(audit.service, Requests) else SingleRoutes(audit, costs)
+    )
 
 
 class SingleRoutes:
@@ -44,11 +47,11 @@ class SingleRoutes:
 
 
 class FlexibleWays(SingleRoutes):
-    def __init__(self, audit: Audit, costs: Costs) -> None:
+    def __init__(self, audit: Audit, costs: Costs, pairs_until: float) -> None:
         super().__init__(audit, costs)
         assert isinstance(audit.service, Requests)
         self._requests, self._chains = audit.service, Chains(audit.fibres, costs)
-        self._pairs = Pairs(self._chains)
+        self._pairs, self._pairs_until = Pairs(self._chains), pairs_until
 
     def cheapest(self, positions: Sequence[int]) -> list[int | None]:
         return [self._cheapest(at) for at in positions]
@@ -58,7 +61,10 @@ class FlexibleWays(SingleRoutes):
         if not demand.protection:
             return found.cost if (found := self._chains.cheapest(demand)) else None
         has_a_pair = self._requests.served[position] or self._requests.pairs.exists(demand)
-        return self._pairs.least_cost(demand) if has_a_pair else None
+        least = self._pairs.least_cost(demand) if has_a_pair else None
+        if least is None or time.monotonic() >= self._pairs_until:
+            return least
+        return self._pairs.true_cost(demand, least)
 
     def in_service(self) -> InService:
         for routes in self._requests.in_service:

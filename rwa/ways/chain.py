@@ -6,12 +6,13 @@ import math
 import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from rwa.base.errors import InputError
-from rwa.kernels.flexible.chains import Labels, Modes, Query, grow_chains, trace_chain
+from rwa.kernels.flexible.chains import Labels, Modes, Query, grow_chains, trace_chains
 from rwa.kernels.routes import Graph
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
@@ -70,7 +71,7 @@ class Chains:
             if len(labels.key) >= _MOST_LABELS:
                 raise InputError(f"from {first.source}, too many routes have to be compared to find those within reach")
             labels = self._labels(4 * len(labels.key), sums, len(modes.width))
-        return [self._traced(labels, label, modes) for label in labels.best[targets].tolist()]
+        return self._traced(labels, targets, modes)
 
     def _query(self, demand: Demand, prices: Prices, regenerating: bool, fewest: bool, once: Sequence[int]) -> Query:
         limited = bool(demand.max_hops), bool(demand.max_km)
@@ -131,16 +132,17 @@ class Chains:
             self._memory.trace = np.empty(count, np.int64)
         return kept
 
-    def _traced(self, labels: Labels, label: int, modes: Modes) -> Found:
-        if label < 0:
-            return math.inf, None
-        steps = self._memory.trace[: trace_chain(labels, label, self._memory.trace)].tolist()
-        steps.reverse()
-        starts = [at for at, step in enumerate(steps) if step < 0]
-        spans = pairwise([*starts, len(steps)])
-        return labels.cost.item(label), tuple(
-            Segment(tuple(steps[a + 1 : b]), modes.width.item(-1 - steps[a])) for a, b in spans
-        )
+    def _traced(self, labels: Labels, targets: np.ndarray, modes: Modes) -> list[Found]:
+        ends, out = labels.best[targets], self._memory.trace
+        costs = labels.cost[ends].tolist()
+        while (length := trace_chains(labels.parent, labels.arc, labels.mode, modes.width, ends, out)) < 0:
+            ends = labels.best[targets]
+            out = self._memory.trace = np.empty(4 * len(out), np.int64)
+        steps = tuple(out[:length].tolist())
+        return [
+            (cost, _chain_of(steps[start:end])) if start < end else (math.inf, None)
+            for cost, (start, end) in zip(costs, pairwise([0, *ends.tolist()]), strict=True)
+        ]
 
     def cost(self, chain: Chain, prices: Prices) -> float:
         total = 0.0
@@ -204,3 +206,10 @@ class Chains:
                     continue
                 if self.within_limits(demand, longer) and size.on(longer[-1:] if regenerating else longer):
                     stack.append(((*nodes, head), longer, more))
+
+
+@lru_cache(maxsize=1 << 16)  # the same chains come back under most prices
+def _chain_of(backward: tuple[int, ...]) -> Chain:
+    steps = backward[::-1]
+    starts = [at for at, step in enumerate(steps) if step < 0]
+    return tuple(Segment(steps[start + 1 : end], -steps[start]) for start, end in pairwise([*starts, len(steps)]))

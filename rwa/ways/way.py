@@ -27,7 +27,7 @@ class Way(NamedTuple):
 
     @property
     def segments(self) -> tuple[Segment, ...]:
-        return sum(self.chains, ())
+        return self.chains[0] if len(self.chains) == 1 else sum(self.chains, ())
 
 
 class Prices(NamedTuple):

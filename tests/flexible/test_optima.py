@@ -93,3 +93,20 @@ def test_the_small_public_cases_are_proven(data, kind):
             else:
                 plan = rwa.solve(data / kind / f"small/{name}.json", **options)
                 assert (plan.value, plan.status) == (value, "optimal")
+
+
+@pytest.mark.parametrize("objective", list(rwa.Objective))
+@settings(max_examples=40)
+@given(flexible_instances(), st.data())
+def test_no_prices_certify_more_than_the_optimum(objective, instance, data):
+    if (best := oracle.optimum(instance, objective)) is None:
+        return
+    plan = rwa.solve(instance, objective=objective, threads=1, solver="highs")
+    fibres, nodes = len(instance.fibres), len(instance.nodes) * instance.duplex
+    prices = data.draw(
+        st.lists(st.sampled_from([0, 0, 0.25, 0.5, 1]), min_size=fibres + nodes, max_size=fibres + nodes)
+    )
+    drawn = replace(plan.certificate, fibre_prices_for_pairs=prices[:fibres], node_prices_for_pairs=prices[fibres:])
+    verdict = rwa.verify(replace(plan, certificate=drawn))
+    assert not verdict.faults
+    assert verdict.certified_bound >= best if objective == "max-accepted" else verdict.certified_bound <= best

@@ -108,3 +108,22 @@ def test_a_request_that_no_chain_serves_names_the_stretch():
     blocked = rwa.solve(replace(line("b"), modes=[Mode("m", 100, 1, 5)])).blocked[0]
     assert blocked.cause == "no-mode"
     assert "b > d" in blocked.reason
+
+
+def test_verify_recomputes_the_bound_from_pairs_that_heed_risks():
+    """Of three routes, the two through b and c share a duct. Every pair therefore takes the cable a - z."""
+    fibres = cables(("az", 1), ("ab", 1, "duct"), ("bz", 1), ("ac", 1, "duct"), ("cz", 1))
+    plan = rwa.solve(network(fibres, [Demand("a", "z", 6, protection="link")]), threads=1)
+    verdict = rwa.verify(plan)
+    assert (plan.value, plan.proof, verdict.certified_bound, verdict.unchecked) == (6, "cheapest pairs", 6, None)
+
+    without = replace(plan, certificate=replace(plan.certificate, fibre_prices_for_pairs=()))
+    assert rwa.verify(without).certified_bound < 6
+    assert "rests on cheapest pairs" in rwa.verify(without).unchecked
+    negative = replace(plan.certificate, fibre_prices_for_pairs=[-1] * len(fibres))
+    assert "negative" in rwa.verify(replace(plan, certificate=negative)).faults[0]
+
+
+def test_a_backup_is_no_detour(tmp_path):
+    rwa.write(network(RING, [Demand("a", "b", protection="link")]), path := tmp_path / "ring.json")
+    assert "6 km, with no detour but for the backups" in run("solve", path).stdout

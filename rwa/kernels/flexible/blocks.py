@@ -24,7 +24,7 @@ from rwa.kernels.reroute import (
 from rwa.kernels.routes import Demands
 from rwa.kernels.scan import cheapest_lane
 
-_FROM_HERE, _STARTING = range(2)
+_FROM_HERE, _STARTING, _EDGE = range(3)
 """Rows of `BlockState.sums`, by first slot."""
 _OVERHEAD = 30
 
@@ -36,6 +36,8 @@ class Slots(NamedTuple):
     hold: np.ndarray
     first_hold: np.ndarray
     """The hold, but only on the first slot of its lightpath."""
+    edge_toll: np.ndarray
+    """By row, the cost of a block's edge where there is none yet. It keeps the free slots in few pieces."""
     owner: np.ndarray
     load: np.ndarray
     limit: np.ndarray
@@ -88,7 +90,7 @@ def _add_up_rows(state: BlockState, segment: int, blind: bool) -> None:
     pool, channels, sums = state.pool, state.channels, state.sums
     nothing, closed = lanes.splat(0), lanes.splat(lanes.CLOSED)
     for column in range(0, channels.hold.shape[1], lanes.WIDTH):
-        history = covering = starting = last = nothing
+        history = covering = starting = edge = last = nothing
         for position in range(pool.first_row[segment], pool.first_row[segment + 1]):
             row = pool.rows[position]
             hold = lanes.load(channels.hold, row, column)
@@ -97,20 +99,27 @@ def _add_up_rows(state: BlockState, segment: int, blind: bool) -> None:
             starting = lanes.add(
                 starting, lanes.if_equal(hold, last, nothing, lanes.load(channels.first_hold, row, column))
             )
+            following = lanes.load(channels.hold, row, column + 1)
+            edge = lanes.add(edge, lanes.if_equal(hold, following, lanes.splat(channels.edge_toll[row]), nothing))
             last = hold
         if blind:
-            history = covering = starting = nothing
+            history = covering = starting = edge = nothing
             for position in range(pool.first_row[segment], pool.first_row[segment + 1]):
                 history = lanes.if_equal(
                     lanes.load(channels.history, pool.rows[position], column), closed, closed, history
                 )
         lanes.store(sums, _FROM_HERE, column, lanes.add(history, covering))
         lanes.store(sums, _STARTING, column, lanes.add(history, starting))
+        lanes.store(sums, _EDGE, column + 1, edge)
+    sums[_EDGE, 0] = sums[_EDGE, channels.hold.shape[1]] = 0
 
 
 @inlined
 def _add_up_window(sums: np.ndarray, columns: int, width: int) -> None:
-    """Add to each first slot what starts on the further slots of its block, by doubling."""
+    """Add to each first slot what starts on the further slots of its block, by doubling, and its two edges."""
+    for column in range(0, columns, lanes.WIDTH):
+        edges = lanes.add(lanes.load(sums, _EDGE, column), lanes.load(sums, _EDGE, column + width))
+        lanes.store(sums, _FROM_HERE, column, lanes.add(lanes.load(sums, _FROM_HERE, column), edges))
     left, offset, span = width - 1, 1, 1
     while left:
         for column in range(0, columns if left & 1 else 0, lanes.WIDTH):
@@ -173,13 +182,13 @@ def _propose(state: BlockState, settings: MoveSettings, request: int, ceiling: i
 
 @inlined
 def _mark(state: BlockState, request: int, owner: int, hold: int) -> int:
-    """Write an owner, or FREE, on the request's slots. Returns their history."""
+    """Write an owner, or FREE, on the request's slots. Returns the most that they cost, if free."""
     pool, channels, way, history = state.pool, state.channels, state.requests.way[request], 0
     for part in range(pool.first_part[way], pool.first_part[way + 1]):
         segment, first = pool.parts[part], state.requests.slots[request, part - pool.first_part[way]]
         for position in range(pool.first_row[segment], pool.first_row[segment + 1]):
             row = pool.rows[position]
-            channels.first_hold[row, first] = hold
+            channels.first_hold[row, first], history = hold, history + 2 * int64(channels.edge_toll[row])
             channels.load[row] += pool.width[segment] if owner != FREE else -pool.width[segment]
             for slot in range(first, first + pool.width[segment]):
                 channels.owner[row, slot], channels.hold[row, slot] = owner, hold

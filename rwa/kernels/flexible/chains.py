@@ -169,10 +169,20 @@ def grow_chains(graph: Graph, modes: Modes, query: Query, source: int, targets: 
 
 
 @kernel
-def trace_chain(labels: Labels, label: int, out: np.ndarray) -> int:
-    """Write a chain backward: arcs, and before each lightpath's first arc, -1 - its mode. Returns the length."""
+def trace_chains(
+    parent: np.ndarray, arc: np.ndarray, mode: np.ndarray, width: np.ndarray, ends: np.ndarray, out: np.ndarray
+) -> int:
+    """Write the chain behind each label in `ends` backward: each lightpath's arcs, and then minus its width.
+
+    Each entry of `ends` becomes the place where its chain ends. Returns the last; -1 if `out` is too short.
+    """
     length = 0
-    while label >= 0 and length < len(out):
-        out[length] = labels.arc[label] if labels.arc[label] != START else -1 - labels.mode[label]
-        label, length = labels.parent[label], length + 1
+    for at in range(len(ends)):
+        label = ends[at]
+        while label >= 0:
+            if length == len(out):
+                return -1
+            out[length] = arc[label] if arc[label] != START else -width[mode[label]]
+            label, length = parent[label], length + 1
+        ends[at] = length
     return length
