@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,9 @@ from rwa.problem.placement import Placement
 from rwa.search.costs import tempered, typical_price
 from rwa.search.rerouter import NO_LIMIT, SLICE_WORK, Rerouter
 from rwa.search.tuning import HOLD, Tuning
-from rwa.ways.way import Way
+from rwa.ways.way import Prices, Segment, Way
 
-_FIRST_ROUNDS, _LATER_ROUNDS = 5, 1
+_FIRST_ROUNDS, _LATER_ROUNDS = 3, 1
 """Rounds of pricing with noise, each of which gives every demand a way."""
 _NOISE = 0.45
 _MOST_WAYS, _MOST_PAIRS = 14, 40
@@ -81,7 +82,7 @@ class BlockRerouter(Rerouter):
             np.average([self._width(demand) for demand in problem.catalogue.demands], weights=problem.demands.requests)
         )
 
-        def mixed(share: float) -> Any:
+        def mixed(share: float) -> Prices:
             found = problem.prices(share * prices / unit)
             if problem.goal.per_slot:
                 return found._replace(link=found.link + max(1 - share, 1e-3) * plain)
@@ -91,7 +92,7 @@ class BlockRerouter(Rerouter):
         problem.catalogue.learn([[self._ways[way] for way in self.requests.way[self.requests.placed].tolist()]])
         ways = [self._candidates(demand) for demand in range(len(problem.positions))]
         flat = [way for listed in ways for way in listed]
-        length, size = (self._lengths(flat, mixed(share)) for share in (tuning.route_priced, tuning.hold_priced))
+        length, size = self._lengths(flat, mixed(tuning.route_priced), mixed(tuning.hold_priced))
         owner = np.repeat(np.arange(len(ways)), [len(listed) for listed in ways])
         least_length, least_size = (_least(values, owner, len(ways)) for values in (length, size))
         requests, weights = problem.demands.requests, self.demands.weight
@@ -104,16 +105,17 @@ class BlockRerouter(Rerouter):
         )
         self.costs = self.costs._replace(hold=hold, gain=gain, least_cost=per_length * least_length)
         self._rise = 1 / width
-        by_link = problem.hubs.spread(prices) / unit * tuning.edge_priced + (1 - tuning.edge_priced) * plain
-        per_edge = tuning.edge * per_length / tuning.route * width * (width > 1)
-        self.channels.edge_toll[: problem.links] = np.minimum(per_edge * by_link, HOLD)
+        if width > 1:
+            by_link = tuning.edge_priced * problem.hubs.spread(prices) / unit + (1 - tuning.edge_priced) * plain
+            per_edge = tuning.edge * width * per_length / tuning.route
+            self.channels.edge_toll[: problem.links] = np.minimum(per_edge * by_link, HOLD)
         self._list(flat, owner, per_length * length, routes)
 
     def _width(self, demand: Any) -> int:
         size = self.problem.reaches.size_of(demand)
         return (size.narrowest + size.widest) // 2
 
-    def _discover(self, prices: Any, routes: Mapping[Way, float]) -> None:
+    def _discover(self, prices: Prices, routes: Mapping[Way, float]) -> None:
         """Noise gives every route a chance, and contested links are dearer."""
         catalogue, links = self.problem.catalogue, self.problem.links
         history = self.channels.history[:links]
@@ -133,16 +135,21 @@ class BlockRerouter(Rerouter):
             return known
         return list(dict.fromkeys([*known, *catalogue.recombined(demand, known[:4] + known[4:][-8:])]))
 
-    def _lengths(self, ways: Sequence[Way], prices: Any) -> np.ndarray:
-        segments = [(at, segment) for at, way in enumerate(ways) for segment in way.segments]
-        hops = np.array([len(segment.arcs) for _, segment in segments], int)
-        arcs = np.array([arc for _, segment in segments for arc in segment.arcs], int)
-        passing = prices.passing[self.problem.graph.head[arcs]]
-        passing[np.cumsum(hops) - 1] = 0
-        links, widths = self.problem.links_of(arcs), np.repeat([segment.width for _, segment in segments], hops)
-        owner = np.repeat(np.array([at for at, _ in segments], int), hops)
-        lit = np.append(prices.lit, 0)[[way.lit for way in ways]]
-        return np.bincount(owner, widths * (prices.link[links] + passing) + prices.fee[links], len(ways)) + lit
+    def _lengths(self, ways: Sequence[Way], *under: Prices) -> Iterator[np.ndarray]:
+        """By way, under each of the prices. Pairs share their routes, so each segment is added up once."""
+        number: dict[Segment, int] = {}
+        parts = [[number.setdefault(segment, len(number)) for segment in way.segments] for way in ways]
+        way_of_part = np.repeat(np.arange(len(ways)), [len(listed) for listed in parts])
+        segment_of_part, lit = np.fromiter(chain.from_iterable(parts), int), [way.lit for way in ways]
+        hops = np.array([len(segment.arcs) for segment in number], int)
+        arcs = np.fromiter(chain.from_iterable(segment.arcs for segment in number), int)
+        links, widths = self.problem.links_of(arcs), np.repeat([segment.width for segment in number], hops)
+        segment_of_hop = np.repeat(np.arange(len(number)), hops)
+        for prices in under:
+            passing = prices.passing[self.problem.graph.head[arcs]]
+            passing[np.cumsum(hops) - 1] = 0
+            by_segment = np.bincount(segment_of_hop, widths * (prices.link[links] + passing) + prices.fee[links])
+            yield np.bincount(way_of_part, by_segment[segment_of_part], len(ways)) + np.append(prices.lit, 0)[lit]
 
     def _list(self, ways: list[Way], owner: np.ndarray, toll: np.ndarray, wanted: Mapping[Way, float]) -> None:
         """Make the pool of each demand's cheapest ways, those that are in use, and a few drawn by lot."""

@@ -15,7 +15,7 @@ from rwa.search.costs import typical_price
 from rwa.search.kits import kit_for
 from rwa.search.portfolio import Portfolio
 from rwa.search.rerouter import Rerouter
-from rwa.search.tuning import BLOCKS, GENTLE, LEARNING, Tuning, tunings_for
+from rwa.search.tuning import GENTLE, LEARNING, Tuning, tunings_for
 
 _FIRST_EFFORT = 3
 """Moves per request in the first attempt. Every failure makes the next one longer, by `_GROWTH`."""
@@ -130,7 +130,7 @@ class Search:
         self._work_per_move = self._work_per_move or self.rerouter.work / self.rerouter.moves
         tuning, leading = self._portfolio.next(score)
         self.effort *= _GROWTH**2 if leading else 1
-        if tuning not in (LEARNING, BLOCKS):
+        if tuning.has_short_memory:
             self.rerouter.forget()
         self._guide(tuning)
 

@@ -39,6 +39,11 @@ class Tuning(NamedTuple):
     """For blocks of slots: what one new edge in the spectrum costs along a route of average length."""
     edge_priced: float = 0.9
 
+    @property
+    def has_short_memory(self) -> bool:
+        """If so, the history that another tuning has built up would only mislead it."""
+        return self.fade >= 1
+
 
 LEARNING = Tuning(
     hold_growth=0.95,
@@ -115,19 +120,23 @@ GENTLE = LEARNING._replace(route=100, slack=3, rise=0, voluntary=0, hold_priced=
 """No history: a request mostly rips up less than itself, so the queue only shrinks."""
 
 BLOCKS = LEARNING._replace(
-    hold_growth=0.81,
-    hold_priced=0.94,
-    route=680,
-    route_priced=0.9,
-    rise=18.6,
-    cooling=0.22,
-    fade=0.34,
-    ripup_growth=0.007,
-    forgetting=0.036,
-    voluntary=0.08,
-    edge=130,
+    hold_growth=0.8,
+    hold_priced=0.92,
+    route=1200,
+    route_priced=0.995,
+    rise=28,
+    cooling=1,
+    fade=0.3,
+    ripup_growth=0.006,
+    forgetting=0.07,
+    voluntary=0.055,
+    edge=190,
+    edge_priced=0.97,
 )
-"""For blocks of slots: detours are cheap, and holds follow the flow prices."""
+"""For blocks of slots: detours are nearly free on links with no price, and blocks keep together on the others."""
+
+COOLED_BLOCKS = BLOCKS._replace(route=800, route_priced=0.9, rise=23, cooling=0.3, edge=130, edge_priced=0.85)
+"""Detours cost something everywhere. Best where protection fills the links that have no price, too."""
 
 CHOOSING_BLOCKS = Tuning(
     hold_growth=1.06,
@@ -145,6 +154,7 @@ CHOOSING_BLOCKS = Tuning(
     rivals=2,
     draws=5,
     favour=-0.472,
+    edge=60,
 )
 
 
@@ -159,4 +169,4 @@ def tunings_for(flexible: bool, maximising: bool) -> Tunings:
         return Tunings(LEARNING, CHOOSE if maximising else CARRY_ALL)
     if maximising:
         return Tunings(CHOOSING_BLOCKS, (LEARNING, CHOOSING_BLOCKS))
-    return Tunings(BLOCKS, (LEARNING, BLOCKS, PACKING))
+    return Tunings(BLOCKS, (COOLED_BLOCKS, BLOCKS))

@@ -42,6 +42,7 @@ class Chains:
         self.sites = {at for at, node in enumerate(fibres.instance.nodes) if node.regenerates}
         self.span: Callable[[Mode | None], Span] = cache(partial(Span, fibres))
         self._lightpaths_from, self._chains_from = cache(self._lightpaths), cache(self._joined)
+        self._to_go = cache(self._least_to)
         self._has_fees = any(self.costs.fee)
 
     def may_regenerate(self, demand: Demand) -> bool:
@@ -118,6 +119,21 @@ class Chains:
                         )
         return settled
 
+    def _least_to(self, target: int | None) -> list[tuple[int, float]]:
+        """By node, the least price of one slot from there to the target, and the km of that route."""
+        entering, least = defaultdict(list), dict[int, tuple[int, float]]()
+        for tail, arcs in self.arcs.items():
+            for arc in arcs:
+                entering[arc.head].append((self.costs.price[arc.fibre], arc.km, tail))
+        heap = [] if target is None else [(0, 0.0, target)]
+        while heap:
+            spent, km, node = heapq.heappop(heap)
+            if node not in least:
+                least[node] = spent, km
+                for price, more, tail in entering[node]:
+                    heapq.heappush(heap, (spent + price, km + more, tail))
+        return [least.get(node, (0, 0.0)) for node in range(len(self.fibres.number))]
+
     def _search(
         self,
         source: int,
@@ -129,22 +145,29 @@ class Chains:
         barred: Collection[int],
         once: Collection[int],
     ) -> dict[int, Found]:
-        """Walks in order of cost. One is dropped if another reached its node in its mode with no greater sums."""
+        """Walks in order of their cost plus the least that the rest could add.
+
+        One is dropped if another reached its node in its mode with no greater sums.
+        """
         (price, fee, passing), spans, order = self.costs, [self.span(mode) for _, mode in widths], count()
         found: dict[int, Found] = {}
         seen: dict[tuple[int, int, bool], list[tuple[tuple, frozenset[int]]]] = defaultdict(list)
         heap: list[tuple] = []
+        to_go, least_width = self._to_go(target), [widths[0][0] if sites else width for width, _ in widths]
+
+        def push(spent: int, km: float, node: int, at: int, regenerations: int, *rest: object) -> None:
+            key = regenerations * fewest, spent + least_width[at] * to_go[node][0], km + to_go[node][1], next(order)
+            heapq.heappush(heap, (*key, spent, km, node, at, regenerations, *rest))
 
         def begin(
             node: int, regenerations: int, spent: int, km: float, route: tuple, used: tuple, visited: frozenset
         ) -> None:
             for at, span in enumerate(spans):
-                state = node, at, False, span.start, used, visited, route, regenerations
-                heapq.heappush(heap, (regenerations * fewest, spent, km, next(order), state))
+                push(spent, km, node, at, regenerations, False, span.start, used, visited, route)
 
         begin(source, 0, 0, 0.0, (), (0, 0.0, 0.0), frozenset())
         while heap and target not in found:
-            rank, spent, km, _, (node, at, arrived, sums, used, visited, route, regenerations) = heapq.heappop(heap)
+            spent, km, node, at, regenerations, arrived, sums, used, visited, route = heapq.heappop(heap)[4:]
             both = sums + used
             if any(all(map(le, earlier, both)) and been <= visited for earlier, been in seen[node, at, arrived]):
                 continue
@@ -159,8 +182,8 @@ class Chains:
                 if (further := spans[at].after(sums, arc.fibre)) is not None and (total := reach.after(used, arc)):
                     more = widths[at][0] * (price[arc.fibre] + passing[node] * arrived) + fee[arc.fibre]
                     been = visited | {arc.head} if arc.head in once else visited
-                    state = arc.head, at, True, further, total, been, (*route, arc.fibre), regenerations
-                    heapq.heappush(heap, (rank, spent + more, km + arc.km, next(order), state))
+                    longer = (*route, arc.fibre)
+                    push(spent + more, km + arc.km, arc.head, at, regenerations, True, further, total, been, longer)
         return found
 
     def fewest_on(self, demand: Demand, route: Sequence[int]) -> int | None:
