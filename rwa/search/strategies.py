@@ -11,6 +11,7 @@ from rwa.flow.bound import FlowBound
 from rwa.kernels.scan import WINDOW
 from rwa.problem import Assignment
 from rwa.problem.incumbent import Incumbent
+from rwa.search.climb import SLIP, Climb
 from rwa.search.costs import typical_price
 from rwa.search.kits import kit_for
 from rwa.search.portfolio import Portfolio
@@ -29,6 +30,9 @@ _CROWDED = 0.75
 _LEAST_EMPHASIS = 0.2
 _LEAD_COOLING = 0.3
 """The lead at the end of an attempt, as a share of that at its start."""
+_CLIMB_HEAT, _CLIMB_LEAD = 0.35, 0.0005
+_CHOICE_PATIENCE, _LEVEL_PATIENCE = 6, 0.4
+"""A climb ends after so many attempts' worth of moves with no gain."""
 _SLICES_PER_ATTEMPT, _SLICES_PER_CHOICE = 4, 16
 _EMPHASIS_UP, _EMPHASIS_DOWN, _EMPHASIS_RANGE = 1.3, 1.5, (0.5, 6)
 """While shortening: how the cost of routes follows a success and a failure."""
@@ -146,8 +150,8 @@ class Search:
             if emptied:
                 return True
             if pointless():
-                break
-        return False
+                return False
+        return self._serious and (yield from self._climb_to_a_plan(pointless))
 
     def _descend(self) -> Iterator[None]:
         """Aim at the bound, give way until a plan appears, and from then on aim just under the best plan."""
@@ -178,7 +182,7 @@ class Search:
         problem, incumbent, rerouter = self.problem, self.incumbent, self.rerouter
         if incumbent.start is None:
             self._start_from_flow()
-        weights, true_weights = rerouter.weights, problem.demands.weight[rerouter.requests.demand]
+        weights, best_attempt = rerouter.weights, 0.0
         while True:
             began, placed = self._clock, math.inf if incumbent.start is None or self._serious else self._best_weight()
             most = 0.0
@@ -192,12 +196,44 @@ class Search:
                 rerouter.advance(math.ceil(self.effort / _SLICES_PER_CHOICE))
                 placed = float(weights @ rerouter.requests.placed)
                 most = max(most, placed) if spent > 0.5 else most
-                if problem.better(problem.base_value + true_weights @ rerouter.requests.placed, incumbent.value):
-                    incumbent.offer(rerouter.snapshot())
+                self._offer_choice()
                 yield
+            if self._serious and most >= best_attempt - SLIP * weights.mean():
+                best_attempt = max(best_attempt, most)
+                most = max(most, (yield from self._climb_in_weight()))
             self._try_harder(most)
             if self._serious:  # what one tuning has chosen is a poor start for another
                 self._start_from_flow()
+
+    def _offer_choice(self) -> None:
+        problem, requests = self.problem, self.rerouter.requests
+        value = problem.base_value + problem.demands.weight[requests.demand] @ requests.placed
+        if problem.better(value, self.incumbent.value):
+            self.incumbent.offer(self.rerouter.snapshot())
+
+    def _climb_in_weight(self) -> Generator[None, None, float]:
+        """Returns the most weight that was placed."""
+        rerouter, step, room = self.rerouter, self.problem.step, self._room()
+        rerouter.heat, gained_at = _CLIMB_HEAT, self._clock
+        climb = Climb(rerouter, rerouter.weights)
+        while self._clock - gained_at < _CHOICE_PATIENCE * self.effort and climb.placed < room:
+            rerouter.target = min(climb.placed + max(_CLIMB_LEAD * room, step), room) - step / 2
+            if climb.step():
+                gained_at = self._clock
+                self._offer_choice()
+            yield
+        return climb.most
+
+    def _climb_to_a_plan(self, pointless: Callable[[], bool]) -> Generator[None, None, bool]:
+        """Long requests count for more, since they are the hard ones to place. Returns whether the queue emptied."""
+        rerouter, gained_at = self.rerouter, self._clock
+        climb = Climb(rerouter, rerouter.costs.hold[rerouter.requests.demand])
+        while rerouter.waiting and self._clock - gained_at < _LEVEL_PATIENCE * self.effort and not pointless():
+            gained_at = self._clock if climb.step() else gained_at
+            if not rerouter.waiting:
+                self.incumbent.offer(rerouter.snapshot())
+            yield
+        return not rerouter.waiting
 
     def _start_from_flow(self) -> None:
         """Nothing is placed, and the requests that the flow LP accepts wait."""
