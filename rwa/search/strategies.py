@@ -31,8 +31,10 @@ _LEAST_EMPHASIS = 0.2
 _LEAD_COOLING = 0.3
 """The lead at the end of an attempt, as a share of that at its start."""
 _CLIMB_HEAT, _CLIMB_LEAD = 0.35, 0.0005
-_CHOICE_PATIENCE, _LEVEL_PATIENCE = 6, 0.4
+_CHOICE_PATIENCE, _LEVEL_PATIENCE = 6, 3
 """A climb ends after so many attempts' worth of moves with no gain."""
+_WITHIN_A_CLIMB = 80
+"""The most requests that may still wait after an attempt for a climb to be worth its time."""
 _SLICES_PER_ATTEMPT, _SLICES_PER_CHOICE = 4, 16
 _EMPHASIS_UP, _EMPHASIS_DOWN, _EMPHASIS_RANGE = 1.3, 1.5, (0.5, 6)
 """While shortening: how the cost of routes follows a success and a failure."""
@@ -151,7 +153,8 @@ class Search:
                 return True
             if pointless():
                 return False
-        return self._serious and (yield from self._climb_to_a_plan(pointless))
+        near = self._serious and rerouter.waiting <= _WITHIN_A_CLIMB
+        return near and (yield from self._climb_to_a_plan(pointless))
 
     def _descend(self) -> Iterator[None]:
         """Aim at the bound, give way until a plan appears, and from then on aim just under the best plan."""

@@ -38,6 +38,7 @@ class Tuning(NamedTuple):
     edge: float = 0
     """For blocks of slots: what one new edge in the spectrum costs along a route of average length."""
     edge_priced: float = 0.9
+    """The share of flow prices, against hops, in that cost."""
 
     @property
     def has_short_memory(self) -> bool:
@@ -83,7 +84,7 @@ PACKING = Tuning(
 )
 """Routes keep to the flow prices, and a freed channel is cheap at once. Best where most of the network is full."""
 
-CARRY_ALL = (LEARNING, PACKING)
+CARRY_ALL = (LEARNING, PACKING._replace(hold_priced=0.75, route=3800, fade=16, ripup_growth=0.0001))
 """Long attempts choose among these by how they do."""
 
 CHOOSING = Tuning(
