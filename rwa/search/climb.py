@@ -25,7 +25,7 @@ class Climb:
     """`worth` is by request. A climb holds until the rerouter is guided, loaded or resized."""
 
     def __init__(self, rerouter: Rerouter, worth: np.ndarray) -> None:
-        self._rerouter, self._worth, self._average = rerouter, worth, worth.mean()
+        self._rerouter, self._worth, self._average = rerouter, worth, worth.mean() or 1
         named = rerouter.requests._asdict() | rerouter.channels._asdict()
         self._state = [array for name, array in named.items() if name not in _LEFT_ALONE]
         self._state += [rerouter.requests.counters[name] for name in _QUEUE_COUNTERS]
