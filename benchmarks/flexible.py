@@ -27,6 +27,14 @@ for path, goal in zip(sys.argv[3::2], map(int, sys.argv[4::2])):
     slots, _ = candidates.negotiate(case, options, price, first_fit, goal, float(sys.argv[2]), rise=0.1)
     print(slots or first_fit, time.monotonic() - began)
 """
+_OURS = """
+import gc, sys
+import rwa
+gc.set_threshold(1_000_000)  # as the command does
+for path, gap in zip(sys.argv[2::2], map(float, sys.argv[3::2])):
+    plan = rwa.solve(path, threads=1, gap=gap, shorten=False, solver="highs", time_limit=float(sys.argv[1]))
+    print(plan.value, plan.seconds)
+"""
 
 
 def _cases(bench: Bench, kind: str) -> list[dict[str, Any]]:
@@ -104,7 +112,7 @@ def flex_scarce(bench: Bench) -> Targets:
 
 
 def flex_against_baseline(bench: Bench) -> Targets:
-    """Both without start-up. Where the baseline gives up, its time is a lower limit."""
+    """Each side in one process, after a first case that is not timed. Where the baseline gives up, its time is a lower limit."""
     folder, cases = bench.find("candidates.py").parent, _large(bench, "flex")
     goals = [part for case in (cases[-1], *cases) for part in (case["path"], case["best_known"])]
     with tempfile.TemporaryDirectory() as cache:  # the first case only compiles its kernel
@@ -113,20 +121,25 @@ def flex_against_baseline(bench: Bench) -> Targets:
             sys.executable, "-c", _BASELINE, folder, _BASELINE_SECONDS, *goals, env=env
         ).output.splitlines()
 
-    def row(case: dict[str, Any], line: str) -> dict[str, Any]:
-        gap = 1 - int(case["lower_bound"]) / int(case["best_known"]) + 1e-9
-        ours = solve(case["path"], "--threads", 1, "--gap", gap, "--no-shorten", "--time-limit", _BASELINE_SECONDS).plan
-        slots, seconds = line.split()
+    gaps = [
+        part
+        for case in (cases[-1], *cases)
+        for part in (case["path"], 1 - int(case["lower_bound"]) / int(case["best_known"]) + 1e-9)
+    ]
+    ours = process(sys.executable, "-c", _OURS, _BASELINE_SECONDS, *gaps).output.splitlines()
+
+    def row(case: dict[str, Any], our_line: str, line: str) -> dict[str, Any]:
+        (our_slots, our_seconds), (slots, seconds) = our_line.split(), line.split()
         baseline = {"baseline_slots": int(slots), "baseline_seconds": round(float(seconds), 2)}
         return {
             "instance": case["instance"],
             "goal": case["best_known"],
-            "rwa_slots": ours.value,
-            "rwa_seconds": ours.seconds,
+            "rwa_slots": int(our_slots),
+            "rwa_seconds": float(our_seconds),
             **baseline,
         }
 
-    done = bench.record("flex-against-baseline", map(row, cases, theirs[1:]))
+    done = bench.record("flex-against-baseline", map(row, cases, ours[1:], theirs[1:]))
     sooner = geometric_mean(row["baseline_seconds"] / row["rwa_seconds"] for row in done)
     yield Target("times sooner than candidates.py", sooner, at_least=5)
 

@@ -37,6 +37,8 @@ _MANY_REQUESTS = 15_000
 _VERY_MANY_REQUESTS, _FAR_OFF = 40_000, 0.2
 _PATIENCE = 30
 """Moves without progress, per demand and link, after which the formulation gets its turn."""
+_FLEXIBLE_PATIENCE = 2000
+"""The least for each request where the formulation must first list the ways, which is slow."""
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,8 @@ class Schedule:
             self.incumbent.offer(first_plan(self.problem, self.method.seed, self.incumbent.stop, self.flow))
         search = self._from_flow_routes() or Search(self.incumbent, self.flow, self.method.seed, 0)
         patience, settling = _PATIENCE * len(self.problem.positions) * self.problem.links, True
+        if self.problem.flexible:
+            patience = max(patience, _FLEXIBLE_PATIENCE * self.problem.requests)
         while search.idle_moves < patience and not done():
             search.advance()
             # The prices of true pairs also guide the search better, so they do not wait for it to stall.

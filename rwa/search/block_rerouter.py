@@ -18,7 +18,7 @@ from rwa.search.rerouter import NO_LIMIT, SLICE_WORK, Rerouter
 from rwa.search.tuning import HOLD, Tuning
 from rwa.ways.way import Prices, Segment, Way
 
-_FIRST_ROUNDS, _LATER_ROUNDS = 3, 1
+_FIRST_ROUNDS, _LATER_ROUNDS = 2, 1
 """Rounds of pricing with noise, each of which gives every demand a way."""
 _NOISE = 0.45
 _MOST_WAYS, _MOST_PAIRS = 14, 40

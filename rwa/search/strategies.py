@@ -21,8 +21,6 @@ from rwa.search.tuning import GENTLE, LEARNING, Tuning, tunings_for
 _FIRST_EFFORT = 3
 """Moves per request in the first attempt. Every failure makes the next one longer, by `_GROWTH`."""
 _GROWTH = 1.4
-_SERIOUS_EFFORT = 50
-"""Moves per request from which attempts get new corridors, and a choice of tunings."""
 _FRESH_START = 2.5
 """How much longer the attempts get once each starts afresh."""
 _CROWDED = 0.75
@@ -31,8 +29,6 @@ _LEAST_EMPHASIS = 0.2
 _LEAD_COOLING = 0.3
 """The lead at the end of an attempt, as a share of that at its start."""
 _CLIMB_HEAT, _CLIMB_LEAD = 0.35, 0.0005
-_CHOICE_PATIENCE, _LEVEL_PATIENCE = 6, 3
-"""A climb ends after so many attempts' worth of moves with no gain."""
 _WITHIN_A_CLIMB = 80
 """The most requests that may still wait after an attempt for a climb to be worth its time."""
 _SLICES_PER_ATTEMPT, _SLICES_PER_CHOICE = 4, 16
@@ -57,6 +53,7 @@ class Search:
             self.problem, wavelengths, (seed, thread), incumbent.stop
         )
         self._tunings = tunings_for(self.problem.flexible, self.problem.maximising)
+        self._serious_effort = self._tunings.serious_effort * self.problem.requests
         self._portfolio = Portfolio(
             self._tunings.rivals, first=1 if self.problem.maximising and thread < 2 else thread + 1
         )
@@ -128,7 +125,7 @@ class Search:
         self.rerouter.guide(prices, self.flow.routes, tuning._replace(route=tuning.route * route_emphasis))
 
     def _try_harder(self, score: float) -> None:
-        if self.effort < _SERIOUS_EFFORT * self.problem.requests:
+        if self.effort < self._serious_effort:
             self.effort *= _GROWTH
             return
         if self.problem.maximising and not self._serious:
@@ -176,7 +173,7 @@ class Search:
             elif aim < highest:
                 aim += math.ceil(rerouter.waiting * aim / self.problem.requests)
                 stride = 1
-                self.effort *= _GROWTH if self.effort < _SERIOUS_EFFORT / 2 * self.problem.requests else 1
+                self.effort *= _GROWTH if self.effort < self._serious_effort / 2 else 1
             else:
                 self._try_harder(-rerouter.waiting)
 
@@ -219,7 +216,7 @@ class Search:
         rerouter, step, room = self.rerouter, self.problem.step, self._room()
         rerouter.heat, gained_at = _CLIMB_HEAT, self._clock
         climb = Climb(rerouter, rerouter.weights)
-        while self._clock - gained_at < _CHOICE_PATIENCE * self.effort and climb.placed < room:
+        while self._clock - gained_at < self._tunings.patience * self.effort and climb.placed < room:
             rerouter.target = min(climb.placed + max(_CLIMB_LEAD * room, step), room) - step / 2
             if climb.step():
                 gained_at = self._clock
@@ -231,7 +228,7 @@ class Search:
         """Long requests count for more, since they are the hard ones to place. Returns whether the queue emptied."""
         rerouter, gained_at = self.rerouter, self._clock
         climb = Climb(rerouter, rerouter.costs.hold[rerouter.requests.demand])
-        while rerouter.waiting and self._clock - gained_at < _LEVEL_PATIENCE * self.effort and not pointless():
+        while rerouter.waiting and self._clock - gained_at < self._tunings.patience * self.effort and not pointless():
             gained_at = self._clock if climb.step() else gained_at
             if not rerouter.waiting:
                 self.incumbent.offer(rerouter.snapshot())

@@ -136,7 +136,9 @@ BLOCKS = LEARNING._replace(
 )
 """For blocks of slots: detours are nearly free on links with no price, and blocks keep together on the others."""
 
-COOLED_BLOCKS = BLOCKS._replace(route=800, route_priced=0.9, rise=23, cooling=0.3, edge=130, edge_priced=0.85)
+COOLED_BLOCKS = BLOCKS._replace(
+    route=2000, route_priced=0.97, rise=23, cooling=0.3, fade=0.9, ripup_growth=0.001, edge=130, edge_priced=0.85
+)
 """Detours cost something everywhere. Best where protection fills the links that have no price, too."""
 
 CHOOSING_BLOCKS = Tuning(
@@ -157,17 +159,27 @@ CHOOSING_BLOCKS = Tuning(
     favour=-0.472,
     edge=60,
 )
+"""For the short attempts at max-accepted."""
+
+CLIMBING_BLOCKS = CHOOSING_BLOCKS._replace(
+    route=6000, rise=9, cooling=0.3, fade=16, ripup_growth=0.0004, forgetting=0.001, rivals=8, favour=0.3
+)
+"""A short memory, which the climb needs."""
 
 
 class Tunings(NamedTuple):
     opening: Tuning
     """For the short attempts."""
     rivals: tuple[Tuning, ...]
+    serious_effort: int = 50
+    """Moves per request from which attempts get new corridors or ways, a choice of tunings, and a climb."""
+    patience: int = 3
+    """A climb ends after so many attempts' worth of moves with no gain."""
 
 
 def tunings_for(flexible: bool, maximising: bool) -> Tunings:
     if not flexible:
-        return Tunings(LEARNING, CHOOSE if maximising else CARRY_ALL)
+        return Tunings(LEARNING, CHOOSE, patience=6) if maximising else Tunings(LEARNING, CARRY_ALL)
     if maximising:
-        return Tunings(CHOOSING_BLOCKS, (LEARNING, CHOOSING_BLOCKS))
-    return Tunings(BLOCKS, (COOLED_BLOCKS, BLOCKS))
+        return Tunings(CHOOSING_BLOCKS, (CHOOSING_BLOCKS, CLIMBING_BLOCKS), patience=6)
+    return Tunings(BLOCKS, (COOLED_BLOCKS, BLOCKS), serious_effort=25, patience=1)
