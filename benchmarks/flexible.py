@@ -112,7 +112,7 @@ def flex_scarce(bench: Bench) -> Targets:
 
 
 def flex_against_baseline(bench: Bench) -> Targets:
-    """Each side in one process, after a first case that is not timed. Where the baseline gives up, its time is a lower limit."""
+    """Each side in one process, after an untimed case. Where the baseline gives up, its time is a lower limit."""
     folder, cases = bench.find("candidates.py").parent, _large(bench, "flex")
     goals = [part for case in (cases[-1], *cases) for part in (case["path"], case["best_known"])]
     with tempfile.TemporaryDirectory() as cache:  # the first case only compiles its kernel
