@@ -26,7 +26,7 @@ log = logging.getLogger("rwa.progress")
 _SLOT_HZ = 12.5e9
 _PIECES = 8
 _SPARE_DB = 0.0001
-"""For floating point. The sum over sections errs on the safe side, and GNPy rounds its margin to 0.01 dB."""
+"""For floating point. The sum over sections itself errs on the safe side."""
 _SHAPING = ("baud_rate", "roll_off", "equalization_offset_db", "tx_channel_power_max_dbm")
 _RECEIVING = ("rx_channel_power_min_dbm", "rx_channel_power_max_dbm")
 

@@ -57,6 +57,7 @@ class Search:
         self._portfolio = Portfolio(
             self._tunings.rivals, first=1 if self.problem.maximising and thread < 2 else thread + 1
         )
+        self._true_weights = self.problem.demands.weight[self.rerouter.requests.demand]
         self._work_per_move = self._progress_at = 0.0
         self._standing = (incumbent.value, incumbent.bound)
         self._slices = self._strategy() if refining is None else self._refine(refining)
@@ -206,9 +207,8 @@ class Search:
                 self._start_from_flow()
 
     def _offer_choice(self) -> None:
-        problem, requests = self.problem, self.rerouter.requests
-        value = problem.base_value + problem.demands.weight[requests.demand] @ requests.placed
-        if problem.better(value, self.incumbent.value):
+        value = self.problem.base_value + self._true_weights @ self.rerouter.requests.placed
+        if self.problem.better(value, self.incumbent.value):
             self.incumbent.offer(self.rerouter.snapshot())
 
     def _climb_in_weight(self) -> Generator[None, None, float]:

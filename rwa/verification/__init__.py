@@ -62,10 +62,8 @@ def check(plan: Plan, seconds: float = math.inf) -> Verdict:
     if len(certificate.node_prices):
         with_nodes = certified_bound(plan, audit, certificate.fibre_prices_with_nodes, certificate.node_prices)
         exact = with_nodes if beats(plan, plain, with_nodes) else plain
-    named, deadline = (
-        {"": plain, "certificate": plain, "node prices": exact}.get(plan.proof),
-        time.monotonic() + seconds,
-    )
+    named = {"": plain, "certificate": plain, "node prices": exact}.get(plan.proof)
+    deadline = time.monotonic() + seconds
     if len(certificate.fibre_prices_for_pairs):
         prices = certificate.fibre_prices_for_pairs, certificate.node_prices_for_pairs
         with_pairs = certified_bound(plan, audit, *prices, pairs_until=deadline)

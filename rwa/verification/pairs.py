@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 from rwa.model.parts import Demand
@@ -71,17 +71,22 @@ class Pairs:
             return None
         return max(2 * distance[target] + heap[0][0], 2 * single.cost if single else 0)
 
+    def _router(self, demand: Demand) -> Callable[[frozenset[str]], tuple[float, frozenset[str]]]:
+        """For hazards to avoid, the cheapest route's cost and its own hazards; infinite and none without a route."""
+
+        @cache
+        def route(avoided: frozenset[str]) -> tuple[float, frozenset[str]]:
+            found = self._chains.cheapest(demand, False, self.barred_by(avoided))
+            return (found.cost, frozenset(self.hazards(demand, found.route))) if found else (math.inf, frozenset())
+
+        return route
+
     def true_cost(self, demand: Demand, least: int) -> int:
         """The cheapest pair with risks and reach, which is at least `least`; less if `_MOST_CASES` do not settle it.
 
         Each case holds two cheapest routes, with what each avoids. Where they share a hazard, one has to avoid it.
         """
-        chains, price = self._chains, self._chains.costs.price
-
-        @cache
-        def route(avoided: frozenset[str]) -> tuple[float, frozenset[str]]:
-            found = chains.cheapest(demand, False, self.barred_by(avoided))
-            return (found.cost, frozenset(self.hazards(demand, found.route))) if found else (math.inf, none)
+        route, price = self._router(demand), self._chains.costs.price
 
         def importance(hazard: str) -> tuple[int, int, str]:
             return min(price[fibre] for fibre in self.fibres_of[hazard]), len(self.fibres_of[hazard]), hazard
@@ -131,20 +136,16 @@ class Pairs:
         if self.least_cost(demand) is None:
             return False
 
-        @cache
-        def route(avoided: frozenset[str]) -> set[str] | None:
-            found = self._chains.cheapest(demand, False, self.barred_by(avoided))
-            return found and self.hazards(demand, found.route)
-
-        none: frozenset[str] = frozenset()
-        if any(route(frozenset([hazard])) is None for hazard in route(none) or ()):
+        route, none = self._router(demand), frozenset[str]()
+        if any(route(frozenset([hazard]))[0] == math.inf for hazard in route(none)[1]):
             return False
         cases, seen = [(none, none)], set()
         while cases:
             one, other = cases.pop()
-            if (first := route(one)) is None or (second := route(other)) is None:
+            if route(one)[0] == math.inf or route(other)[0] == math.inf:
                 continue
-            if not first & second or route(frozenset(first)):
+            first, second = route(one)[1], route(other)[1]
+            if not first & second or route(first)[0] < math.inf:
                 return True
             hazard = max(sorted(first & second), key=lambda name: len(self.fibres_of[name]))
             for case in ((one, other | {hazard}), (one | {hazard}, other)):
