@@ -46,10 +46,30 @@ def _credits(instance, existing):
 
 
 def _reverse(instance, at):
-    ends = [(fibre.source, fibre.target) for fibre in instance.fibres]
-    opposite = [other for other, pair in enumerate(ends) if pair == ends[at][::-1]]
-    rank = ends[:at].count(ends[at])
-    return opposite[rank] if rank < len(opposite) else None
+    if "partners" not in vars(instance):
+        vars(instance)["partners"] = _partners(instance.fibres)
+    return vars(instance)["partners"].get(at)
+
+
+def _partners(fibres):
+    """The manual's rule: by name, then risks, then length, then order."""
+
+    def rank(one, other):
+        km, risks = (one.length_km or 0, other.length_km or 0), (set(one.risks), set(other.risks))
+        same_risks, same_km = bool(risks[0]) and risks[0] == risks[1], one.length_km == other.length_km
+        shares = [one.name and one.name == other.name, same_risks and same_km, same_risks, risks[0] & risks[1], same_km]
+        return [*map(bool, shares), min(km) >= 0.95 * max(km), True].index(True)
+
+    ends, partners = [(fibre.source, fibre.target) for fibre in fibres], {}
+    opposite = [
+        (rank(fibres[at], fibres[back]), at, back)
+        for at, back in product(range(len(fibres)), repeat=2)
+        if ends[at] == ends[back][::-1] and ends.index(ends[at]) < ends.index(ends[back])
+    ]
+    for _, at, back in sorted(opposite):
+        if at not in partners and back not in partners:
+            partners |= {at: back, back: at}
+    return partners
 
 
 def optimum(instance, objective, existing=()):

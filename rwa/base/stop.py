@@ -14,15 +14,26 @@ class Stopped(Exception):
     """Unwinds a worker whose time is up or whose work is no longer needed. Plugins let it pass."""
 
 
+class Undecided(Stopped):
+    """A search ran out of time or memory. It has shown nothing, neither that a route exists nor that none does."""
+
+
 class Stop:
     def __init__(self, seconds: float = math.inf, cancel: threading.Event | None = None) -> None:
         self.began = time.monotonic()
         self.deadline = self.began + seconds
         self._requested, self._cancel = False, cancel
+        self._whole: Stop | None = None
 
     def branch(self) -> Stop:
         """A stop on the same clock, whose requests and deadline are its own."""
         return copy.copy(self)
+
+    def share(self, fraction: float) -> Stop:
+        """A stop that is due after this part of the time that is left, or when this one is."""
+        stop = Stop(fraction * self.left)
+        stop._whole = self
+        return stop
 
     def unhurried(self) -> Stop:
         """A stop for work that no plan can do without: it allows a little more than the time limit."""
@@ -41,7 +52,8 @@ class Stop:
     def left(self) -> float:
         if self._requested or (self._cancel is not None and self._cancel.is_set()):
             return 0.0
-        return max(self.deadline - time.monotonic(), 0.0)
+        own = max(self.deadline - time.monotonic(), 0.0)
+        return own if self._whole is None else min(own, self._whole.left)
 
     @property
     def due(self) -> bool:

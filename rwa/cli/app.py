@@ -42,13 +42,13 @@ app.command()(solving.solve)
 
 @app.command()
 @expanded
-def verify(*, plan_file: o.PlanFile, json: o.Json = False, talk: Talk) -> None:
+def verify(*, plan_file: o.PlanFile, time_limit: o.CheckingTime = 30, json: o.Json = False, talk: Talk) -> None:
     """Check a plan and its bound's certificate, with no solver."""
     from rwa.report import words
 
     terminal.configure(talk.quiet, talk.verbose)
     plan = rwa.read_plan(plan_file)
-    verdict = rwa.verify(plan)
+    verdict = rwa.verify(plan, time_limit=time_limit)
     if json:
         terminal.document({"ok": verdict.ok, **asdict(verdict)})
     elif verdict:

@@ -61,6 +61,7 @@ Objective = Annotated[
     ),
 ]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop then with the best so far.")]
+CheckingTime = Annotated[float, Option(metavar="SECONDS", help="For hard searches; what is left is called unchecked.")]
 
 Formulation = Annotated[
     str, _method(metavar="NAME", help="auto, max-irc, irc, max-is, max-is-prime, compact, slot-milp, or a plugin's.")

@@ -27,7 +27,7 @@ from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.plan import Bound, Plan
-from rwa.problem import Assignment
+from rwa.problem import Assignment, Problem
 from rwa.problem.incumbent import Incumbent, relative_gap
 
 log = logging.getLogger("rwa")
@@ -36,6 +36,7 @@ _FIRST_CHECKPOINT = 0.5
 _CHECKPOINT_EVERY = 2.0
 _SLOW_PLAN = 0.5
 _LEAST_PATIENCE = 0.25
+_FEWEST = "each request takes the fewest regenerations, even where more would let it use a narrower mode"
 
 
 class Progress(NamedTuple):
@@ -125,7 +126,7 @@ def solve(
         if isinstance(interrupt, Interrupted) and interrupt.plan:
             raise
         if isinstance(interrupt, KeyboardInterrupt) or (cancel is not None and cancel.is_set()):
-            raise Interrupted(_plan(cases, stop) if cases.has_plan else None) from None
+            raise Interrupted(_plan(cases, stop) if cases.has_plan and _is_within_band(cases) else None) from None
         plan = _plan(cases, stop)
     except RwaError:
         saver.save()
@@ -194,7 +195,7 @@ class _Saver:
 
     def save(self, cancel: threading.Event | None = None) -> None:
         best, stop = self._cases.schedule.best(), self._stop
-        if self._checkpoint and self._cases.has_plan and best is not self._saved:
+        if self._checkpoint and self._cases.has_plan and best is not self._saved and _is_within_band(self._cases):
             began = stop.elapsed
             plan = _plan(self._cases, stop)
             # There is no time to make a large plan twice, so a stop that comes meanwhile takes this one.
@@ -207,15 +208,24 @@ class _Saver:
 
 
 def _plan(cases: Cases, stop: Stop, patience: float = 0) -> Plan:
-    if (outcome := cases.outcome()) is None:
-        raise _no_plan(cases.root.problem.wavelengths, proven=math.isinf(cases.bound), timed_out=stop.due)
+    if (outcome := cases.outcome()) is None or not _is_within_band(cases):
+        problem = cases.root.problem
+        raise _no_plan(problem, proven=math.isinf(cases.bound) or cases.bound > problem.ceiling, timed_out=stop.due)
     return plan_of(outcome, cases.method, stop, max(patience, _LEAST_PATIENCE), cases.task.repair)
 
 
-def _no_plan(wavelengths: int, proven: bool, timed_out: bool = False) -> NoPlanError:
+def _is_within_band(cases: Cases) -> bool:
+    """The search for the fewest slots comes down from above, and may pass through plans that the band cannot hold."""
+    ceiling = cases.root.problem.ceiling
+    return ceiling == math.inf or ((best := cases.best()) is not None and best.value <= ceiling)
+
+
+def _no_plan(problem: Problem, proven: bool, timed_out: bool = False) -> NoPlanError:
+    wavelengths = problem.wavelengths or (int(problem.ceiling) if problem.ceiling < math.inf else 0)
     within = f" within {wavelengths} wavelength{'s' * (wavelengths != 1)}" if wavelengths else ""
     if proven:
-        return NoPlanError(f"no plan carries every request{within}; this is proven", proven=True)
+        rule = f", under the rule that {_FEWEST}" * ("regeneration" in problem.abilities)
+        return NoPlanError(f"no plan carries every request{within}; this is proven{rule}", proven=True)
     why = "time ran out" if timed_out else "the formulation ended"
     return NoPlanError(f"{why} before a plan was found that carries every request{within}; one may still exist")
 
@@ -271,7 +281,7 @@ def bound(
     found = results[0] if results else LpBound(flow, converged=not problem.requests)
     value = found.value if found.converged else (min if problem.maximising else max)(found.value, flow)
     if math.isinf(value):
-        raise _no_plan(problem.wavelengths, proven=True)
+        raise _no_plan(problem, proven=True)
     counts = (found.columns, found.iterations, round(stop.elapsed, 3))
     configurations = found.configurations if problem.instance is cases.instance else ()
     return Bound(method.name, float(value), bool(found.converged), *counts, tuple(configurations))

@@ -8,16 +8,16 @@ from itertools import repeat
 
 import numpy as np
 
-from rwa.base.stop import Stop, Stopped
+from rwa.base.stop import Stop, Stopped, Undecided
 from rwa.kernels.continuity import next_opening, spectrum_of
-from rwa.kernels.routes import Graph, grow_tree, scratch_for
+from rwa.kernels.routes import GAVE_UP, Graph, grow_tree, scratch_for
 from rwa.model.bulk import records_from_columns
 from rwa.model.plan import Blocked
 from rwa.problem import Assignment, Problem
 from rwa.ways import network
 
 _NAMED_FIBRES = 4
-_UNDECIDED = "time ran out before the cause was found; there may be room for it", "undecided", ()
+UNDECIDED = "time ran out before the cause was found; there may be room for it", "undecided", ()
 
 
 def _shortfall(problem: Problem, assignment: Assignment) -> np.ndarray:
@@ -37,7 +37,7 @@ def topped_up(problem: Problem, assignment: Assignment, stop: Stop) -> tuple[Ass
         scratch_for(problem.graph),
     )
     added: list[tuple[int, int, list[int]]] = []
-    tried = 0
+    tried, gave_up = 0, len(short)
     with suppress(Stopped):
         for first, end in network.batches(problem.graph, problem.demands, stop, spectrum.free.shape[1]):
             demand, fresh = first, True
@@ -46,35 +46,38 @@ def topped_up(problem: Problem, assignment: Assignment, stop: Stop) -> tuple[Ass
                 (demand, wavelength, hops), fresh = found, False
                 if demand < 0:
                     break
+                if hops == GAVE_UP:
+                    short[demand], gave_up = 0, min(gave_up, demand)
+                    continue
                 short[demand] -= 1
                 added.append((demand, wavelength, scratch.route[:hops][::-1].tolist()))
                 tried = demand
                 stop.check()
             tried = end
-    return assignment + Assignment.of(added), tried
+    return assignment + Assignment.of(added), min(tried, gave_up)
 
 
 class Reasons:
     """Why requests are blocked in a plan that has been topped up."""
 
-    def __init__(self, problem: Problem, assignment: Assignment) -> None:
-        self._problem, self._assignment = problem, assignment
+    def __init__(self, problem: Problem, assignment: Assignment, stop: Stop) -> None:
+        self._problem, self._assignment, self._stop = problem, assignment, stop
         self._graphs = {False: problem.graph, True: network.turned(problem.graph)}
         self._scratch = scratch_for(problem.graph)
         self._cuts: dict[tuple[int, bool, int], tuple[np.ndarray, tuple[int, ...]]] = {}
         self._texts: dict[tuple[int, ...], str] = {}
         self._connected: dict[int, np.ndarray] = {}
 
-    def blocked(self, tried: int, stop: Stop) -> list[Blocked]:
+    def blocked(self, tried: int) -> list[Blocked]:
         """`tried` is from `topped_up`."""
         problem, instance, entries = self._problem, self._problem.instance, {}
         for position in problem.unroutable.tolist():
-            entries[position] = self.unroutable(position, hurried=stop.due)
+            entries[position] = self.unroutable(position)
         short = _shortfall(problem, self._assignment)
         demands = np.flatnonzero(short).tolist()
         positions = problem.positions[demands].tolist()
         asked = [instance.demands[position] for position in positions]
-        whys = [self._why(demand) if demand < tried and not stop.due else _UNDECIDED for demand in demands]
+        whys = [self._why(demand) if demand < tried and not self._stop.due else UNDECIDED for demand in demands]
         blocked = records_from_columns(
             Blocked,
             len(demands),
@@ -89,9 +92,9 @@ class Reasons:
         entries.update(zip(positions, blocked, strict=True))
         return [entries[position] for position in sorted(entries)]
 
-    def unroutable(self, position: int, hurried: bool = False) -> Blocked:
+    def unroutable(self, position: int) -> Blocked:
         """The entry for a demand that has no route within reach even in an empty network."""
-        problem, asked = self._problem, self._problem.instance.demands[position]
+        problem, asked, hurried = self._problem, self._problem.instance.demands[position], self._stop.due
         limits = [f"{asked.max_hops} hops"] * bool(asked.max_hops) + [f"{asked.max_km or 0:g} km"] * bool(asked.max_km)
         if limits and (hurried or self._joined(asked.source, asked.target)):
             reason = f"out of reach: no route is within {' and '.join(limits)}"
@@ -158,7 +161,10 @@ class Reasons:
         demands, width = self._problem.demands, self._width(demand)
         inside, cut = self._cut(int(demands.source[demand]), False, width)
         if inside[demands.target[demand]]:
-            return self._not_cut_off(demand)
+            try:
+                return self._not_cut_off(demand)
+            except Undecided:
+                return UNDECIDED
         cut = min(cut, self._cut(int(demands.target[demand]), True, width)[1], key=len)
         if cut not in self._texts:
             fibres = self._problem.instance.fibres

@@ -60,10 +60,12 @@ class Cases:
         self._history: list[Milestone] = []
         self._begin(Case(self._credits.all_ways if self._credits else {}, self._loosest, start))
         self.root, self._branching = self.schedule, bool(self._undecided)
-        setup.check_problem(self.root.problem, method)
         if task.flexible:
-            decided = cast(Any, self.root.problem).decided
-            earlier.note_surplus(sum(len(route) for lit, served in decided if served is None for route in lit.chains))
+            problem = cast(Any, self.root.problem)
+            earlier.refuse_beyond_reach(task.existing, [task.existing.index(path) for path in problem.beyond_reach()])
+            idle = [lit for lit, served in problem.decided if served is None]
+            earlier.note_surplus(sum(len(route) for lit in idle for route in lit.chains))
+        setup.check_problem(self.root.problem, method)
         if task.start is not None:
             earlier.note_start(task.start, self.root.incumbent.start or ())
 
@@ -88,7 +90,7 @@ class Cases:
         elif not problem.requests:
             incumbent.offer(self._kind.nothing)
         elif case.start is not None:
-            incumbent.start = self._kind.started_from(case.start, problem)
+            incumbent.start = self._kind.started_from(case.start, problem, self._stop.unhurried().share(1 / 2))
             incumbent.offer(incumbent.start)
 
     def watch(self) -> None:

@@ -12,7 +12,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from rwa.model.instance import Instance, reverse_fibres
+from rwa.model.cables import reverse_fibres
+from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath
 from rwa.ways.network import KM_TOLERANCE

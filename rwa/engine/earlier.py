@@ -13,7 +13,9 @@ import numpy as np
 from rwa.base import limits
 from rwa.base.errors import InputError
 from rwa.engine.crediting import Demands
-from rwa.model.instance import Instance, fibres_between, reverse_fibres
+from rwa.engine.joining import faults_of
+from rwa.model.cables import paired_as, reverse_fibres, same_fibres
+from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Plan
 from rwa.model.requests import requests_in
 from rwa.problem import Assignment, Problem
@@ -26,11 +28,11 @@ class _Misfit(Exception):
 
 
 class _Mover:
-    """Moves lightpaths by node names: the k-th fibre between two nodes stays the k-th."""
+    """Moves lightpaths by node names, and among parallel cables by their marks."""
 
     def __init__(self, old: Instance, new: Instance) -> None:
         self._old, self._new = old, new
-        self._old_between, self._between = fibres_between(old.fibres), fibres_between(new.fibres)
+        self._same = same_fibres(old.fibres, new.fibres)
         self._reverse = reverse_fibres(new.fibres)
         self._users: dict[tuple[int, int], Lightpath] = {}
 
@@ -59,12 +61,12 @@ class _Mover:
                 self._users[fibre, wavelength] = path
 
     def _fibre(self, source: str, target: str, old: int) -> int:
-        parallel = self._old_between.get((source, target), [])
-        if old not in parallel:
+        listed = self._old.fibres
+        if not 0 <= old < len(listed) or (listed[old].source, listed[old].target) != (source, target):
             raise _Misfit(f"in its own plan, fibre {old} does not run from {source} to {target}")
-        if parallel.index(old) >= len(self._between.get((source, target), ())):
+        if old not in self._same:
             raise _Misfit(f"its fibre {source} > {target} is gone")
-        return self._between[source, target][parallel.index(old)]
+        return self._same[old]
 
     def _partner(self, fibre: int) -> int:
         if (partner := self._reverse[fibre]) is None:
@@ -79,6 +81,27 @@ class _Mover:
             raise _Misfit(f"its wavelength is unavailable on {self._name(fibre)}")
         if other := self._users.get((fibre, wavelength)):
             raise _Misfit(f"it clashes with the lightpath {other.source} > {other.target} on {self._name(fibre)}")
+
+
+def paired_as_lit(instance: Instance, plan: Plan) -> Instance:
+    """The way back of a duplex lightpath in service stays on the fibre that its plan gave it."""
+    if not plan.instance.duplex:
+        return instance
+    same, before = same_fibres(plan.instance.fibres, instance.fibres), reverse_fibres(plan.instance.fibres)
+    reverse, kept = reverse_fibres(instance.fibres), []
+    for old in sorted({fibre for path in plan.lightpaths for fibre in path.fibres} & same.keys()):
+        if (old_back := before[old]) is None or old_back not in same or reverse[same[old]] == same[old_back]:
+            continue
+        there, back = same[old], same[old_back]
+        left_over = reverse[there], reverse[back]
+        for one, other in ((there, back), (back, there), left_over, left_over[::-1]):
+            if one is not None:
+                reverse[one] = other
+        kept.append(f"{instance.fibres[there].source} - {instance.fibres[there].target}")
+    if not kept:
+        return instance
+    log.warning("the existing plan pairs the parallel fibres of %s otherwise; its pairs are kept", ", ".join(kept))
+    return replace(instance, fibres=paired_as(instance.fibres, reverse))
 
 
 def in_service(plan: Plan, instance: Instance) -> list[Lightpath]:
@@ -110,14 +133,18 @@ def _refuse(paths: Sequence[Lightpath], misfits: dict[int, str]) -> None:
 
 def check_credits(lit: Sequence[Lightpath], demands: Demands) -> None:
     """On the fixed grid: refuse a lightpath that is too long for a pair that still wants one."""
-    kept, instance, misfits = demands.credited(lit), demands.instance, {}
+    kept, instance, beyond = demands.credited(lit), demands.instance, []
     served = Counter(path.demand for path in kept)
     for number, path in enumerate(kept):
         positions = demands.of_pair.get(demands.pair(path), ()) if path.demand is None else ()
         if any(served[at] < instance.demands[at].count for at in positions) and not demands.fitting(path):
-            misfits[number] = "its route is beyond the reach limit of its demand"
-    _refuse(lit, misfits)
+            beyond.append(number)
+    refuse_beyond_reach(lit, beyond)
     note_surplus(served[None])
+
+
+def refuse_beyond_reach(lit: Sequence[Lightpath], positions: Sequence[int]) -> None:
+    _refuse(lit, dict.fromkeys(positions, "its route is beyond the reach limit of its demand"))
 
 
 def note_surplus(count: int) -> None:
@@ -128,20 +155,21 @@ def note_surplus(count: int) -> None:
 
 
 def as_plain(path: Lightpath) -> Lightpath:
-    return replace(path, request=None, role=None, mode=None, margin_db=None)
+    return replace(path, request=None, role=None, margin_db=None)
 
 
 def to_start_from(plan: Plan, instance: Instance, existing: Sequence[Lightpath]) -> list[Lightpath]:
-    """Those of the plan's lightpaths whose channels are free in the instance."""
+    """The lightpaths of those requests of the plan that are whole, and whose channels are free in the instance."""
     if not existing and any(path.existing for path in plan.lightpaths):
         raise InputError("the start plan has lightpaths in service; pass their plan with --existing, so that they stay")
     mover, fitting = _Mover(plan.instance, instance), []
     for path in existing:
         mover.reserve(path)
-    for path in plan.lightpaths:
-        with suppress(_Misfit):
-            if not path.existing:
-                fitting.append(mover.move(path))
+    for request in requests_in(plan.lightpaths):
+        routes = [[plan.lightpaths[at] for at in route] for route in request]
+        if not any(faults_of(routes)):
+            with suppress(_Misfit):
+                fitting += [mover.move(path) for route in routes for path in route if not path.existing]
     return fitting
 
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from rwa.base.stop import Stop
 from rwa.engine import blocking, earlier
-from rwa.problem import Problem
+from rwa.model.plan import Lightpath
+from rwa.problem import Assignment, Problem
 
 
 class Kind(NamedTuple):
@@ -21,11 +24,11 @@ class Kind(NamedTuple):
 def kind_of(flexible: bool) -> Kind:
     if not flexible:
         from rwa.engine.fixed_grid import lightpaths_of
-        from rwa.problem import Assignment
 
-        return Kind(
-            Problem, Assignment.of([]), earlier.assignment_of, blocking.topped_up, blocking.Reasons, lightpaths_of
-        )
+        def started_from(paths: Sequence[Lightpath], problem: Problem, _: Stop) -> Assignment:
+            return earlier.assignment_of(paths, problem)
+
+        return Kind(Problem, Assignment.of([]), started_from, blocking.topped_up, blocking.Reasons, lightpaths_of)
     from rwa.engine.flexible import lightpaths
     from rwa.engine.flexible.blocking import FlexibleReasons
     from rwa.problem.flexible import FlexibleProblem

@@ -37,7 +37,7 @@ def plan_of(outcome: Outcome, method: Method, clock: Stop, patience: float, repa
     blocked, kind = [], kind_of(problem.flexible)
     if problem.maximising:
         assignment, tried = kind.topped_up(problem, assignment, Stop(patience))
-        blocked = kind.reasons(problem, assignment).blocked(tried, Stop(patience))
+        blocked = kind.reasons(problem, assignment, Stop(patience)).blocked(tried)
     value = problem.value(assignment)
 
     seconds = round(clock.elapsed, 3)

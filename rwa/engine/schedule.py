@@ -14,7 +14,7 @@ import numpy as np
 
 from rwa.base import registry
 from rwa.base.errors import RwaError
-from rwa.base.stop import Stopped
+from rwa.base.stop import Stopped, Undecided
 from rwa.flow.bound import FlowBound, bound_by_class
 from rwa.flow.prices import PricedBound
 from rwa.formulation.run import Formulation, Run
@@ -39,6 +39,7 @@ _PATIENCE = 30
 """Moves without progress, per demand and link, after which the formulation gets its turn."""
 _FLEXIBLE_PATIENCE = 2000
 """The least for each request where the formulation must first list the ways, which is slow."""
+_IDLE_ROUNDS = 20
 
 
 @dataclass(frozen=True)
@@ -146,19 +147,25 @@ class Schedule:
         patience, settling = _PATIENCE * len(self.problem.positions) * self.problem.links, True
         if self.problem.flexible:
             patience = max(patience, _FLEXIBLE_PATIENCE * self.problem.requests)
-        while search.idle_moves < patience and not done():
+        while search.idle_moves < patience and not self._goes_in_circles(search) and not done():
             search.advance()
             # The prices of true pairs also guide the search better, so they do not wait for it to stall.
             moves = search.rerouter.moves if self.problem.flexible else search.idle_moves
             if settling and moves > min(patience / 2, 200 * self.problem.requests):
                 settling = False
-                self.flow.improve(self.incumbent.stop, 2 * self.flow.further_sweeps, self._report)
                 self._tighten()
+        if settling and self._goes_in_circles(search):
+            self._tighten()
         return search
+
+    def _goes_in_circles(self, search: Search) -> bool:
+        """Where each attempt to lower a cost ends within a few moves, moves are no measure of the time spent."""
+        return search.idle_rounds > _IDLE_ROUNDS + self.problem.requests
 
     def _tighten(self) -> None:
         """Bounds that need no formulation, but cost more than the first."""
         flow: Any = self.flow
+        flow.improve(self.incumbent.stop, 2 * flow.further_sweeps, self._report)
         if not self.problem.flexible:
             return bound_by_class(self.incumbent, flow.further_sweeps)
         return flow.search_pairs(
@@ -179,7 +186,7 @@ class Schedule:
     def consult(
         self, ask: Callable[[Run], Result], idle: Callable[[], None] = lambda: None, spare: int = 0
     ) -> Result | None:
-        """Call one of the formulation's methods. None if every back end failed on one of its models."""
+        """Call one of the formulation's methods. None if every back end failed on a model, or a search ran out."""
         method = self.method
         first = math.inf if self.reserve is None else self.problem.value(self.reserve)
         flow, random = None if method.textbook else self.flow.best, np.random.default_rng(method.seed)
@@ -202,6 +209,8 @@ class Schedule:
         except SolverFailure as error:
             if not self.incumbent.stop.due:
                 log.warning("%s; the bound already proven stands", error)
+            return None
+        except Undecided:
             return None
         except (RwaError, Stopped, MemoryError):
             raise

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from rwa.base import limits, registry
 from rwa.base.errors import InputError, NoPlanError, PluginError
+from rwa.base.stop import Stop
 from rwa.engine import earlier
+from rwa.engine.joining import demand_of, joined
 from rwa.engine.kinds import kind_of
 from rwa.engine.options import Options
 from rwa.engine.repair import Repair
@@ -18,6 +21,7 @@ from rwa.files.names import Names
 from rwa.files.reading import designed, origin_of
 from rwa.formulation.run import require_support, takes
 from rwa.lp.backends import Backends
+from rwa.model.band import band_of
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Objective, Plan
 from rwa.model.planning import constrained
@@ -25,6 +29,8 @@ from rwa.objectives import GOALS, default_objective
 from rwa.problem import Problem
 from rwa.problem.problem import is_flexible
 from rwa.ways import network
+
+log = logging.getLogger("rwa")
 
 _SECONDS_PER_RECORD = 8e-6
 """To build, check and write one lightpath or blocked demand; the next is for each hop."""
@@ -34,6 +40,7 @@ _SECONDS_PER_ARC = 2e-9
 """Of one breadth-first search."""
 _SEARCHES_PER_REACH = 20
 _TOLERATED_OVERRUN = 3.0
+_SECONDS_TO_EXPLAIN = 1.0
 
 
 class Task(NamedTuple):
@@ -56,10 +63,14 @@ def task_of(given: Instance, options: Options) -> Task:
         of.laid_on(instance, aliases) if isinstance(of, LightpathList) else of
         for of in (options.existing, options.start)
     )
-    existing, repair = [] if before is None else earlier.in_service(before, instance), None
+    existing, served, repair = list[Lightpath](), [], None
+    if before is not None:
+        before = joined(before)
+        instance = earlier.paired_as_lit(instance, before)
+        existing, served = earlier.in_service(before, instance), [demand_of(before, p) for p in before.lightpaths]
     if options.cut:
         repair = Repair(instance, options.cut, Names([node.id for node in instance.nodes], aliases))
-        instance, existing = repair.instance, repair.survivors(existing)
+        instance, existing = repair.instance, repair.survivors(existing, served)
         if not instance.fibres:
             raise InputError("--cut leaves no fibres")
     flexible = is_flexible(instance, existing)
@@ -81,6 +92,7 @@ def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective
         wavelengths = None
     elif wavelengths is None:
         raise InputError(f"the objective {objective} needs a number of wavelengths; give -W")
+    wavelengths = _fitted_to_band(instance, wavelengths)
     if wavelengths != instance.wavelengths:
         instance = replace(instance, wavelengths=wavelengths)
     if goal.needs_lengths and (unknown := next((f for f in instance.fibres if f.length_km is None), None)):
@@ -90,6 +102,23 @@ def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective
     if goal.maximising:
         _check_weights([demand.weight for demand in instance.demands])
     return constrained(instance, options.duplex, options.max_hops, options.max_km, goal.maximising), objective
+
+
+def _fitted_to_band(instance: Instance, wavelengths: int | None) -> int | None:
+    """The number of slots: refused beyond the band, and raised where it ends before a first lightpath could."""
+    if (band := band_of(instance)) is None:
+        return wavelengths
+    if not band:
+        raise InputError("the modes in use have no slot of the grid in common; plan each band by itself")
+    if wavelengths is None:
+        return None
+    if wavelengths > (top := max(band.stop - 1, instance.wavelengths or 0)):
+        raise InputError(f"-W {wavelengths} goes beyond the band, which ends with slot {top}")
+    narrowest = min(instance.widths(demand)[0][0] for demand in instance.demands if demand.gbps)
+    if narrowest <= wavelengths < (least := band.start - 1 + narrowest) < band.stop:
+        log.warning("the modes tune from slot %d on, so -W %d is raised to %d", band.start, wavelengths, least)
+        return least
+    return wavelengths
 
 
 def _check_widths(instance: Instance) -> None:
@@ -149,9 +178,8 @@ def check_problem(problem: Problem, chosen: Method) -> None:
         if hasattr(chosen.formulation, "priced_as"):
             Chain(chosen.pricing, chosen.formulation.priced_as, problem)
     if len(problem.unroutable) and not problem.maximising:
-        first = (
-            (kind := kind_of(problem.flexible)).reasons(problem, kind.nothing).unroutable(int(problem.unroutable[0]))
-        )
+        kind = kind_of(problem.flexible)
+        first = kind.reasons(problem, kind.nothing, Stop(_SECONDS_TO_EXPLAIN)).unroutable(int(problem.unroutable[0]))
         others = f", nor can {len(problem.unroutable) - 1} more demands" if len(problem.unroutable) > 1 else ""
         why = f"{first.source} > {first.target} cannot be served ({first.reason}){others}"
         way_out = "--objective max-accepted" if problem.wavelengths else "-W"

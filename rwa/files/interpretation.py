@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -84,6 +85,7 @@ def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
     nodes = {node.id: node for node in records.nodes}
     fibres, loops, measured = [], 0, 0
     held = _lengths_hold(records, names, notes)
+    beside = Counter(link[:2] if link.directed else frozenset(link[:2]) for link in records.links if link.id)
     for link in records.links if held else (link._replace(length_km=None) for link in records.links):
         try:
             source, target = names.node(link.source), names.node(link.target)
@@ -92,6 +94,8 @@ def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
                 continue
             length = great_circle_km(nodes[source], nodes[target]) if link.length_km is None else link.length_km
             measured += length is not None and link.length_km is None
+            if link.id and not link.name and beside[link[:2] if link.directed else frozenset(link[:2])] > 1:
+                link = link._replace(name=link.id)
             for ends in [(source, target), (target, source)][: 1 if link.directed else 2]:
                 fibres.append(Fibre(*ends, length, on_grid(link.unavailable, records.grid), *link[7:]))  # type: ignore[arg-type]
         except InputError as error:

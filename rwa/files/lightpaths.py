@@ -13,7 +13,8 @@ from rwa.base.errors import InputError
 from rwa.files.folding import folded
 from rwa.files.names import Names
 from rwa.files.records import Lit, on_grid, wavelengths_in
-from rwa.model.instance import Instance, fibres_between, reverse_fibres
+from rwa.model.cables import fibres_between, marks_of, reverse_fibres
+from rwa.model.instance import Instance
 from rwa.model.plan import Certificate, Lightpath, Objective, Plan
 
 log = logging.getLogger("rwa")
@@ -57,6 +58,7 @@ class _Layer:
         self._instance, self._between = instance, fibres_between(instance.fibres)
         self._names = Names([node.id for node in instance.nodes], aliases)
         self._reverse = reverse_fibres(instance.fibres) if instance.duplex else [None] * len(instance.fibres)
+        self._marks = [str(marks) for marks in marks_of(instance.fibres)]
         self._neighbours = defaultdict(list)
         for source, target in self._between:
             self._neighbours[source].append((folded(target), target))
@@ -74,11 +76,10 @@ class _Layer:
                 continue
             if not record.fibres:
                 self._one_way.add((wavelength, nodes))
-            given, block = (
-                record.fibres if len(record.fibres) == len(nodes) - 1 else [-1] * (len(nodes) - 1),
-                range(wavelength, wavelength + slots),
-            )
-            fibres = tuple(self._fibre(hop, hint, block) for hop, hint in zip(pairwise(nodes), given, strict=True))
+            hops, block = list(pairwise(nodes)), range(wavelength, wavelength + slots)
+            positions = record.fibres if len(record.fibres) == len(hops) else [-1] * len(hops)
+            cables = record.cables if len(record.cables) == len(hops) else [""] * len(hops)
+            fibres = tuple(self._fibre(*hop, block) for hop in zip(hops, cables, positions, strict=True))
             request = self._requests.setdefault(record.request, len(self._requests)) if record.request else None
             laid.append(
                 Lightpath(
@@ -112,10 +113,11 @@ class _Layer:
             return [(listed[0], len(listed))]
         return [(first, slots or 1) for first in listed]
 
-    def _fibre(self, hop: tuple[str, str], hint: int, block: range) -> int:
+    def _fibre(self, hop: tuple[str, str], cable: str, hint: int, block: range) -> int:
         """Of parallel fibres, the one named, or else the first on which the block is free."""
         if not (parallel := self._between.get(hop)):
             raise InputError(f"no fibre runs from {hop[0]} to {hop[1]}; give the route site by site")
+        parallel = [fibre for fibre in parallel if self._marks[fibre] == cable] or parallel
         free = [fibre for fibre in parallel if not any((fibre, slot) in self._taken for slot in block)]
         fibre = hint if hint in free else (free or parallel)[0]
         self._taken |= {(taken, slot) for taken in (fibre, self._reverse[fibre]) if taken is not None for slot in block}
@@ -139,9 +141,12 @@ class _Layer:
     def _walk(self, source: str, text: str) -> list[str] | None:
         if not text.startswith(folded(source)):
             return None
-        walks = [([source], len(folded(source)))]
+        walks, seen = [([source], len(folded(source)))], set()
         while walks:
             nodes, read = walks.pop()
+            if (nodes[-1], read) in seen:
+                continue
+            seen.add((nodes[-1], read))
             if read == len(text):
                 return nodes
             for gap in (" > ", found[0] if (found := _SEPARATOR.match(text, read)) else None):

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from os import PathLike
 from pathlib import Path
 
+from rwa.base import checks
 from rwa.base.errors import InputError
 from rwa.files.lightpaths import LightpathList
 from rwa.files.reading import read, read_lightpaths, read_plan
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.report.failures import Failure, failures_of
-from rwa.verification import Verdict, check
+from rwa.verification import HARD_SECONDS, Verdict, check
 
 InstanceOrPath = Instance | str | Path
 PlanOrPath = Plan | str | Path
@@ -39,9 +41,13 @@ def as_lightpaths(given: PlanOrPath | LightpathList) -> Plan | LightpathList:
     return given if isinstance(given, LightpathList) else as_plan(given)
 
 
-def verify(plan: PlanOrPath) -> Verdict:
-    """Check routes, clashes, constraints, counts, blocking causes, the value, and the bound against its certificate."""
-    return check(as_plan(plan))
+def verify(plan: PlanOrPath, *, time_limit: float = HARD_SECONDS) -> Verdict:
+    """Check routes, clashes, constraints, counts, blocking causes, the value, and the bound against its certificate.
+
+    `time_limit` is for the searches that can grow exponentially. What they leave undecided is named as unchecked.
+    """
+    seconds = time_limit if time_limit == math.inf else checks.positive(time_limit, "--time-limit")
+    return check(as_plan(plan), hard_seconds=seconds)
 
 
 def failures(plan: PlanOrPath) -> list[Failure]:

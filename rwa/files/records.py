@@ -40,6 +40,8 @@ class Link(NamedTuple):
     risks: Sequence[str] = ()
     impairments: Any = ()
     section: str | None = None
+    name: str | None = None
+    """Its cable's. The `id` stands in for it where links are parallel."""
 
 
 class Traffic(NamedTuple):
@@ -77,6 +79,8 @@ class Lit(NamedTuple):
     mode: str | None = None
     request: str | None = None
     role: str | None = None
+    cables: Sequence[str] = ()
+    """By hop, the marks of its cable, where the list has them. They outlast a cut, as positions do not."""
 
 
 @dataclass

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.kernels.jit import inlined, int64, kernel, subroutine
-from rwa.kernels.routes import Demands, Graph, Scratch, cheapest_route, grow_hop_tree, grow_tree, route_in_tree
+from rwa.kernels.routes import GAVE_UP, Demands, Graph, Scratch, cheapest_route, grow_hop_tree, grow_tree, route_in_tree
 
 _CLEARLY_SHORTER = 1 - 1e-12
 
@@ -73,7 +73,7 @@ def next_opening(
 ) -> tuple[int, int, int]:
     """The first demand from `demand` on that is `short` and has a free route within reach; takes that route.
 
-    Returns the demand (-1 if none), the wavelength and the hops in `scratch.route`.
+    Returns the demand (-1 if none), the wavelength and the hops in `scratch.route`, which may be GAVE_UP.
     `fresh` says that `spectrum.reached` is not for this demand's source.
     """
     while demand < len(short):
@@ -93,7 +93,7 @@ def next_opening(
             hops = cheapest_route(graph, demands, demand, spectrum.cost, scratch)[1]
             for hop in range(hops):
                 spectrum.free[scratch.route[hop] >> graph.shift, wavelength >> 6] &= ~(1 << (wavelength & 63))
-            if hops > 0:
+            if hops > 0 or hops == GAVE_UP:
                 return demand, wavelength, hops
             spectrum.reached[target, wavelength >> 6] &= ~(
                 int64(scratch.distance[target] == np.inf) << (wavelength & 63)

@@ -18,13 +18,13 @@ LARGE_MODEL = 30_000
 
 
 class HighsSession:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, dual_tolerance: float = 1e-9) -> None:
         import highspy
 
         self._library, self._program = highspy, program
         self._highs = highspy.Highs()
         self._set(output_flag=False, parallel="off", threads=1, mip_rel_gap=0.0, mip_abs_gap=1e-9)
-        self._set(dual_feasibility_tolerance=1e-9, mip_feasibility_tolerance=1e-7)
+        self._set(dual_feasibility_tolerance=dual_tolerance, mip_feasibility_tolerance=1e-7)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         nothing = np.empty(0, np.int32)
         rows = len(program.row_lower)

@@ -1,12 +1,141 @@
-"""Cables: a fibre together with its reverse. A cut takes a whole cable, and a fibre's risks hold for its cable."""
+"""Cables: a fibre together with its reverse. A cut takes a whole cable, and a fibre's risks hold for its cable.
+
+Parallel cables are told apart by their name, risks and length. Their order counts only where these say nothing.
+"""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from rwa.model.instance import reverse_fibres
 from rwa.model.parts import Fibre
+
+_NEARLY = 0.05
+"""The share by which the two ways of one cable may differ in length, and still be taken for one."""
+
+
+class Marks(NamedTuple):
+    """What tells a fibre from those beside it."""
+
+    name: str | None
+    risks: frozenset[str]
+    km: float | None
+
+    def __str__(self) -> str:
+        return self.name or ", ".join([*sorted(self.risks), *[f"{self.km or 0:.10g} km"] * (self.km is not None)])
+
+
+Likeness = Callable[[Marks, Marks], bool]
+_LIKENESSES: tuple[Likeness, ...] = (
+    lambda one, other: bool(one.name) and one.name == other.name,
+    lambda one, other: bool(one.risks) and (one.risks, one.km) == (other.risks, other.km),
+    lambda one, other: bool(one.risks) and one.risks == other.risks,
+    lambda one, other: bool(one.risks & other.risks),
+    lambda one, other: one.km == other.km,
+    lambda one, other: math.isclose(one.km or 0, other.km or 0, rel_tol=_NEARLY),
+    lambda one, other: True,
+)
+"""The strongest first."""
+
+
+def fibres_between(fibres: Sequence[Fibre]) -> dict[tuple[str, str], list[int]]:
+    """The positions of the fibres from each node to each neighbour."""
+    between = defaultdict(list)
+    for position, fibre in enumerate(fibres):
+        between[fibre.source, fibre.target].append(position)
+    return dict(between)
+
+
+def reverse_fibres(fibres: Sequence[Fibre]) -> list[int | None]:
+    """Each fibre's partner in its cable."""
+    between = fibres_between(fibres)
+    reverse: list[int | None] = [None] * len(fibres)
+    for (source, target), forward in between.items():
+        backward = between.get((target, source), [])
+        if len(forward) == len(backward) == 1:
+            reverse[forward[0]] = backward[0]
+        elif backward and forward[0] < backward[0]:
+            sides = ({at: _own_marks(fibres[at]) for at in side} for side in (forward, backward))
+            for there, back in _matched(next(sides), next(sides), _LIKENESSES).items():
+                reverse[there], reverse[back] = back, there
+    return reverse
+
+
+def reverse_by_order(fibres: Sequence[Fibre]) -> list[int | None]:
+    """The partners in plans up to version 2: the k-th fibre from u to v has the k-th from v to u."""
+    between = fibres_between(fibres)
+    reverse: list[int | None] = [None] * len(fibres)
+    for (source, target), forward in between.items():
+        for there, back in zip(forward, between.get((target, source), ()), strict=False):
+            reverse[there] = back
+    return reverse
+
+
+def paired_as(fibres: Sequence[Fibre], reverse: Sequence[int | None]) -> list[Fibre]:
+    """The fibres, with names that give them these partners wherever they would get others."""
+    named, found = list(fibres), reverse_fibres(fibres)
+    differing = {
+        frozenset((fibre.source, fibre.target))
+        for fibre, one, other in zip(fibres, found, reverse, strict=True)
+        if one != other
+    }
+    for at, (fibre, back) in enumerate(zip(fibres, reverse, strict=True)):
+        if frozenset((fibre.source, fibre.target)) in differing:
+            named[at] = replace(fibre, name=f"cable {at if back is None else min(at, back)}")
+    return named
+
+
+def same_fibres(old: Sequence[Fibre], new: Sequence[Fibre]) -> dict[int, int]:
+    """For the fibres of an earlier network that are still there, their positions in the new one."""
+    old_marks, new_marks, between = marks_of(old), marks_of(new), fibres_between(new)
+    found: dict[int, int] = {}
+    for ends, earlier in fibres_between(old).items():
+        before, now = {at: old_marks[at] for at in earlier}, {at: new_marks[at] for at in between.get(ends, ())}
+        found |= _recognised(before, now)
+    return found
+
+
+def _recognised(before: Mapping[int, Marks], now: Mapping[int, Marks]) -> dict[int, int]:
+    def shared(places: Mapping[int, int]) -> list[int]:
+        return [sum(alike(before[old], now[new]) for old, new in places.items()) for alike in likenesses]
+
+    likenesses = (_LIKENESSES[0], Marks.__eq__, *_LIKENESSES[1:])
+    # Where one of two equal cables was edited, the order is as good a match as any, and is kept.
+    places = max(dict(zip(before, now, strict=False)), _matched(before, now, likenesses), key=shared)
+    return {old: new for old, new in places.items() if not _is_another(before[old], now[new])}
+
+
+def _is_another(one: Marks, other: Marks) -> bool:
+    """One changed mark may be a correction. A new length under another name or in another duct is not."""
+    if one.name and other.name:
+        return one.name != other.name and one.km != other.km
+    return bool(one.risks and other.risks) and one.risks.isdisjoint(other.risks) and one.km != other.km
+
+
+def _matched(left: Mapping[int, Marks], right: Mapping[int, Marks], likenesses: Sequence[Likeness]) -> dict[int, int]:
+    """For each likeness in turn, each on the left that is still alone takes the first such on the right."""
+    found, free = dict[int, int](), dict(right)
+    for alike in likenesses:
+        for at, marks in left.items():
+            if at not in found and (other := next((o for o in free if alike(marks, free[o])), None)) is not None:
+                found[at] = other
+                del free[other]
+    return found
+
+
+def _own_marks(fibre: Fibre) -> Marks:
+    return Marks(fibre.name or fibre.section, frozenset(fibre.risks), fibre.length_km)
+
+
+def marks_of(fibres: Sequence[Fibre]) -> list[Marks]:
+    """By fibre, with the risks of its whole cable."""
+    return [
+        marks if back is None else marks._replace(risks=marks.risks.union(fibres[back].risks))
+        for marks, back in zip(map(_own_marks, fibres), reverse_fibres(fibres), strict=True)
+    ]
 
 
 def cables_of(fibres: Sequence[Fibre]) -> list[int]:

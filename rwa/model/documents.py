@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache, partial
-from operator import attrgetter
+from operator import attrgetter, is_
 from typing import Any, TypeVar
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
+from rwa.model.cables import paired_as, reverse_by_order
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.parts import BOTH_SIZES, Demand, Fibre, Node
 from rwa.model.plan import Blocked, Certificate, Lightpath, Milestone, Objective, Plan
-from rwa.model.versions import NEW_FIELDS, NEW_SETTINGS, instance_version, plan_version
+from rwa.model.versions import NEW_FIELDS, NEW_SETTINGS, NEWEST, instance_version, plan_version, too_new
 
 INSTANCE, PLAN = "rwa-instance", "rwa-plan"
-_NEWEST = {PLAN: 2, INSTANCE: 2}
-"""Each document is written in the oldest version that can hold it."""
+_NEWEST = {PLAN: NEWEST, INSTANCE: NEWEST}
 _REMARKS = frozenset(
     {"$schema", "comment", "comments", "description", "id", "label", "name", "note", "notes", "remark", "remarks"}
 )
@@ -149,17 +149,19 @@ def check_header(document: Any, expected: str) -> None:
 def instance_entries(document: Any, name: str, build: Callable[..., Item]) -> list[Item]:
     """The instance document's nodes, fibres or demands, each passed to `build` as keywords."""
     check_header(document, INSTANCE)
-    first_version = document["version"] == 1
-    _refuse_unknown(document, _INSTANCE_FIELDS | NEW_SETTINGS.keys(), NEW_SETTINGS if first_version else ())
+    _refuse_unknown(document, _INSTANCE_FIELDS | NEW_SETTINGS.keys(), too_new(NEW_SETTINGS, document["version"]))
     kind, limit = {
         "nodes": (Node, limits.NODES),
         "fibres": (Fibre, limits.FIBRES),
         "demands": (Demand, limits.REQUESTS),
     }[name]
     known, required = _defaults(kind).keys(), ("id",) if kind is Node else ("source", "target")
+    later = too_new(NEW_FIELDS[name], document["version"])
 
     def one(entry: dict[str, Any]) -> Item:
-        _refuse_unknown(entry, known, NEW_FIELDS[name] if first_version else ())
+        _refuse_unknown(entry, known, later)
+        if "name" in entry and not isinstance(entry["name"], str):  # as a remark, it may be of any type
+            entry = {**entry, "name": str(entry["name"]) if isinstance(entry["name"], int | float) else None}
         if entry.get("slots") is not None and entry.get("gbps") is not None:
             raise InputError(BOTH_SIZES)
         for field in required:
@@ -171,9 +173,9 @@ def instance_entries(document: Any, name: str, build: Callable[..., Item]) -> li
     return list(_each(listed, name, one))
 
 
-def modes_from(listed: Any) -> list[Mode]:
+def modes_from(listed: Any, version: int = NEWEST) -> list[Mode]:
     def one(entry: dict[str, Any]) -> Mode:
-        _refuse_unknown(entry, known := _defaults(Mode).keys())
+        _refuse_unknown(entry, known := _defaults(Mode).keys(), too_new(NEW_FIELDS["modes"], version))
         required = {name: _field(entry, name) for name in ("name", "gbps", "slots")}
         return Mode(**{name: value for name, value in entry.items() if name in known and value is not None} | required)
 
@@ -184,7 +186,7 @@ def instance_settings(document: dict[str, Any]) -> dict[str, Any]:
     """The instance document's modes, guard slots and grid."""
     if isinstance(grid := document.get("grid"), dict):
         grid = Grid(_field(grid, "first_thz"), _field(grid, "slot_ghz"))
-    modes, guard = modes_from(document.get("modes") or []), document.get("guard_slots")
+    modes, guard = modes_from(document.get("modes") or [], document.get("version", NEWEST)), document.get("guard_slots")
     return {
         "modes": modes,
         "guard_slots": 0 if guard is None else guard,
@@ -207,6 +209,8 @@ def plan_from(document: Any) -> Plan:
         instance = instance_from(_field(document, "instance"))
     except InputError as error:
         raise InputError(f"instance: {error}") from error
+    if document["version"] < 3:
+        instance = _paired_by_order(instance)
     if (objective := _field(document, "objective")) not in list(Objective):
         raise InputError(f"objective must be one of {', '.join(Objective)}, not {checks.brief(objective)}")
     # These were once free for users' own fields, and one of another type stays among the extras.
@@ -232,6 +236,12 @@ def plan_from(document: Any) -> Plan:
         **plain,
         **made,
     )
+
+
+def _paired_by_order(instance: Instance) -> Instance:
+    """Plans up to version 2 pair parallel fibres by their order alone. Names keep those pairs."""
+    fibres = paired_as(instance.fibres, reverse_by_order(instance.fibres))
+    return instance if all(map(is_, fibres, instance.fibres)) else replace(instance, fibres=fibres)
 
 
 def _certificate(given: Any) -> Certificate:
@@ -317,9 +327,10 @@ def _each(listed: Any, name: str, build: Callable[[dict[str, Any]], Item]) -> It
             raise InputError(f"{name}[{position}]: {error}") from error
 
 
-def _refuse_unknown(entry: dict[str, Any], known: Any, too_new: Any = ()) -> None:
+def _refuse_unknown(entry: dict[str, Any], known: Collection[str], later: Mapping[str, int]) -> None:
+    """`later` has the fields of later versions."""
     for name in entry:
-        if name in too_new:
-            raise InputError(f'version 1 cannot honour the field {name!r}; set "version": 2')
+        if name in later:
+            raise InputError(f'this version cannot honour the field {name!r}; set "version": {later[name]}')
         if name not in known and name not in _REMARKS:
             raise InputError(f"this release cannot honour the field {checks.brief(name)}{checks.nearest(name, known)}")

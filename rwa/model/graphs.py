@@ -20,7 +20,10 @@ def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int
     fibres = []
     for source, target, data in sorted(graph.edges(data=True), key=lambda edge: edge[2].get("position", 0)):
         ends = [(source, target)] if graph.is_directed() else [(source, target), (target, source)]
-        details = {name: data[name] for name in ("length_km", "unavailable", "risks", "impairments") if name in data}
+        details: dict[str, Any] = {
+            name: data[name] for name in ("length_km", "unavailable", "risks", "impairments") if name in data
+        }
+        details |= {"name": data["name"]} if graph.is_multigraph() and isinstance(data.get("name"), str) else {}
         fibres += [Fibre(str(tail), str(head), **details) for tail, head in ends if source != target]
     if isinstance(demands, Mapping):
         demands = [(*pair, count) for pair, count in demands.items()]
@@ -60,7 +63,7 @@ def to_networkx(instance: Any) -> nx.MultiDiGraph:
             position=position,
             unavailable=fibre.unavailable,
             **length,
-            **_given(fibre, "risks", "impairments"),
+            **_given(fibre, "risks", "impairments", "name"),
         )
     return graph
 

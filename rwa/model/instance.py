@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
@@ -70,6 +69,12 @@ class Instance:
             raise InputError(f"the mode {twice!r} is listed twice")
         for name in {name for demand in self.demands for name in demand.modes} - set(listed):
             raise InputError(f"a demand names the unknown mode {name!r}{checks.nearest(name, listed)}")
+        sites = {node.id for node in self.nodes}
+        for mode in self.modes:
+            if unknown := [site for site in mode.not_at if site not in sites]:
+                raise InputError(f"the mode {mode.name!r} names the unknown node {checks.brief(unknown[0])}")
+            if mode.band_thz and self.grid is None:
+                raise InputError(f"the mode {mode.name!r} has a band, which needs a grid; give --grid")
         needed = {name for mode in self.modes for name in mode.impairments}
         for fibre in self.fibres if needed else ():
             if missing := needed - dict(fibre.impairments).keys():
@@ -140,24 +145,6 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.nodes)} nodes, {len(self.fibres)} fibres, {self.requests} requests>"
-
-
-def reverse_fibres(fibres: Sequence[Fibre]) -> list[int | None]:
-    """Each fibre's partner: the k-th from u to v pairs with the k-th from v to u."""
-    between = fibres_between(fibres)
-    reverse: list[int | None] = [None] * len(fibres)
-    for (source, target), forward in between.items():
-        for there, back in zip(forward, between.get((target, source), ()), strict=False):
-            reverse[there] = back
-    return reverse
-
-
-def fibres_between(fibres: Sequence[Fibre]) -> dict[tuple[str, str], list[int]]:
-    """The positions of the fibres from each node to each neighbour."""
-    between = defaultdict(list)
-    for position, fibre in enumerate(fibres):
-        between[fibre.source, fibre.target].append(position)
-    return dict(between)
 
 
 def _merged(demands: Iterable[Demand]) -> tuple[Demand, ...]:

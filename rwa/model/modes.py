@@ -30,6 +30,13 @@ def names(given: Any, field: str) -> tuple[str, ...]:
     return tuple(checks.text(name, f"each of {field}") for name in given)
 
 
+def _band(given: object) -> tuple[float, float]:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise InputError(f"band_thz must be a lowest and a highest frequency, not {checks.brief(given)}")
+    low = checks.real(given[0], "the lowest frequency of band_thz", 100, 400)
+    return low, checks.real(given[1], "the highest frequency of band_thz", low, 400)
+
+
 @dataclass(frozen=True, slots=True)
 class Signal:
     """What a receiver needs. With N the sum of the fibres' impairment `noise` along a lightpath, its margin in dB is
@@ -74,6 +81,10 @@ class Mode:
     transceiver: str | None = None
     """GNPy's name for the transceiver, as the next is for the mode."""
     trx_mode: str | None = None
+    not_at: tuple[str, ...] = ()
+    """The sites where its lightpaths can neither start nor end."""
+    band_thz: tuple[float, float] | None = None
+    """The frequencies between which its new lightpaths lie."""
 
     def __post_init__(self) -> None:
         if not checks.text(self.name, "a mode's name"):
@@ -84,6 +95,9 @@ class Mode:
         if self.reach_km is not None:
             _set(self, "reach_km", checks.positive(self.reach_km, "reach_km"))
         _set(self, "limits", figures(self.limits, "limits"))
+        _set(self, "not_at", names(self.not_at, "not_at"))
+        if self.band_thz is not None:
+            _set(self, "band_thz", _band(self.band_thz))
         for name in ("transceiver", "trx_mode"):
             checks.text(getattr(self, name) or "", name)
         if self.signal is not None and not isinstance(self.signal, Signal):

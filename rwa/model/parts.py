@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
@@ -57,11 +57,15 @@ class Fibre:
     """What it adds to the sums that limit a mode's reach."""
     section: str | None = None
     """GNPy's name for its first span."""
+    name: str | None = field(default=None, compare=False)
+    """Its cable's, which tells that from parallel ones."""
 
     def __post_init__(self) -> None:
         _check_ends(self.source, self.target, "a fibre")
         if self.length_km is not None:
             _set(self, "length_km", checks.real(self.length_km, "length_km", least=0))
+        if self.name is not None:
+            checks.text(self.name, "name")
         if self.risks != () or self.impairments != () or self.section is not None:
             _set(self, "risks", tuple(dict.fromkeys(names(self.risks, "risks"))))
             _set(self, "impairments", figures(self.impairments, "impairments"))

@@ -16,3 +16,7 @@ def requests_in(lightpaths: Sequence[Lightpath]) -> list[list[list[int]]]:
     for at, path in enumerate(lightpaths):
         found[("alone", at) if path.request is None else path.request].setdefault(path.role == "backup", []).append(at)
     return [[routes[role] for role in sorted(routes)] for routes in found.values()]
+
+
+def sites_on(route: Sequence[Lightpath]) -> tuple[str, ...]:
+    return (route[0].source, *(node for path in route for node in path.nodes[1:]))

@@ -1,45 +1,78 @@
-"""What needs version 2 of the documents. Everything else is written as version 1, which every release reads."""
+"""What needs a later version of the documents. Each is written in the oldest version that holds it."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from operator import attrgetter
+from typing import NamedTuple
 
+from rwa.model.cables import reverse_by_order, reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.plan import Objective, Plan
 
-NEW_FIELDS = {
-    "nodes": {"regenerates": "regeneration sites", "place": "place names", "transceiver": "transceivers"},
-    "fibres": {"risks": "shared risks", "impairments": "signal quality", "section": "signal quality"},
-    "demands": {
-        "slots": "widths",
-        "gbps": "rates",
-        "protection": "protection",
-        "modes": "the modes of single demands",
-        "route": "given routes",
-        "service": "service names",
+NEWEST = 3
+
+
+class Feature(NamedTuple):
+    words: str
+    version: int = 2
+
+
+NEW_FIELDS: Mapping[str, Mapping[str, Feature]] = {
+    "nodes": {
+        "regenerates": Feature("regeneration sites"),
+        "place": Feature("place names"),
+        "transceiver": Feature("transceivers"),
     },
+    "fibres": {
+        "risks": Feature("shared risks"),
+        "impairments": Feature("signal quality"),
+        "section": Feature("signal quality"),
+    },
+    "demands": {
+        "slots": Feature("widths"),
+        "gbps": Feature("rates"),
+        "protection": Feature("protection"),
+        "modes": Feature("the modes of single demands"),
+        "route": Feature("given routes"),
+        "service": Feature("service names"),
+    },
+    "modes": {"not_at": Feature("the sites of single modes", 3), "band_thz": Feature("the bands of modes", 3)},
 }
-NEW_SETTINGS = {"modes": "modes", "guard_slots": "guard slots", "grid": "the grid"}
-FEATURES = frozenset([*NEW_SETTINGS.values(), *(words for names in NEW_FIELDS.values() for words in names.values())])
+NEW_SETTINGS = {"modes": Feature("modes"), "guard_slots": Feature("guard slots"), "grid": Feature("the grid")}
+_PAIRING = Feature("which fibres share a cable", 3)
+FEATURES = frozenset(
+    feature.words for listed in (NEW_SETTINGS, *NEW_FIELDS.values(), {"": _PAIRING}) for feature in listed.values()
+)
 """What a writer may declare that it `holds`. Whatever it does not is reported as lost."""
+
+
+def _features(instance: Instance) -> list[Feature]:
+    if "_features" not in vars(instance):
+        found = [feature for name, feature in NEW_SETTINGS.items() if getattr(instance, name)]
+        for kind, features in NEW_FIELDS.items():
+            for name, feature in features.items():
+                values = map(attrgetter(name), getattr(instance, kind))
+                found += [feature] * any((value > 1 for value in values) if name == "slots" else values)
+        found += [_PAIRING] * (reverse_fibres(instance.fibres) != reverse_by_order(instance.fibres))
+        vars(instance)["_features"] = list(dict.fromkeys(found))
+    return vars(instance)["_features"]
 
 
 def new_features(instance: Instance) -> list[str]:
     """In words, what the instance holds that version 1 cannot."""
-    if "_new_features" not in vars(instance):
-        found = [words for name, words in NEW_SETTINGS.items() if getattr(instance, name)]
-        for kind, names in NEW_FIELDS.items():
-            for name, words in names.items():
-                values = map(attrgetter(name), getattr(instance, kind))
-                found += [words] * any((value > 1 for value in values) if name == "slots" else values)
-        vars(instance)["_new_features"] = list(dict.fromkeys(found))
-    return vars(instance)["_new_features"]
+    return [feature.words for feature in _features(instance)]
+
+
+def too_new(features: Mapping[str, Feature], version: int) -> dict[str, int]:
+    """The fields that a document of this version cannot have, each with the version that it needs."""
+    return {name: feature.version for name, feature in features.items() if feature.version > version}
 
 
 def instance_version(instance: Instance) -> int:
-    return 2 if new_features(instance) else 1
+    return max((feature.version for feature in _features(instance)), default=1)
 
 
 def plan_version(plan: Plan) -> int:
-    numbered = any(path.request is not None or path.slots > 1 for path in plan.lightpaths)
-    return 2 if numbered or plan.objective == Objective.MIN_LENGTH else instance_version(plan.instance)
+    numbered = any(path.request is not None or path.slots > 1 or path.mode for path in plan.lightpaths)
+    return max(2 if numbered or plan.objective == Objective.MIN_LENGTH else 1, instance_version(plan.instance))

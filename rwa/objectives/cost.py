@@ -37,5 +37,8 @@ class Cost(Goal):
         requests, offered = self.problem.demands.requests, float(np.sum(prices * self.capacity()))
         if np.sum(requests * cheapest(prices)) > offered * (1 + 1e-8):
             return math.inf
-        spent = np.sum(requests * cheapest(prices, with_cost=True))
+        each = cheapest(prices, with_cost=True)
+        if not prices.any():  # each way then costs whole steps, so that small errors need not add up
+            each = np.ceil(each / float(self.step) - 0.01) * float(self.step)
+        spent = np.sum(requests * each)
         return float(self.base_value + spent * (1 - 1e-14) - offered)

@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from rwa.base.stop import Stop
+from rwa.base.stop import Stop, Undecided
+from rwa.model.parts import Demand
+from rwa.model.plan import Lightpath
 from rwa.objectives import Goal
 from rwa.problem.in_service import InService, Lit
 from rwa.problem.problem import Problem
 from rwa.ways import network
-from rwa.ways.catalogue import Catalogue, Cheapest, Credit
+from rwa.ways.catalogue import ROUND_SHARE, SEARCH_SHARE, Catalogue, Cheapest, Credit
 from rwa.ways.chain import Chains
-from rwa.ways.pair import Pairs
+from rwa.ways.pair import Pair, Pairs
 from rwa.ways.reach import Reaches
 from rwa.ways.way import Prices, Way
 
 _TIE_BREAK = 1e-12
 """A share of the highest price, added to every link so that routes stay short where nothing has a price."""
-_EFFORT_FOR_A_FIRST_PAIR = 5000
+_ERROR_PER_HOP, _PAIR_ERROR_PER_HOP = 1e-15, 4e-14
+"""The share of a cost that floating point may add; the search for a pair passes over smaller gains."""
+_EFFORT_FOR_A_FIRST_PAIR = 100_000
 
 
 class FlexibleProblem(Problem):
@@ -43,6 +48,7 @@ class FlexibleProblem(Problem):
             instance, {fibre: arc for arc, fibre in enumerate(self.fibres.tolist())}, self.chains, self.pairs
         )
         kept, credits = self._credit()
+        self._credits_offered = np.array([len(listed) for listed in credits], np.int64)
         self.resources += len(self.undecided)
         left = np.array([demand.count for demand in instance.demands], np.int64) - kept
         asked = np.flatnonzero(left > 0)
@@ -85,17 +91,32 @@ class FlexibleProblem(Problem):
                 kept[served] += 1
         return kept, credits
 
+    def beyond_reach(self) -> Iterator[Lightpath]:
+        """The first lightpath of each working route in service that is too long for a demand that still wants one."""
+        offered, demands = self.kept + self._credits_offered, self.instance.demands
+        for lit, served in self.decided:
+            if served is None and lit.lightpaths[0][0].role != "backup" and not any(self.in_service.credits(lit, 0)):
+                wanting = [at for at in self.in_service.demands_between(lit) if offered[at] < demands[at].count]
+                if any(self.in_service.is_too_long(lit, demands[at]) for at in wanting):
+                    yield lit.lightpaths[0][0]
+
     def _first_ways(self, catalogue: Catalogue, stop: Stop) -> Cheapest:
         """A demand's cost is infinite only where it is proven that it has no way."""
         prices = self.plain_prices()
         found = catalogue.cheapest(prices, stop)
+        patience = stop.share(ROUND_SHARE)
         for at, demand in enumerate(catalogue.demands):
-            if not found.ways[at] and found.cost[at] < math.inf:
-                found.cost[at], pair = math.inf, None
-                if not self.pairs.unavoidable(demand, prices):
-                    found.cost[at], pair = self.pairs.searched(demand, prices, _EFFORT_FOR_A_FIRST_PAIR, stop)
-                found.ways[at] += [Way(at, pair)] if pair else []
+            if demand.protection and not found.ways[at] and found.cost[at] < math.inf:
+                stop.check()
+                with suppress(Undecided):
+                    found.cost[at], pair = self._first_pair(demand, prices, patience.share(SEARCH_SHARE))
+                    found.ways[at] += [Way(at, pair)] if pair else []
         return found
+
+    def _first_pair(self, demand: Demand, prices: Prices, stop: Stop) -> tuple[float, Pair | None]:
+        if self.pairs.unavoidable(demand, prices, stop):
+            return math.inf, None
+        return self.pairs.searched(demand, prices, _EFFORT_FOR_A_FIRST_PAIR, stop)
 
     def _aim_at(self, goal: Goal) -> None:
         super()._aim_at(goal)
@@ -175,16 +196,21 @@ class FlexibleProblem(Problem):
     def appraise(self, by_resource: np.ndarray, with_cost: bool, stop: Stop, effort: int = 0) -> Cheapest:
         """The cheapest ways, short among equals, and bounds on their cost that err on the low side."""
         prices = self.prices(by_resource, with_cost)
-        tie_break = _TIE_BREAK * (max(by_resource.max(initial=0), prices.link.max(), prices.fee.max()) or 1)
+        dearest = max(by_resource.max(initial=0), prices.link.max(), prices.fee.max()) or 1
+        tie_break = 0 if (prices.link + prices.fee).all() else _TIE_BREAK * dearest
         found = self.catalogue.cheapest(prices._replace(link=prices.link + tie_break), stop, effort)
-        excess = 4 * tie_break * self.nodes * self.widest
-        certified, cost = (np.maximum(cost * (1 - 1e-12) - excess, 0) for cost in found[:2])
-        return Cheapest(certified, cost, found.ways)
+        excess = 4 * self.nodes * self.widest * tie_break
+        error = 2 * (self.nodes + 4) * np.where(self.catalogue.protected, _PAIR_ERROR_PER_HOP, _ERROR_PER_HOP)
+        certified, cost = (np.maximum(cost * (1 - error) - excess, 0) for cost in found[:2])
+        return found._replace(certified=certified, cost=cost)
 
     def cheapest(self, prices: np.ndarray, with_cost: bool = False, stop: Stop | None = None) -> np.ndarray:
         if not (prices.any() or (with_cost and self.link_cost.any())):
             return np.zeros(len(self.positions))
-        return self.appraise(prices, with_cost, stop or Stop()).certified
+        found = self.appraise(prices, with_cost, stop or Stop())
+        if found.undecided:  # a caller may rule out the ways that cost much more than these
+            raise Undecided
+        return found.certified
 
     def ways_up_to(self, prices: np.ndarray, ceilings: Sequence[float], most: int, stop: Stop) -> list[Way] | None:
         """Every way whose price by resource, plus its `own_cost`, is at most its demand's ceiling; None past `most`."""

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rwa.model.instance import Instance
+from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath
-from rwa.model.requests import requests_in
+from rwa.model.requests import requests_in, sites_on
 from rwa.ways.catalogue import Credit
 from rwa.ways.chain import Chains
 from rwa.ways.pair import Pairs
@@ -58,8 +60,13 @@ class InService:
                 elif len(hazards) == 1:
                     yield position, Credit(number, hazards[0])
 
+    def is_too_long(self, lit: Lit, demand: Demand) -> bool:
+        """Whether only the demand's own limits keep the first route from serving it."""
+        unlimited, route = replace(demand, max_hops=None, max_km=None), (lit.lightpaths[0], lit.chains[0])
+        return self.carries(unlimited, *route) and not self.carries(demand, *route)
+
     def carries(self, demand: Demand, paths: Sequence[Lightpath], chain: Chain) -> bool:
-        nodes = (paths[0].source, *(node for path in paths for node in path.nodes[1:]))
+        nodes = sites_on(paths)
         if (demand.route and demand.route not in (nodes, nodes[::-1])) or not self._chains.within_limits(
             demand, arcs_of(chain)
         ):
@@ -71,12 +78,10 @@ class InService:
         """Those in which a lightpath of its width carries the demand: its own, if it names one that is still listed."""
         reaches, segment = self._chains.reaches, self._segment(path)
         named = any(mode.name == path.mode for mode in self._instance.modes)
-        return [
-            mode.name if mode else None
-            for width, mode in reaches.size_of(demand).widths
-            if width == path.slots
-            and (
-                mode is None
-                or ((mode.name == path.mode or not named) and reaches.covers(mode, reaches.sums(segment.arcs)))
-            )
-        ]
+
+        def fits(mode: Mode) -> bool:
+            within = reaches.may_end(mode, segment.arcs) and reaches.covers(mode, reaches.sums(segment.arcs))
+            return within and (mode.name == path.mode or not named)
+
+        as_wide = [mode for width, mode in reaches.size_of(demand).widths if width == path.slots]
+        return [mode.name if mode else None for mode in as_wide if mode is None or fits(mode)]

@@ -14,6 +14,7 @@ import numpy as np
 
 from rwa.base import limits
 from rwa.base.stop import Stop
+from rwa.model.band import band_of, slots_outside
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Objective
 from rwa.objectives import GOALS, Goal
@@ -110,10 +111,15 @@ class Problem:
         taken = [(link, path.wavelength - 1 + slot) for link, path in hops for slot in range(path.slots)]
         self.existing_uses = np.bincount(np.array([link for link, _ in hops], np.int64), minlength=self.links)
         reserved = [(link, w - 1) for fibre, link in link_of.items() for w in self.instance.fibres[fibre].unavailable]
+        self.highest_existing = max((path.wavelength + path.slots - 1 for path in self.existing), default=0)
+        band = band_of(self.instance)
+        self.ceiling = math.inf if band is None or self.wavelengths else max(band.stop - 1, self.highest_existing)
+        """Where the number of wavelengths is the objective, the most that the band allows."""
+        self._outside = [] if band is None else slots_outside(self.instance, self.wavelengths or int(self.ceiling))
+        reserved += [(link, slot - 1) for link in range(self.links) for slot in self._outside]
         self.closed = np.unique(np.array(taken + reserved, np.int64).reshape(-1, 2), axis=0)
         """Rows of (link, wavelength)."""
         self.existing_load = np.bincount(np.array([link for link, _ in taken], np.int64), minlength=self.links)
-        self.highest_existing = max((path.wavelength + path.slots - 1 for path in self.existing), default=0)
 
     def _list_demands(self, stop: Stop | None) -> None:
         listed = self.instance.demands
@@ -146,7 +152,7 @@ class Problem:
     def _constraints(self) -> frozenset[Constraint]:
         demands = self.instance.demands
         present = {
-            Constraint.UNAVAILABLE: any(fibre.unavailable for fibre in self.instance.fibres),
+            Constraint.UNAVAILABLE: bool(self._outside) or any(fibre.unavailable for fibre in self.instance.fibres),
             Constraint.EXISTING: bool(self.existing),
             Constraint.REACH: any(demand.max_hops or demand.max_km for demand in demands),
             Constraint.WEIGHTS: self.maximising and any(demand.weight != 1 for demand in demands),
@@ -278,12 +284,14 @@ class Problem:
 
     def better(self, value: float, other: float) -> bool:
         """Whether `value` beats `other` by more than rounding error."""
-        lead = value - other if self.maximising else other - value
+        # As Python floats, two infinities may be subtracted without a warning.
+        lead = (float(value) - float(other)) * (1 if self.maximising else -1)
         return lead > (self.step / 2 if math.isfinite(value) else 0)
 
 
 def is_flexible(instance: Instance, existing: Sequence[Lightpath]) -> bool:
     several = len(numbers := [path.request for path in existing if path.request is not None]) > len(set(numbers))
-    return (
-        several or any(path.slots > 1 for path in existing) or not all(demand.is_plain for demand in instance.demands)
-    )
+    if several or any(path.slots > 1 for path in existing) or not all(demand.is_plain for demand in instance.demands):
+        return True
+    # A backup beyond the reach stays as it is, which the fixed grid does not allow.
+    return any(path.role == "backup" for path in existing) and any(d.max_hops or d.max_km for d in instance.demands)

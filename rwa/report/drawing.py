@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rwa.model.instance import reverse_fibres
+from rwa.model.cables import reverse_fibres
 from rwa.model.plan import Plan
 from rwa.objectives.wording import unit_of
 from rwa.report import equipment, words

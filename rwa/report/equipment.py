@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from rwa.model.band import slots_outside
 from rwa.model.plan import Plan
 from rwa.model.requests import requests_in
 from rwa.objectives.wording import counted, figure
@@ -36,11 +37,22 @@ def regenerators(plan: Plan) -> Counter[str]:
 
 def widest_free_blocks(plan: Plan) -> list[int]:
     """By fibre."""
-    taken = [sum(1 << w for w in fibre.unavailable if w <= plan.wavelengths) for fibre in plan.instance.fibres]
+    return [max(map(len, f"{bits >> 1:0{plan.wavelengths}b}".split("1"))) for bits in _closed_slots(plan)]
+
+
+def free_slots(plan: Plan) -> list[int]:
+    """By fibre."""
+    return [plan.wavelengths - bits.bit_count() for bits in _closed_slots(plan)]
+
+
+def _closed_slots(plan: Plan) -> list[int]:
+    """By fibre, as bits: the slots that are lit, unavailable or outside the band."""
+    outside = sum(1 << slot for slot in slots_outside(plan.instance, plan.wavelengths))
+    closed = [outside | sum(1 << w for w in f.unavailable if w <= plan.wavelengths) for f in plan.instance.fibres]
     for path, fibres in zip(plan.lightpaths, words.fibres_taken(plan), strict=True):
         for fibre in fibres:
-            taken[fibre] |= (1 << path.slots) - 1 << path.wavelength
-    return [max(map(len, f"{bits >> 1:0{plan.wavelengths}b}".split("1"))) for bits in taken]
+            closed[fibre] |= (1 << path.slots) - 1 << path.wavelength
+    return closed
 
 
 def in_words(plan: Plan) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from typing import Any
 
+from rwa.model.cables import fibres_between, marks_of
 from rwa.model.plan import Lightpath, Plan
 from rwa.model.points import SweepPoint
 from rwa.model.versions import plan_version
@@ -24,7 +25,8 @@ def length_km(plan: Plan, path: Lightpath) -> float | None:
 def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
     duplex, grid = plan.instance.duplex, plan.instance.grid
     stated = ["slots", "mode", "request", "role", "margin_db"] * (plan_version(plan) > 1)
-    further = [*stated, *["centre_thz", "itu_name"] * bool(grid)]
+    marks = _cable_marks(plan)
+    further = [*stated, *["centre_thz", "itu_name"] * bool(grid), *["cable_marks"] * bool(marks)]
     yield [
         "source",
         "target",
@@ -51,7 +53,17 @@ def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
             *[1] * duplex,
             *(getattr(path, name) for name in stated),
             *place,
+            *([" > ".join(marks[fibre] for fibre in path.fibres)] if marks else ()),
         ]
+
+
+def _cable_marks(plan: Plan) -> list[str]:
+    """By fibre, where cables are parallel, or may have been before a risk was cut."""
+    fibres = plan.instance.fibres
+    if len(fibres_between(fibres)) == len(fibres) and not ("repair" in plan.extras or any(f.risks for f in fibres)):
+        return []
+    marks = [str(each) for each in marks_of(fibres)]
+    return marks if any(marks) else []
 
 
 def _summary_rows(plan: Plan) -> list[list[Any]]:
@@ -75,8 +87,8 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
 def _load_rows(plan: Plan) -> Iterator[list[Any]]:
     yield ["fibre", "source", "target", "length_km", "used", "unavailable", "free", "price", "widest_free_block"]
     prices, widest = words.fibre_prices(plan), equipment.widest_free_blocks(plan)
+    free = equipment.free_slots(plan)
     for at, (fibre, load) in enumerate(zip(plan.instance.fibres, words.loads(plan), strict=True)):
-        closed = sum(wavelength <= plan.wavelengths for wavelength in fibre.unavailable)
         price = round(prices[at], 6) if at < len(prices) else None
         yield [
             at,
@@ -84,8 +96,8 @@ def _load_rows(plan: Plan) -> Iterator[list[Any]]:
             fibre.target,
             fibre.length_km,
             load,
-            closed,
-            plan.wavelengths - load - closed,
+            plan.wavelengths - load - free[at],
+            free[at],
             price,
             widest[at],
         ]

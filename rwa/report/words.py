@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rwa.model.instance import reverse_fibres
+from rwa.model.cables import reverse_fibres
 from rwa.model.plan import Plan
 from rwa.objectives import GOALS
 from rwa.objectives.wording import figure

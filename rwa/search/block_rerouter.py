@@ -133,7 +133,7 @@ class BlockRerouter(Rerouter):
         known = list(catalogue.known[demand])
         if not catalogue.demands[demand].protection:
             return known
-        return list(dict.fromkeys([*known, *catalogue.recombined(demand, known[:4] + known[4:][-8:])]))
+        return list(dict.fromkeys([*known, *catalogue.recombined(demand, known[:4] + known[4:][-8:], self.stop)]))
 
     def _lengths(self, ways: Sequence[Way], *under: Prices) -> Iterator[np.ndarray]:
         """By way, under each of the prices. Pairs share their routes, so each segment is added up once."""

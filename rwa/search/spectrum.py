@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from rwa.base import limits
-from rwa.base.stop import Stop, Stopped
+from rwa.base.stop import Stop, Stopped, Undecided
 from rwa.kernels.continuity import spectrum_of
 from rwa.kernels.flexible.openings import spread_blocks
 from rwa.problem.flexible import FlexibleProblem
@@ -97,8 +97,8 @@ def first_placement(problem: FlexibleProblem, stop: Stop) -> Placement:
 class Openings:
     """Finds a free way for a request. For one that takes a single lightpath, none is missed."""
 
-    def __init__(self, problem: FlexibleProblem, occupancy: Occupancy) -> None:
-        self._problem, self._occupancy, self._prices = problem, occupancy, problem.plain_prices()
+    def __init__(self, problem: FlexibleProblem, occupancy: Occupancy, stop: Stop) -> None:
+        self._problem, self._occupancy, self._prices, self._stop = problem, occupancy, problem.plain_prices(), stop
         self._blocks: dict[int, tuple[np.ndarray, object]] = {}
 
     def take(self, placed: Placed) -> None:
@@ -106,7 +106,10 @@ class Openings:
         self._blocks.clear()
 
     def find(self, demand: int) -> Placed | None:
+        """Raises `Undecided` once the stop is due."""
         problem = self._problem
+        if self._stop.due:
+            raise Undecided
         if placed := self._occupancy.lowest_ending(list(problem.catalogue.known[demand])):
             return placed
         if not is_single(problem, demand):
@@ -115,8 +118,10 @@ class Openings:
         for width, mode in size.useful:
             modes = problem.reaches.arrays([(width, mode)])
             for free in self._free_links(width, demand):
+                if self._stop.due:
+                    raise Undecided
                 prices = self._prices._replace(link=np.where(free, self._prices.link, math.inf))
-                if chain := problem.chains.cheapest([asked], prices, modes=modes)[0][1]:
+                if chain := problem.chains.cheapest([asked], prices, self._stop, modes=modes)[0][1]:
                     narrowest = size.on(chain[0].arcs) or (width, mode)
                     return self._occupancy.fit(Way(demand, ((Segment(chain[0].arcs, narrowest[0]),),)))
         return None
@@ -147,13 +152,14 @@ def is_single(problem: FlexibleProblem, demand: int) -> bool:
 def topped_up(problem: FlexibleProblem, placement: Placement, stop: Stop) -> tuple[Placement, int]:
     """The placement with every further request that `Openings` finds room for, and how many demands were tried."""
     short = problem.demands.requests - np.bincount(placement.demand, minlength=len(problem.positions))
-    openings, added = Openings(problem, Occupancy(problem, problem.useful_wavelengths, placement)), []
+    openings, added = Openings(problem, Occupancy(problem, problem.useful_wavelengths, placement), stop), []
     for demand in np.flatnonzero(short).tolist():
-        while short[demand] and not stop.due and (placed := openings.find(demand)):
-            openings.take(placed)
-            added.append(placed)
-            short[demand] -= 1
-        if stop.due:
+        try:
+            while short[demand] and (placed := openings.find(demand)):
+                openings.take(placed)
+                added.append(placed)
+                short[demand] -= 1
+        except Undecided:
             return Placement([*placement, *added]), demand
     return Placement([*placement, *added]), len(short)
 
@@ -174,8 +180,9 @@ class Straightener:
 
     @property
     def least(self) -> np.ndarray:
-        """By demand, the length of its shortest known way."""
-        return np.array([min(self._rank(way)[1] for way in known.copy()) for known in self._problem.catalogue.known])
+        """By demand, the length of its shortest known way; 0 where none is known."""
+        lengths = ([self._rank(way)[1] for way in known.copy()] for known in self._problem.catalogue.known)
+        return np.array([min(listed, default=0) for listed in lengths])
 
     def _rank(self, way: Way) -> tuple[float, float]:
         if way not in self._ranks:

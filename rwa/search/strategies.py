@@ -59,6 +59,8 @@ class Search:
         )
         self._true_weights = self.problem.demands.weight[self.rerouter.requests.demand]
         self._work_per_move = self._progress_at = 0.0
+        self.idle_rounds = 0
+        """While lowering a cost: the plans that were made anew since the best plan or the bound last changed."""
         self._standing = (incumbent.value, incumbent.bound)
         self._slices = self._strategy() if refining is None else self._refine(refining)
 
@@ -66,6 +68,7 @@ class Search:
         next(self._slices)
         if self._standing != (self.incumbent.value, self.incumbent.bound):
             self._standing, self._progress_at = (self.incumbent.value, self.incumbent.bound), self._clock
+            self.idle_rounds = 0
 
     @property
     def _clock(self) -> float:
@@ -266,6 +269,7 @@ class Search:
         while True:
             if (yield from self._attempt()):
                 self.incumbent.offer(straight := straightener.straightened(rerouter.snapshot()))
+                self.idle_rounds += 1
                 rerouter.load(straight)
                 route_emphasis = min(route_emphasis * _EMPHASIS_UP, _EMPHASIS_RANGE[1])
                 detour = rerouter.detours(straightener.least)

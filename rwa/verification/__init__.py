@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from rwa.model.plan import Objective, Plan
+
+if TYPE_CHECKING:
+    from rwa.verification.audit import Audit
 
 
 @dataclass(frozen=True)
@@ -33,53 +36,68 @@ class Verdict:
 _STEPS_PER_SECOND = 20_000_000
 """Sources times fibres that compiled code searches."""
 _PYTHON_STEP = 30
+HARD_SECONDS = 30.0
+_MORE_TIME = "rwa verify --time-limit goes on for longer"
 
 
-def check(plan: Plan, seconds: float = math.inf) -> Verdict:
-    """Check everything, but for searches that would each take much longer than `seconds`, and so hold up a stop."""
+def check(plan: Plan, seconds: float = math.inf, hard_seconds: float = HARD_SECONDS) -> Verdict:
+    """Check everything, but for searches that would each take much longer than `seconds`, and so hold up a stop.
+
+    Those that can grow exponentially share `hard_seconds`. What they leave undecided is reported as unchecked.
+    """
     from rwa.verification.audit import Audit
     from rwa.verification.blocked import cause_faults
-    from rwa.verification.certificate import certified_bound, price_faults
-    from rwa.verification.claims import as_written, beats, claim_faults, wavelength_faults
+    from rwa.verification.certificate import price_faults
+    from rwa.verification.claims import claim_faults, wavelength_faults
+    from rwa.verification.clock import Clock
 
-    audit = Audit(plan)
+    audit = Audit(plan, Clock(min(seconds, hard_seconds), len(plan.instance.fibres)))
     faults = [*audit.faults, *wavelength_faults(plan)] if audit.faults else []
     faults = faults or [*claim_faults(plan, audit), *wavelength_faults(plan), *price_faults(plan)]
     if not faults and _steps_for_causes(plan) <= seconds * _STEPS_PER_SECOND:
         faults = list(cause_faults(plan, audit))
     if faults:
         return Verdict(tuple(faults))
+    doubt = "time ran out on the fewest regenerations or the cause of a block" if audit.clock.doubts else None
+    if _steps_for_bound(plan) > seconds * _STEPS_PER_SECOND:
+        verdict = Verdict((), None, "there was no time to recompute the bound; rwa verify does")
+    else:
+        verdict = _verdict_on_bound(plan, audit)
+    if not verdict:
+        return verdict
     kept = sum(path.existing for path in plan.lightpaths)
     assumes = f"the existing lightpath{'s stay' if kept > 1 else ' stays'} in place" if kept else None
-    if _steps_for_bound(plan) > seconds * _STEPS_PER_SECOND:
-        return Verdict((), None, "there was no time to recompute the bound; rwa verify does", assumes)
+    return replace(verdict, unchecked="; ".join(filter(None, (verdict.unchecked, doubt))) or None, assumes=assumes)
+
+
+def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
+    from rwa.verification.certificate import certified_bound
+    from rwa.verification.claims import as_written, beats
 
     def proves(exact: Fraction) -> bool:
         return exact == audit.value() if plan.bound == plan.value else not beats(plan, as_written(exact), plan.bound)
 
-    certificate = plan.certificate
-    exact = plain = certified_bound(plan, audit, certificate.fibre_prices)
+    def tighter(one: Fraction, other: Fraction) -> Fraction:
+        return other if beats(plan, one, other) else one
+
+    certificate, doubts = plan.certificate, audit.clock.doubts
+    exact = with_nodes = plain = certified_bound(plan, audit, certificate.fibre_prices)
     if len(certificate.node_prices):
-        with_nodes = certified_bound(plan, audit, certificate.fibre_prices_with_nodes, certificate.node_prices)
-        exact = with_nodes if beats(plan, plain, with_nodes) else plain
-    named = {"": plain, "certificate": plain, "node prices": exact}.get(plan.proof)
-    deadline = time.monotonic() + seconds
+        prices = certificate.fibre_prices_with_nodes, certificate.node_prices
+        exact = with_nodes = tighter(plain, certified_bound(plan, audit, *prices))
     if len(certificate.fibre_prices_for_pairs):
         prices = certificate.fibre_prices_for_pairs, certificate.node_prices_for_pairs
-        with_pairs = certified_bound(plan, audit, *prices, pairs_until=deadline)
-        exact = with_pairs if beats(plan, exact, with_pairs) else exact
-    certified = as_written(exact)
-    if (named is not None and not proves(named)) or beats(plan, audit.value(), exact):
+        exact = tighter(exact, certified_bound(plan, audit, *prices, true_pairs=True))
+    named = {"": plain, "certificate": plain, "node prices": with_nodes, "cheapest pairs": exact}.get(plan.proof)
+    certified, ran_out = as_written(exact), audit.clock.doubts > doubts
+    if (named is not None and not proves(named) and not ran_out) or beats(plan, audit.value(), exact):
         only = certified if named is None else as_written(named)
         return Verdict((f"the bound is {plan.bound}, but the certificate proves only {only}",), certified)
     if proves(exact):
-        return Verdict((), certified, None, assumes)
-    if len(certificate.fibre_prices_for_pairs) and time.monotonic() >= deadline:
-        return Verdict(
-            (), certified, f"there was time to recompute only a bound of {certified}; rwa verify goes on", assumes
-        )
-    unchecked = f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}"
-    return Verdict((), certified, unchecked, assumes)
+        return Verdict((), certified)
+    if ran_out:
+        return Verdict((), certified, f"there was time to recompute only a bound of {certified}; {_MORE_TIME}")
+    return Verdict((), certified, f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}")
 
 
 def verdict_on(plan: Plan) -> Verdict:

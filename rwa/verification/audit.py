@@ -8,6 +8,7 @@ from fractions import Fraction
 from operator import mul
 
 from rwa.model.plan import Objective, Plan
+from rwa.verification.clock import Clock
 from rwa.verification.requests import Requests, is_flexible
 from rwa.verification.routes import Fault, Fibres, Routes
 from rwa.verification.service import Service
@@ -17,13 +18,13 @@ from rwa.verification.spectrum import Spectrum
 class Audit:
     """`faults` lists what is wrong. Only where there are none do the other fields hold what was counted."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.fibres = plan, Fibres(plan.instance)
+    def __init__(self, plan: Plan, clock: Clock) -> None:
+        self.plan, self.fibres, self.clock = plan, Fibres(plan.instance), clock
         self.routes = Routes(plan, self.fibres)
         self.faults = self._named(self.routes.faults())
         if not self.faults:
             self.spectrum = Spectrum(plan, self.routes)
-            self.service = (Requests if is_flexible(plan) else Service)(plan, self.routes)
+            self.service = Requests(plan, self.routes, clock) if is_flexible(plan) else Service(plan, self.routes)
             self.faults = self._named(self.spectrum.faults() + self.service.faults) or list(self.service.count_faults())
         self.weights = {weight: Fraction(repr(weight)) for weight in {d.weight for d in plan.instance.demands}}
         """Each weight as the decimal that was written."""

@@ -5,13 +5,15 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache, reduce
+from dataclasses import replace
+from functools import cache, partial, reduce
 from itertools import pairwise
 from operator import and_, le
 
 import numpy as np
 
 from rwa.base import limits
+from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.model.plan import Blocked, Plan
 from rwa.verification.audit import Audit
@@ -20,6 +22,8 @@ from rwa.verification.modes import Span, widths_of
 from rwa.verification.requests import Requests
 
 _CLAIMS_NOTHING = ("", "undecided", "no-way-found")
+_FLEXIBLE_CAUSES = ("no-mode", "unprotectable")
+_CAUSES = ("no-route", "out-of-reach", "no-wavelength", "fragmented", "no-room", *_FLEXIBLE_CAUSES)
 
 
 def cause_faults(plan: Plan, audit: Audit) -> Iterator[str]:
@@ -50,72 +54,98 @@ class _Causes:
         free = np.ones((len(audit.fibres), count), bool)
         free[fibre[wavelength <= count], wavelength[wavelength <= count] - 1] = False
         self._free = [int.from_bytes(row.tobytes(), "little") for row in np.packbits(free, axis=1, bitorder="little")]
-        self._instance, self._service, self._anywhere = plan.instance, audit.service, Span(audit.fibres, None)
+        self._instance, self._clock, self._span = plan.instance, audit.clock, cache(partial(Span, audit.fibres))
+        self._requests = audit.service if isinstance(audit.service, Requests) else None
+        self._unusable = cache(self._off_or_full)
         self._reached, self._blocks = cache(self._spread), cache(self._free_blocks)
 
     def fault(self, entry: Blocked, demand: Demand) -> str | None:
-        source, target, reach = self._number[entry.source], self._number[entry.target], Reach.of(demand)
-        match entry.cause:
-            case "no-route":
-                return "a route leads there" if target in self._reached(source, Reach()) else None
-            case "full-cut":
-                return self._cut_fault(entry, demand)
+        if entry.cause == "full-cut":
+            return self._cut_fault(entry, demand)
+        if entry.cause not in _CAUSES or (entry.cause in _FLEXIBLE_CAUSES and not self._requests):
+            return "there is no such cause"
+        if entry.cause == "unprotectable" and self._requests:
+            if not demand.protection or self._requests.pairs.exists(demand):
+                return "two routes could protect it"
+            self._clock.doubts += self._requests.pairs.exists(demand) is None
+        return self._clock.ask(partial(self._route_fault, entry.cause, demand), None)
+
+    def _route_fault(self, cause: str, demand: Demand) -> str | None:
+        if not self._joins(demand, Reach()):
+            return None if cause == "no-route" else "no route leads there at all"
+        if cause == "no-route":
+            return "a route leads there"
+        if not self._joins(demand, Reach.of(demand)):
+            return None if cause == "out-of-reach" else "no route is within its reach"
+        match cause:
             case "out-of-reach":
-                if target in self._reached(source, reach):
-                    return "a route is within its reach"
-            case "no-mode" if isinstance(self._service, Requests):
-                if self._service.chains.cheapest(demand):
-                    return "a mode reaches"
-            case "unprotectable" if isinstance(self._service, Requests):
-                if not demand.protection or self._service.pairs.exists(demand):
-                    return "two routes could protect it"
-            case "no-wavelength" | "fragmented" | "no-room":
-                if self._has_a_free_route(demand):
-                    return "a wavelength is free along a route within its reach"
-                return None if target in self._reached(source, reach) else "no route is within its reach"
-            case _:
-                return "there is no such cause"
-        return None if target in self._reached(source, Reach()) else "no route leads there at all"
+                return "a route is within its reach"
+            case "no-mode":
+                return "a mode reaches" if self._requests and self._requests.chains.cheapest(demand) else None
+            case "unprotectable":
+                return None
+        return self._spectrum_fault(cause, demand)
+
+    def _spectrum_fault(self, cause: str, demand: Demand) -> str | None:
+        widths = widths_of(self._instance, demand)
+        if any(self._joins(demand, Reach.of(demand), mode, block=width) for width, mode in widths):
+            return "a wavelength is free along a route within its reach"
+        if self._requests and (demand.gbps or demand.protection):
+            if (chain := self._requests.chains.cheapest(demand)) is None:
+                return "no mode reaches"
+            if demand.protection or chain.regenerations:
+                roomy = self._joins(demand, Reach.of(demand), room=widths[0][0])
+                return "it takes several lightpaths, and they may be free" if roomy or cause != "no-room" else None
+        if cause == "no-wavelength":
+            if widths[0][0] > 1:
+                return "it needs more than one slot"
+            anywhere = replace(demand, route=())
+            return None if self._joins(anywhere, Reach(), room=1) else "full fibres separate its ends"
+        if any(self._joins(demand, Reach.of(demand), mode, room=width) for width, mode in widths):
+            return None if cause == "fragmented" else "a route has enough free slots on each fibre: it is fragmented"
+        return None if cause == "no-room" else "no route within its reach has enough free slots on each fibre"
+
+    def _joins(self, demand: Demand, reach: Reach, mode: Mode | None = None, room: int = 0, block: int = 0) -> bool:
+        """Whether a route joins its ends that has `room` free slots on each fibre, and one free `block` throughout."""
+        source, target = self._number[demand.source], self._number[demand.target]
+        span, without = self._span(mode), self._unusable(demand.route, room)
+        if not span.not_at.isdisjoint((source, target)):
+            return False
+        # The search without the mode is the cheaper one, and often settles it.
+        spans = dict.fromkeys((self._span(None), span))
+        return all(target in self._reached(source, reach, without, block, within) for within in spans)
+
+    def _off_or_full(self, route: tuple[str, ...], room: int) -> frozenset[int]:
+        hops = set(pairwise(route))
+        return frozenset(
+            at
+            for at, fibre in enumerate(self._instance.fibres)
+            if (hops and (fibre.source, fibre.target) not in hops) or (room and self._free[at].bit_count() < room)
+        )
 
     def _cut_fault(self, entry: Blocked, demand: Demand) -> str | None:
         width = widths_of(self._instance, demand)[0][0]
         if roomy := [f for f in entry.fibres if not 0 <= f < len(self._free) or self._free[f].bit_count() >= width]:
             return f"fibre {roomy[0]} is not full"
-        if self._number[entry.target] in self._reached(self._number[entry.source], Reach(), frozenset(entry.fibres)):
+        search = self._number[entry.source], Reach(), frozenset(entry.fibres), 0, self._span(None)
+        if self._clock.ask(lambda: self._number[entry.target] in self._reached(*search), False):
             return "a route avoids the fibres that it lists"
         return None if entry.fibres else "it lists no fibres"
-
-    def _has_a_free_route(self, demand: Demand) -> bool:
-        source, target = self._number[demand.source], self._number[demand.target]
-        hops = set(pairwise(map(self._number.__getitem__, demand.route)))
-        off = (
-            frozenset(arc.fibre for tail, arcs in self._arcs.items() for arc in arcs if (tail, arc.head) not in hops)
-            if hops
-            else frozenset()
-        )
-        for width, mode in widths_of(self._instance, demand):
-            span = self._service.chains.span(mode) if mode and isinstance(self._service, Requests) else None
-            if all(
-                target in self._reached(source, Reach.of(demand), off, width, within) for within in {None: 0, span: 0}
-            ):
-                return True
-        return False
 
     def _free_blocks(self, width: int) -> list[int]:
         """By fibre, the first slots of the free blocks."""
         return [reduce(and_, (free >> shift for shift in range(width))) for free in self._free]
 
-    def _spread(
-        self, source: int, reach: Reach, without: frozenset[int] = frozenset(), width: int = 0, span: Span | None = None
-    ) -> frozenset[int]:
+    def _spread(self, source: int, reach: Reach, without: frozenset[int], width: int, span: Span) -> frozenset[int]:
         """The nodes within reach; with a `width`, on one free block of slots."""
-        span, free = span or self._anywhere, self._blocks(width) if width else None
+        free = self._blocks(width) if width else None
         seen: dict[int, dict[tuple, int]] = defaultdict(dict)
         start: tuple = (0, 0.0, 0.0, *span.start)
         waiting, heap = {(start, source): -1}, [(start, 0, source)]
         while heap:
             used, depth, node = heapq.heappop(heap)
             wavelengths = waiting.pop((used, node))
+            self._clock.spend(1 + len(seen[node]) // 4)
             for sums, earlier in seen[node].items():
                 if all(map(le, sums, used)):
                     wavelengths &= ~earlier

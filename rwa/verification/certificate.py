@@ -41,13 +41,13 @@ def price_faults(plan: Plan) -> Iterator[str]:
 
 
 def certified_bound(
-    plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float] = (), pairs_until: float = 0
+    plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float] = (), true_pairs: bool = False
 ) -> Fraction:
     """For a plan whose lightpaths and prices have no faults. It is rounded to a value that a plan can have.
 
-    While the monotonic clock is before `pairs_until`, a protected request pays for its true cheapest pair.
+    With `true_pairs`, a protected request pays for its true cheapest pair.
     """
-    prices = _Prices(plan, audit, fibre_prices, node_prices, pairs_until)
+    prices = _Prices(plan, audit, fibre_prices, node_prices, true_pairs)
     if plan.objective == Objective.MAX_ACCEPTED:
         return math.floor(prices.most_accepted() / audit.step()) * audit.step()
     if plan.objective in (Objective.MIN_LOAD, Objective.MIN_LENGTH):
@@ -57,9 +57,9 @@ def certified_bound(
 
 class _Prices:
     def __init__(
-        self, plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float], pairs_until: float
+        self, plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float], true_pairs: bool
     ) -> None:
-        self._pairs_until = pairs_until
+        self._true_pairs = true_pairs
         self.plan, self.audit, self.demands = plan, audit, plan.instance.demands
         exact = {price: _fraction(price) for price in {*fibre_prices, *node_prices}}
         self.unit = math.lcm(*(price.denominator for price in exact.values()))
@@ -129,7 +129,7 @@ class _Prices:
         price = [scale * each + cost * per_slot for each, cost in zip(self.prices, own, strict=True)]
         passing = [scale * each for each in self.node_prices] or [0] * len(fibres.number)
         by_slot, by_lightpath = (self._both_ways(cost) for cost in (price, nothing if per_slot else own))
-        self._ways = ways_for(self.audit, Costs(by_slot, by_lightpath, passing), self._pairs_until)
+        self._ways = ways_for(self.audit, Costs(by_slot, by_lightpath, passing), self._true_pairs)
         found: list[int | None] = [0] * len(self.demands)
         # With no prices the only question is whether a way exists, and a request that is carried answers it.
         priced, served = any(price) or any(own) or any(passing), self.audit.service.served

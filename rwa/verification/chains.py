@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
+from rwa.verification.clock import Clock
 from rwa.verification.distances import Reach, arcs_by_tail
 from rwa.verification.modes import Span, widths_of
 from rwa.verification.routes import Fibres
@@ -35,8 +36,8 @@ class Found(NamedTuple):
 
 
 class Chains:
-    def __init__(self, fibres: Fibres, costs: Costs | None = None) -> None:
-        nothing = [0] * len(fibres)
+    def __init__(self, fibres: Fibres, clock: Clock, costs: Costs | None = None) -> None:
+        self.clock, nothing = clock, [0] * len(fibres)
         self.fibres, self.costs = fibres, costs or Costs(nothing, nothing, [0] * len(fibres.number))
         self.arcs, self.heads = arcs_by_tail(fibres), fibres.head.tolist()
         self.sites = {at for at, node in enumerate(fibres.instance.nodes) if node.regenerates}
@@ -46,7 +47,8 @@ class Chains:
         self._has_fees = any(self.costs.fee)
 
     def may_regenerate(self, demand: Demand) -> bool:
-        return bool(self.sites) and all(self.span(mode).start for _, mode in widths_of(self.fibres.instance, demand))
+        spans = [self.span(mode) for _, mode in widths_of(self.fibres.instance, demand)]
+        return bool(self.sites) and all(span.start or span.not_at for span in spans)
 
     def cheapest(self, demand: Demand, fewest: bool = True, barred: Collection[int] = ()) -> Found | None:
         """Over all elementary routes; with `fewest`, over those with the fewest regenerations."""
@@ -84,6 +86,8 @@ class Chains:
         return self._search(source, None, [(width, mode)], Reach(), (), False, (), ())
 
     def _lightpath(self, source: int, target: int, width: int, mode: Mode | None) -> Found | None:
+        if not self.span(mode).not_at.isdisjoint((source, target)):
+            return None
         scale = 1 if self._has_fees else width
         found = self._lightpaths_from(source, width // scale, None).get(target)
         if found and self.span(mode).along(found.route) is None:
@@ -163,18 +167,20 @@ class Chains:
             node: int, regenerations: int, spent: int, km: float, route: tuple, used: tuple, visited: frozenset
         ) -> None:
             for at, span in enumerate(spans):
-                push(spent, km, node, at, regenerations, False, span.start, used, visited, route)
+                if node not in span.not_at:
+                    push(spent, km, node, at, regenerations, False, span.start, used, visited, route)
 
         begin(source, 0, 0, 0.0, (), (0, 0.0, 0.0), frozenset())
         while heap and target not in found:
             spent, km, node, at, regenerations, arrived, sums, used, visited, route = heapq.heappop(heap)[4:]
-            both = sums + used
+            both, may_end = sums + used, arrived and node not in spans[at].not_at
+            self.clock.spend(1 + len(seen[node, at, arrived]) // 4)
             if any(all(map(le, earlier, both)) and been <= visited for earlier, been in seen[node, at, arrived]):
                 continue
             seen[node, at, arrived].append((both, visited))
-            if arrived and node not in found:
+            if may_end and node not in found:
                 found[node] = Found(regenerations, spent, route)
-            if arrived and node in sites:
+            if may_end and node in sites:
                 begin(node, regenerations + 1, spent, km, route, used, visited)
             for arc in self.arcs.get(node, ()):
                 if arc.head == source or arc.head in visited or arc.fibre in barred:
@@ -187,15 +193,15 @@ class Chains:
         return found
 
     def fewest_on(self, demand: Demand, route: Sequence[int]) -> int | None:
-        """The regenerations that one route needs: each lightpath goes to the furthest site that some mode reaches."""
-        spans, start = [self.span(mode) for _, mode in widths_of(self.fibres.instance, demand)], 0
-        for regenerations in range(len(route)):
-            ends = [
-                end
-                for end in range(len(route), start, -1)
-                if end == len(route) or self.heads[route[end - 1]] in self.sites
-            ]
-            start = next((end for end in ends if any(span.along(route[start:end]) is not None for span in spans)), -1)
-            if start in (-1, len(route)):
-                return None if start < 0 else regenerations
-        return None
+        """The regenerations that one route needs."""
+        spans = [self.span(mode) for _, mode in widths_of(self.fibres.instance, demand)]
+        nodes, lightpaths = [self.fibres.tail[route[0]], *(self.heads[fibre] for fibre in route)], {0: 0}
+        for start in range(len(route)):
+            for span in spans if start in lightpaths and (not start or nodes[start] in self.sites) else ():
+                sums = None if nodes[start] in span.not_at else span.start
+                for end in range(start + 1, len(nodes)):
+                    if sums is None or (sums := span.after(sums, route[end - 1])) is None:
+                        break
+                    if nodes[end] not in span.not_at:
+                        lightpaths[end] = min(lightpaths.get(end, end), lightpaths[start] + 1)
+        return lightpaths[len(route)] - 1 if len(route) in lightpaths else None

@@ -6,12 +6,14 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath
+from rwa.verification.clock import Clock
 from rwa.verification.routes import KM_TOLERANCE, Fibres
 
 _SOURCES_AT_ONCE = 500
@@ -55,8 +57,8 @@ def arcs_by_tail(fibres: Fibres) -> dict[int, list[Arc]]:
     return leaving
 
 
-def distances(fibres: Fibres, cost: Sequence[int], demands: Sequence[Demand]) -> list[int | None]:
-    """By demand, the cost of its cheapest route within reach; None where it has none."""
+def distances(fibres: Fibres, cost: Sequence[int], demands: Sequence[Demand], clock: Clock) -> list[int | None]:
+    """By demand, the cost of its cheapest route within reach; None where it has none, and 0 if time ran out."""
     found: list[int | None] = [None] * len(demands)
     plain, searches = [], defaultdict(list)
     for at, demand in enumerate(demands):
@@ -69,7 +71,8 @@ def distances(fibres: Fibres, cost: Sequence[int], demands: Sequence[Demand]) ->
     arcs = arcs_by_tail(fibres) if searches else {}
     for (source, reach), positions in searches.items():
         targets = [fibres.number[demands[at].target] for at in positions]
-        reached = _within_reach(arcs, cost, source, targets, reach)
+        search = partial(_within_reach, arcs, cost, source, targets, reach, clock)
+        reached = clock.ask(search, dict.fromkeys(targets, 0))
         for at, target in zip(positions, targets, strict=True):
             found[at] = reached.get(target)
     return found
@@ -116,7 +119,7 @@ def _tree(arcs: dict[int, list[Arc]], cost: Sequence[float], source: int) -> dic
 
 
 def _within_reach(
-    arcs: dict[int, list[Arc]], cost: Sequence[int], source: int, targets: Iterable[int], reach: Reach
+    arcs: dict[int, list[Arc]], cost: Sequence[int], source: int, targets: Iterable[int], reach: Reach, clock: Clock
 ) -> dict[int, int]:
     """Walks in order of cost; one is dropped if an earlier walk reached its node with no more hops and km."""
     wanted, cheapest = set(targets), dict[int, int]()
@@ -124,6 +127,7 @@ def _within_reach(
     heap = [(0, (0, 0.0, 0.0), source)]
     while heap and wanted:
         spent, used, node = heapq.heappop(heap)
+        clock.spend(1 + len(seen[node]) // 8)
         if any(hops <= used[0] and km <= used[1] and back <= used[2] for hops, km, back in seen[node]):
             continue
         seen[node].append(used)

@@ -30,6 +30,7 @@ class Span:
 
     def __init__(self, fibres: Fibres, mode: Mode | None) -> None:
         self._signal = mode.signal if mode else None
+        self.not_at = frozenset(fibres.number[site] for site in (mode.not_at if mode else ()))
         most: dict[str | None, float] = {None: mode.reach_km} if mode and mode.reach_km else {}
         if mode:
             most.update({**dict.fromkeys(sorted(mode.impairments), math.inf), **dict(mode.limits)})

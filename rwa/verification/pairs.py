@@ -6,7 +6,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 
 from rwa.model.parts import Demand
 from rwa.verification.chains import Chains
@@ -30,6 +30,7 @@ class Pairs:
             for hazard in (*self._on_fibre[at], f"the site {listed[at].target}"):
                 self.fibres_of[hazard].add(at)
         self._network, self._tree = cache(self._split), cache(self._first_tree)
+        self._existence: dict[Demand, bool | None] = {}
 
     def hazards(self, demand: Demand, route: Sequence[int]) -> set[str]:
         listed = self._chains.fibres.instance.fibres
@@ -106,6 +107,8 @@ class Pairs:
                 if frozenset((kept, changed)) not in seen:
                     seen.add(frozenset((kept, changed)))
                     heapq.heappush(cases, (route(kept)[0] + route(changed)[0], -len(seen), kept, changed))
+        else:
+            self._chains.clock.doubts += 1
         lowest = min(best, cases[0][0]) if cases else best
         return least if lowest == math.inf else max(least, int(lowest))
 
@@ -131,7 +134,18 @@ class Pairs:
                     heapq.heappush(heap, (spent + cost, head, node, onward))
         return distance, via
 
-    def exists(self, demand: Demand) -> bool:
+    def exists(self, demand: Demand) -> bool | None:
+        """None if time runs out."""
+        if demand not in self._existence:
+            self._existence[demand] = self._chains.clock.ask(partial(self._search, demand), None)
+        return self._existence[demand]
+
+    def may_exist(self, demand: Demand) -> bool:
+        if (exists := self.exists(demand)) is None:
+            self._chains.clock.doubts += 1
+        return exists is not False
+
+    def _search(self, demand: Demand) -> bool:
         """Exactly: where two routes share a hazard, one of them has to avoid it."""
         if self.least_cost(demand) is None:
             return False
@@ -141,6 +155,7 @@ class Pairs:
             return False
         cases, seen = [(none, none)], set()
         while cases:
+            self._chains.clock.spend(1)
             one, other = cases.pop()
             if route(one)[0] == math.inf or route(other)[0] == math.inf:
                 continue

@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 
+from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath, Plan
 from rwa.verification.chains import Chains
+from rwa.verification.clock import Clock
 from rwa.verification.modes import widths_of
 from rwa.verification.pairs import Pairs
+from rwa.verification.routes import Routes
 from rwa.verification.service import Service
 
 Route = Sequence[Lightpath]
 _MARGIN_TOLERANCE = 0.011
+_KM_ROUNDING = 2e-6
 
 
 def is_flexible(plan: Plan) -> bool:
-    numbers = [path.request for path in plan.lightpaths if path.request is not None]
-    if len(set(numbers)) < len(numbers) or not all(demand.is_plain for demand in plan.instance.demands):
+    if not all(demand.is_plain for demand in plan.instance.demands):
         return True
-    return any(path.slots != 1 or path.role not in (None, "working") for path in plan.lightpaths)
+    return any(
+        path.request is not None or path.slots != 1 or path.role not in (None, "working") for path in plan.lightpaths
+    )
 
 
 def fibres_of(route: Route) -> list[int]:
@@ -29,9 +36,12 @@ def fibres_of(route: Route) -> list[int]:
 
 
 class Requests(Service):
-    def _credit(self) -> None:
-        self.chains = Chains(self.routes.fibres)
+    def __init__(self, plan: Plan, routes: Routes, clock: Clock) -> None:
+        self.chains = Chains(routes.fibres, clock)
         self.pairs = Pairs(self.chains)
+        super().__init__(plan, routes)
+
+    def _credit(self) -> None:
         self.in_service: list[list[Route]] = []
         """The existing routes of each request that has any."""
         members: dict[object, list[int]] = defaultdict(list)
@@ -46,7 +56,8 @@ class Requests(Service):
                 self.in_service.append(list(lit))
 
     def _request_faults(self, paths: Route, routes: Sequence[Route]) -> Iterator[str]:
-        if sum(map(len, routes)) < len(paths) or not routes[0]:
+        idle = all(path.existing and path.demand is None for path in paths)
+        if sum(map(len, routes)) < len(paths) or not (routes[0] or idle):
             yield "the roles of its request must be working, or working and backup"
         routes = [route for route in routes if route]
         for route in routes:
@@ -58,7 +69,7 @@ class Requests(Service):
         if len({(route[0].source, route[-1].target) for route in routes}) > 1 or len({p.demand for p in paths}) > 1:
             yield "the lightpaths of its request differ in their ends or their demand"
         candidates, position = self.of_pair.get((routes[0][0].source, routes[0][-1].target), []), paths[0].demand
-        if position is None and all(path.existing for path in paths):
+        if idle:
             return
         if position is None and len(candidates) == 1:
             position = candidates[0]
@@ -77,12 +88,19 @@ class Requests(Service):
             yield f"its working and backup routes share {min(shared)}"
         elif not demand.protection and len(routes) == 2 and not all(route[0].existing for route in routes):
             yield "it has a backup, and its demand is not protected"
+        if len(routes) == 2 and not all(route[0].existing for route in routes) and self._is_longer(*routes):
+            yield "its backup is shorter than its working route"
         for route in routes:
             if len(route) > 1 and not route[0].existing:
-                best = None if demand.protection else self.chains.cheapest(demand)
+                best = None if demand.protection else self.chains.clock.ask(partial(self.chains.cheapest, demand), None)
                 fewest = best.regenerations if best else self.chains.fewest_on(demand, fibres_of(route)) or 0
                 if len(route) - 1 > fewest:
                     yield f"it is regenerated {len(route) - 1} times where {fewest} suffice"
+
+    def _is_longer(self, one: Route, other: Route) -> bool:
+        """In km, or where those are equal in hops."""
+        lead = math.fsum(self.routes.fibres.km[fibres_of(one)]) - math.fsum(self.routes.fibres.km[fibres_of(other)])
+        return lead > _KM_ROUNDING or (lead == 0 and len(fibres_of(one)) > len(fibres_of(other)))
 
     def shared(self, demand: Demand, one: Route, other: Route) -> set[str]:
         return self.pairs.hazards(demand, fibres_of(one)) & self.pairs.hazards(demand, fibres_of(other))
@@ -98,6 +116,8 @@ class Requests(Service):
             if self.routes.fibres.number[path.source] not in self.chains.sites:
                 yield f"it is regenerated at {path.source}, which does not allow that"
         for path in route:
+            if demand.gbps is None and path.mode is not None and not path.existing:
+                yield f"it names the mode {path.mode!r}, and its demand has a fixed width"
             unnamed = not as_named and all(mode.name != path.mode for mode in self.plan.instance.modes)
             widths = widths_of(self.plan.instance, demand)
             faults = [
@@ -108,16 +128,18 @@ class Requests(Service):
             if all(faults):
                 yield next(filter(None, faults), f"its mode {path.mode!r} is not one that its demand may use")
 
-    def _mode_fault(self, path: Lightpath, width: int, mode: object, check_margin: bool) -> str | None:
-        span = self.chains.span(mode)  # type: ignore[arg-type]
+    def _mode_fault(self, path: Lightpath, width: int, mode: Mode | None, check_margin: bool) -> str | None:
+        span = self.chains.span(mode)
         if path.slots != width:
             return (
                 f"it has {path.slots} slots where {f'the mode {path.mode!r}' if mode else 'its demand'} needs {width}"
             )
         if (sums := span.along(path.fibres)) is None:
             return f"the mode {path.mode!r} does not reach from {path.source} to {path.target}"
+        if barred := [site for site in (path.source, path.target) if mode and site in mode.not_at]:
+            return f"the mode {path.mode!r} cannot start or end at {barred[0]}"
         if check_margin and path.margin_db is not None:
-            margin = span.margin_db(sums) if getattr(mode, "signal", None) else None
+            margin = span.margin_db(sums) if mode and mode.signal else None
             if margin is None or abs(margin - path.margin_db) > _MARGIN_TOLERANCE:
                 actual = "unknown" if margin is None else round(margin, 2)
                 return f"its margin is given as {path.margin_db} dB, but is {actual}"

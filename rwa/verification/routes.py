@@ -9,6 +9,7 @@ from itertools import chain
 
 import numpy as np
 
+from rwa.model.cables import reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.model.plan import Plan
@@ -34,15 +35,7 @@ class Fibres:
         return len(self.km)
 
     def partners(self) -> np.ndarray:
-        unpaired: dict[tuple[str, str], list[int]] = defaultdict(list)
-        partner = np.full(len(self.km), -1)
-        for position, fibre in enumerate(self.instance.fibres):
-            if opposite := unpaired[fibre.target, fibre.source]:
-                partner[position] = opposite.pop(0)
-                partner[partner[position]] = position
-            else:
-                unpaired[fibre.source, fibre.target].append(position)
-        return partner
+        return np.array([-1 if back is None else back for back in reverse_fibres(self.instance.fibres)], np.int64)
 
     def beyond_reach(self, route: Sequence[int], demand: Demand) -> str | None:
         """Why a route is too long for a demand, if it is."""

@@ -25,7 +25,9 @@ class Service:
         unnamed = defaultdict(list)
         for at, path in enumerate(self.plan.lightpaths):
             candidates = self.of_pair.get((path.source, path.target), ())
-            if path.demand is not None:
+            if path.margin_db is not None or (path.mode is not None and not path.existing):
+                self.faults.append((at, "it names a mode or a margin, and its demand has no rate"))
+            elif path.demand is not None:
                 if path.demand in candidates:
                     self._serve(at, path.demand)
                 else:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rwa.base import limits
+from rwa.model.band import band_of, slots_outside
 from rwa.model.plan import Plan
 from rwa.verification.routes import Fault, Routes
 
@@ -47,6 +48,10 @@ class Spectrum:
             yield at, f"wavelength {self.wavelength[at]} is not between 1 and {highest}"
         for at in np.flatnonzero((self.slots < 1) | (self.slots > limits.WIDTH) | (self.highest > highest)).tolist():
             yield at, f"its {self.slots[at]} slots from {self.wavelength[at]} on do not lie between 1 and {highest}"
+        if (band := band_of(self.plan.instance)) is not None:
+            outside = (self.wavelength < band.start) | (self.highest >= band.stop)
+            for at in np.flatnonzero(outside & ~self.existing).tolist():
+                yield at, f"it lies outside the band of the modes, which has the slots {band.start} to {band.stop - 1}"
 
     def _unavailable_faults(self) -> Iterator[Fault]:
         for hop in np.flatnonzero(np.isin(self._taken, self._unavailable)):
@@ -75,4 +80,7 @@ class Spectrum:
         fibre, wavelength = np.divmod(self._unavailable, _STRIDE)
         twin = self.fibres.twin[fibre]
         unavailable = np.union1d(self._unavailable, (twin * _STRIDE + wavelength)[twin >= 0])
-        return np.divmod(np.concatenate([taken, unavailable]), _STRIDE)
+        closed = np.concatenate([taken, unavailable])
+        if outside := slots_outside(self.plan.instance, min(self.plan.wavelengths, limits.WAVELENGTHS)):
+            closed = np.union1d(closed, np.add.outer(np.arange(len(self.fibres)) * _STRIDE, outside))
+        return np.divmod(closed, _STRIDE)

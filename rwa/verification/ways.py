@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
+from rwa.model.parts import Demand
 from rwa.verification.audit import Audit
-from rwa.verification.chains import Chains, Costs
+from rwa.verification.chains import Chains, Costs, Found
 from rwa.verification.distances import distances
 from rwa.verification.pairs import Pairs
 from rwa.verification.requests import Requests, fibres_of
@@ -17,10 +18,8 @@ InService = Iterator[tuple[tuple[str, str], list[tuple[int, int]]]]
 """For each request in service: its ends, and each demand that it could serve with what that would still cost."""
 
 
-def ways_for(audit: Audit, costs: Costs, pairs_until: float) -> SingleRoutes:
-    return (
-        FlexibleWays(audit, costs, pairs_until) if isinstance(audit.service, Requests) else SingleRoutes(audit, costs)
-    )
+def ways_for(audit: Audit, costs: Costs, true_pairs: bool) -> SingleRoutes:
+    return FlexibleWays(audit, costs, true_pairs) if isinstance(audit.service, Requests) else SingleRoutes(audit, costs)
 
 
 class SingleRoutes:
@@ -28,13 +27,13 @@ class SingleRoutes:
         self.audit, self.costs, self.demands = audit, costs, audit.plan.instance.demands
 
     def cheapest(self, positions: Sequence[int]) -> list[int | None]:
-        """None where there is no way."""
+        """None where there is no way. Where time runs out, a cost is too low."""
         fibres, (price, fee, passing) = self.audit.fibres, self.costs
         # A route pays each node that it enters, and is then refunded its target.
         cost = [one + other + passing[head] for one, other, head in zip(price, fee, fibres.head.tolist(), strict=True)]
         asked = [self.demands[at] for at in positions]
-        found = zip(distances(fibres, cost, asked), asked, strict=True)
-        return [None if total is None else total - passing[fibres.number[demand.target]] for total, demand in found]
+        found = zip(distances(fibres, cost, asked, self.audit.clock), asked, strict=True)
+        return [total and total - passing[fibres.number[demand.target]] for total, demand in found]
 
     def _between(self, ends: tuple[str, str]) -> list[int]:
         ways = (ends, ends[::-1]) if self.audit.plan.instance.duplex else (ends,)
@@ -47,24 +46,32 @@ class SingleRoutes:
 
 
 class FlexibleWays(SingleRoutes):
-    def __init__(self, audit: Audit, costs: Costs, pairs_until: float) -> None:
+    def __init__(self, audit: Audit, costs: Costs, true_pairs: bool) -> None:
         super().__init__(audit, costs)
         assert isinstance(audit.service, Requests)
-        self._requests, self._chains = audit.service, Chains(audit.fibres, costs)
-        self._pairs, self._pairs_until = Pairs(self._chains), pairs_until
+        self._requests, self._chains = audit.service, Chains(audit.fibres, audit.clock, costs)
+        self._pairs, self._true_pairs = Pairs(self._chains), true_pairs
+        self._undecided = {(entry.source, entry.target) for entry in audit.plan.blocked if entry.cause == "undecided"}
 
     def cheapest(self, positions: Sequence[int]) -> list[int | None]:
         return [self._cheapest(at) for at in positions]
 
     def _cheapest(self, position: int) -> int | None:
-        demand = self.demands[position]
+        demand, ask = self.demands[position], self.audit.clock.ask
         if not demand.protection:
-            return found.cost if (found := self._chains.cheapest(demand)) else None
-        has_a_pair = self._requests.served[position] or self._requests.pairs.exists(demand)
-        least = self._pairs.least_cost(demand) if has_a_pair else None
-        if least is None or time.monotonic() >= self._pairs_until:
+            return self._chain_cost(demand)
+        # Where the solver could not tell whether there is a pair, its bound counts on one.
+        presumed = self._requests.served[position] or (demand.source, demand.target) in self._undecided
+        if not (presumed or self._requests.pairs.may_exist(demand)):
+            return None
+        least = ask(partial(self._pairs.least_cost, demand), 0)
+        if least is None or not self._true_pairs:
             return least
-        return self._pairs.true_cost(demand, least)
+        return ask(partial(self._pairs.true_cost, demand, least), least, free=False)
+
+    def _chain_cost(self, demand: Demand, fewest: bool = True, barred: Collection[int] = ()) -> int | None:
+        found = self.audit.clock.ask(partial(self._chains.cheapest, demand, fewest, barred), Found(0, 0, ()))
+        return None if found is None else found.cost
 
     def in_service(self) -> InService:
         for routes in self._requests.in_service:
@@ -77,6 +84,6 @@ class FlexibleWays(SingleRoutes):
                     completions.append((position, 0))
                 elif len(routes) == 1:
                     barred = self._pairs.barred_by(self._pairs.hazards(demand, fibres_of(routes[0])))
-                    if backup := self._chains.cheapest(demand, False, barred):
-                        completions.append((position, backup.cost))
+                    if (cost := self._chain_cost(demand, False, barred)) is not None:
+                        completions.append((position, cost))
             yield ends, completions

@@ -5,20 +5,23 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from rwa.base.stop import Stop
+from rwa.base.stop import Stop, Undecided
 from rwa.kernels.routes import grow_tree, scratch_for
 from rwa.model.parts import Demand
 from rwa.ways import network
 from rwa.ways.chain import Chains
+from rwa.ways.cutting import Cuts
 from rwa.ways.pair import Hazard, Pairs
 from rwa.ways.way import Chain, Prices, Way, arcs_of
 
 _STEPS_PER_WAY = 10
+ROUND_SHARE, SEARCH_SHARE = 1 / 3, 1 / 2
+"""Of the time that is left, what the hard searches of one round may take; and of that, what one of them may."""
 
 
 class Credit(NamedTuple):
@@ -38,6 +41,11 @@ class Cheapest(NamedTuple):
     """The same, or tighter where pairs were searched for."""
     ways: list[list[Way]]
     """Those that turned up; usually the cheapest is among them."""
+    undecided: list[int]
+    """The demands whose search ran out. Their costs are 0."""
+
+    def lower(self, at: int, certified: float, cost: float) -> None:
+        self.certified[at], self.cost[at] = min(self.certified[at], certified), min(self.cost[at], cost)
 
 
 class Catalogue:
@@ -47,6 +55,7 @@ class Catalogue:
         self.chains, self.pairs, self.demands, self.credits = chains, pairs, demands, credits
         self.known: list[dict[Way, None]] = [{} for _ in demands]
         """By demand, every way that has been of use so far. All threads add to it."""
+        self.protected = np.array([bool(demand.protection) for demand in demands], bool)
         groups = defaultdict(list)
         for at, d in enumerate(demands):
             groups[d.source, d.size, d.max_hops, d.max_km, d.route, bool(d.protection)].append(at)
@@ -54,51 +63,61 @@ class Catalogue:
 
     def cheapest(self, prices: Prices, stop: Stop, effort: int = 0, only: np.ndarray | None = None) -> Cheapest:
         """`effort` limits the search for each protected demand's pair. `only` is a mask of the demands to look at."""
-        found = Cheapest(
-            np.full(len(self.demands), math.inf), np.full(len(self.demands), math.inf), [[] for _ in self.demands]
-        )
+        nothing = np.full(len(self.demands), math.inf)
+        found = Cheapest(nothing, nothing.copy(), [[] for _ in self.demands], [])
+        patience = stop.share(ROUND_SHARE)
         for group in self._groups:
             stop.check()
-            if not (members := group if only is None else [at for at in group if only[at]]):
-                continue
-            alike = [self.demands[at] for at in members]
-            protected = bool(alike[0].protection)
-            # At one fixed width, two disjoint routes cost at least twice the cheapest anyway.
-            skip = protected and not (alike[0].gbps or alike[0].max_hops or alike[0].max_km)
-            singles = [(0.0, None)] * len(alike) if skip else self.chains.cheapest(alike, prices, fewest=not protected)
+            if members := group if only is None else [at for at in group if only[at]]:
+                self._add(members, prices, effort, patience, found)
+        return found
+
+    def _add(self, members: list[int], prices: Prices, effort: int, patience: Stop, found: Cheapest) -> None:
+        alike, stop = [self.demands[at] for at in members], patience.share(SEARCH_SHARE)
+        protected = bool(alike[0].protection)
+        # At one fixed width, two disjoint routes cost at least twice the cheapest anyway.
+        skip = protected and not (alike[0].gbps or alike[0].max_hops or alike[0].max_km)
+        try:
+            singles = [(0.0, None)] * len(alike) if skip else self.chains.cheapest(alike, prices, stop, not protected)
             for at, (cost, chain) in zip(members, singles, strict=True):
+                for credit in self.credits[at]:
+                    self._add_credit(at, credit, prices, stop, found)
                 if protected:
                     self._add_pair(at, 2 * cost, prices, effort, stop, found)
                 elif chain:
-                    found.certified[at] = found.cost[at] = cost
-                    found.ways[at].append(Way(at, (chain,)))
-                for credit in self.credits[at]:
-                    self._add_credit(at, credit, prices, found)
-        return found
+                    found.lower(at, cost, cost)
+                    found.ways[at].insert(0, Way(at, (chain,)))
+        except Undecided:
+            if len(members) == 1:
+                found.lower(members[0], 0, 0)
+                found.undecided.append(members[0])
+                return
+            for at in members:  # so that one hard target does not cost the others their ways
+                self._add([at], prices, effort, patience, found)
 
     def _add_pair(self, at: int, twice_one: float, prices: Prices, effort: int, stop: Stop, found: Cheapest) -> None:
         demand = self.demands[at]
         cost, pair = self.pairs.relaxed(demand, prices)
-        found.certified[at] = found.cost[at] = cost = max(cost, twice_one)
+        cost = tighter = max(cost, twice_one)
         pairs, exact = [pair], pair and not demand.gbps
         if cost < math.inf and not exact and (effort or pair is None):
-            pairs.append(self.pairs.dived(demand, prices))
+            pairs.append(self.pairs.dived(demand, prices, stop))
             paid = [sum(self.chains.cost(chain, prices) for chain in pair) for pair in pairs if pair]
             if effort and min(paid, default=math.inf) > cost * (1 + 1e-9) + 1e-9 * prices.link.max():
                 tighter, pair = self.pairs.searched(demand, prices, effort, stop, cost)
-                found.cost[at] = max(cost, tighter)
                 pairs.append(pair)
-        found.ways[at] += [Way(at, pair) for pair in pairs if pair]
+        found.lower(at, cost, max(cost, tighter))
+        found.ways[at][:0] = [Way(at, pair) for pair in pairs if pair]
 
-    def _add_credit(self, at: int, credit: Credit, prices: Prices, found: Cheapest) -> None:
+    def _add_credit(self, at: int, credit: Credit, prices: Prices, stop: Stop, found: Cheapest) -> None:
         cost, chains = 0.0, tuple[Chain, ...]()
         if credit.backup_avoids is not None:
-            cost, chain = self.pairs.avoiding(self.demands[at], prices, credit.backup_avoids)
+            cost, chain = self.pairs.avoiding(self.demands[at], prices, credit.backup_avoids, stop)
             if not (chain := chain and self.pairs.cut_properly(self.demands[at], arcs_of(chain), prices)):
                 return
             chains = (chain,)
-        for costs in (found.certified, found.cost):
-            costs[at] = min(costs[at], cost + prices.lit[credit.lit])
+        cost += prices.lit[credit.lit]
+        found.lower(at, cost, cost)
         found.ways[at].append(Way(at, chains, credit.lit))
 
     def learn(self, ways: Sequence[Sequence[Way]]) -> None:
@@ -111,39 +130,43 @@ class Catalogue:
             prices.lit[way.lit] if way.lit >= 0 else 0
         )
 
-    def recombined(self, at: int, ways: Sequence[Way]) -> Iterator[Way]:
+    def recombined(self, at: int, ways: Sequence[Way], stop: Stop) -> Iterator[Way]:
         """Every pair among the routes of these ways that protects the demand."""
         routes = {chain for way in ways for chain in way.chains} if self.demands[at].protection else ()
         hazards = {chain: self.pairs.hazards(self.demands[at], arcs_of(chain)) for chain in sorted(routes)}
-        return (
-            Way(at, (one, other)) for one, other in combinations(hazards, 2) if hazards[one].isdisjoint(hazards[other])
-        )
+        listed = list(hazards)
+        for place, one in enumerate(listed, 1):
+            stop.check()
+            yield from (Way(at, (one, other)) for other in listed[place:] if hazards[one].isdisjoint(hazards[other]))
 
     def all_up_to(self, prices: Prices, ceilings: Mapping[int, float], most: int, stop: Stop) -> list[Way] | None:
         """Every way that costs at most its demand's ceiling; None if there are more than about `most`."""
         graph, found, steps = self.chains.graph, list[Way](), _STEPS_PER_WAY * most
         backward, scratch = network.turned(graph), scratch_for(graph)
         for at, ceiling in ceilings.items():
-            demand, chains = self.demands[at], []
+            demand, chains = self.demands[at], list[Chain]()
             cost = self.chains.reaches.size_of(demand).narrowest * prices.link + prices.fee
             grow_tree(backward, cost, self.chains.number[demand.target], -1, scratch)
             for route in self.chains.routes(demand, cost, scratch.distance, ceiling):
-                chains += self.chains.on_route(demand, route) if route else []
+                chains += islice(Cuts(self.chains, demand, route), steps + 1) if route else []
                 if (steps := steps - 1) < 0 or (len(chains) ** 2 // 2 if demand.protection else len(chains)) > steps:
                     return None
                 stop.check()
-            ways = list(self._ways_from(at, chains, prices))
+            try:
+                ways = list(self._ways_from(at, chains, prices, stop))
+            except Undecided:
+                return None
             found += [way for way in ways if self.cost(way, prices) <= ceiling]
             if (steps := steps - len(ways)) < 0 or len(found) > most:
                 return None
         return found
 
-    def _ways_from(self, at: int, chains: list[Chain], prices: Prices) -> Iterator[Way]:
+    def _ways_from(self, at: int, chains: list[Chain], prices: Prices, stop: Stop) -> Iterator[Way]:
         demand, single = self.demands[at], [Way(at, (chain,)) for chain in chains]
         if demand.protection:
-            yield from self.recombined(at, single)
+            yield from self.recombined(at, single, stop)
         else:
-            fewest = len(self.chains.cheapest([demand], prices)[0][1] or ())
+            fewest = len(self.chains.cheapest([demand], prices, stop)[0][1] or ())
             yield from (way for way in single if len(way.chains[0]) == fewest)
         for lit, avoids in self.credits[at]:
             if avoids is None:

@@ -11,8 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from rwa.base.errors import InputError
-from rwa.kernels.flexible.chains import Labels, Modes, Query, grow_chains, trace_chains
+from rwa.base.stop import Stop, Undecided
+from rwa.kernels.flexible.chains import DONE, PAUSED, Labels, Modes, Query, grow_chains, trace_chains
 from rwa.kernels.routes import Graph
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
@@ -21,6 +21,7 @@ from rwa.ways.reach import Reaches
 from rwa.ways.way import Chain, Prices, Segment, arcs_of
 
 _FIRST_LABELS, _MOST_LABELS = 1 << 14, 1 << 22
+_FEW_REPEATS = 8
 Found = tuple[float, Chain | None]
 """A cost, and the chain that has it; infinite and None where there is none."""
 
@@ -40,26 +41,29 @@ class Chains:
         return self._any_site and self.reaches.size_of(demand).is_limited
 
     def cheapest(
-        self, alike: Sequence[Demand], prices: Prices, fewest: bool = True, modes: Modes | None = None
+        self, alike: Sequence[Demand], prices: Prices, stop: Stop, fewest: bool = True, modes: Modes | None = None
     ) -> list[Found]:
         """For demands that differ only in their targets. With `fewest`, among the chains with the fewest regenerations.
 
-        `modes` stands in for the demands' own, and rules out regeneration.
+        `modes` stands in for the demands' own, and rules out regeneration. An easy search ends even after the stop;
+        a hard one then raises `Undecided`.
         """
-        found = self._grow(alike, prices, fewest, modes, ())
+        found = self._grow(alike, prices, stop, fewest, modes, [])
         for at, demand in enumerate(alike):
             # A walk may go out to a regenerator and back. Each node that one repeats may from then on be entered once.
             once: list[int] = []
             while (chain := found[at][1]) and len(chain) > 1 and (repeated := self._repeated(chain)):
+                if len(once) > _FEW_REPEATS and stop.due:
+                    raise Undecided
                 once += repeated
-                found[at] = self._grow([demand], prices, fewest, modes, once)[0]
+                found[at] = self._grow([demand], prices, stop, fewest, modes, once)[0]
         return found
 
     def _repeated(self, chain: Chain) -> list[int]:
         return [node for node, visits in Counter(self.heads[arc] for arc in arcs_of(chain)).items() if visits > 1]
 
     def _grow(
-        self, alike: Sequence[Demand], prices: Prices, fewest: bool, modes: Modes | None, once: Sequence[int]
+        self, alike: Sequence[Demand], prices: Prices, stop: Stop, fewest: bool, modes: Modes | None, once: list[int]
     ) -> list[Found]:
         first = alike[0]
         regenerating, modes = modes is None and self.may_regenerate(first), modes or self.reaches.size_of(first).modes
@@ -67,10 +71,13 @@ class Chains:
         source, targets = self.number[first.source], np.array([self.number[demand.target] for demand in alike])
         sums = modes.figures.shape[1] * modes.limits.shape[1] + len(query.most)
         labels = self._labels(_FIRST_LABELS, sums, len(modes.width))
-        while not grow_chains(self.graph, modes, query, source, targets, labels):
-            if len(labels.key) >= _MOST_LABELS:
-                raise InputError(f"from {first.source}, too many routes have to be compared to find those within reach")
-            labels = self._labels(4 * len(labels.key), sums, len(modes.width))
+        state = grow_chains(self.graph, modes, query, source, targets, labels, False)
+        while state != DONE:
+            if stop.due if state == PAUSED else len(labels.key) >= _MOST_LABELS:
+                raise Undecided
+            if state != PAUSED:
+                labels = self._labels(4 * len(labels.key), sums, len(modes.width))
+            state = grow_chains(self.graph, modes, query, source, targets, labels, state == PAUSED)
         return self._traced(labels, targets, modes)
 
     def _query(self, demand: Demand, prices: Prices, regenerating: bool, fewest: bool, once: Sequence[int]) -> Query:
@@ -78,7 +85,7 @@ class Chains:
         if limited not in self._totals:
             columns = np.column_stack([np.ones(len(self._km)), self._km])
             self._totals[limited] = np.ascontiguousarray(columns[:, [limited[0], limited[1], limited[1]]])
-        totals, link, handicap = self._totals[limited], prices.link, 0.0
+        totals = self._totals[limited]
         most = [demand.max_hops or 0] * limited[0] + [(demand.max_km or 0) * KM_TOLERANCE] * (2 * limited[1])
         if demand.route:
             off = ~self.along(demand)
@@ -88,17 +95,12 @@ class Chains:
                 np.column_stack([totals, *(self.graph.head == node for node in once)]),
                 most + [1] * len(once),
             )
-        if regenerating and fewest:
-            everything = link[link < math.inf].sum() + prices.passing.sum()
-            handicap = (
-                float(len(self.sites) * (self.reaches.size_of(demand).widest * everything + prices.fee.sum())) or 1.0
-            )
         return Query(
-            price=link,
+            price=prices.link,
             fee=prices.fee,
             passing=prices.passing,
             regenerates=self.sites if regenerating else self._nowhere,
-            handicap=handicap,
+            fewest=regenerating and fewest,
             totals=totals,
             most=np.array(most, float),
         )
@@ -127,6 +129,7 @@ class Chains:
                 used=np.empty((count, sums)),
                 settled=np.empty((len(self.sites), modes), np.int64),
                 best=np.empty(len(self.sites), np.int64),
+                progress=np.zeros(5, np.int64),
                 **whole,
             )
             self._memory.trace = np.empty(count, np.int64)
@@ -158,29 +161,6 @@ class Chains:
             return False
         return not demand.max_km or self._km.take(route, axis=0).sum(axis=0).max() <= demand.max_km * KM_TOLERANCE
 
-    def on_route(self, demand: Demand, route: tuple[int, ...]) -> list[Chain]:
-        """Every way to cut a route with the fewest regenerations that it allows."""
-        size = self.reaches.size_of(demand)
-        if not self.within_limits(demand, route):
-            return []
-        if whole := size.on(route):
-            return [(Segment(route, whole[0]),)]
-        cuts = [at for at in range(1, len(route)) if self.sites[self.heads[route[at - 1]]]] + [len(route)]
-        reached: dict[int, list[Chain]] = {0: [()]}
-        layer = [0]
-        while layer and len(route) not in reached:
-            further: dict[int, list[Chain]] = {}
-            for start in layer:
-                for end in (cut for cut in cuts if cut > start and cut not in reached):
-                    if not (fit := size.on(route[start:end])):
-                        break
-                    further.setdefault(end, []).extend(
-                        (*chain, Segment(route[start:end], fit[0])) for chain in reached[start]
-                    )
-            reached |= further
-            layer = list(further)
-        return reached.get(len(route), [])
-
     def routes(
         self, demand: Demand, cost: np.ndarray, to_go: np.ndarray, ceiling: float
     ) -> Iterator[tuple[int, ...] | None]:
@@ -204,7 +184,7 @@ class Chains:
                     or (allowed is not None and not allowed[arc])
                 ):
                     continue
-                if self.within_limits(demand, longer) and size.on(longer[-1:] if regenerating else longer):
+                if self.within_limits(demand, longer) and size.spans(longer[-1:] if regenerating else longer):
                     stack.append(((*nodes, head), longer, more))
 
 

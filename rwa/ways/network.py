@@ -6,7 +6,8 @@ import numpy as np
 
 from rwa.base.stop import Stop
 from rwa.kernels.routes import Demands, Graph, grow_tree, scratch_for
-from rwa.model.instance import Instance, reverse_fibres
+from rwa.model.cables import reverse_fibres
+from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 
 # Lets a route whose lengths add up to exactly the limit pass, whatever the order of summation.

@@ -11,18 +11,21 @@ from itertools import count
 
 import numpy as np
 
-from rwa.base.stop import Stop
+from rwa.base.stop import Stop, Undecided
 from rwa.kernels.flexible.pairs import Pairing, cheapest_pair
 from rwa.model.cables import cables_of, risk_groups
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.ways import network
 from rwa.ways.chain import Chains, Found
+from rwa.ways.cutting import Cuts
 from rwa.ways.way import Chain, Prices, arcs_of
 
 Hazard = tuple[str, int | str]
 """Something that can fail: a "cable" by its first fibre, a "risk" by its name, or a "site" by its number."""
 Pair = tuple[Chain, Chain]
+_FEW_CASES = 20
+"""Those that a search goes through even after the stop. Nearly every pair takes fewer."""
 
 
 class Pairs:
@@ -45,20 +48,15 @@ class Pairs:
         sites = [("site", self._chains.heads[arc]) for arc in route[:-1]] if demand.protection == "node" else []
         return frozenset([*sites, *(hazard for arc in route for hazard in self._on_arc[arc])])
 
-    def avoiding(self, demand: Demand, prices: Prices, hazards: Iterable[Hazard]) -> Found:
+    def avoiding(self, demand: Demand, prices: Prices, hazards: Iterable[Hazard], stop: Stop) -> Found:
         """The cheapest route without these. Its cost is a lower bound: the chain may have needless regenerations."""
         link = prices.link.copy()
         link[[at for hazard in hazards for at in self.links[hazard]]] = math.inf
-        return self._chains.cheapest([demand], prices._replace(link=link), fewest=False)[0]
+        return self._chains.cheapest([demand], prices._replace(link=link), stop, fewest=False)[0]
 
     def cut_properly(self, demand: Demand, route: tuple[int, ...], prices: Prices) -> Chain | None:
         """The cheapest chain on a route, of those with the fewest regenerations."""
-        chains = self._chains.on_route(demand, route)
-        return (
-            min(chains, key=lambda chain: self._chains.cost(chain, prices))
-            if len(chains) > 1
-            else next(iter(chains), None)
-        )
+        return Cuts(self._chains, demand, route).cheapest(prices)
 
     def relaxed(self, demand: Demand, prices: Prices) -> tuple[float, Pair | None]:
         """The cheapest pair at the narrowest width, blind to risks and reach; and that pair, if it is allowed."""
@@ -81,18 +79,19 @@ class Pairs:
     def searched(
         self, demand: Demand, prices: Prices, effort: int, stop: Stop, floor: float = 0
     ) -> tuple[float, Pair | None]:
-        """A lower bound on the cheapest pair, and the best found; exact unless the `effort` runs out.
+        """A lower bound on the cheapest pair, and the best found; exact unless `effort` or time runs out.
 
         Two cheapest routes that share a hazard give two cases: one avoids it, or the other does. A pair that costs
         no more than the `floor` ends the search.
         """
-        cost, chain = self.avoiding(demand, prices, ())
+        cost, chain = self.avoiding(demand, prices, (), stop)
         none: frozenset[Hazard] = frozenset()
         order, seen, best, lowest, doubt = count(), set(), None, math.inf, math.inf
         cases = [(2 * cost, 0, ((none, cost, chain), (none, cost, chain)))]
-        while cases and cases[0][0] < lowest and lowest > floor * (1 + 1e-9) and effort:
-            stop.check()
-            effort, (total, _, sides) = effort - 1, heapq.heappop(cases)
+        for tried in range(effort):
+            if not cases or cases[0][0] >= lowest or lowest <= floor * (1 + 1e-9) or (tried > _FEW_CASES and stop.due):
+                break
+            total, _, sides = heapq.heappop(cases)
             one, other = (arcs_of(side[2] or ()) for side in sides)
             shared = self.hazards(demand, one) & self.hazards(demand, other)
             if not shared:
@@ -108,23 +107,26 @@ class Pairs:
                 barred = changed[0] | {hazard}
                 if (key := frozenset((kept[0], barred))) not in seen:
                     seen.add(key)
-                    cost, chain = self.avoiding(demand, prices, barred)
+                    try:
+                        cost, chain = self.avoiding(demand, prices, barred, stop)
+                    except Undecided:
+                        return min(lowest, doubt, total), best
                     if chain:
                         heapq.heappush(cases, (kept[1] + cost, -next(order), (kept, (barred, cost, chain))))
         return min(lowest, doubt, cases[0][0] if cases else math.inf), best
 
-    def dived(self, demand: Demand, prices: Prices) -> Pair | None:
+    def dived(self, demand: Demand, prices: Prices, stop: Stop) -> Pair | None:
         """The cheapest route with the cheapest partner that it has, if any."""
-        if (first := self.avoiding(demand, prices, ())[1]) is None:
+        if (first := self.avoiding(demand, prices, (), stop)[1]) is None:
             return None
-        second = self.avoiding(demand, prices, self.hazards(demand, arcs_of(first)))[1]
+        second = self.avoiding(demand, prices, self.hazards(demand, arcs_of(first)), stop)[1]
         return self._pair(demand, arcs_of(first), arcs_of(second), prices) if second else None
 
-    def unavoidable(self, demand: Demand, prices: Prices) -> list[Hazard]:
+    def unavoidable(self, demand: Demand, prices: Prices, stop: Stop) -> list[Hazard]:
         """What every route within reach passes."""
-        chain = self.avoiding(demand, prices, ())[1]
+        chain = self.avoiding(demand, prices, (), stop)[1]
         on_it = sorted(self.hazards(demand, arcs_of(chain))) if chain else []
-        return [hazard for hazard in on_it if self.avoiding(demand, prices, [hazard])[1] is None]
+        return [hazard for hazard in on_it if self.avoiding(demand, prices, [hazard], stop)[1] is None]
 
     def _pairing(self) -> Pairing:
         if not hasattr(self._memory, "pairing"):

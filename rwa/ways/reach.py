@@ -28,7 +28,8 @@ class Reaches:
         back = there[np.arange(len(there)) ^ graph.shift]
         self.figures = np.stack([there] if np.array_equal(there, back) else [there, back], axis=1)
         self._limits = {mode: self._limits_of(mode) for mode in instance.modes}
-        self._sizes: dict[tuple, Size] = {}
+        self._graph, self._sizes = graph, dict[tuple, Size]()
+        self._ends = {mode: _ends_of(instance, mode) for mode in (None, *instance.modes)}
 
     def _limits_of(self, mode: Mode) -> list[float]:
         """What each figure may reach by itself."""
@@ -45,6 +46,11 @@ class Reaches:
     def sums(self, arcs: Sequence[int]) -> list[list[float]]:
         """By side and figure."""
         return self.figures.take(arcs, axis=0).sum(axis=0).tolist()
+
+    def may_end(self, mode: Mode, arcs: Sequence[int]) -> bool:
+        """Whether the mode can be used at both ends of these arcs."""
+        ends, graph = self._ends[mode], self._graph
+        return not mode.not_at or bool(ends[graph.tail[arcs[0]]] and ends[graph.head[arcs[-1]]])
 
     def covers(self, mode: Mode, sums: list[list[float]]) -> bool:
         within = all(used <= limit for side in sums for used, limit in zip(side, self._limits[mode], strict=True))
@@ -81,12 +87,18 @@ class Reaches:
             noise=np.array([self._column[signal.noise] if signal else -1 for signal in signals], np.int64),
             signal=np.array([(s.bandwidth, s.own_noise, s.required_db) if s else (0, 0, 0) for s in signals], float),
             penalties=penalties,
+            ends=np.column_stack([self._ends[mode] for _, mode in widths]),
         )
 
     def outreaches(self, one: Mode, other: Mode) -> bool:
         """Whether it is plain that `one` reaches wherever `other` does."""
         further = all(mine >= theirs for mine, theirs in zip(self._limits[one], self._limits[other], strict=True))
-        return further and one.signal in (None, other.signal)
+        return further and one.signal in (None, other.signal) and set(one.not_at) <= set(other.not_at)
+
+
+def _ends_of(instance: Instance, mode: Mode | None) -> np.ndarray:
+    barred = set(mode.not_at if mode else ())
+    return np.array([node.id not in barred for node in instance.nodes], bool)
 
 
 class Size:
@@ -104,7 +116,8 @@ class Size:
                 self.useful.append((width, mode))
         self.modes = reaches.arrays(self.useful)
         self.narrowest, self.widest = self.useful[0][0], self.useful[-1][0]
-        self.is_limited = bool(np.isfinite(self.modes.limits).any(axis=1).all())
+        self.is_limited = bool((np.isfinite(self.modes.limits).any(axis=1) | ~self.modes.ends.all(axis=0)).all())
+        self._ends_anywhere = not any(mode and mode.not_at for _, mode in self.widths)
         self._known: dict[tuple[int, ...], tuple[int, Mode | None] | None] = {}
 
     def on(self, arcs: tuple[int, ...]) -> tuple[int, Mode | None] | None:
@@ -112,6 +125,14 @@ class Size:
         if self.widths[0][1] is None:
             return self.widths[0]
         if arcs not in self._known:
-            sums = self._reaches.sums(arcs)
-            self._known[arcs] = next((e for e in self.widths if e[1] and self._reaches.covers(e[1], sums)), None)
+            reaches, sums = self._reaches, self._reaches.sums(arcs)
+            fitting = (e for e in self.widths if e[1] and reaches.may_end(e[1], arcs) and reaches.covers(e[1], sums))
+            self._known[arcs] = next(fitting, None)
         return self._known[arcs]
+
+    def spans(self, arcs: tuple[int, ...]) -> bool:
+        """Whether these arcs can be part of a lightpath."""
+        if self._ends_anywhere:
+            return self.on(arcs) is not None
+        sums = self._reaches.sums(arcs)
+        return any(mode and self._reaches.covers(mode, sums) for _, mode in self.useful)

@@ -2,7 +2,10 @@
 
 import math
 from collections import Counter, defaultdict
-from itertools import combinations, pairwise, product
+from dataclasses import replace
+from itertools import combinations, pairwise, product, starmap
+
+import numpy as np
 
 from tests.oracle import _reverse, _within_reach
 
@@ -24,19 +27,36 @@ def taken(instance, fibres):
     return [*fibres, *(_reverse(instance, at) for at in fibres if instance.duplex)]
 
 
-def width(instance, demand, fibres):
+def margin_db(signal, fibres):
+    def total(name):
+        return sum(dict(fibre.impairments)[name] for fibre in fibres)
+
+    lost = sum(np.interp(total(name), *zip(*points, strict=True), right=math.inf) for name, points in signal.penalties)
+    noise = math.expm1(total(signal.noise)) / signal.bandwidth + signal.own_noise
+    return -10 * math.log10(noise) - lost - signal.required_db
+
+
+def widths(instance, demand, fibres):
+    """By the name of each mode in which these fibres carry the demand, the slots that it takes."""
     if not demand.gbps:
-        return demand.slots
-    sides = [[instance.fibres[at] for at in side] for side in (fibres, taken(instance, fibres)[len(fibres) :])]
+        return {None: demand.slots}
+    sides = [[instance.fibres[at] for at in side] for side in (fibres, taken(instance, fibres)[len(fibres) :]) if side]
 
     def reaches(mode, side):
         within = all(sum(dict(f.impairments)[name] for f in side) <= most for name, most in mode.limits)
+        within &= mode.signal is None or margin_db(mode.signal, side) >= 0
         return within and sum(f.length_km for f in side) <= (mode.reach_km or math.inf)
 
-    usable = [mode for mode in instance.modes if all(reaches(mode, side) for side in sides)]
-    return min(
-        (math.ceil(demand.gbps / mode.gbps) * mode.slots + instance.guard_slots for mode in usable), default=None
-    )
+    return {
+        mode.name: math.ceil(demand.gbps / mode.gbps) * mode.slots + instance.guard_slots
+        for mode in instance.modes
+        if mode.name in (demand.modes or [mode.name]) and all(reaches(mode, side) for side in sides)
+        if not {sides[0][0].source, sides[0][-1].target} & set(mode.not_at)
+    }
+
+
+def width(instance, demand, fibres):
+    return min(widths(instance, demand, fibres).values(), default=None)
 
 
 def chains(instance, demand, route):
@@ -72,16 +92,84 @@ def ways(instance, demand, lit=None):
     return [one + other for first, second in apart for one in split[first] for other in split[second]]
 
 
-def _choices(instance, existing):
-    """For each request, its weight and its ways. A lightpath in service keeps the demand that it names."""
-    lit = defaultdict(lambda: defaultdict(lambda: defaultdict(tuple)))
-    for number, path in enumerate(existing):
-        lit[path.demand][number if path.request is None else path.request][path.role] += path.fibres
+def _route(paths):
+    return sum((path.fibres for path in paths), ())
+
+
+def _carries(instance, demand, paths):
+    """Whether these lightpaths in service are a route of the demand."""
+    sites = (paths[0].source, *(site for path in paths for site in path.nodes[1:]))
+    directions = [sites, sites[::-1]][: 1 + instance.duplex]
+    regenerators, listed = {n.id for n in instance.nodes if n.regenerates}, [mode.name for mode in instance.modes]
+    return (
+        any((way[0], way[-1]) == (demand.source, demand.target) and demand.route in ((), way) for way in directions)
+        and _within_reach(instance, demand, _route(paths))
+        and all(path.source in regenerators for path in paths[1:])
+        and all(
+            any(
+                slots == path.slots and (name in (None, path.mode) or path.mode not in listed)
+                for name, slots in widths(instance, demand, path.fibres).items()
+            )
+            for path in paths
+        )
+    )
+
+
+def _credits(instance, routes):
+    """For a request in service: each demand that it can serve, with the ways to complete it."""
     for at, demand in enumerate(instance.demands):
-        for roles in lit[at].values():
-            served = len(roles) == 1 + bool(demand.protection)
-            yield demand.weight, [[]] if served else ways(instance, demand, *roles.values()) + ways(instance, demand)
-        yield from [(demand.weight, ways(instance, demand))] * (demand.count - len(lit[at]))
+        if all(_carries(instance, demand, paths) for paths in routes):
+            exposed = [exposure(instance, _route(paths), demand.protection) for paths in routes]
+            if not demand.protection or (len(routes) == 2 and not exposed[0] & exposed[1]):
+                yield at, [[]]
+            elif len(routes) == 1:
+                yield at, ways(instance, demand, _route(routes[0]))
+
+
+def _choices(instance, existing):
+    """For each way to credit the requests in service: each request's weight and its ways."""
+    lit = defaultdict(lambda: defaultdict(list))
+    for number, path in enumerate(existing):
+        lit[-1 - number if path.request is None else path.request][path.role].append(path)
+    credits = []
+    for roles in lit.values():
+        together = list(_credits(instance, list(roles.values())))
+        credits += [together] if together else [list(_credits(instance, [paths])) for paths in roles.values()]
+    new = [ways(instance, demand) for demand in instance.demands]
+    for credited in product(*([*choices, (None, None)] for choices in credits)):
+        served = [entry for entry in credited if entry[0] is not None]
+        left = Counter(dict(enumerate(demand.count for demand in instance.demands)))
+        left.subtract(at for at, _ in served)
+        if min(left.values()) >= 0:
+            requests = served + [(at, new[at]) for at in left.elements()]
+            yield [(instance.demands[at].weight, found) for at, found in requests]
+
+
+def band(instance):
+    """The slots that every mode in use can tune to, if any says."""
+    rated = [demand for demand in instance.demands if demand.gbps]
+    used = [m for m in instance.modes if m.band_thz and any(m.name in (d.modes or [m.name]) for d in rated)]
+    half = instance.grid.slot_ghz / 2001 if used else 0
+    return used and [
+        slot
+        for slot in range(1, 30)
+        if all(m.band_thz[0] + half <= instance.grid.centre_thz(slot) <= m.band_thz[1] - half for m in used)
+    ]
+
+
+def after_cut(instance, existing, cut):
+    """The network without the cables of a risk or between two sites, and the routes in service that are left."""
+
+    def is_cut(at):
+        fibre = instance.fibres[at]
+        return ("risk", cut) in exposure(instance, [at], "link") or {fibre.source, fibre.target} == set(cut.split(","))
+
+    left = [at for at in range(len(instance.fibres)) if not is_cut(at)]
+    hit = [path for path in existing if any(map(is_cut, path.fibres))]
+    down = {(path.request, path.role) for path in hit if path.request is not None}
+    kept = [path for path in existing if path not in hit and (path.request, path.role) not in down]
+    moved = [replace(path, fibres=tuple(map(left.index, path.fibres))) for path in kept]
+    return replace(instance, fibres=[instance.fibres[at] for at in left]), moved
 
 
 def _fits(lightpaths, busy, slots):
@@ -98,17 +186,19 @@ def optimum(instance, objective, existing=()):
     busy = {(at, slot) for at, fibre in enumerate(instance.fibres) for slot in fibre.unavailable}
     for path in existing:
         busy |= set(product(taken(instance, path.fibres), range(path.wavelength, path.wavelength + path.slots)))
-    options = [
-        [(weight, [(taken(instance, fibres), slots) for fibres, slots in way]) for way in found]
-        + [(0, [])] * (objective == "max-accepted")
-        for weight, found in _choices(instance, existing)
-    ]
-    plans = []
-    for chosen in product(*options):
+    if tunable := band(instance):
+        busy |= set(product(range(len(instance.fibres)), set(range(1, 30)) - set(tunable)))
+
+    def options(weight, found):
+        carried = [(weight, [(taken(instance, fibres), slots) for fibres, slots in way]) for way in found]
+        return carried + [(0, [])] * (objective == "max-accepted")
+
+    plans, millimetres = [], [round(fibre.length_km * 10**6) for fibre in instance.fibres]
+    for chosen in (each for asked in _choices(instance, existing) for each in product(*starmap(options, asked))):
         new, loads = sorted((path for _, way in chosen for path in way), key=lambda path: -path[1]), Counter()
         for fibres, slots in lit + new:
             loads.update(dict.fromkeys(fibres, slots))
-        km = sum(instance.fibres[at].length_km for fibres, _ in lit + new for at in fibres) / (1 + instance.duplex)
+        km = sum(millimetres[at] for fibres, _ in lit + new for at in fibres) / (10**6 * (1 + instance.duplex))
         most = max(loads.values(), default=0)
         costs = {"max-accepted": -sum(weight for weight, _ in chosen), "min-load": loads.total(), "min-length": km}
         plans.append((costs.get(objective, most), most, new))
@@ -121,5 +211,7 @@ def optimum(instance, objective, existing=()):
         return best(instance.wavelengths)
     slots = max([1, *(path.wavelength + path.slots - 1 for path in existing)])
     while best(slots) is None:
+        if tunable and slots >= tunable[-1]:
+            return None
         slots += 1
     return slots

@@ -7,40 +7,18 @@ from hypothesis import strategies as st
 
 import rwa
 from tests import oracle as fixed_oracle
-from tests.flexible import oracle
+from tests.flexible import cases, oracle
 from tests.flexible.strategies import flexible_instances
 from tests.strategies import constrained_instances
 
 
-def in_service(instance, how):
-    """One request of an earlier plan, which may have had no protection."""
-    demands = [replace(demand, protection=None) if how == "unprotected" else demand for demand in instance.demands]
-    plan = rwa.solve(replace(instance, demands=demands), threads=1, solver="highs")
-    paths = [path for path in plan.lightpaths if how and path.request == plan.lightpaths[0].request]
-    if paths and paths[0].request is None:
-        ends = [{demand.source, demand.target} for demand in instance.demands]
-        paths = [replace(paths[0], demand=ends.index({paths[0].source, paths[0].target}))]
-    return replace(plan, lightpaths=paths)
-
-
 @pytest.mark.parametrize("objective", list(rwa.Objective))
 @settings(max_examples=80)
-@given(flexible_instances(), st.sampled_from([None, None, "as planned", "unprotected"]))
-def test_any_mix_of_features_ends_at_the_true_optimum(objective, instance, how):
-    existing = in_service(instance, how)
-    best = oracle.optimum(instance, objective, existing.lightpaths)
-    for options in ({}, {"textbook": True}):
-        options |= {"objective": objective, "existing": existing, "solver": "highs", "time_limit": 30}
-        if best is None:
-            with pytest.raises(rwa.NoPlanError) as refusal:
-                rwa.solve(instance, **options)
-            assert refusal.value.proven
-            continue
-        plan = rwa.solve(instance, **options)
-        assert (plan.value, plan.status) == (best, "optimal"), options
-        assert not rwa.verify(plan).faults
-        kept = [(path.fibres, path.wavelength, path.slots) for path in plan.lightpaths if path.existing]
-        assert sorted(kept) == sorted((path.fibres, path.wavelength, path.slots) for path in existing.lightpaths)
+@given(st.randoms(use_true_random=True))
+def test_any_mix_of_features_ends_at_the_true_optimum(objective, random):
+    case = cases.drawn(random)
+    for textbook in (False, True):
+        cases.check(case, objective, textbook=textbook, time_limit=30)
 
 
 @pytest.mark.parametrize("objective", ["max-accepted", "min-wavelengths", "min-load"])
@@ -74,12 +52,13 @@ def test_no_single_failure_of_its_kind_loses_a_protected_request(instance):
 @given(flexible_instances())
 def test_a_request_is_called_impossible_just_where_it_has_no_way(instance):
     plan = rwa.solve(instance, threads=1)
+    only = {(demand.source, demand.target): demand for demand in instance.demands}
     impossible = {
-        frozenset((b.source, b.target))
+        plan.instance.demands[b.demand] if b.demand is not None else only[b.source, b.target]
         for b in plan.blocked
         if b.cause in ("no-route", "out-of-reach", "no-mode", "unprotectable")
     }
-    assert impossible == {frozenset((d.source, d.target)) for d in instance.demands if not oracle.ways(instance, d)}
+    assert impossible == {demand for demand in instance.demands if not oracle.ways(instance, demand)}
 
 
 @pytest.mark.parametrize("kind", ["flex", "protected"])
@@ -107,6 +86,6 @@ def test_no_prices_certify_more_than_the_optimum(objective, instance, data):
         st.lists(st.sampled_from([0, 0, 0.25, 0.5, 1]), min_size=fibres + nodes, max_size=fibres + nodes)
     )
     drawn = replace(plan.certificate, fibre_prices_for_pairs=prices[:fibres], node_prices_for_pairs=prices[fibres:])
-    verdict = rwa.verify(replace(plan, certificate=drawn))
+    verdict = rwa.verify(replace(plan, certificate=drawn, proof="another method"))
     assert not verdict.faults
     assert verdict.certified_bound >= best if objective == "max-accepted" else verdict.certified_bound <= best

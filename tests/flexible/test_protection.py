@@ -119,7 +119,7 @@ def test_verify_recomputes_the_bound_from_pairs_that_heed_risks():
 
     without = replace(plan, certificate=replace(plan.certificate, fibre_prices_for_pairs=()))
     assert rwa.verify(without).certified_bound < 6
-    assert "rests on cheapest pairs" in rwa.verify(without).unchecked
+    assert "the certificate proves only" in rwa.verify(without).faults[0]
     negative = replace(plan.certificate, fibre_prices_for_pairs=[-1] * len(fibres))
     assert "negative" in rwa.verify(replace(plan, certificate=negative)).faults[0]
 

@@ -32,8 +32,9 @@ def read(listing: Listing, records: Records) -> None:
             raise InputError(f"{row.place}: the channel is missing")
         fibres = [int(word) for word in listing.text(row, "fibres").split() if word.isdecimal() and len(word) < 10]
         route = "" if route.casefold() in ("direct", "-") else route
+        cables = [marks.strip() for marks in from_text(listing.text(row, "cable_marks")).split(">")]
         records.lightpaths.append(
-            Lit(source, target, route, channel, fibres, listing.place(row), *_extras(listing, row))
+            Lit(source, target, route, channel, fibres, listing.place(row), *_extras(listing, row), cables)
         )
         records.duplex |= bool(truth(listing, row, "duplex"))
     if not ours:

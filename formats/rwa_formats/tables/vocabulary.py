@@ -56,6 +56,7 @@ _EXACT = {
     "route": "route path nodes via routing",
     "channel": "channel wavelength lambda ch slot firstslot \u03bb",
     "fibres": "fibres",
+    "cable_marks": "cablemarks",
     "slots": "slots fsu fsus slotcount slotwidth spectrum spacing",
     "protection": "protection protected protectiontype survivability resilience",
     "risks": "risk risks srlg srlgs srg srgs duct ducts sharedrisk sharedrisks riskgroup riskgroups conduit",

@@ -9,6 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from rwa.base.stop import Stop, Undecided
 from rwa.engine.blocking import Reasons
 from rwa.model.cables import cable_name
 from rwa.model.parts import Demand
@@ -16,14 +17,14 @@ from rwa.model.plan import Blocked
 from rwa.problem.flexible import FlexibleProblem
 from rwa.search.spectrum import Occupancy, is_single
 from rwa.ways.pair import Hazard
-from rwa.ways.way import arcs_of
+from rwa.ways.way import Chain, arcs_of
 
 
 class FlexibleReasons(Reasons):
     _problem: FlexibleProblem
 
-    def __init__(self, problem: FlexibleProblem, placement: Any) -> None:
-        super().__init__(problem, placement)
+    def __init__(self, problem: FlexibleProblem, placement: Any, stop: Stop) -> None:
+        super().__init__(problem, placement, stop)
         self._prices = problem.plain_prices()
 
     def _free_slots(self) -> np.ndarray:
@@ -36,26 +37,38 @@ class FlexibleReasons(Reasons):
     def _named(self, position: int) -> int | None:
         return position
 
-    def unroutable(self, position: int, hurried: bool = False) -> Blocked:
+    def unroutable(self, position: int) -> Blocked:
         problem, asked = self._problem, self._problem.instance.demands[position]
+        try:
+            why = self._why_impossible(asked)
+        except Undecided:
+            why = "it is proven that nothing can serve it, but time ran out before the cause was found", "undecided"
+        if why is None:
+            return super().unroutable(position)
+        return Blocked(asked.source, asked.target, asked.count - int(problem.kept[position]), *why, (), position)
+
+    def _why_impossible(self, asked: Demand) -> tuple[str, str] | None:
+        """The reason and the cause. None where they are those of the fixed grid."""
         bare = replace(asked, slots=1, gbps=None, modes=(), protection=None)
-        shortest = problem.chains.cheapest(
-            [bare], self._prices._replace(link=problem.graph.km[:: problem.hop_load] + 1e-6)
-        )[0][1]
-        if shortest is None and not asked.route:
-            return super().unroutable(position, hurried)
-        if shortest is None:
-            reason, cause = "no fibres within its reach follow the route that it gives", "no-way-found"
-        elif problem.chains.cheapest([asked], self._prices)[0][1] is None:
-            reason, cause = self._stretch(asked, arcs_of(shortest)), "no-mode"
-        else:
-            reason, cause = self._shared(asked), "unprotectable"
-        return Blocked(
-            asked.source, asked.target, asked.count - int(problem.kept[position]), reason, cause, (), position
-        )
+        if (shortest := self._shortest(bare)) is None:
+            if not asked.route:
+                return None
+            if self._shortest(replace(bare, max_hops=None, max_km=None)):
+                return "out of reach: the route that it gives is too long", "out-of-reach"
+            return "no fibres follow the route that it gives", "no-route"
+        if self._shortest(asked) is None:
+            return self._stretch(asked, arcs_of(shortest)), "no-mode"
+        return self._shared(asked), "unprotectable"
+
+    def _shortest(self, demand: Demand) -> Chain | None:
+        by_km = self._prices._replace(link=self._problem.graph.km[:: self._problem.hop_load] + 1e-6)
+        return self._problem.chains.cheapest([demand], by_km, self._stop)[0][1]
 
     def _stretch(self, asked: Demand, route: tuple[int, ...]) -> str:
         problem, size = self._problem, self._problem.reaches.size_of(asked)
+        for site in (asked.source, asked.target):
+            if all(mode and site in mode.not_at for _, mode in size.widths):
+                return f"none of its modes can start or end at {site}"
         sites = [at for at in range(1, len(route)) if problem.chains.sites[problem.graph.head[route[at - 1]]]]
         parts = (route[start:end] for start, end in pairwise([0, *sites, len(route)]))
         part = next((part for part in parts if not size.on(part)), route)
@@ -65,9 +78,9 @@ class FlexibleReasons(Reasons):
 
     def _shared(self, asked: Demand) -> str:
         pairs, within = self._problem.pairs, " within reach" * bool(asked.gbps or asked.max_hops or asked.max_km)
-        if unavoidable := pairs.unavoidable(asked, self._prices):
+        if unavoidable := pairs.unavoidable(asked, self._prices, self._stop):
             return f"it cannot be protected: every route{within} shares {self._hazard(unavoidable[0])}"
-        chain = pairs.avoiding(asked, self._prices, ())[1]
+        chain = pairs.avoiding(asked, self._prices, (), self._stop)[1]
         hazards = pairs.hazards(asked, arcs_of(chain or ()))
         risks = [self._hazard(hazard) for hazard in sorted(hazards, key=lambda h: (h[0] != "risk", h))[:3]]
         return f"it cannot be protected: every two routes{within} share something, such as {' or '.join(risks)}"
@@ -84,6 +97,9 @@ class FlexibleReasons(Reasons):
 
     def _not_cut_off(self, demand: int) -> tuple[str, str, tuple[int, ...]]:
         problem, asked = self._problem, self._problem.catalogue.demands[demand]
+        if not problem.catalogue.known[demand]:
+            sought = "two routes that protect each other" if asked.protection else "a route within reach"
+            return f"the search for {sought} ran out of time", "undecided", ()
         if not is_single(problem, demand):
             return (
                 f"no {'pair of routes' if asked.protection else 'chain of lightpaths'} with free slots was found",
@@ -94,6 +110,7 @@ class FlexibleReasons(Reasons):
             return super()._not_cut_off(demand)
         for width, mode in problem.reaches.size_of(asked).useful:
             prices = self._prices._replace(link=np.where(self._free >= width, self._prices.link, math.inf))
-            if problem.chains.cheapest([asked], prices, modes=problem.reaches.arrays([(width, mode)]))[0][1]:
+            modes = problem.reaches.arrays([(width, mode)])
+            if problem.chains.cheapest([asked], prices, self._stop, modes=modes)[0][1]:
                 return "there is room on a route, but not side by side from end to end", "fragmented", ()
         return "every route within reach has a fibre with too few free slots", "no-room", ()

@@ -25,6 +25,8 @@ class Modes(NamedTuple):
     """By mode: bandwidth, own noise, and the dB required."""
     penalties: np.ndarray
     """By [mode, figure, point]: a sum and its dB."""
+    ends: np.ndarray
+    """By [node, mode], whether a lightpath may start or end there."""
 
 
 class Query(NamedTuple):
@@ -35,8 +37,8 @@ class Query(NamedTuple):
     passing: np.ndarray
     """By node, for each slot."""
     regenerates: np.ndarray
-    handicap: float
-    """Added to the order of a label at each regeneration, but not to its cost."""
+    fewest: bool
+    """Whether all chains with fewer regenerations come before any with more."""
     totals: np.ndarray
     """By [arc, total]: what adds up from end to end, to at most `most`."""
     most: np.ndarray
@@ -57,9 +59,15 @@ class Labels(NamedTuple):
     """By [node, mode], the last label settled."""
     best: np.ndarray
     """By node, the first label to arrive; -1 if none, and WANTED while one is awaited."""
+    progress: np.ndarray
+    """The heap's size, the labels made, the targets awaited, the comparisons of this call, and the first label that
+    may be a regeneration that waits for its turn."""
 
 
 WANTED = -2
+HEAP, MADE, AWAITED, WORK, DEFERRED = range(5)
+DONE, PAUSED, OUT_OF_LABELS = range(3)
+_WORK_PER_CALL = 10_000_000
 
 
 @inlined
@@ -100,16 +108,17 @@ def _extend(modes: Modes, query: Query, used: np.ndarray, label: int, new: int, 
 
 @inlined
 def _dominated(labels: Labels, label: int, sums: int) -> bool:
-    other = labels.settled[labels.node[label], labels.mode[label]]
+    other, work = labels.settled[labels.node[label], labels.mode[label]], 1
     while other >= 0:
-        place = 0
+        place, work = 0, work + 1
         while place < sums and labels.used[other, place] <= labels.used[label, place]:
             place += 1
         # One that begins here pays no passing, so only another such stands in for it.
         if place == sums and (labels.arc[label] != START or labels.arc[other] == START):
-            return True
+            break
         other = labels.next_settled[other]
-    return False
+    labels.progress[WORK] += work
+    return other >= 0
 
 
 @inlined
@@ -118,11 +127,9 @@ def _note(labels: Labels, new: int, parent: int, node: int, mode: int, arc: int,
     labels.arc[new], labels.cost[new] = arc, cost
 
 
-@kernel
-def grow_chains(graph: Graph, modes: Modes, query: Query, source: int, targets: np.ndarray, labels: Labels) -> bool:
-    """Fill `labels.best` for the targets. False if the labels ran out. A chain may pass a node twice."""
-    own_sums = modes.figures.shape[1] * modes.limits.shape[1]
-    sums, awaited, size, count = own_sums + len(query.most), 0, int64(0), int64(0)
+@inlined
+def _begin(modes: Modes, source: int, targets: np.ndarray, sums: int, labels: Labels) -> None:
+    awaited, count = 0, int64(0)
     for node in range(len(labels.best)):
         labels.best[node] = -1
         for mode in range(len(modes.width)):
@@ -131,13 +138,50 @@ def grow_chains(graph: Graph, modes: Modes, query: Query, source: int, targets: 
         awaited += labels.best[target] != WANTED
         labels.best[target] = WANTED
     for mode in range(len(modes.width)):
-        _note(labels, count, int64(-1), source, mode, int64(START), 0.0)
-        for place in range(sums):
-            labels.used[count, place] = 0
-        push(labels.key, labels.heap, size, 0.0, count)
-        size, count = size + 1, count + 1
+        if modes.ends[source, mode]:
+            _note(labels, count, int64(-1), source, mode, int64(START), 0.0)
+            for place in range(sums):
+                labels.used[count, place] = 0
+            push(labels.key, labels.heap, count, 0.0, count)
+            count += 1
+    labels.progress[HEAP], labels.progress[MADE], labels.progress[AWAITED] = count, count, awaited
+    labels.progress[DEFERRED] = count
 
-    while size and awaited:
+
+@inlined
+def _regenerate_once_more(labels: Labels, count: int) -> int:
+    """Fill the empty heap with the regenerations that waited. Returns its size."""
+    size = int64(0)
+    for label in range(labels.progress[DEFERRED], count):
+        if labels.arc[label] == START:
+            push(labels.key, labels.heap, size, labels.cost[label], label)
+            size += 1
+    labels.progress[DEFERRED] = count
+    return size
+
+
+@kernel
+def grow_chains(
+    graph: Graph, modes: Modes, query: Query, source: int, targets: np.ndarray, labels: Labels, resume: bool
+) -> int:
+    """Fill `labels.best` for the targets. A chain may pass a node twice.
+
+    It pauses after some hundredths of a second, and goes on from there with `resume`.
+    """
+    own_sums = modes.figures.shape[1] * modes.limits.shape[1]
+    sums, progress = own_sums + len(query.most), labels.progress
+    if not resume:
+        _begin(modes, source, targets, sums, labels)
+    size, count, awaited, progress[WORK] = progress[HEAP], progress[MADE], progress[AWAITED], 0
+
+    while awaited:
+        if not size and query.fewest:
+            size = _regenerate_once_more(labels, count)
+        if not size:
+            break
+        if progress[WORK] > _WORK_PER_CALL:
+            progress[HEAP], progress[MADE], progress[AWAITED] = size, count, awaited
+            return PAUSED
         key, label = labels.key[0], labels.heap[0]
         size -= 1
         drop_top(labels.key, labels.heap, size)
@@ -145,17 +189,20 @@ def grow_chains(graph: Graph, modes: Modes, query: Query, source: int, targets: 
             continue
         node, mode, arrived = labels.node[label], labels.mode[label], labels.arc[label] != START
         labels.next_settled[label], labels.settled[node, mode] = labels.settled[node, mode], label
-        if labels.best[node] == WANTED:
+        may_end = arrived and modes.ends[node, mode]
+        if may_end and labels.best[node] == WANTED:
             labels.best[node], awaited = label, awaited - 1
         if count + len(modes.width) + graph.first[node + 1] - graph.first[node] >= len(labels.key):
-            return False
-        for other in range(len(modes.width) if arrived and query.regenerates[node] else 0):
+            return OUT_OF_LABELS
+        for other in range(len(modes.width) if may_end and query.regenerates[node] else 0):
             _note(labels, count, label, node, other, int64(START), labels.cost[label])
             for place in range(sums):
                 labels.used[count, place] = labels.used[label, place] if place >= own_sums else 0.0
-            if not _dominated(labels, count, sums):
-                push(labels.key, labels.heap, size, key + query.handicap, count)
-                size, count = size + 1, count + 1
+            if modes.ends[node, other] and not _dominated(labels, count, sums):
+                if not query.fewest:
+                    push(labels.key, labels.heap, size, key, count)
+                    size += 1
+                count += 1
         for position in range(graph.first[node], graph.first[node + 1]):
             arc = int64(graph.leaving[position])
             link, head = arc >> graph.shift, int64(graph.head[arc])
@@ -165,7 +212,7 @@ def grow_chains(graph: Graph, modes: Modes, query: Query, source: int, targets: 
                 if not _dominated(labels, count, sums):
                     push(labels.key, labels.heap, size, key + more, count)
                     size, count = size + 1, count + 1
-    return True
+    return DONE
 
 
 @kernel
