@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import json
+import logging
 import math
+import random
 import re
+import sys
 import time
+from pathlib import Path
 from typing import Any
 
 import rwa
@@ -71,3 +75,24 @@ def small_proofs(bench: Bench) -> Targets:
     constrained = json.loads(bench.find("constrained/expected.json").read_text())
     times = (seconds("constrained", name, case["value"]) for name, case in constrained.items())
     yield Target("slowest proof on the constrained instances (s)", max(times), 10)
+
+
+def against_the_oracle(bench: Bench) -> Targets:
+    """Random cases with all features, against the brute force of the tests."""
+    sys.path.append(str(Path(__file__).parent.parent))
+    from tests.flexible import cases
+
+    logging.getLogger("rwa").setLevel(logging.ERROR)
+    warm_up(parts=("search", "bounds", "blocks", "chains", "pairs"))
+    objectives, wrong, seconds = list(rwa.Objective), 0, []
+    for seed in range(2000):
+        case = cases.drawn(random.Random(seed))
+        try:
+            plan = cases.check(case, objectives[seed % len(objectives)], time_limit=10, threads=1)
+            seconds += [plan.seconds] if plan else []
+        except (AssertionError, rwa.RwaError) as error:
+            wrong += 1
+            print(f"seed {seed}: {error}")
+    yield Target("cases that have a plan, of 2,000", len(seconds))
+    yield Target("cases that disagree, or have no proof within 10 s", wrong, 0)
+    yield Target("slowest proof of an optimum, s", max(seconds), 10)

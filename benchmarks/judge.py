@@ -8,6 +8,7 @@ import random
 import subprocess
 import sys
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -45,16 +46,41 @@ def carried(responses: list[dict[str, Any]]) -> list[tuple[tuple[str, ...], int,
 def not_returned(plan: rwa.Plan, network: Path, equipment: Path, folder: Path) -> int:
     """How many of the plan's lightpaths GNPy blocks or changes."""
     rwa.write(plan, folder / "planned.json", format="gnpy")
-    sections, grid = {fibre.section for fibre in plan.instance.fibres}, plan.instance.grid
+    sections = {fibre.section for fibre in plan.instance.fibres}
     back = {
         (tuple(uid for uid in passed if uid in sections), (n, m))
         for passed, n, m in carried(path_request(network, folder / "planned.json", equipment))
     }
-    return sum(
-        (tuple(plan.instance.fibres[at].section for at in path.fibres), grid.n_and_m(path.wavelength, path.slots))
-        not in back
-        for path in plan.lightpaths
-    )
+    return sum(_place(plan, path) not in back for path in plan.lightpaths)
+
+
+def verdicts(plan: rwa.Plan, network: Path, equipment: Path, folder: Path) -> list[float | None]:
+    """By lightpath: GNPy's margin in the worse direction, or None unless it is returned as given.
+
+    These are the steps of gnpy-path-request, without a process of its own.
+    """
+    from gnpy.tools import cli_examples, json_io, worker_utils
+
+    logging.getLogger("gnpy").setLevel(logging.CRITICAL)
+    if not plan.lightpaths:
+        return []
+    rwa.write(plan, planned := folder / "planned.json", format="gnpy")
+    library, loaded = cli_examples.load_common_data(equipment, None, None, network, None, None)
+    designed = worker_utils.designed_network(library, loaded)[0]
+    asked = json_io.load_requests(planned, library, bidir=False, network=designed, network_filename=network)
+    _, there, back, requests, *_ = worker_utils.planning(designed, library, asked)
+    sections, found = {fibre.section for fibre in plan.instance.fibres}, {}
+    for request, *ways in zip(requests, there, back, strict=True):
+        if not request.blocking_reason:
+            route = tuple(element.uid for element in ways[0] if element.uid in sections)
+            margin = min(float(min(way[-1].remaining_margin)) for way in ways)
+            found |= {(route, slot): margin for slot in zip(request.N, request.M, strict=True)}
+    return [found.get(_place(plan, path)) for path in plan.lightpaths]
+
+
+def _place(plan: rwa.Plan, path: rwa.Lightpath) -> tuple[tuple[str, ...], tuple[int, int]]:
+    instance = plan.instance
+    return tuple(instance.fibres[at].section for at in path.fibres), instance.grid.n_and_m(path.wavelength, path.slots)
 
 
 def margins(instance: rwa.Instance, network: Path, equipment: Path, count: int) -> list[tuple[bool, float]]:
@@ -85,7 +111,13 @@ def margins(instance: rwa.Instance, network: Path, equipment: Path, count: int) 
         route, mode = nx.shortest_path(graph, *chance.sample(sorted(graph), 2), "weight"), chance.choice(instance.modes)
         demand = rwa.Demand(route[0], route[-1], gbps=mode.gbps, modes=[mode.name], route=route)
         alone = rwa.Instance(
-            [node.id for node in instance.nodes], instance.fibres, [demand], mode.slots, True, "", [mode]
+            [node.id for node in instance.nodes],
+            instance.fibres,
+            [demand],
+            mode.slots,
+            True,
+            "",
+            [replace(mode, band_thz=None)],
         )
         found.append((not rwa.solve(alone, threads=1).blocked, min(margin(route, mode), margin(route[::-1], mode))))
     return found

@@ -6,11 +6,13 @@ import json
 import random
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import judge
 import rwa
+import sketches
 from harness import Absent, Bench, Target, Targets, solve
 
 
@@ -56,6 +58,39 @@ def judged_by_gnpy(bench: Bench) -> Targets:
         yield Target(column.replace("_", " "), sum(row[column] for row in done), 0)
 
 
+def drawn_networks(bench: Bench) -> Targets:
+    """Each is planned twice: from GNPy's files, and from the saved figures alone."""
+
+    def row(seed: int, folder: Path) -> dict[str, Any]:
+        files = sketches.drawn(random.Random(seed), judge.examples() / "eqpt_config.json").written(folder)
+        instance = rwa.read(**files, regenerate="all" if seed % 2 else None)
+        plans = [rwa.solve(each, solver="highs", threads=1) for each in (instance, replace(instance))]
+        verdicts = [judge.verdicts(plan, files["path"], files["equipment"], folder) for plan in plans]
+        below = [
+            [
+                margin - path.margin_db
+                for path, margin in zip(plan.lightpaths, margins, strict=True)
+                if margin is not None
+            ]
+            for plan, margins in zip(plans, verdicts, strict=True)
+        ]
+        return {
+            "seed": seed,
+            "lightpaths": len(plans[0].lightpaths),
+            "refused": sum(margins.count(None) for margins in verdicts),
+            "margins_above": sum(db < 0 for listed in below for db in listed),
+            "most_below_db": round(max(below[0], default=0), 3),
+            "most_below_db_saved": round(max(below[1], default=0), 3),
+        }
+
+    with tempfile.TemporaryDirectory() as folder:
+        done = bench.record("drawn-networks", (row(seed, Path(folder)) for seed in range(200)), echo=False)
+    yield Target("lightpaths", sum(row["lightpaths"] for row in done))
+    yield Target("lightpaths that GNPy refuses", sum(row["refused"] for row in done), 0)
+    yield Target("margins above GNPy's", sum(row["margins_above"] for row in done), 0)
+    yield Target("dB that a margin lies below GNPy's, at most", max(row["most_below_db"] for row in done), 0.011)
+
+
 def against_gnpy(bench: Bench) -> Targets:
     """One services file for both: 500 random requests on CONUS in Voyager's 100G mode at 50 GHz."""
     with tempfile.TemporaryDirectory() as folder:
@@ -78,7 +113,7 @@ def against_gnpy(bench: Bench) -> Targets:
                 {"planner": name, "carried": solved.plan.value, "slots": used, "seconds": round(solved.seconds, 1)}
             )
     bench.record("against-gnpy", rows)
-    yield Target("slowest planning, times GNPy's time", max(row["seconds"] for row in rows[1:]) / seconds, 0.5)
+    yield Target("slowest planning, times GNPy's time", max(row["seconds"] for row in rows[1:]) / seconds, 1 / 3)
     yield Target("carried beyond GNPy, without regenerators", rows[1]["carried"] - len(theirs), at_least=0)
     yield Target("slots beyond GNPy, without regenerators", rows[1]["slots"] - slots, 0)
 

@@ -22,6 +22,7 @@ SUITES = {
         bounds.flow_bound,
         bounds.column_generation,
         bounds.small_proofs,
+        bounds.against_the_oracle,
         practice.start_up,
         practice.reading,
         practice.real_networks,
@@ -40,6 +41,7 @@ SUITES = {
         flexible.protected_scarce,
         flexible.regenerated,
         physical.judged_by_gnpy,
+        physical.drawn_networks,
         physical.against_gnpy,
     )
 }

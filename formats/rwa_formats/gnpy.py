@@ -68,7 +68,7 @@ def _objects(document: dict[str, Any], name: str) -> Iterator[tuple[dict[str, An
 def _dig(entry: Any, *path: str) -> Any:
     for key in path:
         entry = entry.get(key) if isinstance(entry, dict) else None
-    return entry
+    return None if entry == [None] else entry  # YANG's way to write null
 
 
 def _name(entry: dict[str, Any], key: str, place: str) -> str:
@@ -164,6 +164,13 @@ class _Topology:
         return Link(site, uid, True, round(km, 6), place=place)
 
 
+def _in_order(hops: list[Any], place: str) -> list[Any]:
+    """By their index, if each has one."""
+    if any(_dig(hop, "index") is None for hop in hops):
+        return hops
+    return sorted(hops, key=lambda hop: _number(hop["index"], "a hop's index", place))
+
+
 def _add_services(document: dict[str, Any], records: Records) -> None:
     records.line_rate, records.gbps, services = _LINE_RATE, 1e-9, []
     for request, place in _objects(document, "path-request"):
@@ -181,7 +188,7 @@ def _add_services(document: dict[str, Any], records: Records) -> None:
             "fixed_slot": any(_dig(slot, "N") is not None for slot in (slots if isinstance(slots, list) else [slots])),
             "hops": [
                 (str(_dig(hop, "num-unnum-hop", "node-id")), _dig(hop, "num-unnum-hop", "hop-type") == "STRICT")
-                for hop in (hops if isinstance(hops, list) else ())
+                for hop in _in_order(hops if isinstance(hops, list) else [], place)
             ],
         }
         services.append(Service(str(request.get("request-id", place)), *ends, bandwidth, place, both, wishes))

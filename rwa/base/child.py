@@ -34,9 +34,14 @@ def end(process: subprocess.Popen[bytes]) -> None:
 
 def follow_parent(warn: Callable[[], None] = lambda: None, grace: float = 0) -> None:
     """In the child: once standard input closes, call `warn`, and exit `grace` seconds later."""
+    # On Windows, a library that starts up asks about standard input, and waits for as long as a thread is reading it.
+    # So the thread reads a copy, and libraries find the null device.
+    pipe, nothing = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
 
     def follow() -> None:
-        while os.read(0, 1):
+        while os.read(pipe, 1):
             pass
         warn()
         time.sleep(grace)

@@ -30,6 +30,15 @@ class Reading:
     regenerate: o.Regenerate = None
     equipment: o.Equipment = None
     transceiver: o.Transceiver = None
+    sim_params: o.SimParams = None
+    extra_config: o.ExtraConfig = None
+    extra_equipment: o.ExtraEquipment = None
+
+    @property
+    def files(self) -> list[str | None]:
+        """Those that it may name."""
+        extras = [*(self.extra_config or ()), *(self.extra_equipment or ())]
+        return [self.traffic, self.modes, self.equipment, self.sim_params, *extras]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 
 from rwa.cli import streams
 
@@ -16,4 +17,22 @@ def main() -> None:
     from rwa.cli.exits import exit_codes
 
     with exit_codes():
-        app(prog_name="rwa")
+        app(_one_file_each(sys.argv[1:]), prog_name="rwa")
+
+
+def _one_file_each(arguments: list[str]) -> list[str]:
+    """As in gnpy-path-request, these options take several files. The parser wants the option before each.
+
+    That holds only once the command has its own arguments, which might otherwise be taken for such files.
+    """
+    own = 3 if arguments[:1] == ["convert"] else 2
+    if any(argument.startswith("-") for argument in arguments[:own]):
+        return arguments
+    spread, option = list[str](), ""
+    for argument in arguments:
+        if argument.startswith("-"):
+            option = argument
+        elif option in ("--extra-config", "--extra-equipment") and spread[-1] != option:
+            spread.append(option)
+        spread.append(argument)
+    return spread

@@ -106,6 +106,9 @@ Equipment = Annotated[
     _spectrum(metavar="FILE", help="Modes, grid and signal quality from GNPy's equipment; implies --duplex."),
 ]
 Transceiver = Annotated[str | None, _spectrum(metavar="NAME", help="GNPy's transceiver for services that name none.")]
+SimParams = Annotated[str | None, _spectrum(metavar="FILE", help="GNPy's simulation parameters.")]
+ExtraConfig = Annotated[list[str] | None, _spectrum(metavar="FILE...", help="Files that GNPy's equipment refers to.")]
+ExtraEquipment = Annotated[list[str] | None, _spectrum(metavar="FILE...", help="More of GNPy's equipment.")]
 
 Outputs = Annotated[
     list[Path] | None,

@@ -36,7 +36,7 @@ def solve(
 
     began, outputs = time.monotonic(), outputs or []
     terminal.configure(talk.quiet, talk.verbose)
-    common.check_outputs(outputs, [network, reading.traffic, reading.modes, reading.equipment, planning.existing])
+    common.check_outputs(outputs, [network, *reading.files, planning.existing])
     instance = common.read(network, reading, seed)
     run = rwa.solve  # importing the solver counts toward the time limit
     if 0 < time_limit < math.inf:

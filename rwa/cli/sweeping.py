@@ -52,9 +52,7 @@ def sweep(
 
     terminal.configure(talk.quiet, talk.verbose)
     counts, seed_list = _values(wavelengths, "-W"), _values(seeds, "--seeds")
-    common.check_outputs(
-        outputs or (), [*networks, reading.traffic, reading.modes, reading.equipment, planning.existing]
-    )
+    common.check_outputs(outputs or (), [*networks, *reading.files, planning.existing])
 
     def reader(network: str) -> Callable[[int], rwa.Instance]:
         first = common.read(network, reading, seed_list[0])

@@ -7,24 +7,24 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rwa.base import registry
 from rwa.base.errors import Interrupted, NoPlanError, PluginError, RwaError
 from rwa.base.stop import Stop, Stopped
-from rwa.engine import earlier, rehearsals, setup, shortening
+from rwa.engine import earlier, refereeing, rehearsals, setup, shortening
 from rwa.engine.cases import Cases
 from rwa.engine.options import Options
 from rwa.engine.outcome import plan_of
 from rwa.engine.schedule import Schedule
 from rwa.engine.warmup import warm_up
 from rwa.engine.workers import Workers
+from rwa.files.design import Files
 from rwa.files.paths import InstanceOrPath, PlanOrPath, as_instance
 from rwa.formulation.run import LpBound
 from rwa.model.grid import Grid
-from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.plan import Bound, Plan
 from rwa.problem import Assignment, Problem
@@ -36,6 +36,8 @@ _FIRST_CHECKPOINT = 0.5
 _CHECKPOINT_EVERY = 2.0
 _SLOW_PLAN = 0.5
 _LEAST_PATIENCE = 0.25
+_MOST_ROUNDS = 20
+"""Of planning again without what GNPy refuses."""
 _FEWEST = "each request takes the fewest regenerations, even where more would let it use a narrower mode"
 
 
@@ -76,6 +78,9 @@ def solve(
     regenerate: str | Sequence[str] | None = None,
     equipment: str | Path | None = None,
     transceiver: str | None = None,
+    sim_params: str | Path | None = None,
+    extra_config: Files = None,
+    extra_equipment: Files = None,
     shorten: bool = True,
     progress: Callable[[Progress], None] | None = None,
     checkpoint: Callable[[Plan], None] | None = None,
@@ -91,7 +96,34 @@ def solve(
     """
     options = _options(locals())
     try:
-        cases, stop = _prepared(as_instance(instance), options, cancel)
+        task = setup.task_of(as_instance(instance), options)
+    except KeyboardInterrupt:
+        raise Interrupted from None
+    for _ in range(_MOST_ROUNDS):
+        plan = _solved(task, options, progress, checkpoint, cancel)
+        try:
+            plan, refused = refereeing.refereed(plan, task.referee) if task.referee else (plan, [])
+        except KeyboardInterrupt:
+            raise Interrupted(plan) from None
+        if not refused:
+            if task.start is not None:
+                earlier.note_moves(task.start, plan)
+            return plan
+        task = task._replace(instance=refereeing.without(task.instance, refused))
+        options = replace(options, time_limit=max(options.time_limit - plan.seconds, time_limit / _MOST_ROUNDS))
+    raise NoPlanError(f"GNPy still refuses lightpaths after {_MOST_ROUNDS} plans; one may still exist")
+
+
+def _solved(
+    task: setup.Task,
+    options: Options,
+    progress: Callable[[Progress], None] | None,
+    checkpoint: Callable[[Plan], None] | None,
+    cancel: threading.Event | None,
+) -> Plan:
+    time_limit, shorten = options.time_limit, options.shorten
+    try:
+        cases, stop = _prepared(task, options, cancel)
     except KeyboardInterrupt:
         raise Interrupted from None
     finishing = setup.finishing_time(cases.root.problem) + min(time_limit / 50, 1)
@@ -131,8 +163,6 @@ def solve(
     except RwaError:
         saver.save()
         raise
-    if cases.task.start is not None:
-        earlier.note_moves(cases.task.start, plan)
     return plan
 
 
@@ -153,8 +183,7 @@ def _options(arguments: dict[str, Any]) -> Options:
     return Options(**{field.name: arguments[field.name] for field in fields(Options) if field.name in arguments})
 
 
-def _prepared(instance: Instance, options: Options, cancel: threading.Event | None = None) -> tuple[Cases, Stop]:
-    task = setup.task_of(instance, options)
+def _prepared(task: setup.Task, options: Options, cancel: threading.Event | None = None) -> tuple[Cases, Stop]:
     instance = task.instance
     setup.check_time(instance, options.time_limit)
     if note := setup.note_idle_reservations(instance):
@@ -254,10 +283,13 @@ def bound(
     regenerate: str | Sequence[str] | None = None,
     equipment: str | Path | None = None,
     transceiver: str | None = None,
+    sim_params: str | Path | None = None,
+    extra_config: Files = None,
+    extra_equipment: Files = None,
 ) -> Bound:
     """One formulation's LP bound. The options are those of `solve`."""
     options = _options(locals())
-    cases, stop = _prepared(as_instance(instance), options)
+    cases, stop = _prepared(setup.task_of(as_instance(instance), options), options)
     problem, method = cases.root.problem, cases.method
     incumbent = Incumbent(problem, stop, gap=None)
     schedule, results = Schedule(incumbent, method), []

@@ -16,6 +16,7 @@ from rwa.engine.crediting import Credits, Demands, Pair, Ranges
 from rwa.engine.fixed_grid import new_lightpaths
 from rwa.engine.kinds import kind_of
 from rwa.engine.outcome import Outcome
+from rwa.engine.remainder import schedule_for
 from rwa.engine.schedule import Schedule
 from rwa.model.plan import Lightpath, Milestone
 from rwa.objectives import GOALS
@@ -79,7 +80,8 @@ class Cases:
         )
         problem = self._kind.problem(instance, self.objective, existing, self._stop.unhurried())
         incumbent = Incumbent(problem, self._stop.branch(), self._gap)
-        self._case, self.schedule = case, Schedule(incumbent, self.method)
+        schedule = schedule_for(incumbent, self.method) if case.start is None else Schedule(incumbent, self.method)
+        self._case, self.schedule = case, schedule
         self._undecided = self._credits.undecided(case.ranges) if self._credits else []
         self._seen: Assignment | None = None
         self._losing: list[Pair] = []
@@ -207,8 +209,8 @@ class Cases:
         root = self.root
         (bound, proof), history = root.incumbent.standing(), list(root.incumbent.history)
         # Read after the incumbent, since the prices of a bound are in place before it is posted.
-        prices = root.flow.plain.best, root.flow.best, root.flow.searched
-        for found, name in ((prices[2], CHEAPEST_PAIRS), (prices[1], NODE_PRICES), (prices[0], CERTIFICATE)):
+        prices = root.prices()
+        for found, name in zip(prices[::-1], (CHEAPEST_PAIRS, NODE_PRICES, CERTIFICATE), strict=True):
             if not root.problem.better(certified := root.problem.rounded(found.bound), bound):
                 bound, proof = certified, name
         if self._branching:

@@ -33,7 +33,7 @@ class _Mover:
     def __init__(self, old: Instance, new: Instance) -> None:
         self._old, self._new = old, new
         self._same = same_fibres(old.fibres, new.fibres)
-        self._reverse = reverse_fibres(new.fibres)
+        self._reverse, self._shift = reverse_fibres(new.fibres), _slots_gained(old, new)
         self._users: dict[tuple[int, int], Lightpath] = {}
 
     def move(self, path: Lightpath) -> Lightpath:
@@ -42,6 +42,7 @@ class _Mover:
             raise _Misfit("its nodes and fibres make no route")
         if (path.nodes[0], path.nodes[-1]) != (path.source, path.target):
             raise _Misfit("its route does not join its ends")
+        path = replace(path, wavelength=path.wavelength + self._shift) if self._shift else path
         if path.wavelength < 1 or not 1 <= path.slots <= limits.WIDTH:
             raise _Misfit("its wavelength is below 1" if path.wavelength < 1 else f"it has {path.slots} slots")
         if path.wavelength + path.slots - 1 > (self._new.wavelengths or limits.WAVELENGTHS):
@@ -51,7 +52,7 @@ class _Mover:
         for fibre in taken:
             for wavelength in range(path.wavelength, path.wavelength + path.slots):
                 self._check_channel(fibre, wavelength)
-        moved = replace(path, fibres=fibres, demand=None)
+        moved = replace(path, fibres=fibres, demand=None, margin_correction_db=None)
         self.reserve(moved)
         return moved
 
@@ -81,6 +82,17 @@ class _Mover:
             raise _Misfit(f"its wavelength is unavailable on {self._name(fibre)}")
         if other := self._users.get((fibre, wavelength)):
             raise _Misfit(f"it clashes with the lightpath {other.source} > {other.target} on {self._name(fibre)}")
+
+
+def _slots_gained(old: Instance, new: Instance) -> int:
+    """GNPy's band begins where the amplifiers do. If that has moved, a lightpath keeps its frequency."""
+    equipped = all(fibre.section for instance in (old, new) for fibre in instance.fibres)
+    if not (equipped and old.grid and new.grid):
+        return 0
+    slots = 1000 * (old.grid.first_thz - new.grid.first_thz) / new.grid.slot_ghz
+    if old.grid.slot_ghz != new.grid.slot_ghz or abs(slots - round(slots)) > 1e-3:
+        raise InputError(f"the earlier plan's slots, from {old.grid.first_thz:g} THz on, do not lie on this grid")
+    return round(slots)
 
 
 def paired_as_lit(instance: Instance, plan: Plan) -> Instance:

@@ -11,7 +11,7 @@ from rwa.base.stop import Stop
 from rwa.base.version import __version__
 from rwa.engine.kinds import kind_of
 from rwa.engine.repair import Repair
-from rwa.engine.schedule import Method
+from rwa.engine.schedule import Method, Prices
 from rwa.flow.prices import PricedBound
 from rwa.model.plan import Certificate, Milestone, Plan
 from rwa.problem import Problem
@@ -26,8 +26,7 @@ class Outcome(NamedTuple):
     assignment: Any
     bound: float
     proof: str
-    prices: tuple[PricedBound, PricedBound, PricedBound]
-    """Without the hubs, with them, and with true cheapest pairs too."""
+    prices: Prices
     history: Sequence[Milestone]
 
 

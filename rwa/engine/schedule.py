@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -54,6 +54,14 @@ class Method:
     @property
     def searches(self) -> bool:
         return self.formulation.uses_search and not self.textbook
+
+
+class Prices(NamedTuple):
+    """The best that were found of each kind."""
+
+    plain: PricedBound
+    with_hubs: PricedBound
+    for_pairs: PricedBound
 
 
 class Schedule:
@@ -221,6 +229,9 @@ class Schedule:
         self.incumbent.stop.check()
         self._search = search
         self.consult(self.method.formulation.solve, idle)
+
+    def prices(self) -> Prices:
+        return Prices(self.flow.plain.best, self.flow.best, self.flow.searched)
 
     def best(self) -> Assignment | None:
         """The best plan so far."""

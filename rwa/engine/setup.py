@@ -18,7 +18,7 @@ from rwa.engine.repair import Repair
 from rwa.engine.schedule import Method
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
-from rwa.files.reading import designed, origin_of
+from rwa.files.reading import Referee, designed, origin_of
 from rwa.formulation.run import require_support, takes
 from rwa.lp.backends import Backends
 from rwa.model.band import band_of
@@ -53,11 +53,13 @@ class Task(NamedTuple):
     repair: Repair | None
     flexible: bool
     method: Method
+    referee: Referee | None
 
 
-def task_of(given: Instance, options: Options) -> Task:
-    given = designed(given, options)
-    aliases = origin.aliases if (origin := origin_of(given)) else {}
+def task_of(as_read: Instance, options: Options) -> Task:
+    given = designed(as_read, options)
+    origin = origin_of(given) or origin_of(as_read)
+    aliases, referee = (origin.aliases, origin.referee) if origin else ({}, None)
     instance, objective = as_solved(given, options)
     before, start = (
         of.laid_on(instance, aliases) if isinstance(of, LightpathList) else of
@@ -74,9 +76,8 @@ def task_of(given: Instance, options: Options) -> Task:
         if not instance.fibres:
             raise InputError("--cut leaves no fibres")
     flexible = is_flexible(instance, existing)
-    return Task(
-        instance, objective, existing, start, repair if before else None, flexible, method(options, objective, flexible)
-    )
+    chosen = method(options, objective, flexible)
+    return Task(instance, objective, existing, start, repair if before else None, flexible, chosen, referee)
 
 
 def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective]:

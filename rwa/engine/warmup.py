@@ -97,6 +97,9 @@ def _compile_elsewhere(parts: Sequence[str], tick: Callable[[], None]) -> None:
 
 
 if __name__ == "__main__":
+    # Numba would load this late, which on Windows is safest before any thread waits on a pipe.
+    import scipy.linalg  # noqa: F401
+
     child.follow_parent()
     gc.disable()  # the compiler makes many objects, and this process is short-lived
     for name in sys.argv[1:]:

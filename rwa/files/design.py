@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,13 @@ from rwa.files.quantities import Quantity
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
-from rwa.model.parts import PROTECTIONS, Demand
+from rwa.model.parts import PROTECTIONS, Demand, Node
+
+Files = str | Path | Sequence[str | Path] | None
+
+
+def paths_of(files: Files) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | PathLike) else [Path(name) for name in files or ()]
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,9 @@ class Design:
     regenerate: str | Sequence[str] | None = None
     equipment: str | Path | None = None
     transceiver: str | None = None
+    sim_params: str | Path | None = None
+    extra_config: Files = None
+    extra_equipment: Files = None
 
     def __post_init__(self) -> None:
         if self.protection not in (None, *PROTECTIONS):
@@ -37,6 +47,9 @@ class Design:
             checks.whole(self.guard_slots, "--guard-slots")
         if self.transceiver and not self.equipment:
             raise InputError("--transceiver names one in GNPy's equipment file; give that with --equipment")
+        for name in ("sim_params", "extra_config", "extra_equipment"):
+            if getattr(self, name) and not self.equipment:
+                raise InputError(f"--{name.replace('_', '-')} goes with GNPy's equipment; give that with --equipment")
         if self.equipment and (self.modes or self.grid or self.guard_slots):
             raise InputError("--equipment gives the modes and the grid; leave out --modes, --grid and --guard-slots")
 
@@ -48,7 +61,7 @@ class Design:
         changes: dict[str, Any] = {"modes": modes} if modes else {}
         changes |= {name: value for name, value in self.given().items() if name in ("guard_slots", "grid")}
         if self.regenerate is not None:
-            sites = self._sites(names)
+            sites = self._sites(names, instance.nodes)
             changes["nodes"] = [
                 replace(node, regenerates=node.regenerates or node.id in sites) for node in instance.nodes
             ]
@@ -60,16 +73,20 @@ class Design:
             ]
         return replace(instance, **changes) if changes else instance
 
-    def _sites(self, names: Names) -> set[str]:
+    def _sites(self, names: Names, nodes: Sequence[Node]) -> set[str]:
+        bare = {node.id for node in nodes if not node.transceiver} if any(n.transceiver for n in nodes) else set()
         if self.regenerate == "all":
-            return set(names.ids)
+            return set(names.ids) - bare
         listed = self.regenerate or ()
         if isinstance(listed, str):
             listed = [listed] if names.knows(listed) else listed.split(",")
         try:
-            return {names.node(name.strip()) for name in listed}
+            sites = {names.node(name.strip()) for name in listed}
         except InputError as error:
             raise InputError(f"--regenerate: {error}") from error
+        if sites & bare:
+            raise InputError(f"--regenerate: {min(sites & bare)!r} has no transceiver in GNPy's network")
+        return sites
 
 
 def _completed(demand: Demand, gbps: float | None, protection: str | None) -> Demand:

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from rwa.base import checks, limits, registry
 from rwa.base.errors import InputError, RwaError
 from rwa.files import generated, interpretation
 from rwa.files.choices import Choices, Given
-from rwa.files.design import Design
+from rwa.files.design import Design, Files, paths_of
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
 from rwa.files.records import Records
@@ -33,6 +33,12 @@ _DEFAULT_GBPS = 100
 LINK_CHOICES = ("auto", "bidirectional", "directed")
 
 
+class Referee(Protocol):
+    """Judges lightpaths by the physical model that an instance's figures came from."""
+
+    def margins_db(self, plan: Plan) -> list[float | None]: ...
+
+
 class Origin(NamedTuple):
     """Where an instance came from. `records` is None if its traffic was generated or read from another file."""
 
@@ -44,6 +50,7 @@ class Origin(NamedTuple):
     aliases: Mapping[str, str]
     arguments: Mapping[str, Any]
     """Those of `read`."""
+    referee: Referee | None
 
 
 def read(
@@ -64,6 +71,9 @@ def read(
     regenerate: str | Sequence[str] | None = None,
     equipment: str | Path | None = None,
     transceiver: str | None = None,
+    sim_params: str | Path | None = None,
+    extra_config: Files = None,
+    extra_equipment: Files = None,
 ) -> Instance:
     """Read a network in any installed format, told from its content. What was assumed is in the result's `notes`.
 
@@ -77,7 +87,8 @@ def read(
         raise InputError(f"--links must be one of {', '.join(LINK_CHOICES)}, not {links!r}")
     given_rate = None if line_rate is None else line_rate_of(line_rate)
     choices = Choices("--sheet", sheet), Choices("--column", column)
-    paths, origin = [Path(name) for name in (path, modes, equipment) if isinstance(name, str | Path)], None
+    paths = [Path(name) for name in (path, modes, equipment, sim_params) if isinstance(name, str | Path)]
+    paths, origin, referee = [*paths, *paths_of(extra_config), *paths_of(extra_equipment)], None, None
     with _naming(path):
         source = _source(path, None, choices, ("links", "demands") if traffic is None else ("links",))
         source.grid = None if grid is None else Grid.of(grid)
@@ -97,9 +108,11 @@ def read(
             named = names.for_traffic(listed, notes)
     if equipment is not None:
         from rwa.files.equipment import equipped
+        from rwa.files.physics.network import Library
 
         own = None if generated.is_recipe(traffic) else listed
-        network = equipped(network, source, named, own, Path(equipment), transceiver, notes)
+        extras = paths_of(extra_equipment), paths_of(extra_config), Path(sim_params) if sim_params else None
+        network, referee = equipped(network, source, named, own, Library(Path(equipment), *extras), transceiver, notes)
     else:
         notes += listed.unapplied
     own_modes = _modes(design, records.grid, choices, notes) or network.modes or listed.modes
@@ -128,7 +141,7 @@ def read(
     if own_modes and demands and not any(demand.gbps for demand in instance.demands):
         notes.append("no demand has a rate, so the modes are not used (see --gbps)")
     object.__setattr__(instance, "notes", tuple(dict.fromkeys(notes)))
-    details = records.ignored, records.tables, records.aliases, arguments
+    details = records.ignored, records.tables, records.aliases, arguments, referee
     object.__setattr__(instance, "_origin", Origin(origin, paths, format, *details))
     return instance
 

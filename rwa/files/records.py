@@ -62,6 +62,8 @@ class Traffic(NamedTuple):
     modes: Sequence[str] = ()
     route: Sequence[str] = ()
     service: str | None = None
+    backup_service: str | None = None
+    transceivers: Sequence[str] = ()
 
 
 class Lit(NamedTuple):

@@ -68,7 +68,8 @@ def _totals(
                 # Made here, so that a bad field is reported with its place.
                 ends = (source, target) if source != target else ("a", "b")
                 checked = _demand((*ends, record[3:6], more, 0), 1, None, None)
-                more = (*checked.size[:2], record.protection, checked.modes, checked.route, checked.service)
+                named = checked.service, checked.backup_service, checked.transceivers
+                more = (*checked.size[:2], record.protection, checked.modes, checked.route, *named)
         except InputError as error:
             raise placed(record, error) from error
         if source == target:

@@ -54,6 +54,9 @@ def solve_in_a_process(program: Program, stop: Stop, node_limit: int | None) -> 
 
 def _serve() -> None:
     began = time.monotonic()
+    import highspy  # noqa: F401  # on Windows, safest before any thread waits on a pipe
+    import scipy.sparse  # noqa: F401
+
     program, seconds, node_limit = pickle.load(sys.stdin.buffer)
     stop = Stop(seconds - (time.monotonic() - began))
     child.follow_parent(stop.request, 2 * _GRACE)

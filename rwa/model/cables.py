@@ -127,7 +127,9 @@ def _matched(left: Mapping[int, Marks], right: Mapping[int, Marks], likenesses: 
 
 
 def _own_marks(fibre: Fibre) -> Marks:
-    return Marks(fibre.name or fibre.section, frozenset(fibre.risks), fibre.length_km)
+    # GNPy cuts a long span into parts such as name_(1/3), and their number changes with its length.
+    name = fibre.name or (fibre.section and fibre.section.partition("_(")[0])
+    return Marks(name, frozenset(fibre.risks), fibre.length_km)
 
 
 def marks_of(fibres: Sequence[Fibre]) -> list[Marks]:

@@ -264,6 +264,7 @@ def _lightpath(entry: dict[str, Any], version: int) -> Lightpath:
         "request": _integer,
         "role": checks.text,
         "margin_db": _number,
+        "margin_correction_db": _number,
     }
     later = {
         name: read(entry[name], name) for name, read in kinds.items() if version > 1 and entry.get(name) is not None

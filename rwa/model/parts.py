@@ -11,7 +11,7 @@ from rwa.model.modes import Figures, figures, names
 
 PROTECTIONS = ("link", "node")
 BOTH_SIZES = "a demand has both slots and gbps; give a fixed width or a rate, not both"
-_PLAIN = (1, None, (), None, (), None)
+_PLAIN = (1, None, (), None, (), None, None, ())
 _set = object.__setattr__
 
 
@@ -100,6 +100,10 @@ class Demand:
     """The nodes that it must follow, if they are given."""
     service: str | None = None
     """Its name in the file that it came from."""
+    backup_service: str | None = None
+    """That of its backup, where the file listed it as a service of its own."""
+    transceivers: tuple[str, ...] = ()
+    """GNPy's names for those at its source and its target, where they are not the nodes' own."""
 
     def __post_init__(self) -> None:
         _check_ends(self.source, self.target, "a demand")
@@ -109,7 +113,8 @@ class Demand:
             _set(self, "max_hops", checks.whole(self.max_hops, "max_hops", least=1))
         if self.max_km is not None:
             _set(self, "max_km", checks.positive(self.max_km, "max_km"))
-        if type(self.slots) is not int or (*self.size, self.protection, self.route, self.service) != _PLAIN:
+        extras = (*self.size, self.protection, self.route, self.service, self.backup_service, self.transceivers)
+        if type(self.slots) is not int or extras != _PLAIN:
             self._check_extras()
 
     def _check_extras(self) -> None:
@@ -117,7 +122,11 @@ class Demand:
         limits.check(self.slots, limits.WIDTH, "slots of one lightpath")
         _set(self, "modes", names(self.modes, "modes"))
         _set(self, "route", names(self.route, "route"))
-        checks.text(self.service or "", "service")
+        _set(self, "transceivers", names(self.transceivers, "transceivers"))
+        if len(self.transceivers) not in (0, 2):
+            raise InputError("transceivers must name one for the source and one for the target")
+        for name in ("service", "backup_service"):
+            checks.text(getattr(self, name) or "", name)
         if self.gbps is not None:
             _set(self, "gbps", checks.positive(self.gbps, "gbps"))
             if self.slots != 1:

@@ -42,6 +42,8 @@ class Lightpath:
     """Working or backup."""
     margin_db: float | None = None
     """Where its mode states what the receiver needs."""
+    margin_correction_db: float | None = None
+    """Where the margin is GNPy's own: how far it lies above what the instance's figures give."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
+from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath
 
 ROLES = ("working", "backup")
@@ -16,6 +17,15 @@ def requests_in(lightpaths: Sequence[Lightpath]) -> list[list[list[int]]]:
     for at, path in enumerate(lightpaths):
         found[("alone", at) if path.request is None else path.request].setdefault(path.role == "backup", []).append(at)
     return [[routes[role] for role in sorted(routes)] for routes in found.values()]
+
+
+def transceivers_of(instance: Instance, path: Lightpath) -> tuple[str | None, str | None]:
+    """GNPy's names for those at its two ends: its service's own, or else the site's."""
+    if "_transceivers" not in vars(instance):
+        vars(instance)["_transceivers"] = {node.id: node.transceiver for node in instance.nodes}
+    demand, at_site = None if path.demand is None else instance.demands[path.demand], vars(instance)["_transceivers"]
+    own = dict(zip((demand.source, demand.target), demand.transceivers, strict=False)) if demand else {}
+    return own.get(path.source) or at_site[path.source], own.get(path.target) or at_site[path.target]
 
 
 def sites_on(route: Sequence[Lightpath]) -> tuple[str, ...]:

@@ -36,6 +36,8 @@ NEW_FIELDS: Mapping[str, Mapping[str, Feature]] = {
         "modes": Feature("the modes of single demands"),
         "route": Feature("given routes"),
         "service": Feature("service names"),
+        "backup_service": Feature("service names", 3),
+        "transceivers": Feature("transceivers", 3),
     },
     "modes": {"not_at": Feature("the sites of single modes", 3), "band_thz": Feature("the bands of modes", 3)},
 }
@@ -61,7 +63,7 @@ def _features(instance: Instance) -> list[Feature]:
 
 def new_features(instance: Instance) -> list[str]:
     """In words, what the instance holds that version 1 cannot."""
-    return [feature.words for feature in _features(instance)]
+    return list(dict.fromkeys(feature.words for feature in _features(instance)))
 
 
 def too_new(features: Mapping[str, Feature], version: int) -> dict[str, int]:
@@ -74,5 +76,7 @@ def instance_version(instance: Instance) -> int:
 
 
 def plan_version(plan: Plan) -> int:
+    if plan.instance.modes and any(path.margin_correction_db for path in plan.lightpaths):
+        return 3
     numbered = any(path.request is not None or path.slots > 1 or path.mode for path in plan.lightpaths)
     return max(2 if numbered or plan.objective == Objective.MIN_LENGTH else 1, instance_version(plan.instance))

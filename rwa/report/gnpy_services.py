@@ -7,6 +7,7 @@ from typing import Any
 
 from rwa.base.errors import InputError
 from rwa.model.plan import Lightpath, Plan
+from rwa.model.requests import transceivers_of
 
 
 def services(plan: Plan) -> dict[str, Any]:
@@ -19,7 +20,7 @@ def services(plan: Plan) -> dict[str, Any]:
 
 def _ids(plan: Plan) -> list[str]:
     """A service's own id, with a number where it has several lightpaths."""
-    stated = [None if path.demand is None else plan.instance.demands[path.demand].service for path in plan.lightpaths]
+    stated = [_service(plan, path) for path in plan.lightpaths]
     uses, taken, ids = Counter(stated), set(stated), []
     numbers: Counter[str | None] = Counter()
     for service in stated:
@@ -31,16 +32,23 @@ def _ids(plan: Plan) -> list[str]:
     return ids
 
 
+def _service(plan: Plan, path: Lightpath) -> str | None:
+    if path.demand is None:
+        return None
+    demand = plan.instance.demands[path.demand]
+    return demand.backup_service if path.role == "backup" and demand.backup_service else demand.service
+
+
 def _request(plan: Plan, name: str, path: Lightpath) -> dict[str, Any]:
     instance = plan.instance
     mode = next((mode for mode in instance.modes if mode.name == path.mode and mode.transceiver), None)
     slot = instance.grid and instance.grid.n_and_m(path.wavelength, path.slots)
     if mode is None or not slot:
         raise InputError(f"the lightpath from {path.source} to {path.target} has no mode that GNPy knows")
-    transceivers = {node.id: node.transceiver for node in instance.nodes}
-    if lacking := [site for site in (path.source, path.target) if not transceivers[site]]:
-        raise InputError(f"a lightpath ends at {lacking[0]!r}, which has no transceiver in GNPy's network")
-    source, target = transceivers[path.source], transceivers[path.target]
+    source, target = transceivers_of(instance, path)
+    if not (source and target):
+        lacking = path.target if source else path.source
+        raise InputError(f"a lightpath ends at {lacking!r}, which has no transceiver in GNPy's network")
     wanted = {
         "technology": "flexi-grid",
         "trx_type": mode.transceiver,

@@ -140,7 +140,9 @@ class Requests(Service):
             return f"the mode {path.mode!r} cannot start or end at {barred[0]}"
         if check_margin and path.margin_db is not None:
             margin = span.margin_db(sums) if mode and mode.signal else None
-            if margin is None or abs(margin - path.margin_db) > _MARGIN_TOLERANCE:
+            if margin is None or abs(margin + (path.margin_correction_db or 0) - path.margin_db) > _MARGIN_TOLERANCE:
                 actual = "unknown" if margin is None else round(margin, 2)
                 return f"its margin is given as {path.margin_db} dB, but is {actual}"
+            if path.margin_db < 0 and not path.existing:
+                return f"its margin is {path.margin_db} dB"
         return None

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-import pytest
-
 import rwa
 from tests.flexible import oracle
 from tests.flexible.strategies import flexible_instance
@@ -50,12 +48,10 @@ def check(case, objective, **options):
     best = oracle.optimum(instance, objective, lit)
     options |= {"objective": objective, "existing": case.existing, "cut": case.cut, "solver": "highs"}
     try:
-        if best is None:
-            with pytest.raises(rwa.NoPlanError) as refusal:
-                rwa.solve(case.instance, **options)
-            assert refusal.value.proven
-            return None
         plan = rwa.solve(case.instance, **options)
+    except rwa.NoPlanError as refusal:
+        assert best is None and refusal.proven, f"{refusal}, where the best is {best}"
+        return None
     except rwa.InputError as error:
         if "beyond the reach limit" in str(error) and _is_any_too_long(instance, lit):
             return None
