@@ -108,7 +108,9 @@ def against_gnpy(bench: Bench) -> Targets:
             ("rwa with regenerators", ["--regenerate", "all"]),
         ):
             solved = solve(network, "--equipment", equipment, "--traffic", services, *more)
-            used = max(path.wavelength + path.slots - 1 for path in solved.plan.lightpaths)
+            paths = solved.plan.lightpaths
+            # From the first that is lit: GNPy also takes the four slots below the transceiver's range.
+            used = max(path.wavelength + path.slots for path in paths) - min(path.wavelength for path in paths)
             rows.append(
                 {"planner": name, "carried": solved.plan.value, "slots": used, "seconds": round(solved.seconds, 1)}
             )

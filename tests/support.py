@@ -30,6 +30,11 @@ def both_ways(*links):
     return [ends for link in links for ends in (link, link[::-1])]
 
 
+def cables(*links):
+    """Each is two letters, its km and perhaps a risk."""
+    return [Fibre(*ends, km, risks=risks) for link, km, *risks in links for ends in (link, link[::-1])]
+
+
 def edge_colouring(graph, wavelengths):
     """A request per edge that needs a fibre at each of its ends: wavelengths are then edge colours."""
     fibres = [Fibre(f"in{v}", f"out{v}") for v in graph] + [Fibre(f"out{min(e)}", f"in{max(e)}") for e in graph.edges]

@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 import rwa
 from tests.api_listing import listing
 from tests.support import EXAMPLES, ROOT, distribution, run, run_json
@@ -37,9 +39,10 @@ def test_a_released_plugin_is_not_handed_a_new_objective(tmp_path):
     assert "does not support the objective min-length" in run(*arguments, env=env, code=2).stderr
 
 
-def test_stored_documents_of_version_2_open_whole(tmp_path):
-    plan = rwa.read_plan(STORED / "plan-2.json")
+@pytest.mark.parametrize("version", [2, 3])
+def test_stored_documents_of_later_versions_open_whole(tmp_path, version):
+    plan = rwa.read_plan(stored := STORED / f"plan-{version}.json")
     assert rwa.verify(plan)
-    assert plan.instance == rwa.read(STORED / "instance-2.json")
+    assert plan.instance == rwa.read(STORED / f"instance-{version}.json")
     rwa.write(plan, again := tmp_path / "plan.json")
-    assert json.loads(again.read_text()) == json.loads((STORED / "plan-2.json").read_text())
+    assert json.loads(again.read_text()) == json.loads(stored.read_text())

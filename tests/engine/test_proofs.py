@@ -168,3 +168,30 @@ def test_verify_misses_no_light_request_beside_heavy_ones():
 def test_weights_from_the_whole_range_end_at_the_true_optimum(instance, drawn, options, solver):
     instance = replace(instance, demands=[replace(d, weight=w) for d, w in zip(instance.demands, drawn, strict=False)])
     assert optimum(instance, solver=solver, **options) == oracle.optimum(instance, "max-accepted")
+
+
+@pytest.mark.parametrize("as_a_spur", [False, True])
+@pytest.mark.parametrize(("asked", "carried"), [(14400, 14400), (15000, 14400), (9000, 9000)])
+def test_heavy_requests_on_parallel_fibres_of_their_own_are_set_aside(as_a_spur, asked, carried):
+    light = rwa.read(EXAMPLES / "network.xml")
+    start = light.nodes[0].id if as_a_spur else "x"
+    fibres, demands = [*light.fibres, *[Fibre(start, "y")] * 900], [*light.demands, Demand(start, "y", asked, 1e6)]
+    plan = rwa.solve(Instance([*light.nodes, "x", "y"], fibres, demands, 16), threads=1, time_limit=20)
+    assert (plan.value, plan.status, rwa.verify(plan).unchecked) == (carried * 10**6 + 280, "optimal", None)
+
+
+@settings(max_examples=60)
+@given(constrained_instances(), constrained_instances())
+def test_two_networks_side_by_side_accept_the_sum_of_their_optima(one, other):
+    def renamed(record):
+        return replace(record, source=record.source + "'", target=record.target + "'")
+
+    other = replace(other, wavelengths=one.wavelengths, duplex=one.duplex)
+    both = replace(
+        one,
+        nodes=[*one.nodes, *(node.id + "'" for node in other.nodes)],
+        fibres=[*one.fibres, *map(renamed, other.fibres)],
+        demands=[*one.demands, *map(renamed, other.demands)],
+    )
+    best = sum(oracle.optimum(each, "max-accepted") for each in (one, other))
+    assert optimum(both, solver="highs") == pytest.approx(best, abs=1e-9)

@@ -1,4 +1,5 @@
 import json
+import pickle
 from dataclasses import replace
 
 import pytest
@@ -57,6 +58,7 @@ def test_a_converted_instance_is_solved_and_verified_without_gnpy(mesh, tmp_path
     assert read.instance == mesh
     assert min(path.margin_db for path in read.lightpaths) > 0
     assert not rwa.verify(replace(read, lightpaths=[replace(path, margin_db=30) for path in read.lightpaths]))
+    assert pickle.loads(pickle.dumps(mesh)) == mesh
 
 
 def test_a_services_mode_and_route_are_honoured(tmp_path):

@@ -3,14 +3,8 @@ from dataclasses import replace
 import pytest
 
 import rwa
-from rwa import Demand, Fibre, Mode, Node
-from tests.support import network, run, run_json
-
-
-def cables(*links):
-    """Each is two letters, its km and perhaps a risk."""
-    return [Fibre(*ends, km, risks=risks) for link, km, *risks in links for ends in (link, link[::-1])]
-
+from rwa import Demand, Mode, Node
+from tests.support import cables, network, run, run_json
 
 RING = cables(("ab", 1), ("bc", 1), ("cd", 2), ("da", 2))
 BOW_TIE = cables(*((link, 1) for link in ("ab", "bc", "ac", "cd", "de", "ce")))
