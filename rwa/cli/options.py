@@ -87,7 +87,7 @@ Protection = Annotated[
 Cut = Annotated[
     list[str] | None,
     _planning(
-        metavar="A,B|RISK", help="Plan without this cable or risk group, and repair --existing; may be repeated."
+        metavar="A,B|NAME", help="Plan without this cable or risk group, and repair --existing; may be repeated."
     ),
 ]
 

@@ -49,10 +49,12 @@ class Repair:
         risks = risk_groups(self._whole.fibres)
         if cut in risks:
             return risks[cut]
+        if named := {cable for fibre, cable in zip(self._whole.fibres, cables, strict=True) if fibre.name == cut}:
+            return named
         splits = [(cut[:at].strip(), cut[at + 1 :].strip()) for at, mark in enumerate(cut) if mark == ","]
         if not splits:
             raise InputError(
-                f"--cut takes SITE,SITE or a risk, and there is no risk {cut!r}{checks.nearest(cut, risks)}"
+                f"--cut takes SITE,SITE, a risk or a cable's name, and there is no risk {cut!r}{checks.nearest(cut, risks)}"
             )
         try:
             ends = set(map(names.node, max(splits, key=lambda pair: sum(map(names.knows, pair)))))

@@ -21,7 +21,7 @@ from rwa.files.services import Services
 from rwa.files.source import Source
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
-from rwa.model.parts import Fibre, Node
+from rwa.model.parts import Node
 
 log = logging.getLogger("rwa.progress")
 _NOTABLE_DB = 0.5
@@ -40,8 +40,8 @@ def equipped(
     log.info("GNPy designs the amplifiers")
     physics = Physics(source, library)
     sites = _sites(network, physics)
-    lines = _usable(list(zip(network.fibres, _sections(network, physics, sites), strict=True)), physics, notes)
-    network = replace(network, nodes=_nodes(network, physics, sites), fibres=[fibre for fibre, _ in lines])
+    sections = _sections(network, physics, sites)
+    network = replace(network, nodes=_nodes(network, physics, sites))
     offers = Services(network, sites, physics, _Catalogue(physics, transceiver).offers, notes).apply(listed, names)
     limits.check(len(offers), limits.MODES, "modes")
     steps = _spectrum(physics.sections)
@@ -52,26 +52,24 @@ def equipped(
             fibre,
             impairments=tuple(measured.impairments[section].items()),
             section=section.name,
-            unavailable=tuple(
-                slot for slot, n in enumerate(steps, 1) if not section.steps.start <= n < section.steps.stop - 1
-            ),
+            unavailable=_closed(section, steps, dark=section in physics.dark),
         )
-        for fibre, section in lines
+        for fibre, section in zip(network.fibres, sections, strict=True)
     ]
+    if physics.dark:
+        notes.append(
+            "warning: GNPy books the way back of all parallel lines on the first, so that only that one can be used; "
+            f"left dark: {listing([repr(section.name) for section in sections if section in physics.dark])}"
+        )
     _note_the_safe_side(measured, notes)
     spectrum: dict[str, Any] = {"grid": Grid(round(edges[0] / 1e12, 6), 12.5), "wavelengths": len(steps)}
     instance = replace(network, fibres=fibres, duplex=True, modes=measured.modes, guard_slots=0, **spectrum)
     return instance, GnpyReferee(physics, measured.carriers)
 
 
-def _usable(lines: Sequence[tuple[Fibre, Section]], physics: Physics, notes: list[str]) -> list[tuple[Fibre, Section]]:
-    usable = set(physics.sections)
-    if spare := [repr(section.name) for _, section in lines if section not in usable]:
-        notes.append(
-            "warning: GNPy books the way back of all parallel lines on the first, so that only that one can be used; "
-            f"left out: {listing(spare)}"
-        )
-    return [(fibre, section) for fibre, section in lines if section in usable]
+def _closed(section: Section, steps: range, dark: bool) -> tuple[int, ...]:
+    booked = range(0) if dark else section.steps[:-1]
+    return tuple(slot for slot, step in enumerate(steps, 1) if step not in booked)
 
 
 def _spectrum(sections: Sequence[Section]) -> range:

@@ -30,9 +30,10 @@ class Services:
     ) -> None:
         self.offers, self.notes = offers, notes
         self.graph: nx.MultiDiGraph = nx.MultiDiGraph()
-        self.graph.add_weighted_edges_from((f.source, f.target, f.length_km or 0) for f in network.fibres)
+        self.graph.add_nodes_from(node.id for node in network.nodes)
+        self.graph.add_weighted_edges_from((sites[s.source], sites[s.target], s.km) for s in physics.sections)
         self.passes = {uid: (sites[s.source], sites[s.target]) for s in physics.lines for uid in _names_in(s)}
-        self.left_out = {uid for s in set(physics.lines) - set(physics.sections) for uid in _names_in(s)}
+        self.dark = {uid for section in physics.dark for uid in _names_in(section)}
         self.transceivers = {site: list(physics.transceivers_at[uid]) for uid, site in sites.items()}
         known = {node.id: node.id for node in network.nodes} | sites
         self.passes |= {uid: (site, site) for uid, site in known.items()}
@@ -92,7 +93,7 @@ class Services:
                 if route[-2:] != [start, end]:
                     free = nx.restricted_view(self.graph, route[:-1], [])
                     route += nx.shortest_path(free, route[-1], start, "weight")[1:] + [end] * (end != start)
-                if uid in self.left_out:
+                if uid in self.dark:
                     raise InputError(f"of the parallel lines from {start} to {end}, only the first can be used")
             if len(set(route)) < len(route) or not all(self.graph.has_edge(*hop) for hop in pairwise(route)):
                 raise InputError("it passes a site twice")

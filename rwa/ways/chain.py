@@ -66,7 +66,8 @@ class Chains:
         self, alike: Sequence[Demand], prices: Prices, stop: Stop, fewest: bool, modes: Modes | None, once: list[int]
     ) -> list[Found]:
         first = alike[0]
-        regenerating, modes = modes is None and self.may_regenerate(first), modes or self.reaches.size_of(first).modes
+        size = self.reaches.size_of(first)
+        regenerating, modes = modes is None and self.may_regenerate(first), modes or size.modes
         query = self._query(first, prices, regenerating, fewest, once)
         source, targets = self.number[first.source], np.array([self.number[demand.target] for demand in alike])
         sums = modes.figures.shape[1] * modes.limits.shape[1] + len(query.most)
@@ -78,7 +79,9 @@ class Chains:
             if state != PAUSED:
                 labels = self._labels(4 * len(labels.key), sums, len(modes.width))
             state = grow_chains(self.graph, modes, query, source, targets, labels, state == PAUSED)
-        return self._traced(labels, targets, modes)
+        found = self._traced(labels, targets, modes)
+        # Where slots cost nothing, or too little to show in the sum, a wider mode ties with the one that is due.
+        return [(cost, chain and size.narrowed(chain)) for cost, chain in found] if len(modes.width) > 1 else found
 
     def _query(self, demand: Demand, prices: Prices, regenerating: bool, fewest: bool, once: Sequence[int]) -> Query:
         limited = bool(demand.max_hops), bool(demand.max_km)

@@ -13,6 +13,7 @@ from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.ways.network import KM_TOLERANCE
+from rwa.ways.way import Chain, Segment
 
 
 class Reaches:
@@ -129,6 +130,13 @@ class Size:
             fitting = (e for e in self.widths if e[1] and reaches.may_end(e[1], arcs) and reaches.covers(e[1], sums))
             self._known[arcs] = next(fitting, None)
         return self._known[arcs]
+
+    def narrowed(self, chain: Chain) -> Chain:
+        """With each lightpath in the narrowest mode that reaches."""
+        for at, (arcs, width) in enumerate(chain):
+            if width > self.narrowest and (fit := self.on(arcs)) and fit[0] < width:
+                chain = (*chain[:at], Segment(arcs, fit[0]), *chain[at + 1 :])
+        return chain
 
     def spans(self, arcs: tuple[int, ...]) -> bool:
         """Whether these arcs can be part of a lightpath."""

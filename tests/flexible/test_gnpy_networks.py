@@ -91,7 +91,8 @@ def test_only_the_first_of_parallel_lines_is_used(tmp_path):
     sketch.line("AB", 90)
     for _ in range(2):
         sketch.service("A", "B")
-    assert judged(sketch, tmp_path, wavelengths=4).value == 1
+    plan = judged(sketch, tmp_path, wavelengths=4)
+    assert (plan.value, [failure.lost for failure in rwa.failures(plan) if failure.kind == "cable"]) == (1, [1, 0])
     assert "parallel lines" in " ".join(rwa.read(**sketch.written(tmp_path)).notes)
 
 

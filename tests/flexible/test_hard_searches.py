@@ -9,8 +9,10 @@ import pytest
 
 import rwa
 from rwa import Blocked, Demand, Fibre, Instance, Mode, Node
+from rwa.base.stop import Stop
 from rwa.lp.highs_session import HighsSession
 from rwa.lp.program import SolverFailure
+from rwa.problem.flexible import FlexibleProblem
 from tests.support import both_ways, cables, network
 
 
@@ -126,3 +128,14 @@ def test_a_refusal_names_the_rule_of_fewest_regenerations():
     instance = Instance(nodes, cables(("ab", 400), ("bc", 400)), [Demand("a", "c", gbps=400)], 6, modes=modes)
     with pytest.raises(rwa.NoPlanError, match="fewest regenerations"):
         rwa.solve(instance, objective="min-load")
+
+
+@pytest.mark.parametrize("price", [0, 1e-30])
+def test_free_slots_do_not_widen_a_lightpath(price):
+    modes = [Mode("near", 100, 2, 300), Mode("middle", 100, 3, 500), Mode("far", 100, 5, 900)]
+    fibres = cables(*((ends, 70) for ends in pairwise("abcdefghijkl")))
+    demands = [Demand("a", target, gbps=100) for target in "bcdefghijkl"]
+    problem = FlexibleProblem(network(fibres, demands, 64, modes=modes), rwa.Objective.MIN_LENGTH)
+    prices = problem.plain_prices()
+    found = problem.chains.cheapest(demands, prices._replace(link=price * prices.link, fee=prices.link), Stop())
+    assert [chain[0].width for _, chain in found] == [2] * 4 + [3] * 3 + [5] * 4

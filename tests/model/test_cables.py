@@ -54,6 +54,11 @@ def test_a_cut_of_the_other_cable_hits_the_repaired_lightpath():
     assert len(rwa.solve(instance, existing=repaired, cut="south").extras["repair"]["moved"]) == 1
 
 
+def test_a_cable_is_cut_by_its_name():
+    named = [replace(fibre, risks=(), name=fibre.risks[0]) for fibre in TWO]
+    assert rwa.solve(network(named, ["ab"], 2), cut="north", objective="min-length").value == 200
+
+
 def test_a_lightpath_follows_its_cable_through_edits_and_never_takes_another():
     lit = rwa.solve(network(TWO[2:], ["ab"], 2))
 

@@ -63,7 +63,7 @@ class Figures:
         for band, sections in _bands(physics).items():
             if comb := carriers.within(band):
                 self._follow(comb, sections)
-        for section in physics.sections:
+        for section in physics.lines:
             self.of_section.setdefault(section, Worst(_NO_LIGHT))
 
     @property

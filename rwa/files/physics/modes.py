@@ -39,7 +39,7 @@ class Measured:
     def __init__(self, physics: Physics, offers: Mapping[Offer, str], sites: Mapping[str, str], band: Band) -> None:
         """`offers` have their names, and `sites` are node ids by GNPy's uid."""
         self._physics, self._sites, self._band = physics, sites, band
-        self.impairments: dict[Section, dict[str, float]] = {section: {} for section in physics.sections}
+        self.impairments: dict[Section, dict[str, float]] = {section: {} for section in physics.lines}
         self.carriers: dict[str, Carriers] = {}
         self.shortfall_db: dict[str, float] = defaultdict(float)
         """By site, as in `Figures`."""

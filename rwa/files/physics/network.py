@@ -92,6 +92,7 @@ class Physics:
         for section in self.lines:
             self.between.setdefault((section.source, section.target), section)
         self.sections = list(self.between.values())
+        self.dark = set(self.lines) - set(self.sections)
         self.transceivers_at = _transceivers_by_roadm(network)
         self.cities = {end.uid: end.location.city for s in self.lines for end in (s.line[0], s.line[-1])}
         defaults = self.equipment["SI"]["default"]
