@@ -53,9 +53,8 @@ class Repair:
             return named
         splits = [(cut[:at].strip(), cut[at + 1 :].strip()) for at, mark in enumerate(cut) if mark == ","]
         if not splits:
-            raise InputError(
-                f"--cut takes SITE,SITE, a risk or a cable's name, and there is no risk {cut!r}{checks.nearest(cut, risks)}"
-            )
+            missing = f"there is no risk {cut!r}{checks.nearest(cut, risks)}"
+            raise InputError(f"--cut takes SITE,SITE, a risk or a cable's name, and {missing}")
         try:
             ends = set(map(names.node, max(splits, key=lambda pair: sum(map(names.knows, pair)))))
         except InputError as error:
