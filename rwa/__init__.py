@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from rwa.base.registry import plugins
     from rwa.engine.api import Progress, bound, compare, solve
     from rwa.files.paths import failures, verify
-    from rwa.files.reading import read, read_plan
+    from rwa.files.reading import read, read_lightpaths, read_plan
     from rwa.files.writing import write
     from rwa.model.grid import Grid
     from rwa.model.instance import Instance
@@ -56,6 +56,7 @@ __all__ = [
     "failures",
     "plugins",
     "read",
+    "read_lightpaths",
     "read_plan",
     "solve",
     "sweep",

@@ -1,6 +1,7 @@
 """Everything that a file format needs. docs/plugins.md shows the way."""
 
 from rwa.base import limits
+from rwa.files.channels import wavelengths_in
 from rwa.files.choices import Choices
 from rwa.files.folding import folded
 from rwa.files.interpretation import great_circle_km
@@ -19,7 +20,6 @@ from rwa.files.records import (
     look_like_degrees,
     lost,
     number,
-    wavelengths_in,
 )
 from rwa.files.source import Source
 from rwa.model.documents import dumps, instance_document, instance_entries, instance_settings

@@ -21,13 +21,15 @@ from rwa.formats import (
     number,
     wavelengths_in,
 )
+from rwa_formats.tables import risks
 from rwa_formats.tables.cells import is_unknown
-from rwa_formats.tables.vocabulary import meaning, unit_in
+from rwa_formats.tables.vocabulary import meaning, phrase
 
 _LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 _LENGTH = ("length_km", "lengthkm", "km", "dist", "distance", "length")
 """Preferred in this order to any other name that means a length."""
 _STRUCTURE = frozenset({"id", "key", "source", "target", "directed", "unavailable", "label"})
+_BY_ARROW = "one arrowhead"
 _NO_NAME = frozenset({"", "None", "?"})
 _DEMAND_FIELDS = ("source", "target", "count", "weight", "max_hops", "max_km")
 
@@ -78,22 +80,48 @@ def records_of(
         closed = wavelengths_in(edge.attributes.get("unavailable", ""), "an unavailable wavelength", edge.place)
         one_way = is_true(edge.attributes["directed"]) if "directed" in edge.attributes else directed
         records.links.append(Link(names[ends[0]], names[ends[1]], one_way, lengths.km(edge), closed, place=edge.place))
+    _add_risks(edges, columns, records)
+    if arrows := sum(is_true(edge.attributes.get(_BY_ARROW, "")) for edge in edges):
+        records.notes.append(
+            f"warning: {arrows:,} of {len(edges):,} lines have one arrowhead, and so are one-way; "
+            "for a fibre each way, give --links bidirectional"
+        )
     if own:
         _read_own(graph, records)
     return records
 
 
+def _add_risks(edges: Sequence[Element], columns: Choices, records: Records) -> None:
+    listed = []
+    for name in dict.fromkeys(name for edge in edges for name in edge.attributes if name not in _STRUCTURE):
+        found = meaning(name)
+        if (columns.role_of(name) or (found and found.role)) == "risks":
+            cells = [edge.attributes.get(name, "").strip() for edge in edges]
+            listed.append(risks.Column(name, cells, bool(found and found.way == "with")))
+    if listed:
+        shared = risks.risks_of(records.links, listed, records.notes)
+        records.links = [link._replace(risks=own) for link, own in zip(records.links, shared, strict=True)]
+
+
 def element_of(attributes: Mapping[str, Any], place: str = "") -> Element:
-    """From a JSON object."""
+    """From a JSON object. A list of risks becomes one text."""
     plain = {name: value for name, value in attributes.items() if isinstance(value, str | int | float)}
+    for name, value in attributes.items():
+        if isinstance(value, list) and holds_risks(name):
+            plain[name] = risks.as_cell(list(map(str, value)))
     return Element({name.lower(): str(value) for name, value in plain.items()}, place)
+
+
+def holds_risks(name: str) -> bool:
+    return (found := meaning(name)) is not None and found.role == "risks"
 
 
 def oriented(edge: Element, at_source: bool, at_target: bool) -> Element:
     """An edge of a drawing is one-way only if it has exactly one arrowhead."""
     ends = {"source": edge.required("target", "edge"), "target": edge.required("source", "edge")}
     turned = ends if at_source and not at_target else {}
-    return Element({**edge.attributes, **turned, "directed": str(at_source != at_target)}, edge.place)
+    one_way = dict.fromkeys(("directed", _BY_ARROW), str(at_source != at_target))
+    return Element({**edge.attributes, **turned, **one_way}, edge.place)
 
 
 def _without_groups(nodes: Sequence[Element], edges: Sequence[Element], notes: list[str]) -> list[Element]:
@@ -115,15 +143,17 @@ class _Lengths:
         present = dict.fromkeys(name for edge in edges for name in edge.attributes if name not in _STRUCTURE)
         roles = {name: columns.role_of(name) for name in present}
         chosen = [name for name, role in roles.items() if role == "length"]
-        meant = [name for name in present if not roles[name] and (found := meaning(name)) and found.role == "length"]
+        ways = {name: m.way for name in present if not roles[name] and (m := meaning(name)) and m.role == "length"}
+        meant = [name for name, way in ways.items() if not way] or list(ways)
         usual = [name for name in _LENGTH if name in meant]
         if len(meant) > 1 and not (chosen or usual):
             raise InputError(f"the length could be in {' or '.join(map(repr, meant))}; give --column length=NAME")
-        self._units: dict[str, Unit | None] = {name: unit_in(name)[1] for name in chosen or usual or meant}
+        self._units: dict[str, Unit | None] = {name: phrase(name).unit for name in chosen or usual or meant}
         if self._units and not own:
             records.lengths = "stated" if chosen or all(self._units.values()) else "assumed"
         numeric = {name for edge in edges[:100] for name, text in edge.attributes.items() if text[:1].isdigit()}
-        if not self._units and (unused := [name for name in present if name in numeric and not roles[name]]):
+        unused = [name for name in present if name in numeric and not (roles[name] or holds_risks(name))]
+        if unused and not self._units:
             records.notes.append(f"edge attributes not used: {', '.join(unused[:8])} (see --column length=NAME)")
 
     def km(self, edge: Element) -> float | None:

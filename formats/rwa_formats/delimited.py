@@ -12,7 +12,7 @@ from rwa import InputError, Instance
 from rwa.formats import Choices, Records, Source, Written, limits
 
 _DELIMITERS = ("\t", ";", ",", "|")
-_STRUCTURED = re.compile(r"(?:(?:#|//|/\*|```).*\n\s*)*+[<{\[]")
+_STRUCTURED = re.compile(r"(?:(?:#|//|/\*|```).*\n\s*)*+(?:[<{\[]|@(?:nodes|edges|arcs)\b)")
 _ANNOUNCED = re.compile(r'\s*"?sep=(.)"?[ \t]*\n', re.I)
 _SPACE_AFTER_QUOTES = re.compile(r'(?<![^,;|\t\n ])("(?:[^"]|"")*+") *')
 _SAMPLE_LINES, _HEADER_LINES = 200, 10
@@ -33,13 +33,15 @@ class Delimited:
         # Imported late, as below: every format is loaded to recognise any file.
         from rwa_formats.tables import reading
         from rwa_formats.tables.cells import Table
+        from rwa_formats.workbooks import gnpy
 
         text = source.text
         limits.check(text.count("\n"), 2 * limits.REQUESTS, "rows")
         if announced := _ANNOUNCED.match(text):
             text = "\n" * announced[0].count("\n") + text[announced.end() :]
         delimiter = announced[1] if announced else _delimiter(source.head, source.columns)
-        return reading.read_table(Table(_rows(text, delimiter or ","), decimal_comma=delimiter == ";"), source)
+        table = Table(_rows(text, delimiter or ","), decimal_comma=delimiter == ";")
+        return gnpy.services_alone([table], source) or reading.read_table(table, source)
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
         from rwa_formats.tables import whole

@@ -106,6 +106,8 @@ def _element(block: Any, line: int) -> Element:
     for key, value, at in block:
         if isinstance(value, str) and attributes.setdefault(key, value) != value and key in ("id", "source", "target"):
             raise InputError(f"line {at}: {key} is given twice")
+        if isinstance(value, str) and attributes[key] != value and attributed.holds_risks(key):
+            attributes[key] += f"; {value}"  # GML writes a list by repeating its key
     for key, value, _ in block:
         if key == "graphics" and isinstance(value, list):
             attributes = {

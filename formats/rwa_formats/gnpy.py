@@ -47,7 +47,9 @@ def _unwrapped(document: dict[str, Any]) -> dict[str, Any]:
     """The YANG forms wrap a file in its module's name, and the API's bundle wraps several such."""
     members = dict(document)
     for key, value in document.items():
-        if (key.startswith("gnpy-") or key in ("topology", "service", "services")) and isinstance(value, dict):
+        if (key.startswith("gnpy-") or key in ("request", "topology", "service", "services")) and isinstance(
+            value, dict
+        ):
             members |= _unwrapped(value)
     return members
 
@@ -92,6 +94,8 @@ class _Topology:
             self.elements[uid] = element, place
         self.next: dict[str, list[str]] = defaultdict(list)
         self.aliases: dict[str, str] = {}
+        self.shared: dict[str, str] = {}
+        """The transceivers that are on several ROADMs, each with its first."""
         for connection, place in _objects(document, "connections"):
             ends = [_name(connection, key, place) for key in ("from_node", "to_node")]
             if unknown := [end for end in ends if end not in self.elements]:
@@ -101,6 +105,7 @@ class _Topology:
             for one, other in (ends, ends[::-1]):
                 if (self.kind(one), self.kind(other)) == ("Transceiver", "Roadm"):
                     self.aliases.setdefault(one, other)
+                    self.shared |= {one: self.aliases[one]} if self.aliases[one] != other else {}
         # A transceiver with no ROADM ends a point-to-point line, and is a node itself.
         self.sites = {
             uid: None for uid in self.elements if self.kind(uid) in ("Roadm", "Transceiver") and uid not in self.aliases
@@ -119,6 +124,9 @@ class _Topology:
                 dangling += link is None and first not in self.aliases
         if dangling:
             records.notes.append(f"dropped {dangling} chains of elements that end at no node")
+        if self.shared:
+            listed = ", ".join(f"{end!r} at {roadm!r}" for end, roadm in list(self.shared.items())[:5])
+            records.unapplied.append(f"warning: transceivers on several ROADMs are put at the first: {listed}")
         cities = {site: city for site in self.sites if isinstance(city := self._location(site, "city"), str)}
         uses = Counter(cities.values())
         records.aliases = {city: site for site, city in cities.items() if uses[city] == 1} | self.aliases
@@ -153,8 +161,8 @@ class _Topology:
                     f"{at}: the line through {uid!r} {'loops' if uid in passed else 'forks'} outside a ROADM"
                 )
             if _type(element) in _SPANS:
-                unit = _dig(element, "params", "length_units") or "km"
-                if not isinstance(unit, str) or unit.lower() not in _KM:
+                unit = str(_dig(element, "params", "length_units") or "km").rpartition(":")[2]
+                if unit.lower() not in _KM:
                     raise InputError(f"{at}: length_units must be km or m, not {unit!r}")
                 if (length := _number(_dig(element, "params", "length"), "the span's length", at)) < 0:
                     raise InputError(f"{at}: the span's length is negative")
@@ -171,6 +179,15 @@ def _in_order(hops: list[Any], place: str) -> list[Any]:
     return sorted(hops, key=lambda hop: _number(hop["index"], "a hop's index", place))
 
 
+def _hop(hop: object) -> tuple[str, bool]:
+    """The element, and whether it is strict."""
+    return str(_dig(hop, "num-unnum-hop", "node-id")), _dig(hop, "num-unnum-hop", "hop-type") == "STRICT"
+
+
+def _is_exclusion(hop: object) -> bool:
+    return "exclude" in str(_dig(hop, "explicit-route-usage"))
+
+
 def _add_services(document: dict[str, Any], records: Records) -> None:
     records.line_rate, records.gbps, services = _LINE_RATE, 1e-9, []
     for request, place in _objects(document, "path-request"):
@@ -181,15 +198,14 @@ def _add_services(document: dict[str, Any], records: Records) -> None:
             raise InputError(f"{place}: bidirectional must be true or false")
         slots = _dig(wanted, "effective-freq-slot")
         hops = _dig(request, "explicit-route-objects", "route-object-include-exclude")
+        hops = _in_order(hops if isinstance(hops, list) else [], place)
         wishes = {
             "transceiver": _dig(wanted, "trx_type"),
             "mode": _dig(wanted, "trx_mode"),
             "spacing": _dig(wanted, "spacing"),
             "fixed_slot": any(_dig(slot, "N") is not None for slot in (slots if isinstance(slots, list) else [slots])),
-            "hops": [
-                (str(_dig(hop, "num-unnum-hop", "node-id")), _dig(hop, "num-unnum-hop", "hop-type") == "STRICT")
-                for hop in _in_order(hops if isinstance(hops, list) else [], place)
-            ],
+            "hops": [_hop(hop) for hop in hops if not _is_exclusion(hop)],
+            "avoided": [_hop(hop) for hop in hops if _is_exclusion(hop)],
         }
         services.append(Service(str(request.get("request-id", place)), *ends, bandwidth, place, both, wishes))
     groups = (

@@ -16,7 +16,7 @@ class Service(NamedTuple):
     place: str
     bidirectional: bool = False
     wishes: Any = None
-    """What only counts with GNPy's equipment: a dict of transceiver, mode, spacing, hops and fixed slot."""
+    """What only counts with GNPy's equipment: a dict of transceiver, mode, spacing, hops, avoided and fixed slot."""
 
 
 def add_services(services: Sequence[Service], disjoint: Sequence[tuple[list[str], bool]], records: Records) -> None:
@@ -52,6 +52,6 @@ def add_services(services: Sequence[Service], disjoint: Sequence[tuple[list[str]
         records.notes.append(
             f"warning: disjointness is not applied to the services {'; '.join(apart[:10])}, which are no such pairs"
         )
-    for wish, what in (("hops", "explicit routes"), ("fixed_slot", "fixed frequency slots")):
+    for wish, what in (("hops", "explicit routes"), ("avoided", "exclusions"), ("fixed_slot", "fixed frequency slots")):
         if any((service.wishes or {}).get(wish) for service in services):
             records.unapplied.append(f"the services' {what} were not applied")

@@ -17,12 +17,15 @@ class NodeLink:
     extensions = (".json",)
 
     def recognises(self, source: Source) -> float:
-        return 0.7 * (
-            source.head.startswith("{") and "nodes" in source.json and bool({"links", "edges"} & set(source.json))
-        )
+        if source.head.startswith("{") and "nodes" in source.json and {"links", "edges"} & set(source.json):
+            return 0.7
+        return 0.3 * bool(source.network is None and source.head.startswith(("{", "[")) and _bare_links(source.json))
 
     def read(self, source: Source) -> Records:
         document = source.json if isinstance(source.json, dict) else {}
+        if "nodes" not in document and (links := _bare_links(source.json)):
+            ends = (str(link[name]).strip() for link in links for name in _ends(link))
+            document = {"nodes": list(dict.fromkeys(ends)), "links": links}
         graph = document.get("graph")
         planar = isinstance(graph, dict) and "gabriel" in str(graph.get("name"))
         return records_of(document, source.columns, planar)
@@ -40,7 +43,8 @@ def records_of(document: dict[str, Any], columns: Choices, planar: bool) -> Reco
         for at, (node, point) in enumerate(zip(raw, points, strict=True))
     ]
     # TopoHub computes `dist` from any coordinates, also from a drawing's, where it means nothing.
-    meaningless = {} if geographic or planar else {"dist": None}
+    of_topohub = isinstance(graph := document.get("graph"), dict) and "stats" in graph
+    meaningless = {"dist": None} if of_topohub and not (geographic or planar) else {}
     edges = [_edge(edge, meaningless, f"{key}[{at}]") for at, edge in enumerate(_list(document, key))]
     directed = document.get("directed")
     records = attributed.records_of(
@@ -49,7 +53,7 @@ def records_of(document: dict[str, Any], columns: Choices, planar: bool) -> Reco
 
     names = {element.attributes["id"].strip(): node.id for element, node in zip(nodes, records.nodes, strict=False)}
     records.aliases, records.line_rate = {key: name for key, name in names.items() if key not in names.values()}, None
-    demands = document["graph"].get("demands") if isinstance(document.get("graph"), dict) else None
+    demands = graph.get("demands") if isinstance(graph, dict) else None
     for origin, row in demands.items() if isinstance(demands, dict) else ():
         if not isinstance(row, dict):
             raise InputError(f"the demands from {origin} must map each target to its traffic")
@@ -57,9 +61,23 @@ def records_of(document: dict[str, Any], columns: Choices, planar: bool) -> Reco
         records.traffic += [
             Traffic(*pair, amount, place="demands") for pair, amount in zip(ends, row.values(), strict=True)
         ]
+    records.notes += ["`dist` is measured on a drawing, and is not used as the length"] * bool(meaningless)
     if any("slots" in edge.attributes for edge in edges):
         records.notes.append("the links' slot counts are not used; give -W")
     return records
+
+
+def _bare_links(document: object) -> list[dict[str, Any]]:
+    """Links with no list of nodes: in a list, or in an object under their numbers."""
+    if isinstance(document, dict):
+        document = document.get("links", document.get("edges", document))
+    listed = list(document.values()) if isinstance(document, dict) else document if isinstance(document, list) else []
+    are_links = all(isinstance(link, dict) and sorted(_ends(link).values()) == ["source", "target"] for link in listed)
+    return listed if are_links else []
+
+
+def _ends(edge: dict[str, Any]) -> dict[str, str]:
+    return {name: found.role for name in edge if (found := meaning(name)) and found.role in ("source", "target")}
 
 
 def _list(document: dict[str, Any], name: str) -> list[Any]:
@@ -81,6 +99,6 @@ def _point(node: dict[str, Any], place: str) -> tuple[float | None, float | None
 def _edge(edge: Any, overrides: dict[str, Any], place: str) -> Element:
     if not isinstance(edge, dict):
         raise InputError(f"{place}: must be an object")
-    ends = {name: found.role for name in edge if (found := meaning(name)) and found.role in ("source", "target")}
+    ends = _ends(edge)
     renamed = {name if ends.get(name, name) in edge else ends[name]: value for name, value in edge.items()}
     return element_of(renamed | overrides, place)

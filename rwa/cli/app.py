@@ -1,6 +1,5 @@
 """The commands that only read, check and write, and the list of all."""
 
-import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +7,7 @@ from typing import Annotated
 import typer
 
 import rwa
-from rwa.cli import bounding, common, exits, solving, sweeping, terminal
+from rwa.cli import bounding, common, exits, information, solving, sweeping, terminal
 from rwa.cli import options as o
 from rwa.cli.groups import Reading, Talk, expanded
 
@@ -72,51 +71,7 @@ app.command("bound", help="One formulation's LP bound.")(bounding.bound)
 app.command("compare", help="The formulations' LP bounds side by side.")(bounding.bound)
 
 
-@app.command()
-@expanded
-def info(
-    *,
-    network: o.Network,
-    reading: Reading,
-    seed: o.Seed = 0,
-    json: o.Json = False,
-    talk: Talk,
-) -> None:
-    """What was read, and what was assumed."""
-    from rwa.files.reading import origin_of
-
-    terminal.configure(talk.quiet or not json, talk.verbose)
-    instance = common.read(network, reading, seed)
-    origin = origin_of(instance)
-    assert origin is not None
-    facts = {
-        "name": instance.name,
-        "format": origin.format,
-        "nodes": len(instance.nodes),
-        "fibres": len(instance.fibres),
-        "fibres_with_length": sum(fibre.length_km is not None for fibre in instance.fibres),
-        "total_km": round(math.fsum(fibre.length_km or 0 for fibre in instance.fibres), 3),
-        "pairs": instance.pairs,
-        "requests": instance.requests,
-        "wavelengths": instance.wavelengths,
-        "duplex": instance.duplex,
-        "modes": len(instance.modes),
-        "protected": sum(demand.count for demand in instance.demands if demand.protection),
-    }
-    if json:
-        terminal.document({**facts, "tables": list(origin.tables), "notes": list(instance.notes)})
-        return
-    for name, value in facts.items():
-        shown = "not given" if value is None else ("yes" if value else "no") if isinstance(value, bool) else value
-        terminal.say(f"{name.replace('_', ' '):<20}{shown}")
-    for table in origin.tables:
-        terminal.say(
-            f"{table['role']:<20}" + (f"sheet {table['sheet']!r} of " if table["sheet"] else "") + table["file"]
-        )
-        for header, role in table["columns"].items():
-            terminal.say(f"  {role or 'not used':<18}column {header!r}")
-    for note in [*instance.notes, *["there are no demands; give some with --traffic"] * (not instance.demands)]:
-        terminal.say(f"{'note':<20}{note}")
+app.command()(information.info)
 
 
 @app.command()

@@ -44,7 +44,7 @@ def bound(
         objective=objective,
         time_limit=time_limit,
         seed=seed,
-        **vars(method) | vars(planning),
+        **vars(method) | common.keywords(planning, reading),
     )
     if json:
         terminal.document(list(map(_document, bounds)) if comparing else _document(bounds[0]))

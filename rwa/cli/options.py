@@ -78,6 +78,9 @@ Threads = Annotated[int | None, _method(help="By default the cores, up to 4; in 
 Existing = Annotated[
     Path | None, _planning(metavar="PLAN|LIST", help="Keep these lightpaths, and plan around them.", readable=False)
 ]
+Checked = Annotated[
+    Path | None, _planning("--existing", metavar="PLAN|LIST", help="Also show these lightpaths.", readable=False)
+]
 Duplex = Annotated[bool, _planning("--duplex", help="Both directions on one route and wavelength.")]
 MaxHops = Annotated[int | None, _planning(help="The most fibres on any route.")]
 MaxKm = Annotated[float | None, _planning(help="The greatest length of any route.")]

@@ -55,7 +55,7 @@ def solve(
                 progress=show,
                 cancel=signalled,
                 checkpoint=(lambda best: _checkpoint(best, outputs)) if outputs else None,
-                **vars(searching) | vars(method) | vars(planning),
+                **vars(searching) | vars(method) | common.keywords(planning, reading),
             )
     except rwa.Interrupted as interrupted:
         terminal.note(

@@ -71,7 +71,7 @@ def sweep(
                 fresh=fresh,
                 progress=show,
                 time_limit=time_limit,
-                **vars(searching) | vars(method) | vars(planning),
+                **vars(searching) | vars(method) | common.keywords(planning, reading),
             )
     except KeyboardInterrupt:
         terminal.note("interrupted; the finished points are saved, and the same command goes on from them")

@@ -42,7 +42,7 @@ def equipped(
     sites = _sites(network, physics)
     sections = _sections(network, physics, sites)
     network = replace(network, nodes=_nodes(network, physics, sites))
-    offers = Services(network, sites, physics, _Catalogue(physics, transceiver).offers, notes).apply(listed, names)
+    offers = Services(network, sites, physics, _Catalogue(physics, transceiver).offers, names, notes).apply(listed)
     limits.check(len(offers), limits.MODES, "modes")
     steps = _spectrum(physics.sections)
     edges = ANCHOR_HZ + steps.start * STEP_HZ, ANCHOR_HZ + (steps[-1] + 2) * STEP_HZ

@@ -10,9 +10,11 @@ from typing import Any
 
 from rwa.base import limits
 from rwa.base.errors import InputError
+from rwa.files.channels import Numbering, on_grid
 from rwa.files.folding import look_alikes
 from rwa.files.names import Names
-from rwa.files.records import Link, Records, on_grid
+from rwa.files.records import Link, Records
+from rwa.model.cables import cables_of, risk_groups
 from rwa.model.parts import Fibre, Node
 
 _EARTH_RADIUS_KM = 6371.0088
@@ -78,6 +80,18 @@ def note_odd_sites(nodes: Sequence[Node], fibres: Sequence[Fibre], notes: list[s
         notes.append(f"warning: nearly identical names are read as different sites: {listing(alike)}")
 
 
+def note_odd_risks(fibres: Sequence[Fibre], notes: list[str]) -> None:
+    groups = risk_groups(fibres) if any(fibre.risks for fibre in fibres) else {}
+    if lone := [repr(risk) for risk, cables in groups.items() if len(cables) == 1]:
+        notes.append(
+            f"warning: {len(lone):,} of {counted(len(groups), 'risk')} hold for one cable only, and so keep no routes "
+            f"apart; if a name is misspelt, correct it: {listing(lone)}"
+        )
+    in_all = len(set(cables_of(fibres))) if groups else 0
+    if wide := [repr(risk) for risk, cables in groups.items() if len(cables) > max(2, 2 * in_all / 3)]:
+        notes.append(f"warning: most cables share {listing(wide)}; if that is an owner or a rating, it is no risk")
+
+
 def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
     limits.check(
         sum(2 - bool(link.directed) for link in records.links if link.source != link.target), limits.FIBRES, "fibres"
@@ -85,7 +99,9 @@ def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
     nodes = {node.id: node for node in records.nodes}
     fibres, loops, measured = [], 0, 0
     held = _lengths_hold(records, names, notes)
-    beside = Counter(link[:2] if link.directed else frozenset(link[:2]) for link in records.links if link.id)
+    numbering = Numbering((each for link in records.links for each in _listed(link.unavailable)), records.grid)
+    notes += numbering.notes("unavailable")
+    beside = Counter(ends for link in records.links if link.id for ends in _ways(link, link.source, link.target))
     for link in records.links if held else (link._replace(length_km=None) for link in records.links):
         try:
             source, target = names.node(link.source), names.node(link.target)
@@ -94,10 +110,15 @@ def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
                 continue
             length = great_circle_km(nodes[source], nodes[target]) if link.length_km is None else link.length_km
             measured += length is not None and link.length_km is None
-            if link.id and not link.name and beside[link[:2] if link.directed else frozenset(link[:2])] > 1:
+            if (
+                link.id
+                and not link.name
+                and max(beside[link.source, link.target], beside[link.target, link.source]) > 1
+            ):
                 link = link._replace(name=link.id)
-            for ends in [(source, target), (target, source)][: 1 if link.directed else 2]:
-                fibres.append(Fibre(*ends, length, on_grid(link.unavailable, records.grid), *link[7:]))  # type: ignore[arg-type]
+            closed = on_grid(numbering.settled(link.unavailable), records.grid)
+            for ends in _ways(link, source, target):
+                fibres.append(Fibre(*ends, length, closed, *link[7:]))  # type: ignore[arg-type]
         except InputError as error:
             raise placed(link, error) from error
     if loops:
@@ -105,6 +126,14 @@ def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
     if measured:
         notes.append(f"the lengths of {counted(measured, 'link')} are great-circle distances")
     return fibres
+
+
+def _ways(link: Link, source: str, target: str) -> list[tuple[str, str]]:
+    return [(source, target)] if link.directed else [(source, target), (target, source)]
+
+
+def _listed(given: object) -> Sequence[object]:
+    return given if isinstance(given, list | tuple) else ()
 
 
 def placed(record: Any, error: InputError) -> InputError:

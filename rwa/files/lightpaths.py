@@ -5,14 +5,15 @@ from __future__ import annotations
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from rwa.base.errors import InputError
+from rwa.files.blocks import Blocks
 from rwa.files.folding import folded
 from rwa.files.names import Names
-from rwa.files.records import Lit, on_grid, wavelengths_in
+from rwa.files.records import Lit
 from rwa.model.cables import fibres_between, marks_of, reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.plan import Certificate, Lightpath, Objective, Plan
@@ -20,7 +21,6 @@ from rwa.model.plan import Certificate, Lightpath, Objective, Plan
 log = logging.getLogger("rwa")
 
 _SEPARATOR = re.compile(r"\s*(?:<?[-=]*>+|[|;,/\u2013\u2014\u2192\u2194]|-+|\bto\b)\s*|\s+")
-_FREQUENCY = re.compile(r"(\d{3}\.\d+)(?:e0)?\s*(?:THz)?", re.I)
 _PLAIN_SEPARATORS = (
     r"<?[-=]*>+|[\u2192\u2194]",
     r"\|",
@@ -35,27 +35,35 @@ _PLAIN_SEPARATORS = (
 
 @dataclass(frozen=True)
 class LightpathList:
+    """What `read_lightpaths` returns for a table. It is good for `existing` and `start`."""
+
     file: str
     records: Sequence[Lit]
     duplex: bool
+    notes: Sequence[str] = ()
+    tables: Sequence[dict[str, object]] = ()
 
-    def laid_on(self, instance: Instance, aliases: Mapping[str, str]) -> Plan:
+    def laid_on(
+        self, instance: Instance, aliases: Mapping[str, str], note: Callable[[str], None] = log.warning
+    ) -> Plan:
         """As a plan for the instance that claims nothing."""
-        layer, lightpaths = _Layer(instance, aliases), []
+        layer, lightpaths = _Layer(instance, aliases, blocks := Blocks(instance, self.records)), []
         for record in self.records:
             try:
                 lightpaths += layer.lay(record)
             except InputError as error:
                 raise InputError(f"{self.file}: {record.place}: {error}") from error
+        for said in blocks.notes:
+            note(said)
         if layer.ways_back:
-            log.warning("%d listed lightpaths are the way back of another, and count with it", layer.ways_back)
+            note(f"{layer.ways_back} listed lightpaths are the way back of another, and count with it")
         network = replace(instance, duplex=instance.duplex or self.duplex)
         return Plan(network, Objective.MAX_ACCEPTED, 0, "feasible", 0, 0, 0, Certificate(()), tuple(lightpaths))
 
 
 class _Layer:
-    def __init__(self, instance: Instance, aliases: Mapping[str, str]) -> None:
-        self._instance, self._between = instance, fibres_between(instance.fibres)
+    def __init__(self, instance: Instance, aliases: Mapping[str, str], blocks: Blocks) -> None:
+        self._instance, self._blocks, self._between = instance, blocks, fibres_between(instance.fibres)
         self._names = Names([node.id for node in instance.nodes], aliases)
         self._reverse = reverse_fibres(instance.fibres) if instance.duplex else [None] * len(instance.fibres)
         self._marks = [str(marks) for marks in marks_of(instance.fibres)]
@@ -68,8 +76,8 @@ class _Layer:
         self.ways_back = 0
 
     def lay(self, record: Lit) -> list[Lightpath]:
-        nodes, laid = self._route(record), []
-        for wavelength, slots in self._blocks(record):
+        nodes, mode, laid = self._route(record), self._blocks.mode(record), []
+        for wavelength, slots in self._blocks.of(record):
             if self._instance.duplex and (wavelength, nodes[::-1]) in self._one_way:
                 self._one_way.remove((wavelength, nodes[::-1]))
                 self.ways_back += 1
@@ -91,27 +99,12 @@ class _Layer:
                     False,
                     None,
                     slots,
-                    record.mode,
+                    mode.name if mode else record.mode,
                     request,
                     record.role,
                 )
             )
         return laid
-
-    def _blocks(self, record: Lit) -> list[tuple[int, int]]:
-        """The first slot and the width. On the flexible grid a range is one block, and a frequency its centre."""
-        grid, named = self._instance.grid, wavelengths_in(record.channel, "the channel")
-        slots = record.slots or next(
-            (mode.slots + self._instance.guard_slots for mode in self._instance.modes if mode.name == record.mode), None
-        )
-        if grid and slots and slots > 1 and (centre := _FREQUENCY.fullmatch(record.channel)):
-            low = float(centre[1]) - (slots - 1) * grid.slot_ghz / 2000
-            return [(grid.slots_of(f"{low:.7f}")[0], slots)]
-        listed = list(on_grid(named, grid))
-        flexible = slots is not None or any(demand.gbps or demand.slots > 1 for demand in self._instance.demands)
-        if flexible and len(listed) > 1 and listed == list(range(listed[0], listed[-1] + 1)):
-            return [(listed[0], len(listed))]
-        return [(first, slots or 1) for first in listed]
 
     def _fibre(self, hop: tuple[str, str], cable: str, hint: int, block: range) -> int:
         """Of parallel fibres, the one named, or else the first on which the block is free."""

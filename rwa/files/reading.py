@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 
 from rwa.base import checks, limits, registry
 from rwa.base.errors import InputError, RwaError
-from rwa.files import generated, interpretation
+from rwa.files import detection, generated, interpretation
 from rwa.files.choices import Choices, Given
 from rwa.files.design import Design, Files, paths_of
 from rwa.files.lightpaths import LightpathList
@@ -91,7 +91,7 @@ def read(
     paths, origin, referee = [*paths, *paths_of(extra_config), *paths_of(extra_equipment)], None, None
     with _naming(path):
         source = _source(path, None, choices, ("links", "demands") if traffic is None else ("links",))
-        source.grid = None if grid is None else Grid.of(grid)
+        source.grid, source.with_modes = None if grid is None else Grid.of(grid), bool(modes or equipment)
         format, records = _records(source, format)
         records.grid, notes = source.grid or records.grid, records.notes
         names = Names([node.id for node in records.nodes], records.aliases)
@@ -102,7 +102,9 @@ def read(
     if traffic is not None and not generated.is_recipe(traffic):
         paths.append(Path(traffic))
         with _naming(traffic):
-            listed = _records(_source(traffic, names.ids, choices), None)[1]
+            other = _source(traffic, names.ids, choices)
+            other.grid, other.with_modes = records.grid, source.with_modes or bool(records.modes)
+            listed = _records(other, None)[1]
             records.tables += listed.tables
             notes += listed.notes
             named = names.for_traffic(listed, notes)
@@ -114,8 +116,8 @@ def read(
         extras = paths_of(extra_equipment), paths_of(extra_config), Path(sim_params) if sim_params else None
         network, referee = equipped(network, source, named, own, Library(Path(equipment), *extras), transceiver, notes)
     else:
-        notes += listed.unapplied
-    own_modes = _modes(design, records.grid, choices, notes) or network.modes or listed.modes
+        notes += [*records.unapplied, *listed.unapplied]
+    own_modes = _modes(design, records.grid, choices, notes, records.tables) or network.modes or listed.modes
 
     if generated.is_recipe(traffic):
         demands = generated.generate(str(traffic), network.nodes, network.fibres, checks.whole(seed, "--seed"))
@@ -164,12 +166,15 @@ def _network(source: Source, records: Records, names: Names, links: str) -> Inst
     records.links = interpretation.directed_links(records.links, links, records.notes)
     fibres = interpretation.fibres_of(records, names, records.notes)
     interpretation.note_odd_sites(records.nodes, fibres, records.notes)
+    interpretation.note_odd_risks(fibres, records.notes)
     name = source.stem if records.name is None else records.name
     spectrum = records.modes, records.guard_slots, records.grid
     return Instance(records.nodes, fibres, (), records.wavelengths, records.duplex, name, *spectrum)
 
 
-def _modes(design: Design, grid: Grid | None, choices: tuple[Choices, Choices], notes: list[str]) -> Sequence[Mode]:
+def _modes(
+    design: Design, grid: Grid | None, choices: tuple[Choices, Choices], notes: list[str], tables: list[dict[str, Any]]
+) -> Sequence[Mode]:
     if not isinstance(design.modes, str | Path):
         return design.modes or ()
     with _naming(design.modes):
@@ -181,6 +186,7 @@ def _modes(design: Design, grid: Grid | None, choices: tuple[Choices, Choices], 
             records = _records(source, None)[1]
             found = records.modes
             notes += records.notes
+            tables += records.tables
         if not found:
             raise InputError("the file has no modes")
     return found
@@ -196,7 +202,7 @@ def designed(instance: Instance, design: Design) -> Instance:
     if design.equipment:
         raise InputError("equipment needs GNPy's network file; pass its path, or the instance just as it was read")
     grid = Grid.of(design.grid) if design.grid else instance.grid
-    modes = _modes(design, grid, (Choices("--sheet"), Choices("--column")), [])
+    modes = _modes(design, grid, (Choices("--sheet"), Choices("--column")), [], [])
     return design.applied(
         instance, modes, Names([node.id for node in instance.nodes], origin.aliases if origin else {})
     )
@@ -207,19 +213,25 @@ def origin_of(instance: Instance) -> Origin | None:
     return instance._origin
 
 
-def read_lightpaths(path: str | Path) -> Plan | LightpathList:
-    """Read the lightpaths of a plan, or a list of them in a table."""
+def read_lightpaths(path: str | Path, *, sheet: str | None = None, column: Given = None) -> Plan | LightpathList:
+    """Read a plan, or a list of lightpaths in a table, for `existing`.
+
+    `sheet` names the list's sheet, and `column` maps a role to a header, where the guess is wrong.
+    """
+    choices = Choices("--sheet", sheet and {"lightpaths": sheet}), Choices("--column", column)
     with _naming(path):
         source = Source(path, (), limits.PLAN_BYTES)
         if source.scheme or source.head.startswith("{"):
             return _plan(source)
-        source.wanted = ("lightpaths",)
+        (source.sheets, source.columns), source.wanted = choices, ("lightpaths",)
         records = _records(source, None)[1]
+        for choice in choices:
+            choice.check_all_met()
         if not records.lightpaths:
             raise InputError("this is neither a plan nor a list of lightpaths")
     for note in records.notes:
         log.warning("%s", note)
-    return LightpathList(str(path), tuple(records.lightpaths), records.duplex)
+    return LightpathList(str(path), tuple(records.lightpaths), records.duplex, records.notes, records.tables)
 
 
 def read_plan(path: str | Path) -> Plan:
@@ -245,7 +257,7 @@ def _naming(path: str | Path) -> Iterator[None]:
 
 
 def _records(source: Source, format: str | None) -> tuple[str, Records]:
-    format = format or _detect(source)
+    format = format or detection.format_of(source)
     try:
         records = registry.load(registry.FORMATS, format).read(source)
     except (RwaError, MemoryError):
@@ -255,29 +267,3 @@ def _records(source: Source, format: str | None) -> tuple[str, Records]:
     records.notes = [*source.notes, *records.notes]
     records.tables = [{"file": source.path.name, **table} for table in records.tables]
     return format, records
-
-
-def _detect(source: Source) -> str:
-    scores = {}
-    for name, plugin in registry.load_all(registry.FORMATS).items():
-        try:
-            scores[name] = (float(plugin.recognises(source)), source.extension in plugin.extensions)
-        except InputError:
-            raise
-        except Exception as error:
-            log.warning("%s", registry.blame(registry.FORMATS, name, error))
-    best = max(scores, key=scores.__getitem__, default=None)
-    if best is not None and scores[best][0] > 0:
-        return best
-    raise InputError(_what_it_is(source))
-
-
-def _what_it_is(source: Source) -> str:
-    if source.scheme:
-        return "no such file"
-    known = f"the formats are {', '.join(registry.names(registry.FORMATS))}"
-    if source.head.startswith("<"):
-        return f"this is XML with the root <{source.xml().tag}>, which is no network or traffic; {known}"
-    if source.head.startswith(("{", "[")) or source.extension == ".json":
-        return f"this is a JSON {'list' if isinstance(source.json, list) else 'object'} of no known kind; {known}"
-    return f"line 1: the content is of no known format, or is cut off; {known}"

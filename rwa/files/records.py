@@ -8,20 +8,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
-from rwa.base import limits
 from rwa.base.checks import brief
 from rwa.base.errors import InputError
 from rwa.files.source import Source
-from rwa.model.grid import CHANNELS, Grid
+from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.parts import Node
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.I | re.A)
-_RANGE_MARK = re.compile(r"(?<=\d)\s*(?:[-\u2013\u2014]|\.\.+|to)\s*(?=\d)", re.I)
-_CHANNEL_WORD = re.compile(r"(?:channel|ch\.?|slot|lambda|\u03bb|#)\s*(?=\d)", re.I)
-_NAMED = re.compile(rf"(?<![\w.])(?!\d+\.0+\b(?!\s*THz)(?<!19\d\.0))(?:{CHANNELS.pattern})(?:e0)?", re.I)
-_WAVELENGTHS = re.compile(r"(\d{1,9})(?:\.0*)?(?:-(\d{1,9}))?")
 NO_RATE = -1
 """The `unit` of a record that counts requests, among records in Gbit/s."""
 
@@ -83,6 +78,12 @@ class Lit(NamedTuple):
     role: str | None = None
     cables: Sequence[str] = ()
     """By hop, the marks of its cable, where the list has them. They outlast a cut, as positions do not."""
+    channels: Sequence[tuple[str, str, str]] = ()
+    """In place of `channel`, where several cells tell it: each one's header, its way and its text. The way is "last"
+    for a last slot, "lower_edge" or "upper_edge" for a frequency that is no centre, and empty where it is in doubt."""
+    ghz: float | None = None
+    """Its width."""
+    gbps: float | None = None
 
 
 @dataclass
@@ -157,35 +158,6 @@ def number(text: str | None, what: str, place: str = "") -> float:
     if not math.isfinite(value := float(text)):
         raise InputError(f"{where}{what} must be finite, not {brief(text)}")
     return int(value) if value.is_integer() and abs(value) < 1e15 else value
-
-
-def wavelengths_in(text: str, what: str, place: str = "") -> list[int | str]:
-    """The wavelengths of a list such as 3, 21-24. ITU channels and frequencies stay text until the grid is known."""
-    where, found = f"{place}: " if place else "", list[int | str]()
-    if text and not text.isdigit():
-        found, text = [match[0] for match in _NAMED.finditer(text)], _NAMED.sub(" ", text)
-    for part in re.findall(r"[^\s,;]+", _RANGE_MARK.sub("-", _CHANNEL_WORD.sub("", text))):
-        if not (ends := _WAVELENGTHS.fullmatch(part)) or int(ends[1]) > int(ends[2] or ends[1]):
-            raise InputError(f"{where}{what} must be a number or a rising range such as 21-24, not {brief(part)}")
-        if len(found) + int(ends[2] or ends[1]) - int(ends[1]) > limits.WAVELENGTHS:
-            raise InputError(f"{where}{what} {brief(part)} passes the limit of {limits.WAVELENGTHS:,} wavelengths")
-        found += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
-    return found
-
-
-def on_grid(wavelengths: Sequence[Any], grid: Grid | None) -> Sequence[Any]:
-    """With the ITU channels and frequencies among them turned into slots."""
-    if not isinstance(wavelengths, list | tuple) or not any(isinstance(each, str) for each in wavelengths):
-        return wavelengths
-    slots: list[Any] = []
-    for each in wavelengths:
-        if not (isinstance(each, str) and CHANNELS.fullmatch(each := each.strip().removesuffix("e0"))):
-            slots.append(each)
-        elif grid is None:
-            raise InputError(f"{brief(each)} is an ITU channel or a frequency, which needs --grid")
-        else:
-            slots += grid.slots_of(each)
-    return slots
 
 
 def located(name: str, x: float | None, y: float | None, geographic: bool, place: str = "") -> Node:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import gzip
 import io
 import json
@@ -41,6 +42,8 @@ class Source:
         """Which of links, demands, modes and lightpaths the file is read for."""
         self.grid: Grid | None = None
         """That of --grid, for widths in GHz."""
+        self.with_modes = False
+        """Whether modes come from elsewhere than this file."""
         self.sheets, self.columns = Choices("--sheet"), Choices("--column")
         self.scheme = self.address = ""
         self.data = b""
@@ -51,6 +54,14 @@ class Source:
         plain = Path(self.path.stem if self.path.suffix.lower() == ".gz" else self.path.name)
         self.extension = plain.suffix.lower()
         self.stem = plain.stem.encode(errors="replace").decode()
+
+    def holding(self, data: bytes) -> Source:
+        """The same source with other content, such as a member of its archive."""
+        other = copy.copy(self)
+        for name in ("text", "head", "xml_root", "json"):
+            vars(other).pop(name, None)
+        other.data = data
+        return other
 
     @cached_property
     def text(self) -> str:

@@ -62,21 +62,32 @@ class Grid:
             centre, half = _ANCHOR_GHZ + int(parts[7]) * _STEP_GHZ, int(parts[8]) * _STEP_GHZ
             low, high = centre - half, centre + half
         else:
-            ends = [parts.group(at, at + 1, at + 2) for at in (1, 4) if parts[at] or parts[at + 2]]
-            ghz = [1000 * float(thz) if thz else 190_000 + 100 * float(n) + 50 * (c in "Hh") for c, n, thz in ends]
+            ghz = _frequencies(parts)
             low, high = min(ghz), max(ghz)
-            centres = all(_is_whole(self._place(value) - 0.5) for value in ghz)
+            centres = all(_is_whole(self.place(value) - 0.5) for value in ghz)
             if not centres and (low == high or parts[1]):
                 raise InputError(
                     f"{text!r} is not the centre of a slot of the grid {self.first_thz:g}:{self.slot_ghz:g}"
                 )
-        first, last = math.floor(self._place(low) + 1e-6) + 1, math.ceil(self._place(high) - 1e-6)
+        first, last = math.floor(self.place(low) + 1e-6) + 1, math.ceil(self.place(high) - 1e-6)
         if first < 1:
             raise InputError(f"{text!r} lies below the grid, which starts at {self.first_thz:g} THz")
         return range(first, last + 1)
 
-    def _place(self, ghz: float) -> float:
+    def place(self, ghz: float) -> float:
+        """In slots from the lower edge of slot 1."""
         return (ghz - 1000 * self.first_thz) / self.slot_ghz
+
+
+def centre_ghz(text: str) -> float | None:
+    """The frequency of a lone ITU channel or frequency; None for a range or a block."""
+    parts = CHANNELS.fullmatch(text.strip().removesuffix("e0"))
+    return found[0] if parts and len(found := _frequencies(parts)) == 1 else None
+
+
+def _frequencies(parts: re.Match[str]) -> list[float]:
+    ends = [parts.group(at, at + 1, at + 2) for at in (1, 4) if parts[at] or parts[at + 2]]
+    return [1000 * float(thz) if thz else 190_000 + 100 * float(n) + 50 * (c in "Hh") for c, n, thz in ends]
 
 
 def _is_whole(value: float) -> bool:

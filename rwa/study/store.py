@@ -13,6 +13,8 @@ from typing import Any
 from rwa.base import checks
 from rwa.base.errors import InputError
 from rwa.files import atomic
+from rwa.files.lightpaths import LightpathList
+from rwa.files.records import Lit
 from rwa.model import documents
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
@@ -31,13 +33,25 @@ def digest(instance: Instance, options: dict[str, Any]) -> str:
     """Covers the instance's content, not its name or file, and the options that were given."""
     content = documents.instance_document(replace(instance, name="", wavelengths=None))
     plain = {
-        name: [documents.plan_document(value)[part] for part in ("instance", "lightpaths")]
-        if isinstance(value, Plan)
-        else value
+        name: _plain(value)
         for name, value in options.items()
         if (name, value) != ("formulation", "max-irc")  # it is what "auto" gives wherever it can be used
     }
     return hashlib.sha256(json.dumps([content, plain], sort_keys=True, default=vars).encode()).hexdigest()[:32]
+
+
+def _plain(option: object) -> object:
+    if isinstance(option, Plan):
+        return [documents.plan_document(option)[part] for part in ("instance", "lightpaths")]
+    if isinstance(option, LightpathList):
+        return {"file": option.file, "records": list(map(_listed, option.records)), "duplex": option.duplex}
+    return option
+
+
+def _listed(record: Lit) -> tuple[object, ...]:
+    """Later fields count only where they say more, so that a plain list keeps the key of its stored points."""
+    says_more = any(record.cables) or record.ghz or record.gbps or len(record.channels) > 1
+    return record if says_more or any(way for _, way, _ in record.channels) else record[: Lit._fields.index("cables")]
 
 
 class Store:

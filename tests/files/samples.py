@@ -117,11 +117,11 @@ TRAFFIC = {
 """Each asks for three lightpaths from Köln to Ulm."""
 
 
-def workbook(*sheets):
+def workbook(*sheets, **named):
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
-    for rows in sheets:
-        sheet = book.create_sheet()
+    for title, rows in [*((None, rows) for rows in sheets), *named.items()]:
+        sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
     book.save(content)

@@ -140,9 +140,9 @@ def test_a_matrix_may_have_totals_remarks_and_a_unit(read):
     [
         (NET + "Oslo,,5\n", None, "row 4: the target is missing"),
         (NET.replace("460", "100G"), None, "must be a length"),
-        (NET.replace("km", "length (ly)"), None, "lengths in 'ly' are not understood"),
+        (NET.replace("km", "length (ly)"), None, "'ly' in its header is not understood"),
         ("4\n3\n1 2 5\n2 3 5\n", None, "3 links are announced.*cut off"),
-        ("from,to,Route length,Fibre length\nx,y,1,2\n", None, "both name the length; choose with --column"),
+        ("from,to,Route length,Fibre length\nx,y,1,2\n", None, "'Route length' and '2' under 'Fibre length' disagree"),
         (NET, "km,Oslo,Bergen\nOslo,0,460\nBergen,460,0\n", "holds a length for each pair"),
         (NET, "Demand,from,to\n" + "".join(f"{at},Oslo,Bergen\n" for at in range(1, 5)), "number the rows"),
     ],

@@ -157,6 +157,25 @@ def test_hops_go_by_their_index(tmp_path):
     assert [site[-1] for site in judged(sketch, tmp_path).lightpaths[0].nodes] == list("ABCD")
 
 
+def test_an_excluded_site_is_avoided(tmp_path):
+    sketch = line_of("ABC", 40)
+    sketch.line("AC", 90, 90)
+    hop = {"explicit-route-usage": "route-exclude-ero", "index": 0, "num-unnum-hop": {"node-id": "roadm B"}}
+    sketch.service("A", "C")["explicit-route-objects"] = {"route-object-include-exclude": [hop]}
+    assert judged(sketch, tmp_path).lightpaths[0].nodes == ("roadm A", "roadm C")
+
+
+def test_a_transceiver_on_two_roadms_serves_from_either(tmp_path):
+    sketch = line_of("ABCD", C={"transceivers": 0})
+    sketch.line("AB", 80)
+    sketch.line("CD", 80)
+    sketch.connections += [("trx B", "roadm C"), ("roadm C", "trx B")]
+    for ends in ("AB", "BD"):
+        sketch.service(*ends)
+    assert [path.source for path in judged(sketch, tmp_path).lightpaths] == ["roadm A", "roadm C"]
+    assert "'trx B' at 'roadm B'" in " ".join(rwa.read(tmp_path / "path.json").notes)
+
+
 def disjoint_pair(*mode, **wanted):
     sketch = line_of("ABC", 80)
     sketch.line("AC", 80)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from rwa import InputError
 from rwa.formats import Quantity, limits, number
+from rwa_formats.tables.vocabulary import Meaning
 
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
@@ -18,8 +19,11 @@ _GROUPED = {
 _FRACTION = {mark: re.compile(rf"[+-]?\d*{re.escape(mark)}\d+([eE][+-]?\d+)?") for mark in ",."}
 _TYPOGRAPHIC = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '\u00a0\u202f]\d{3})+([.,]\d*)?")
+_THOUSANDS = re.compile(r"([1-9]\d?)[.,](\d{3})( ?[a-z]*)", re.I)
 _UNIT_LETTERS = string.ascii_letters + " /"
 _UNKNOWN = re.compile(r"t\.?b\.?[dca]\.?|n/?\.?a\.?|#n/a|nan|none|null|unknown|pending|\?+|[-\u2013\u2014]+", re.I)
+_BLANK = re.compile(r"[-\u2013\u2014]*|n/?\.?a\.?|nan|null|\[\]", re.I)
+_FAILED = re.compile(r"#(?:[A-Z]{3,8}|DIV/0)[!?]")
 _TOTAL = re.compile(r"(?:grand |sub-? ?|row |column )?(?:totals?|sum|summe|gesamt|average|mean|\u03a3)(?:\W.*)?", re.I)
 NO_RESULT = "#NO RESULT"
 """Stands for a formula whose result the workbook does not hold."""
@@ -28,6 +32,16 @@ NO_RESULT = "#NO RESULT"
 def is_unknown(text: str) -> bool:
     """Whether a cell says that its value is not known."""
     return not text[:1].isdigit() and _UNKNOWN.fullmatch(text) is not None
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell is empty, or says that nothing belongs there."""
+    return _BLANK.fullmatch(text) is not None
+
+
+def is_failed(text: str) -> bool:
+    """Whether a cell's formula has no result."""
+    return text == NO_RESULT or _FAILED.fullmatch(text) is not None
 
 
 def is_total(text: str) -> bool:
@@ -96,3 +110,48 @@ class Table:
             if self._marks != {mark} and (self._marks or mark != usual):
                 raise InputError(f"{place}: {what} {text!r} is ambiguous: {mark!r} may mark decimals or thousands")
         return text.replace(",", ".") if _FRACTION[","].fullmatch(text) else text
+
+
+class Cell(NamedTuple):
+    """A cell of a list, with what its header says."""
+
+    table: Table
+    row: Row
+    column: int
+    title: str
+    meaning: Meaning
+
+    @property
+    def text(self) -> str:
+        return self.row.cell(self.column)
+
+    @property
+    def place(self) -> str:
+        return self.row.place
+
+    @property
+    def way(self) -> str:
+        return self.meaning.way
+
+    def __str__(self) -> str:
+        return f"{self.text[:40]!r} under {self.title!r}"
+
+    def number(self) -> float:
+        return self.table.number(self.text, self.title, self.place)
+
+    def quantity(self) -> Quantity:
+        return self.table.quantity(self.text, self.title, self.place)
+
+    def km(self) -> float:
+        length = self.quantity()
+        return length.measured("length", self.meaning.unit, self.title, self.place) * length.times
+
+    def reach_km(self) -> float:
+        """Nothing reaches just 1.2 km, so in 1,200 and 1.200 the mark is one of thousands."""
+        if not (grouped := _THOUSANDS.fullmatch(self.text)):
+            return self.km()
+        length = self.table.quantity("".join(grouped.groups()), self.title, self.place)
+        return length.measured("length", self.meaning.unit, self.title, self.place)
+
+    def refused(self, wanted: str) -> InputError:
+        return InputError(f"{self.place}: {self.title!r} must be {wanted}, not {self.text[:40]!r}")

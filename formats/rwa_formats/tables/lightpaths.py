@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from rwa import InputError
 from rwa.formats import Choices, Lit, Records, from_text, limits
-from rwa_formats.tables.cells import Row, Table
-from rwa_formats.tables.links import truth
+from rwa_formats.tables import answers, constraints, spectrum
+from rwa_formats.tables.cells import Cell, Row, Table, is_unknown
 from rwa_formats.tables.listing import ENDS, Listing
 
-_ROLES = dict.fromkeys(("working", "main", "primary"), "working") | dict.fromkeys(
-    ("backup", "protection", "protect"), "backup"
-)
 HEADERS = "the headers of a list of lightpaths: source, target, route and channel"
 
 
@@ -23,35 +20,83 @@ def listing_of(table: Table, choices: Choices) -> Listing | None:
 
 def read(listing: Listing, records: Records) -> None:
     keys = ENDS if set(ENDS) <= listing.roles else ("route",)
-    ours = "fibres" in listing.roles
+    ours, listing.scope = "fibres" in listing.roles, "lightpaths."
+    spectrum.take_widths_as_spectrum(listing)
+    if not ours and (question := spectrum.doubt_slots(listing)):
+        raise InputError(f"{listing.header.place}: {question}")
     for row in listing.records([listing.column(role) for role in keys]):
         source, target, route = (row.cell(listing.column(role)) for role in (*ENDS, "route"))
         if ours and not listing.table.sheet:
             source, target, route = map(from_text, (source, target, route))
-        if not (channel := listing.text(row, "channel")):
-            raise InputError(f"{row.place}: the channel is missing")
-        fibres = [int(word) for word in listing.text(row, "fibres").split() if word.isdecimal() and len(word) < 10]
         route = "" if route.casefold() in ("direct", "-") else route
-        cables = [marks.strip() for marks in from_text(listing.text(row, "cable_marks")).split(">")]
+        places, role = _places(listing, row), listing.value(row, "role", answers.role)
+        slots, ghz = _width(listing, row)
         records.lightpaths.append(
-            Lit(source, target, route, channel, fibres, listing.place(row), *_extras(listing, row), cables)
+            Lit(
+                source,
+                target,
+                route,
+                channel=places[0][2],
+                fibres=[
+                    int(word) for word in listing.text(row, "fibres").split() if word.isdecimal() and len(word) < 10
+                ],
+                place=listing.place(row),
+                slots=slots,
+                mode=from_text(_first_of(listing, row, "mode")) or None,
+                # Rows belong together only where the list has roles.
+                request=(listing.text(row, "request") or _first_of(listing, row, "demand_id") or None)
+                if role
+                else None,
+                role=role,
+                cables=[marks.strip() for marks in from_text(listing.text(row, "cable_marks")).split(">")],
+                channels=places,
+                ghz=ghz,
+                gbps=_gbps(listing, row),
+            )
         )
-        records.duplex |= bool(truth(listing, row, "duplex"))
+        records.duplex |= bool(listing.value(row, "duplex", answers.yes_or_no))
+    constraints.refuse_passed_over(listing, "lightpaths")
     if not ours:
         listing.report("lightpaths", records)
 
 
-def _extras(listing: Listing, row: Row) -> tuple[int | None, str | None, str | None, str | None]:
-    """Width, mode, request and role. Rows belong together only where the list has roles."""
-    slots, role = None if listing.unit("slots") else listing.number(row, "slots"), listing.text(row, "role").casefold()
-    if role and role not in _ROLES:
-        raise InputError(f"{row.place}: the role must be working or backup, not {role[:40]!r}")
-    if slots is not None and not (1 <= slots <= limits.WIDTH and slots % 1 == 0):
-        raise InputError(f"{row.place}: the slots must be a whole number from 1 to {limits.WIDTH:,}, not {slots}")
-    request = (listing.text(row, "request") or listing.text(row, "demand_id")) if role else None
-    return (
-        None if slots is None else int(slots),
-        from_text(listing.text(row, "mode")) or None,
-        request or None,
-        _ROLES.get(role),
-    )
+def _first_of(listing: Listing, row: Row, role: str) -> str:
+    """Such columns name different things. A Mode comes before a Transponder or a Modulation."""
+    if not (found := listing.having(role)):
+        return ""
+    listing.used[at := min(found, key=lambda at: role not in listing.title(at).lower())] = role
+    return "" if is_unknown(text := listing.cell(row, at).text) else text
+
+
+def _places(listing: Listing, row: Row) -> list[tuple[str, str, str]]:
+    cells = [listing.cell(row, at) for at in listing.columns("channel") if row.cell(at)]
+    found = [(cell.title, cell.way, spectrum.channels(listing, cell)) for cell in cells if not is_unknown(cell.text)]
+    if not found:
+        raise InputError(f"{row.place}: the channel is missing")
+    return found
+
+
+def _width(listing: Listing, row: Row) -> tuple[int | None, float | None]:
+    """In slots and in GHz, as far as the row gives it. The grid will tell whether the two agree."""
+
+    def stated(cell: Cell, in_ghz: bool) -> float | None:
+        return found.value if (found := spectrum.width(listing, cell)).in_ghz == in_ghz else None
+
+    cells = [listing.cell(row, at) for at in listing.columns("slots") if row.cell(at) and not is_unknown(row.cell(at))]
+    slots, ghz = ({stated(cell, in_ghz) for cell in cells} - {None} for in_ghz in (False, True))
+    if len(slots) > 1 or len(ghz) > 1:
+        raise InputError(f"{row.place}: {' and '.join(map(str, cells))} disagree")
+    if (count := next(iter(slots), None)) and count > limits.WIDTH:
+        raise InputError(f"{row.place}: the slots must be a whole number from 1 to {limits.WIDTH:,}, not {count}")
+    return int(count) if count else None, next(iter(ghz), None)
+
+
+def _gbps(listing: Listing, row: Row) -> float | None:
+    """It tells how many carriers of its mode a lightpath has, and is otherwise of no account."""
+    if not listing.having("mode") or len(found := listing.having("rate")) != 1:
+        return None
+    try:
+        amount = (cell := listing.cell(row, listing.columns("rate")[0])).quantity()
+        return amount.times * amount.measured("rate", listing.meanings[found[0]].unit, cell.title)
+    except InputError:  # such as OTU4
+        return None

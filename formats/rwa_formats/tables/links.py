@@ -3,31 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 
-from rwa import InputError, Node
-from rwa.formats import Link, Records, folded, limits, wavelengths_in
-from rwa_formats.tables.cells import Row, is_unknown
+from rwa import Grid, InputError, Node
+from rwa.formats import Link, Records, folded, limits
+from rwa_formats.tables import answers, constraints, risks, spectrum
+from rwa_formats.tables.cells import Cell, Row, is_unknown
 from rwa_formats.tables.listing import ENDS, Listing
-
-_ONE_WAY = dict.fromkeys(("one-way", "one way", "oneway", "directed", "unidirectional", "uni", "simplex"), True)
-_TWO_WAY = dict.fromkeys(("both", "two-way", "two way", "bidirectional", "bi", "bidi", "duplex", "undirected"), False)
-_TRUTH = dict.fromkeys(("yes", "y", "true", "1", "x", "up"), True) | dict.fromkeys(
-    ("no", "n", "false", "0", "down"), False
-)
+from rwa_formats.tables.vocabulary import phrase
 
 
-def truth(listing: Listing, row: Row, role: str) -> bool | None:
-    text = listing.text(row, role)
-    if text and folded(text) not in _TRUTH:
-        raise InputError(f"{row.place}: {listing.title(listing.used[role])} must be yes or no, not {text[:40]!r}")
-    return _TRUTH.get(folded(text))
-
-
-def link_of(listing: Listing, row: Row, ends: tuple[str, str], directed: bool | None) -> Link:
-    closed = wavelengths_in(listing.text(row, "unavailable"), "an unavailable wavelength", row.place)
-    risks = tuple(filter(None, map(str.strip, re.split("[,;|]", listing.text(row, "risks")))))
-    return Link(*ends, directed, listing.km(row, "length"), closed, place=listing.place(row), risks=risks)
+def link_of(listing: Listing, row: Row, ends: tuple[str, str], directed: bool | None, grid: Grid | None) -> Link:
+    length, closed = listing.value(row, "length", Cell.km), spectrum.closed_channels(listing, row, grid)
+    return Link(*ends, directed, length, closed, place=listing.place(row))
 
 
 def read(listing: Listing, records: Records, sites: Collection[str] = ()) -> None:
@@ -35,26 +24,83 @@ def read(listing: Listing, records: Records, sites: Collection[str] = ()) -> Non
     rows = listing.records([listing.column(role) for role in ENDS], sites)
     limits.check(len(rows), limits.FIBRES, "fibres")
     _take_weight_as_length(listing, rows)
-    spelling: dict[str, str] = {}
+    _set_aside_rough_lengths(listing)
+    _refuse_counted_channels(listing)
+    links = _with_risks(listing, rows, _links(listing, rows, sites, records.grid))
     down = 0
-    for row in rows:
-        written = listing.ends(row)
-        source, target = (end if end in sites else spelling.setdefault(folded(end), end) for end in written)
-        if (source, target) != written:
-            listing.notes.append("node names that differ only in case, spacing or Unicode form are one node")
-        link = link_of(listing, row, (source, target), _directed(listing, row))
-        is_down = truth(listing, row, "up") is False
+    for row, link in zip(rows, links, strict=True):
+        is_down = listing.value(row, "up", answers.yes_or_no) is False
         down += is_down
         records.links += [link] * (0 if is_down else _pairs(listing, row))
         limits.check(len(records.links), limits.FIBRES, "fibres")
     records.nodes = nodes_named(end for link in records.links for end in link[:2])
     if down:
-        listing.notes.append(f"dropped {down:,} links that are marked as down")
-    _note_lengths(listing, rows, records)
-    numeric = [at for at in range(len(listing.header.cells)) if at not in listing.used.values() and listing.title(at)]
-    numeric = [at for at in numeric if rows and rows[0].cell(at)[:1].isdigit()]
-    hint = "; to use one as the length, give --column length=HEADER" * bool(numeric and "length" not in listing.used)
+        listing.notes.setdefault(f"dropped {down:,} links that are marked as down")
+    _note_lengths(listing, records)
+    constraints.refuse_passed_over(listing, "links")
+    numeric = [at for at in listing.idle() if rows and rows[0].cell(at)[:1].isdigit()]
+    hint = "; to use one as the length, give --column length=HEADER" * bool(numeric and not listing.having("length"))
     listing.report("links", records, hint)
+
+
+def _links(listing: Listing, rows: Sequence[Row], sites: Collection[str], grid: Grid | None) -> list[Link]:
+    spelling, links, ids = dict[str, str](), [], next(iter(listing.having("link_id")), None)
+    for row in rows:
+        written = listing.ends(row)
+        source, target = (end if end in sites else spelling.setdefault(folded(end), end) for end in written)
+        if (source, target) != written:
+            listing.notes.setdefault("node names that differ only in case, spacing or Unicode form are one node")
+        links.append(link_of(listing, row, (source, target), _directed(listing, row), grid)._replace(id=row.cell(ids)))
+    return links
+
+
+def _with_risks(listing: Listing, rows: Sequence[Row], links: Sequence[Link]) -> list[Link]:
+    columns = [
+        risks.Column(
+            listing.title(at), [listing.cell(row, at).text for row in rows], listing.meanings[at].way == "with"
+        )
+        for at in listing.columns("risks")
+    ]
+    for at in (at for at in listing.having("link_id") if listing.meanings[at].way == "cable"):
+        if any(shared := _shared_cables([row.cell(at) for row in rows], links, listing.title(at))):
+            columns.append(risks.Column(listing.title(at), shared))
+            listing.used[at] = "risks"
+            listing.notes.setdefault(f"links with the same {listing.title(at)!r} share a risk")
+    notes: list[str] = []
+    found = risks.risks_of(links, columns, notes) if columns else [()] * len(links)
+    listing.notes |= dict.fromkeys(notes)
+    # A bare number may be no more than that of its row, which does not outlast an edit.
+    return [
+        link._replace(risks=own, id="" if link.id.isdigit() else link.id) if own or link.id else link
+        for link, own in zip(links, found, strict=True)
+    ]
+
+
+def _shared_cables(cables: Sequence[str], links: Sequence[Link], title: str) -> list[str]:
+    """By link, its cable, if that also joins other sites. Under a bare Cable, few values are kinds, such as G.652."""
+    joins = defaultdict(set)
+    for cable, link in zip(cables, links, strict=True):
+        joins[folded(cable)].add(frozenset(link[:2]))
+    varied = 2 * len(joins) > len({frozenset(link[:2]) for link in links})
+    if not (varied or {"id", "name", "code"} & set(phrase(title).words)):
+        return []
+    return [cable if len(joins[folded(cable)]) > 1 else "" for cable in cables]
+
+
+def _set_aside_rough_lengths(listing: Listing) -> None:
+    """A straight line, or a duct's length, gives way to the fibre's own."""
+    rough = [at for at in listing.having("length") if listing.meanings[at].way == "rough"]
+    for at in rough if rough != listing.having("length") else ():
+        listing.reassign(at, "about")
+
+
+def _refuse_counted_channels(listing: Listing) -> None:
+    """Lone numbers under Used channels may well be counts."""
+    for at in listing.having("unavailable"):
+        if listing.meanings[at].way == "taken" and not listing.has(at, r"\d\D+\d|^[A-Za-z]+ ?\d"):
+            if any(text.strip("0") and not is_unknown(text) for text in listing.distinct(at)):
+                constraints.refuse(listing, at, "unavailable", "it seems to count channels, not to say which")
+            listing.reassign(at, "about")
 
 
 def _take_weight_as_length(listing: Listing, rows: list[Row]) -> None:
@@ -69,7 +115,9 @@ def _take_weight_as_length(listing: Listing, rows: list[Row]) -> None:
     ):
         listing.reassign(column, "length")
         title = listing.title(column)
-        listing.notes.append(f"{title!r} is taken as the length in km; if it is none, give --column ignore={title!r}")
+        listing.notes.setdefault(
+            f"{title!r} is taken as the length in km; if it is none, give --column ignore={title!r}"
+        )
 
 
 def nodes_named(ends: Iterable[str]) -> list[Node]:
@@ -80,12 +128,9 @@ def nodes_named(ends: Iterable[str]) -> list[Node]:
 
 
 def _directed(listing: Listing, row: Row) -> bool | None:
-    if not (text := folded(listing.text(row, "direction"))):
-        return None
-    known = _ONE_WAY | _TWO_WAY | ({} if folded(listing.title(listing.used["direction"])) == "direction" else _TRUTH)
-    if text not in known:
-        listing.notes.append("directions other than one-way and both are not understood, and not used")
-    return known.get(text)
+    if (one_way := listing.value(row, "direction", answers.is_one_way)) is None and listing.text(row, "direction"):
+        listing.notes.setdefault("directions other than one-way and both are not understood, and not used")
+    return one_way
 
 
 def _pairs(listing: Listing, row: Row) -> int:
@@ -97,9 +142,11 @@ def _pairs(listing: Listing, row: Row) -> int:
     return 1 if pairs is None else int(pairs)
 
 
-def _note_lengths(listing: Listing, rows: list[Row], records: Records) -> None:
-    cells = [row.cell(listing.used["length"]) for row in rows] if "length" in listing.used else []
+def _note_lengths(listing: Listing, records: Records) -> None:
+    at = next(iter(listing.columns("length")), None)
+    cells = [] if at is None else [row.cell(at) for row in listing.all_rows]
     if unknown := sum(map(is_unknown, cells)):
-        listing.notes.append(f"{unknown:,} of {len(cells):,} lengths are marked as not known")
-    stated = listing.unit("length") or any(cell[-1:].isalpha() and cell[0].isdigit() for cell in cells)
-    records.lengths = "stated" if stated or listing.is_chosen("length") else "assumed"
+        listing.notes.setdefault(f"{unknown:,} of {len(cells):,} lengths are marked as not known")
+    in_header = at is not None and (listing.meanings[at].unit or listing.meanings[at].chosen)
+    in_cells = any(cell[-1:].isalpha() and cell[0].isdigit() for cell in cells)
+    records.lengths = "stated" if in_header or in_cells else "assumed"

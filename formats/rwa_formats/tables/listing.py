@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from functools import cached_property
+from typing import TypeVar
 
 from rwa import InputError
 from rwa.formats import Choices, Records, Unit, folded
-from rwa_formats.tables.cells import NO_RESULT, Row, Table, is_total, is_unknown
-from rwa_formats.tables.vocabulary import Meaning, meaning, unit_in
+from rwa_formats.tables import vocabulary
+from rwa_formats.tables.cells import NO_RESULT, Cell, Row, Table, is_failed, is_total, is_unknown
+from rwa_formats.tables.vocabulary import Meaning
 
 ENDS = ("source", "target")
 NAME_THE_ENDS = "name them with --column source=HEADER --column target=HEADER"
 _HEADER_ROWS, _MOST_COLUMNS = 50, 200
 _NEVER_NOTED = ("remark", "link_id", "demand_id", "site", "ignore", "request")
-_CHOSEN = 9
-_QUOTED = 12
+_QUOTED, _WIDEST_GROUP = 12, 3
+_ROUNDING = 0.01
+"""The share by which two columns of one figure may differ, as km and miles do."""
+Value = TypeVar("Value")
 
 
 def meanings(cells: Sequence[str], choices: Choices) -> dict[int, Meaning]:
     found = {}
     for at, cell in enumerate(cells[:_MOST_COLUMNS]):
         if role := choices.role_of(cell):
-            found[at] = Meaning(role, _CHOSEN, unit_in(cell)[1])
-        elif guess := meaning(cell):
+            found[at] = vocabulary.chosen(role, cell.strip())
+        elif guess := vocabulary.meaning(cell):
             found[at] = guess
     return found
 
@@ -43,10 +49,18 @@ class Listing:
     def __init__(self, table: Table, position: int, choices: Choices) -> None:
         self.table, self.header, self._position = table, table.rows[position], position
         self.meanings = meanings(self.header.cells, choices)
-        self.roles = {found.role for found in self.meanings.values()}
-        self.used: dict[str, int] = {}
-        """By role, the columns that have been asked for."""
-        self.notes: list[str] = []
+        self.used: dict[int, str] = {}
+        """The columns that have been asked for, with their roles."""
+        self.notes: dict[str, None] = {}
+        self.scope = ""
+        """What stands before a role in --column, for this list."""
+        self._columns: dict[str, list[int]] = {}
+        self._distinct: dict[int, list[str]] = {}
+        self._has: dict[tuple[int, str], bool] = {}
+
+    @property
+    def roles(self) -> set[str]:
+        return {found.role for found in self.meanings.values()}
 
     @classmethod
     def with_ends(cls, table: Table, choices: Choices) -> Listing | None:
@@ -55,14 +69,14 @@ class Listing:
         return None if listing is None or listing._heads_a_matrix() else listing
 
     @classmethod
-    def headed_by(cls, table: Table, choices: Choices, suits: Callable[[Listing], Any]) -> Listing | None:
+    def headed_by(cls, table: Table, choices: Choices, suits: Callable[[Listing], object]) -> Listing | None:
         candidates = (cls(table, position, choices) for position in range(min(len(table.rows), _HEADER_ROWS)))
         return next(filter(suits, candidates), None)
 
     def _is_a_record(self) -> bool:
         """Short headers count only beside another known one: `A,B,3` and `Site 1,Site 2,80` are more likely records."""
         ends = [at for at, found in self.meanings.items() if found.role in ENDS]
-        if any(self.meanings[at].certainty == _CHOSEN for at in ends):
+        if any(self.meanings[at].chosen for at in ends):
             return False
         if any(self.title(at).replace(".", "").isdigit() for at in range(len(self.header.cells))):
             below = self.table.rows[self._position + 1 :][:_HEADER_ROWS]
@@ -79,63 +93,115 @@ class Listing:
     def title(self, column: int | None) -> str:
         return self.header.cell(column)
 
+    def caption(self, column: int) -> str:
+        """What stands over a group of columns in the row above the header, such as Protection over Link and Node."""
+        above = self.table.rows[self._position - 1]
+        if not self._position or above.line != self.header.line - 1:
+            return ""
+        return next(filter(None, (above.cell(at) for at in range(column, max(column - _WIDEST_GROUP, 1), -1))), "")
+
     def place(self, row: Row) -> str:
         """For records, whose faults are found later."""
         return f"sheet {self.table.sheet!r}: {row.place}" if self.table.sheet else row.place
 
-    def column(self, role: str) -> int | None:
-        """The column with this role, which from now on counts as used."""
-        if role not in self.used and role in self.roles:
-            certainty = {at: found.certainty for at, found in self.meanings.items() if found.role == role}
-            first, *others = (at for at in certainty if certainty[at] == max(certainty.values()))
-            if others:
-                both = f"{self.title(first)!r} and {self.title(others[0])!r}"
-                raise InputError(
-                    f"{self.header.place}: {both} both name the {role}; choose with --column {role}=HEADER"
-                )
-            self.used[role] = first
-        return self.used.get(role)
+    def option(self, role: str, column: int) -> str:
+        """How to give a column a role."""
+        return f"--column {self.scope}{role}={self.title(column)!r}"
 
-    def reassign(self, column: int, role: str) -> None:
+    def having(self, role: str) -> list[int]:
+        """The columns with this role; if the user has chosen some, those alone."""
+        found = [at for at, meaning in self.meanings.items() if meaning.role == role]
+        return [at for at in found if self.meanings[at].chosen] or found
+
+    def columns(self, role: str) -> list[int]:
+        """As `having`, and from now on they count as used."""
+        if role not in self._columns:
+            self._columns[role] = self.having(role)
+            self.used |= dict.fromkeys(self._columns[role], role)
+        return self._columns[role]
+
+    def column(self, role: str) -> int | None:
+        """The one column with this role. Of the names for an end the plainest counts; others must say the same."""
+        if role not in self._columns:
+            found = self.having(role)
+            if role in ENDS:
+                plainest = max((self.meanings[at].plainness for at in found), default=0)
+                found = [at for at in found if self.meanings[at].plainness == plainest]
+            if other := next((at for at in found[1:] if not self._repeats(found[0], at)), None):
+                both = f"{self.title(found[0])!r} and {self.title(other)!r} both name the {role}"
+                raise InputError(f"{self.header.place}: {both}; choose with --column {self.scope}{role}=HEADER")
+            self._columns[role] = found
+            self.used |= dict.fromkeys(found, role)
+        return next(iter(self._columns[role]), None)
+
+    def _repeats(self, one: int, other: int) -> bool:
+        alike = self.meanings[one].unit == self.meanings[other].unit
+        return alike and all(row.cell(one) == row.cell(other) for row in self.all_rows)
+
+    def reassign(self, column: int, role: str, way: str = "") -> None:
         """Give a column the role that its cells suggest."""
-        self.meanings[column] = Meaning(role)
-        self.roles.add(role)
+        self.meanings[column] = Meaning(role, way, vocabulary.phrase(self.title(column)).unit)
 
     def is_chosen(self, role: str) -> bool:
-        return any(found.role == role and found.certainty == _CHOSEN for found in self.meanings.values())
+        return any(found.role == role and found.chosen for found in self.meanings.values())
 
     def unknown(self) -> list[int]:
         return [at for at in range(len(self.header.cells)) if self.title(at) and at not in self.meanings]
 
-    def unit(self, role: str) -> Unit | None:
-        return None if (at := self.column(role)) is None else self.meanings[at].unit
+    def idle(self) -> list[int]:
+        """The columns that are not read, unless the user has said so, or has chosen another for their role."""
+        settled = {found.role for found in self.meanings.values() if found.chosen}
+        left = [at for at, found in self.meanings.items() if found.role not in settled]
+        return sorted({*left, *self.unknown()} - self.used.keys())
+
+    def distinct(self, column: int) -> list[str]:
+        """The texts of a column, without its header."""
+        if column not in self._distinct:
+            texts = dict.fromkeys(row.cell(column) for row in self.all_rows)
+            self._distinct[column] = [text for text in texts if text and text != self.title(column)]
+        return self._distinct[column]
+
+    def has(self, column: int, pattern: str) -> bool:
+        """Whether some text of the column holds this regular expression."""
+        if (column, pattern) not in self._has:
+            self._has[column, pattern] = any(map(re.compile(pattern).search, self.distinct(column)))
+        return self._has[column, pattern]
+
+    def cell(self, row: Row, column: int) -> Cell:
+        if (text := row.cell(column))[:1] == "#" and is_failed(text):
+            raise InputError(
+                f"{row.place}: {self.title(column)} comes from a formula that "
+                + ("has no stored result; open and save the workbook" if text == NO_RESULT else f"failed with {text}")
+            )
+        return Cell(self.table, row, column, self.title(column), self.meanings[column])
+
+    def value(self, row: Row, role: str, read: Callable[[Cell], Value]) -> Value | None:
+        """What the columns with this role agree on. None where all are empty, or say that it is not known."""
+        first: tuple[Cell, Value] | None = None
+        for at in self.columns(role):
+            if (text := row.cell(at)) and not is_unknown(text):
+                value = read(cell := self.cell(row, at))
+                if first and not _agree(first[1], value):
+                    way_out = f"give {self.option('ignore', first[0].column)} or {self.option('ignore', at)}"
+                    raise InputError(f"{row.place}: {first[0]} and {cell} disagree; {way_out}")
+                first = first or (cell, value)
+        return first[1] if first else None
 
     def text(self, row: Row, role: str) -> str:
-        """A cell's text; empty where it says that the value is not known."""
-        text = row.cell(self.column(role))
-        return "" if text and is_unknown(text) else text
+        return self.value(row, role, lambda cell: cell.text) or ""
 
     def number(self, row: Row, role: str) -> float | None:
-        text = self.text(row, role)
-        return self.table.number(text, self.title(self.used[role]), row.place) if text else None
-
-    def km(self, row: Row, role: str) -> float | None:
-        if not (text := self.text(row, role)):
-            return None
-        title, header = self.title(self.used[role]), self.meanings[self.used[role]]
-        length = self.table.quantity(text, title, row.place)
-        if header.odd_unit and not length.unit and len(header.odd_unit) < 5:
-            raise InputError(f"{self.header.place}: lengths in {header.odd_unit!r} are not understood; use km, m or mi")
-        return length.measured("length", header.unit, title, row.place) * length.times
+        return self.value(row, role, Cell.number)
 
     def ends(self, row: Row) -> tuple[str, str]:
         source, target = row.cell(self.column("source")), row.cell(self.column("target"))
         if not source or not target:
             raise InputError(f"{row.place}: the {'target' if source else 'source'} is missing")
-        if NO_RESULT in (source, target) or (source[0] == "#" and source[-1] in "!?") or "#N/A" in (source, target):
+        if any(end[0] == "#" and (is_failed(end) or end == "#N/A") for end in (source, target)):
             raise InputError(f"{row.place}: a site's name comes from a formula that has no stored result, or failed")
         return source, target
 
+    @cached_property
     def all_rows(self) -> list[Row]:
         width, rows = len(self.header.cells), self.table.rows[self._position + 1 :]
         for row in rows:
@@ -147,24 +213,28 @@ class Listing:
 
     def records(self, keys: Sequence[int | None], sites: Collection[str] = ()) -> list[Row]:
         """The rows without repeated headers, units, totals and remarks. `keys` are the columns that a record fills."""
-        rows, kept, skipped = self.all_rows(), list[Row](), list[Row]()
+        rows, kept, skipped = self.all_rows, list[Row](), list[Row]()
         columns = [at for at in keys if at is not None]
         titles = [folded(self.title(at)) for at in columns]
         names = [[row.cell(at) for at in columns] for row in rows]
+        by_figures = "rate" in map(self.used.get, columns)
         known = {*sites, *(name for filled in names if all(filled) and len(columns) > 1 for name in filled)}
         for row, filled in zip(rows, names, strict=True):
             if all(filled):
                 repeated = filled[0].casefold() == titles[0] and list(map(folded, filled)) == titles
                 aside = (repeated and self._repeats_header(row)) or self._is_filled_total(filled, sites)
+                aside = aside or (by_figures and self._takes_units_from(row))
             else:
                 aside = self._is_aside(row, filled, known, last=row is rows[-1])
             (skipped if aside else kept).append(row)
         if skipped:
             shown = ", ".join(f"{row.line} ({next(filter(str.strip, row.cells)).strip()[:30]})" for row in skipped[:5])
             more = f" and {len(skipped) - 5:,} more" * (len(skipped) > 5)
-            self.notes.append(
+            self.notes.setdefault(
                 f"skipped as headers, units, totals or remarks: row{'s' * (len(skipped) > 1)} {shown}{more}"
             )
+        self.all_rows = kept
+        self._distinct.clear()
         return kept
 
     def _repeats_header(self, row: Row) -> bool:
@@ -181,15 +251,25 @@ class Listing:
             name[0].isdigit() or is_total(name) or is_unknown(name) or name.lower() == "all" for name in names[1:]
         )
 
+    def _takes_units_from(self, row: Row) -> bool:
+        """Whether it is a row of units."""
+        filled = {at: cell.strip() for at, cell in enumerate(row.cells) if cell.strip()}
+        units = {at: Unit.named(cell.strip("()[]")) for at, cell in filled.items()}
+        in_brackets = all(cell[0] in "([" for cell in filled.values())
+        if not (in_brackets or any(units.values())) or any(cell[0].isdigit() for cell in filled.values()):
+            return False
+        for at in units.keys() & self.meanings.keys():
+            if units[at]:
+                self.meanings[at] = self.meanings[at]._replace(unit=units[at])
+            elif self.meanings[at].role in ("length", "max_km") and not is_unknown(filled[at]):
+                raise InputError(f"{row.place}: the unit {filled[at][:40]!r} is not understood; use km, m or mi")
+        return True
+
     def _is_aside(self, row: Row, names: Sequence[str], known: Collection[str], last: bool) -> bool:
         filled = {at: cell.strip() for at, cell in enumerate(row.cells) if cell.strip()}
         if any(name in known for name in names):
             return False
-        units = {at: unit for at, cell in filled.items() if (unit := Unit.named(cell.strip("()[]")))}
-        if units and not any(cell[0].isdigit() for cell in filled.values()):
-            for at, unit in units.items():
-                if at in self.meanings:
-                    self.meanings[at] = self.meanings[at]._replace(unit=unit)
+        if self._takes_units_from(row):
             return True
         words = not any(cell[0].isdigit() for cell in filled.values())
         return (
@@ -198,12 +278,17 @@ class Listing:
 
     def report(self, role: str, records: Records, hint: str = "") -> None:
         """Say what became of the columns. Call this after reading."""
-        idle = [at for at, found in self.meanings.items() if found.role not in _NEVER_NOTED]
-        if unused := sorted({*idle, *self.unknown()} - set(self.used.values())):
-            self.notes.append(f"columns not used: {', '.join(map(self.title, unused))}{hint}")
+        noted = [at for at, found in self.meanings.items() if found.role not in _NEVER_NOTED]
+        if unused := sorted({*noted, *self.unknown()} - self.used.keys()):
+            self.notes.setdefault(f"columns not used: {', '.join(map(self.title, unused))}{hint}")
         sheet = self.table.sheet
         records.notes += [f"sheet {sheet!r}: {note}" if sheet else note for note in self.notes]
-        roles = {at: role for role, at in self.used.items()}
-        columns = {self.title(at): roles.get(at) for at in range(len(self.header.cells)) if self.title(at)}
-        columns |= {self.title(at): role for at, role in roles.items()}
+        columns = {self.title(at): self.used.get(at) for at in range(len(self.header.cells)) if self.title(at)}
+        columns |= {self.title(at): role for at, role in self.used.items()}
         records.tables.append({"sheet": sheet or None, "role": role, "columns": columns})
+
+
+def _agree(one: object, other: object) -> bool:
+    if isinstance(one, int | float) and isinstance(other, int | float) and float in (type(one), type(other)):
+        return math.isclose(one, other, rel_tol=_ROUNDING)
+    return one == other

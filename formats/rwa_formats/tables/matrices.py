@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from rwa import InputError, Node
 from rwa.formats import Records, Traffic, Unit, folded
+from rwa_formats.tables.amounts import state_rates
 from rwa_formats.tables.cells import Row, Table, is_total
-from rwa_formats.tables.demands import state_rates
 from rwa_formats.tables.listing import NAME_THE_ENDS, quoted_headers
-from rwa_formats.tables.vocabulary import unit_in
+from rwa_formats.tables.words import unit_in
 
 Cell = tuple[str, str, str, str]
 """Source, target, text and place."""

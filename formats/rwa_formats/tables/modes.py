@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
-import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 
 from rwa import Grid, InputError, Mode
-from rwa.formats import Choices, Records, Unit
-from rwa_formats.tables.cells import Row, Table, is_total
+from rwa.formats import Choices, Records
+from rwa_formats.tables import constraints, spectrum
+from rwa_formats.tables.cells import Cell, Row, Table, is_blank, is_total, is_unknown
 from rwa_formats.tables.listing import ENDS, Listing
+from rwa_formats.tables.vocabulary import value_of
 
 HEADERS = "the headers of a table of modes: name, Gbit/s, slots or GHz, and reach"
 _RATES = ("rate", "bandwidth", "demand")
-_USUAL_SLOT_GHZ = 12.5
+_GBPS = (1, 20_000)
+_LEAST_KM, _LEAST_BARE_KM = 2, 20
+_BITS_PER_HZ = (0.75, 8)
+"""What a wide carrier holds at least, and what each of several holds at most."""
+_WIDE_SLOTS = 25
 
 
 def listing_of(table: Table, choices: Choices) -> Listing | None:
     def suits(found: Listing) -> bool:
+        spectrum.take_widths_as_spectrum(found)
         wide = "slots" in found.roles or {"rate", "bandwidth"} <= found.roles
         return wide and bool(found.roles & set(_RATES)) and not set(ENDS) <= found.roles
 
@@ -23,44 +32,91 @@ def listing_of(table: Table, choices: Choices) -> Listing | None:
 
 
 def read(listing: Listing, grid: Grid | None, records: Records) -> None:
-    rate, width = (
-        next(role for role in _RATES if role in listing.roles),
-        "slots" if "slots" in listing.roles else "bandwidth",
-    )
-    reach = next((role for role in ("max_km", "length") if role in listing.roles), "max_km")
-    names = [at for role in ("site", "mode", "remark") for at, found in listing.meanings.items() if found.role == role]
-    if names:
-        listing.used["mode"] = listing.column("mode") if listing.is_chosen("mode") else min(names)  # type: ignore[assignment]
-    for row in listing.records([listing.column(rate), listing.column(width)]):
-        if is_total(row.cell(listing.used.get("mode"))):
-            listing.notes.append(f"skipped as a total: {row.place}")
+    rate = next(role for role in _RATES if role in listing.roles)
+    width = "slots" if "slots" in listing.roles else "bandwidth"
+    reach = "length" if "length" in listing.roles and "max_km" not in listing.roles else "max_km"
+    rows, modes = listing.records([listing.column(rate), listing.having(width)[0]]), []
+    names = _name_column(listing)
+    for row in rows:
+        if is_total(row.cell(names)):
+            listing.notes.setdefault(f"skipped as a total: {row.place}")
             continue
-        title = listing.title(listing.column(rate))
-        gbps = listing.table.quantity(listing.text(row, rate), title, row.place).measured(
-            "rate", listing.unit(rate), title, row.place
-        )
-        slots, km = _slots(listing, row, width, grid), listing.km(row, reach)
+        gbps, slots = _rate_and_slots(listing, row, rate, width, grid)
+        km = _reach(listing, row, reach)
         try:
-            records.modes.append(
-                Mode(row.cell(listing.used.get("mode")) or f"{gbps:g}G in {slots} slots", gbps, slots, km)
-            )
+            modes.append(Mode(row.cell(names).replace("\u00a0", " ") or f"{gbps:g}G in {slots} slots", gbps, slots, km))
         except InputError as error:
             raise InputError(f"{row.place}: {error}") from error
-    if reach not in listing.used:
-        listing.notes.append(
+    records.modes += _named_apart(list(dict.fromkeys(modes)))
+    constraints.refuse_passed_over(listing, "modes", filled=["max_km"] * (reach in listing.roles))
+    if reach not in listing.roles:
+        listing.notes.setdefault(
             "warning: no column gives the modes' reach, so it is unlimited (see --column max_km=HEADER)"
         )
     listing.report("modes", records)
 
 
-def _slots(listing: Listing, row: Row, role: str, grid: Grid | None) -> int:
-    title = listing.title(listing.column(role))
-    width = listing.table.quantity(listing.text(row, role), title, row.place)
-    unit: Unit | None = width.unit or listing.unit(role)
-    if unit is None:
-        return width.value  # type: ignore[return-value]
-    if grid is None:
-        listing.notes.append(f"widths in GHz are counted in slots of {_USUAL_SLOT_GHZ} GHz (see --grid)")
-    return math.ceil(
-        width.measured("frequency", unit, title, row.place) / (grid.slot_ghz if grid else _USUAL_SLOT_GHZ) - 1e-9
-    )
+def _name_column(listing: Listing) -> int | None:
+    """The first that holds names; else the first column, whatever its header, if it holds words."""
+    named = [at for role in ("site", "mode", "remark") for at in listing.having(role)]
+    named.sort(key=lambda at: (listing.meanings[at].way == "text", at))
+    if not named and 0 in listing.unknown() and listing.has(0, "[A-Za-z]"):
+        named = [0]
+    if (at := listing.column("mode") if listing.is_chosen("mode") else next(iter(named), None)) is not None:
+        listing.used[at] = "mode"
+    return at
+
+
+def _rate_and_slots(listing: Listing, row: Row, rate: str, width: str, grid: Grid | None) -> tuple[float, int]:
+    gbps, slots = listing.value(row, rate, _gbps), spectrum.slots(listing, row, grid, width)
+    if gbps is None or slots is None:
+        raise InputError(f"{row.place}: the mode's {'rate' if gbps is None else 'width'} is missing")
+    if listing.number(row, "carriers") not in (None, 1):
+        way_out = listing.option("ignore", listing.columns("carriers")[0])
+        raise InputError(f"{row.place}: one row is one carrier; if its rate and width are of all, give {way_out}")
+    rated, wide = (listing.cell(row, listing.columns(role)[0]) for role in (rate, width))
+    bits_per_hz = gbps / (slots * spectrum.slot_ghz(grid))
+    if slots >= _WIDE_SLOTS and bits_per_hz < _BITS_PER_HZ[0] and not wide.meaning.chosen:
+        options = " or ".join(listing.option(role, wide.column) for role in ("slots:ghz", "slots"))
+        if not wide.text or not spectrum.width(listing, wide).in_ghz:
+            raise InputError(f"{row.place}: {gbps:g} Gbit/s hardly take {slots} slots; are they GHz? Give {options}")
+    if (carriers := rated.quantity().times) > 1:
+        if bits_per_hz > _BITS_PER_HZ[1]:
+            raise InputError(f"{row.place}: {rated} do not fit {wide}; write the width of all {carriers} carriers")
+        listing.notes.setdefault(f"{rated} is one mode of {gbps:g} Gbit/s in {slots} slots, with one transponder")
+    return gbps, slots
+
+
+def _gbps(cell: Cell) -> float:
+    amount = cell.quantity()
+    gbps = amount.times * amount.measured("rate", cell.meaning.unit, cell.title, cell.place)
+    if not (amount.unit or cell.meaning.unit or cell.meaning.chosen or _GBPS[0] <= gbps <= _GBPS[1]):
+        raise cell.refused("in Gbit/s, or have its unit")
+    return gbps
+
+
+def _reach(listing: Listing, row: Row, role: str) -> float | None:
+    def km(cell: Cell) -> float | None:
+        if value_of("reach", cell.text):
+            return None
+        stated = cell.meaning.unit or cell.text[-1].isalpha()
+        if 0 < (found := cell.reach_km()) < (_LEAST_KM if stated else _LEAST_BARE_KM) and not cell.meaning.chosen:
+            raise cell.refused(f"a reach in km (if it is one, give {listing.option('max_km', cell.column)})")
+        return found
+
+    found, cells = listing.value(row, role, km), [listing.cell(row, at) for at in listing.columns(role)]
+    if found is None and (open_cell := next((c for c in cells if is_unknown(c.text) and not is_blank(c.text)), None)):
+        raise open_cell.refused("a reach in km or 'unlimited', since a mode with no reach would be used everywhere")
+    if cells and all(is_blank(cell.text) for cell in cells):
+        listing.notes.setdefault(f"warning: the mode in {row.place} has no reach, so it reaches everywhere")
+    return found
+
+
+def _named_apart(modes: Sequence[Mode]) -> Sequence[Mode]:
+    """A name that several rows share, such as a modulation's, gets their rates, and then their widths and reaches."""
+    for mark in ("{0.gbps:g}G", "in {0.slots} slots", "to {0.reach_km} km"):
+        uses = Counter(mode.name for mode in modes)
+        modes = [
+            replace(mode, name=f"{mode.name} {mark.format(mode)}") if uses[mode.name] > 1 else mode for mode in modes
+        ]
+    return modes

@@ -10,13 +10,13 @@ from rwa.formats import Records, Source
 from rwa_formats.tables import demands, edges, lightpaths, links, matrices, modes, settings, sheets, sites, whole
 from rwa_formats.tables.cells import Table
 from rwa_formats.tables.listing import NAME_THE_ENDS, Listing, quoted_headers
-from rwa_formats.tables.vocabulary import ROLES
+from rwa_formats.tables.vocabulary import VOCABULARY
 
 
 def read_table(table: Table, source: Source) -> Records:
     """One table by itself: it holds what the file is read for, unless its headers say otherwise."""
-    source.columns.check_roles(ROLES)
-    records, listing = Records(), Listing.with_ends(table, source.columns)
+    source.columns.check_roles(VOCABULARY.roles)
+    records, listing = Records(grid=source.grid), Listing.with_ends(table, source.columns)
     if "lightpaths" in source.wanted:
         _lightpaths(table, source, records)
     elif "modes" in source.wanted:
@@ -38,7 +38,7 @@ def read_table(table: Table, source: Source) -> Records:
 
 def read_sheets(tables: Sequence[Table], source: Source) -> Records:
     """A workbook as one document."""
-    source.columns.check_roles(ROLES)
+    source.columns.check_roles(VOCABULARY.roles)
     if len(tables) == 1 and not source.sheets.pairs and sheets.named_role(tables[0].sheet) is None:
         with _naming(tables[0]):
             return read_table(tables[0], source)
@@ -48,7 +48,7 @@ def read_sheets(tables: Sequence[Table], source: Source) -> Records:
         found = "; ".join(f"{table.sheet!r} has {quoted_headers(table)}" for table in tables[:20])
         as_traffic = "; if the workbook is traffic, pass it with --traffic" * (needed == "links")
         raise InputError(f"no sheet holds the {needed} ({found}); name one with --sheet {needed}=NAME{as_traffic}")
-    records = Records()
+    records = Records(grid=source.grid)
     if "links" in chosen:
         _network(chosen, source, records)
     if "modes" in chosen:
@@ -60,6 +60,8 @@ def read_sheets(tables: Sequence[Table], source: Source) -> Records:
     if "lightpaths" in chosen:
         with _naming(chosen["lightpaths"]):
             _lightpaths(chosen["lightpaths"], source, records)
+    if "links" in chosen and not any(link.risks for link in records.links):
+        sheets.refuse_unread_risks([table for table in tables if table not in chosen.values()], source.sheets)
     if idle := [repr(table.sheet) for table in tables if table not in chosen.values()]:
         roles = ", ".join(f"{table.sheet!r} as the {role}" for role, table in chosen.items())
         records.notes.append(f"read the sheet {roles}; not read: {', '.join(idle)} (see --sheet)")
@@ -76,6 +78,9 @@ def _naming(table: Table) -> Iterator[None]:
 
 def _network(chosen: dict[str, Table], source: Source, records: Records) -> None:
     listed, names = None, set[str]()
+    if "settings" in chosen:
+        with _naming(chosen["settings"]):
+            settings.read(chosen["settings"], records)
     if "sites" in chosen:
         with _naming(chosen["sites"]):
             if (listed := sites.listing_of(chosen["sites"], source.columns)) is None:
@@ -91,14 +96,11 @@ def _network(chosen: dict[str, Table], source: Source, records: Records) -> None
     if listed:
         with _naming(listed.table):
             sites.read(listed, records)
-    if "settings" in chosen:
-        with _naming(chosen["settings"]):
-            settings.read(chosen["settings"], records)
 
 
 def _demands(table: Table, source: Source, records: Records, network: Sequence[str]) -> None:
     if listing := Listing.with_ends(table, source.columns):
-        demands.read(listing, records, set(network))
+        demands.read(listing, source, records, set(network))
     else:
         matrices.read(table, network, records)
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from rwa import Grid, InputError
 from rwa.formats import Records, folded
 from rwa_formats.tables.cells import Table
+from rwa_formats.tables.constraints import role_suggested_by
+from rwa_formats.tables.vocabulary import value_of
 
 
 def read(table: Table, records: Records) -> None:
@@ -15,9 +17,9 @@ def read(table: Table, records: Records) -> None:
             case "wavelengths" | "wavelengths per fibre" | "channels" | "slots":
                 records.wavelengths = table.number(value, name, row.place)  # type: ignore[assignment]
             case "duplex":
-                if folded(value) not in ("yes", "no", "true", "false"):
+                if (answer := value_of("answer", value)) is None:
                     raise InputError(f"{row.place}: duplex must be yes or no, not {value[:40]!r}")
-                records.duplex = folded(value) in ("yes", "true")
+                records.duplex = answer == "yes"
             case "grid":
                 records.grid = Grid.of(value)
             case "guard slots":
@@ -26,6 +28,11 @@ def read(table: Table, records: Records) -> None:
                 records.name = value
             case "" | "setting":
                 pass
+            case _ if role_suggested_by(name, "settings") and value_of("risk", value) != "none" and value != "0":
+                raise InputError(
+                    f"{row.place}: the setting {name!r} looks as if it constrains the plan, and is not read here; "
+                    "give it as an option or in a column, and remove the row"
+                )
             case _:
                 unused.append(name)
     if unused:

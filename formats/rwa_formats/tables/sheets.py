@@ -9,7 +9,8 @@ from rwa.formats import Choices, folded
 from rwa_formats.tables import lightpaths, matrices, modes, sites
 from rwa_formats.tables.cells import Table
 from rwa_formats.tables.listing import Listing, quoted_headers
-from rwa_formats.tables.vocabulary import tokens
+from rwa_formats.tables.vocabulary import meaning
+from rwa_formats.tables.words import tokens
 
 ROLES = ("links", "sites", "demands", "lightpaths", "settings", "modes")
 _NAMES = {
@@ -88,12 +89,12 @@ def _fitness(table: Table, columns: Choices) -> dict[str, int]:
 
 def assign(tables: Sequence[Table], wanted: Collection[str], sheets: Choices, columns: Choices) -> dict[str, Table]:
     """By role, its sheet. A role that two sheets suit equally is refused."""
-    sheets.check_roles(ROLES)
+    sheets.check_roles([*ROLES, "ignore"])
     chosen = {role: table for table in tables if (role := sheets.role_of(table.sheet))}
     off = {
         role for role, name in sheets.pairs if folded(name) == "none" and role not in chosen and sheets.role_of(name)
     }
-    free = {table.sheet: (table, _fitness(table, columns)) for table in tables if table not in chosen.values()}
+    free = {table.sheet: (table, _fitness(table, columns)) for table in tables if not sheets.role_of(table.sheet)}
     roles = [role for role in ROLES if role in wanted or (role in ("sites", "settings", "modes") and "links" in wanted)]
     for role in roles:
         # Beside links, a sheet must say that it is traffic: it might as well hold distances.
@@ -110,3 +111,16 @@ def assign(tables: Sequence[Table], wanted: Collection[str], sheets: Choices, co
             raise InputError(f"several sheets could hold the {role} ({found}); choose with --sheet {role}=NAME")
         chosen[role] = free.pop(suited[0].sheet)[0]
     return {role: chosen[role] for role in roles if role in chosen}
+
+
+def refuse_unread_risks(idle: Sequence[Table], sheets: Choices) -> None:
+    """A sheet such as SRLGs, where the links have no risks of their own."""
+    for table in idle:
+        named = meaning(table.sheet)
+        roles = {found.role for row in table.rows[:5] for cell in row.cells if (found := meaning(cell))}
+        of_links = roles & {"link_id", "source", "fibres"} or any("links" in tokens(c) for c in table.rows[0].cells)
+        if named and named.role == "risks" and of_links and len(table.rows) > 1 and not sheets.role_of(table.sheet):
+            raise InputError(
+                f"the sheet {table.sheet!r} seems to hold shared risks, which are read only from a column of the "
+                f"links; put them there, or give --sheet ignore={table.sheet!r}"
+            )

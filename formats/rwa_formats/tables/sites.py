@@ -8,8 +8,8 @@ from difflib import get_close_matches
 
 from rwa import InputError, Node
 from rwa.formats import Choices, Records, could_be_degrees, folded, limits, look_like_degrees, number
-from rwa_formats.tables.cells import Row, Table
-from rwa_formats.tables.links import truth
+from rwa_formats.tables import answers, constraints
+from rwa_formats.tables.cells import Cell, Row, Table
 from rwa_formats.tables.listing import Listing
 
 _DEGREES = re.compile(
@@ -28,14 +28,12 @@ def listing_of(table: Table, choices: Choices) -> Listing | None:
 
 def names_in(listing: Listing) -> set[str]:
     """Whatever may be a site's name."""
-    return {
-        row.cell(at) for row in listing.all_rows() for at, found in listing.meanings.items() if found.role == "site"
-    }
+    return {row.cell(at) for row in listing.all_rows for at, found in listing.meanings.items() if found.role == "site"}
 
 
 def read(listing: Listing, records: Records) -> None:
     """Replace the nodes that the links' ends gave. The sites are named as in the column that the links use."""
-    ends, rows = {folded(node.id): node.id for node in records.nodes}, listing.all_rows()
+    ends, rows = {folded(node.id): node.id for node in records.nodes}, listing.all_rows
     matches = {at: len(ends.keys() & {folded(row.cell(at)) for row in rows}) for at in range(len(listing.header.cells))}
     naming = [at for at, found in listing.meanings.items() if found.role == "site"]
     key = (
@@ -47,7 +45,7 @@ def read(listing: Listing, records: Records) -> None:
         raise InputError(
             "no column holds the names that the links use; give --column site=HEADER, or --sheet sites=none"
         )
-    listing.used["site"] = key
+    listing.used[key] = "site"
     rows = listing.records([key], set(ends.values()))
     remarks = [row for row in rows if _is_remark(row, key, ends, listing)]
     rows = [row for row in rows if row not in remarks]
@@ -59,7 +57,7 @@ def read(listing: Listing, records: Records) -> None:
         if close := get_close_matches(folded(name), listed, n=1, cutoff=0.85):
             raise InputError(f"a link ends at {name!r}, which is not among the sites (nearest: {listed[close[0]]!r})")
     if unlisted:
-        listing.notes.append(
+        listing.notes.setdefault(
             f"warning: {len(unlisted):,} ends of links are not listed, and are added, such as {unlisted[0]!r}"
         )
     records.nodes = [*nodes, *map(Node, unlisted)]
@@ -67,28 +65,30 @@ def read(listing: Listing, records: Records) -> None:
         uses = Counter(row.cell(at) for row in rows)
         records.aliases |= {row.cell(at): row.cell(key) for row in rows if uses[row.cell(at)] == 1}
     records.aliases = {other: name for other, name in records.aliases.items() if other and folded(other) not in listed}
+    constraints.refuse_passed_over(listing, "sites")
     listing.report("sites", records)
 
 
 def _is_remark(row: Row, key: int, ends: dict[str, str], listing: Listing) -> bool:
     alone = sum(map(bool, row.cells)) == 1 and folded(row.cell(key)) not in ends
     if remark := alone and (len(row.cell(key).split()) > 3 or ": " in row.cell(key)):
-        listing.notes.append(f"skipped as a remark: {row.place}")
+        listing.notes.setdefault(f"skipped as a remark: {row.place}")
     return remark
 
 
 def _placed(listing: Listing, rows: list[Row], key: int) -> list[Node]:
-    degrees = [(_degrees(listing, row, "longitude"), _degrees(listing, row, "latitude")) for row in rows]
+    degrees = [(listing.value(row, "longitude", _degrees), listing.value(row, "latitude", _degrees)) for row in rows]
     drawn = [(listing.number(row, "x"), listing.number(row, "y")) for row in rows]
-    if "latitude" not in listing.used and look_like_degrees(drawn):
-        listing.notes.append("x and y are taken as longitude and latitude")
+    if "latitude" not in listing.roles and look_like_degrees(drawn):
+        listing.notes.setdefault("x and y are taken as longitude and latitude")
         degrees, drawn = drawn, degrees
     elif not could_be_degrees(degrees) and could_be_degrees([point[::-1] for point in degrees]):
         raise InputError(f"{listing.header.place}: a latitude is beyond 90; are longitude and latitude swapped?")
     nodes: dict[str, Node] = {}
     for row, place, point in zip(rows, degrees, drawn, strict=True):
+        regenerates = answers.regenerates(listing, row)
         try:
-            node = Node(row.cell(key), *place, *point, bool(truth(listing, row, "regenerates")))
+            node = Node(row.cell(key), *place, *point, regenerates)
         except InputError as error:
             raise InputError(f"{row.place}: {error}") from error
         if nodes.setdefault(node.id, node) != node:
@@ -96,13 +96,12 @@ def _placed(listing: Listing, rows: list[Row], key: int) -> list[Node]:
     return list(nodes.values())
 
 
-def _degrees(listing: Listing, row: Row, role: str) -> float | None:
+def _degrees(cell: Cell) -> float:
     """Decimal, or with minutes and seconds and a point of the compass. Degrees have no thousands to mark."""
-    if not (parts := _DEGREES.fullmatch(listing.text(row, role))):
-        return listing.number(row, role)
+    if not (parts := _DEGREES.fullmatch(cell.text)):
+        return cell.number()
     degrees, minutes, seconds = (
-        number((part or "0").replace(",", "."), listing.title(listing.used[role]), row.place)
-        for part in parts.group(2, 3, 4)
+        number((part or "0").replace(",", "."), cell.title, cell.place) for part in parts.group(2, 3, 4)
     )
     negative = parts[2].startswith("-") or (parts[1] or parts[5] or "").upper() in ("S", "W")
     return (abs(degrees) + minutes / 60 + seconds / 3600) * (-1 if negative else 1)

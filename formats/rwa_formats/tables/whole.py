@@ -5,7 +5,7 @@ from typing import Any
 
 from rwa import InputError, Instance, Node
 from rwa.formats import Records, Traffic, as_text, from_text
-from rwa_formats.tables.cells import Row
+from rwa_formats.tables.cells import Cell, Row
 from rwa_formats.tables.links import link_of
 from rwa_formats.tables.listing import Listing
 
@@ -53,7 +53,7 @@ def read(listing: Listing) -> Records:
     foreign = [at for at, found in listing.meanings.items() if found.role not in _ROLES]
     if odd := listing.unknown() + foreign:
         raise InputError(f"{listing.header.place}: this release cannot honour the column {listing.title(odd[0])!r}")
-    for row in listing.all_rows():
+    for row in listing.all_rows:
         ends = name(row, "source"), name(row, "target")
         match row.cell(listing.column("record")).lower():
             case "node":
@@ -63,7 +63,7 @@ def read(listing: Listing) -> Records:
                 except InputError as error:
                     raise InputError(f"{row.place}: {error}") from error
             case "fibre":
-                records.links.append(link_of(listing, row, ends, directed=True))
+                records.links.append(link_of(listing, row, ends, directed=True, grid=None))
             case "demand":
                 records.traffic.append(_traffic(listing, row, ends))
             case "wavelengths":
@@ -81,4 +81,6 @@ def _traffic(listing: Listing, row: Row, ends: tuple[str, str]) -> Traffic:
     count, weight, hops = (listing.number(row, role) for role in ("count", "weight", "max_hops"))
     if count is None:
         raise InputError(f"{row.place}: the count is missing")
-    return Traffic(*ends, count, 1 if weight is None else weight, hops, listing.km(row, "max_km"), place=row.place)
+    return Traffic(
+        *ends, count, 1 if weight is None else weight, hops, listing.value(row, "max_km", Cell.km), place=row.place
+    )

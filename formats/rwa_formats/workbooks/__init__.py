@@ -13,6 +13,7 @@ class Xlsx:
     extensions = (".xlsx", ".xlsm", ".xls")
     holds = frozenset(
         {"modes", "guard slots", "the grid", "regeneration sites", "shared risks", "widths", "rates", "protection"}
+        | {"which fibres share a cable"}
     )
 
     def recognises(self, source: Source) -> float:
@@ -30,7 +31,7 @@ class Xlsx:
             raise InputError("the workbook is empty")
         if gnpy.recognises(found) and not source.sheets.pairs and not {"lightpaths", "modes"} & set(source.wanted):
             return gnpy.read(found, source)
-        return reading.read_sheets(found, source)
+        return gnpy.services_alone(found, source) or reading.read_sheets(found, source)
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
         from rwa_formats.workbooks import template

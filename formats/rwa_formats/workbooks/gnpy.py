@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rwa import InputError
 from rwa.formats import Link, Records, Source, could_be_degrees, folded, limits, located
 from rwa_formats.gnpy_services import Service, add_services
-from rwa_formats.tables.cells import Row, Table
+from rwa_formats.tables.cells import Row, Table, is_unknown
 
 _DEFAULT_KM, _LINE_RATE_GBPS = 80, 100
 _HEADERS = {
@@ -35,7 +35,7 @@ class _Sheet:
         return row.cell(next(iter(self.columns(title)), None))
 
     def place(self, row: Row) -> str:
-        return f"sheet {self.table.sheet!r}: {row.place}"
+        return f"sheet {self.table.sheet!r}: {row.place}" if self.table.sheet else row.place
 
     def number(self, row: Row, title: str, which: int = 0) -> float | None:
         text = row.cell([*self.columns(title), None, None][which])
@@ -43,7 +43,7 @@ class _Sheet:
 
     def report(self, role: str, used: dict[str, str], records: Records) -> None:
         columns = {cell: used.get(folded(cell)) for cell in self._header.cells if cell}
-        records.tables.append({"sheet": self.table.sheet, "role": role, "columns": columns})
+        records.tables.append({"sheet": self.table.sheet or None, "role": role, "columns": columns})
 
 
 class _Span(NamedTuple):
@@ -51,18 +51,30 @@ class _Span(NamedTuple):
     to: str
     km: float
     place: str
+    cable: str
 
 
-def _sheet(tables: Sequence[Table], name: str) -> _Sheet | None:
+def _sheet(tables: Sequence[Table], name: str, *more_headers: str) -> _Sheet | None:
+    """With `more_headers`, it is known by those whatever its name."""
     for table in tables:
-        for position, row in enumerate(table.rows[:20] if folded(table.sheet) == name else ()):
-            if set(_HEADERS[name]) <= set(map(folded, row.cells)):
+        for position, row in enumerate(table.rows[:20] if more_headers or folded(table.sheet) == name else ()):
+            if {*_HEADERS[name], *more_headers} <= set(map(folded, row.cells)):
                 return _Sheet(table, position)
     return None
 
 
 def recognises(tables: Sequence[Table]) -> bool:
     return bool(_sheet(tables, "nodes") and _sheet(tables, "links"))
+
+
+def services_alone(tables: Sequence[Table], source: Source) -> Records | None:
+    """The Service sheet as traffic, saved apart from its network."""
+    if tuple(source.wanted) != ("demands",) or source.sheets.pairs:
+        return None
+    if (services := _sheet(tables, "service", "trx type")) is None:
+        return None
+    _services(services, records := Records(line_rate=_LINE_RATE_GBPS, gbps=1, separate=True))
+    return records
 
 
 def read(tables: Sequence[Table], source: Source) -> Records:
@@ -100,13 +112,29 @@ def _network(nodes: _Sheet, links: _Sheet, records: Records) -> None:
             while chain[-1].to not in ends:
                 chain.append(next(span for span in spans[chain[-1].to] if span.number != chain[-1].number))
             link = Link(city, chain[-1].to, True, round(sum(span.km for span in chain), 6), place=first.place)
-            chains.append((min(span.number for span in chain), link))
+            cables = tuple(dict.fromkeys(span.cable for span in chain if span.cable))
+            chains.append((min(span.number for span in chain), link._replace(risks=cables)))
     # In this order the two fibres of a cable are partners, also where cables run in parallel.
-    records.links = [link for _, link in sorted(chains, key=lambda entry: entry[0])]
+    records.links = _with_shared_cables(sorted(chains, key=lambda entry: entry[0]), records.notes)
     if passed := len(cities) - len(roadms):
         records.notes.append(f"this is a GNPy workbook: {passed} amplifier and splice sites are no nodes")
     nodes.report("sites", {"city": "site", "latitude": "latitude", "longitude": "longitude", "type": "type"}, records)
-    links.report("links", {"node a": "source", "node z": "target", "distance (km)": "length"}, records)
+    used = {"node a": "source", "node z": "target", "distance (km)": "length", "cable id": "risks"}
+    links.report("links", used, records)
+
+
+def _with_shared_cables(chains: Sequence[tuple[int, Link]], notes: list[str]) -> list[Link]:
+    """Each chain has the number of its first row, and its Cable ids as risks. Those of one line only are none."""
+    lines, spelling = defaultdict(set), dict[str, str]()
+    for number, link in chains:
+        for cable in link.risks:
+            lines[spelling.setdefault(folded(cable), cable)].add(number)
+    if shared := [cable for cable, numbers in lines.items() if len(numbers) > 1]:
+        notes.append(f"lines with the same Cable id share a risk: {', '.join(shared[:5])}{', ...' * (len(shared) > 5)}")
+    return [
+        link._replace(risks=[name for cable in link.risks if len(lines[name := spelling[folded(cable)]]) > 1])
+        for _, link in chains
+    ]
 
 
 def _spans(links: _Sheet, cities: dict[str, Row]) -> dict[str, list[_Span]]:
@@ -120,8 +148,11 @@ def _spans(links: _Sheet, cities: dict[str, Row]) -> dict[str, list[_Span]]:
             raise InputError(f"{links.place(row)}: a link cannot run from {one!r} to itself")
         east, west = links.number(row, "distance (km)"), links.number(row, "distance (km)", 1)
         east = _DEFAULT_KM if east is None else east
-        spans[one].append(_Span(number, other, east, links.place(row)))
-        spans[other].append(_Span(number, one, east if west is None else west, links.place(row)))
+        cables = [text for at in links.columns("cable id") if not is_unknown(text := row.cell(at))] or [""]
+        spans[one].append(_Span(number, other, east, links.place(row), cables[0]))
+        spans[other].append(
+            _Span(number, one, east if west is None else west, links.place(row), cables[-1] or cables[0])
+        )
     return spans
 
 

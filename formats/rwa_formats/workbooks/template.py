@@ -8,11 +8,13 @@ from itertools import groupby
 from typing import Any
 
 from rwa import Fibre, Instance
-from rwa.formats import Written, workbook_of
+from rwa.formats import Link, Written, workbook_of
+from rwa_formats.tables import risks
 
 
 def written(instance: Instance) -> Written:
     drawn = any(node.x is not None for node in instance.nodes)
+    named = any(fibre.name for fibre in instance.fibres)
     sheets: dict[str, list[list[Any]]] = {
         "Sites": [
             ["Site", "Latitude", "Longitude", "Regenerates", *["X", "Y"] * drawn],
@@ -21,7 +23,10 @@ def written(instance: Instance) -> Written:
                 for n in instance.nodes
             ),
         ],
-        "Links": [["Site A", "Site Z", "Length (km)", "Direction", "Unavailable", "Risks"], *_links(instance.fibres)],
+        "Links": [
+            ["Site A", "Site Z", "Length (km)", "Direction", "Unavailable", "Risks", *["Link ID"] * named],
+            *_links(instance.fibres, named),
+        ],
         "Demands": [
             ["Site A", "Site Z", "Lightpaths", "Weight", "Max hops", "Max km", "Protection", "Slots", "Rate (Gbps)"],
             *(
@@ -53,21 +58,30 @@ def written(instance: Instance) -> Written:
         ],
     }
     padded = any(node.id != node.id.strip() for node in instance.nodes)
-    return Written(workbook_of(sheets), ["spaces around node names"] * padded)
+    return Written(workbook_of(sheets), ["spaces around node names"] * padded + _lost_risks(instance.fibres))
 
 
-def _links(fibres: Sequence[Fibre]) -> Iterator[list[Any]]:
+def _lost_risks(fibres: Sequence[Fibre]) -> list[str]:
+    """Names that differ only in spelling are read back as one."""
+    links = [Link(fibre.source, fibre.target) for fibre in fibres]
+    read = risks.risks_of(links, [risks.Column("Risks", [risks.as_cell(fibre.risks) for fibre in fibres])], [])
+    return [] if read == [fibre.risks for fibre in fibres] else ["the exact names of some risks"]
+
+
+def _links(fibres: Sequence[Fibre], named: bool) -> Iterator[list[Any]]:
     at = 0
     while at < len(fibres):
         fibre = fibres[at]
-        paired = tuple(fibres[at + 1 : at + 2]) == (replace(fibre, source=fibre.target, target=fibre.source),)
+        back = replace(fibre, source=fibre.target, target=fibre.source)
+        paired = [(other, other.name) for other in fibres[at + 1 : at + 2]] == [(back, back.name)]
         yield [
             fibre.source,
             fibre.target,
             fibre.length_km,
             "both" if paired else "one-way",
             _ranges(fibre.unavailable),
-            "; ".join(fibre.risks) or None,
+            risks.as_cell(fibre.risks) or None,
+            *[fibre.name] * named,
         ]
         at += 1 + paired
 

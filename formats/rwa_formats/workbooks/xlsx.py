@@ -22,6 +22,9 @@ _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*+)(?<!/)>(.*?)</(?:\w+:)?c>", re
 _FILLED_PLACE = re.compile(rb""" r=["']([A-Z]+)(\d+)["'][^>]*+(?<!/)>""")
 _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
 _FORMULA, _VALUE = re.compile(rb"<(?:\w+:)?f[ >/]"), re.compile(rb"<(?:\w+:)?v>([^<]+)")
+_TO_CALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_PLACEHOLDER = re.compile(rb"(</f>|<f [^>]*/>)<v>0</v>")
+"""Programs that write formulas and cannot calculate them store 0, and ask for a calculation on opening."""
 _ERROR = re.compile(rb"""t=["']e["']""")
 
 
@@ -34,7 +37,11 @@ def sheets(data: bytes) -> dict[str, Rows]:
             size = sum(member.file_size for member in archive.infolist())
             limits.check(size, limits.FILE_BYTES, "bytes of file size after unzip")
             units, book = _units_by_style(archive), CalamineWorkbook.from_filelike(io.BytesIO(data))
-            return {title: _rows(book, title, markup, units) for title, markup in _visible(archive)}
+            never_calculated = _TO_CALCULATE.search(archive.read("xl/workbook.xml"))
+            return {
+                title: _rows(book, title, _PLACEHOLDER.sub(rb"\1", markup) if never_calculated else markup, units)
+                for title, markup in _visible(archive)
+            }
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a damaged archive can fail anywhere, and a panic in Rust is no Exception

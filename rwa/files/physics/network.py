@@ -60,6 +60,11 @@ class Section:
         return [element.uid for element in self.line[1:-1]]
 
     @property
+    def cities(self) -> set[str]:
+        """Those of its amplifiers and splices."""
+        return {element.location.city for element in self.line[1:-1] if element.location.city}
+
+    @property
     def first(self) -> str:
         """The element that the ROADM at its start hands the light to."""
         return self.line[1].uid
@@ -181,7 +186,10 @@ def _refuse_unsupported(network: Any) -> None:
     for end in (element for element in network if isinstance(element, elements.Transceiver)):
         # GNPy follows each line until it meets a ROADM, for ever if there is none.
         if not all(isinstance(other, elements.Roadm) for other in (*network.succ[end], *network.pred[end])):
-            raise InputError(f"{end.uid!r} is joined to a line with no ROADM; GNPy plans only between ROADMs")
+            raise InputError(
+                f"{end.uid!r} is joined to a line with no ROADM in between, which is not supported; "
+                "connect the transceiver to a ROADM directly"
+            )
 
 
 def _transceivers_by_roadm(network: Any) -> dict[str, dict[str, Any]]:

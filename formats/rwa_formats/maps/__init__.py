@@ -1,0 +1,1 @@
+"""Networks drawn on a map: lines are spans, and points are sites."""

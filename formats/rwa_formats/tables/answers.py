@@ -1,0 +1,75 @@
+"""Cells that hold one of a few answers: yes or no, a protection, a direction."""
+
+from __future__ import annotations
+
+from rwa import InputError
+from rwa_formats.tables.cells import Cell, Row, is_blank
+from rwa_formats.tables.listing import Listing
+from rwa_formats.tables.vocabulary import value_of
+
+_STRENGTH = {"none": 0, "link": 1, "node": 2}
+
+
+def yes_or_no(cell: Cell) -> bool:
+    if (answer := value_of("answer", cell.text)) is None:
+        raise cell.refused("yes or no")
+    return answer == "yes"
+
+
+def is_one_way(cell: Cell) -> bool | None:
+    """None where the cell is not understood."""
+    if direction := value_of("direction", cell.text):
+        return direction == "one_way"
+    answer = value_of("answer", cell.text) if cell.way == "one_way" else None
+    return None if answer is None else answer == "yes"
+
+
+def role(cell: Cell) -> str:
+    if (found := value_of("role", cell.text)) is None:
+        raise cell.refused("working or backup")
+    return found
+
+
+def regenerates(listing: Listing, row: Row) -> bool:
+    stated = listing.value(row, "regenerates", _regenerates)
+    return _is_left_unmarked(listing, "regenerates") if stated is None else stated
+
+
+def _regenerates(cell: Cell) -> bool:
+    if cell.way == "negated":
+        return not yes_or_no(cell)
+    return found == "yes" if (found := value_of("regeneration", cell.text)) else yes_or_no(cell)
+
+
+def protection(listing: Listing, row: Row) -> str | None:
+    """Each column leaves some kinds possible. The weakest that all of them leave is meant."""
+    cells = [cell for at in listing.columns("protection") if not is_blank((cell := listing.cell(row, at)).text)]
+    if not cells:
+        return "link" if _is_left_unmarked(listing, "protection") else None
+    possible = set(_STRENGTH).intersection(*map(_kinds_left, cells))
+    if not possible:
+        raise InputError(f"{row.place}: {' and '.join(map(str, cells))} disagree on the protection")
+    return min(possible, key=_STRENGTH.__getitem__)
+
+
+def _kinds_left(cell: Cell) -> set[str]:
+    if answer := value_of("answer", cell.text):
+        if (answer == "yes") != (cell.way == "negated"):
+            return {"node"} if cell.way == "node" else {"link", "node"}
+        return {"node": {"none", "link"}, "link": {"none", "node"}}.get(cell.way, {"none"})
+    if cell.way == "negated" or (kind := value_of("protection", cell.text)) is None:
+        raise cell.refused("yes or no" if cell.way == "negated" else "link, node or none; protection is 1+1")
+    if kind == "none":
+        return {"none", "link"} if cell.way == "node" else {"none"}
+    return {"node"} if "node" in (kind, cell.way) else {"link", "node"}
+
+
+def _is_left_unmarked(listing: Listing, role: str) -> bool:
+    """Whether an empty cell means yes, as under No regen where only the exceptions are marked."""
+    columns = listing.columns(role)
+    if not columns or any(listing.meanings[at].way != "negated" for at in columns):
+        return False
+    answers = {value_of("answer", text) for at in columns for text in listing.distinct(at) if not is_blank(text)}
+    if answers == {"yes"}:
+        listing.notes.setdefault(f"{listing.title(columns[0])!r} marks the exceptions; the other rows get the opposite")
+    return answers == {"yes"}
