@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _MARK = re.compile(r"ietf-network\b|org-openroadm|org/openroadm|openroadm-topology")
 _DEGREE = re.compile(r"-DEG\d+$")
+_STATES = {"", "inservice", "outofservice", "maintenance", "degraded"}
 _IN_USE = ("used-wavelengths", "avail-freq-maps")
 
 
@@ -47,7 +48,7 @@ class _Tree:
     @classmethod
     def of_json(cls, value: object) -> _Tree:
         if not isinstance(value, dict):
-            return cls("" if value is None else str(value))
+            return cls("" if value is None else str(value).strip().removesuffix(".0" * isinstance(value, float)))
         tree = cls()
         for name, member in value.items():
             for entry in member if isinstance(member, list) else [member]:
@@ -98,6 +99,8 @@ def _records(network: _Tree) -> Records:
         records.notes.append(f"warning: {len(lonely):,} links have no way back, such as {lonely[0]} (see --links)")
     if unknown := sum(link.length_km is None for link in records.links):
         records.notes.append(f"{unknown:,} of {len(records.links):,} links state no length")
+    if 0 < max((link.length_km or 0 for link in links), default=0) < 1:
+        records.notes.append("warning: no link is as long as 1 km; SRLG-length is read in metres")
     if any(any(network.with_leaf(name)) for name in _IN_USE):
         records.notes.append("warning: the spectrum in use is not read; list the lit lightpaths with --existing")
     return records
@@ -136,4 +139,7 @@ def _km(span: _Tree, sections: list[_Tree], place: str) -> float | None:
 
 
 def _is_in_service(span: _Tree) -> bool:
-    return all(span.leaf(state).lower() != "outofservice" for state in ("administrative-state", "operational-state"))
+    states = {span.leaf(name).rpartition(":")[2].lower() for name in ("administrative-state", "operational-state")}
+    if odd := states - _STATES:
+        raise InputError(f"link {span.leaf('link-id')!r}: the state {odd.pop()[:40]!r} is not known")
+    return "outofservice" not in states

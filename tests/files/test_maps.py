@@ -159,3 +159,8 @@ def test_links_with_no_list_of_nodes(read, form):
 def test_a_length_counts_beside_positions_that_are_no_degrees(read):
     graph = {"nodes": [{"id": "a", "pos": [0, 0]}, {"id": "b", "pos": [300, 400]}]}
     assert read(json.dumps(graph | {"edges": [{"source": "a", "target": "b", "dist": 80}]})).fibres[0].length_km == 80
+
+
+def test_openroadm_with_an_unknown_state_is_refused(read):
+    with pytest.raises(rwa.InputError, match="the state 'down' is not known"):
+        read(json.dumps({"network": [openroadm()]}).replace("outOfService", "down"))

@@ -117,6 +117,8 @@ def test_a_caption_over_the_header_is_not_passed_over(read):
 
 def test_the_named_option_settles_it(read):
     listed = traffic("Count,Backup required,Avoid", "1,yes,Stavanger")
+    with pytest.raises(rwa.InputError, match="likewise --column ignore='Avoid'"):
+        read(NET, listed)
     assert by_protection(read(NET, listed, column=["protection=Backup required", "ignore=Avoid"])) == {"link": 1}
     assert by_protection(read(NET, listed, column=["protection:node=Backup required", "ignore=Avoid"])) == {"node": 1}
 

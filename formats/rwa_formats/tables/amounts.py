@@ -51,6 +51,8 @@ class Amounts:
         if self.unit and not self._counts:
             self._ask_for_the_count()
         self.are_lightpaths = bool(self.unit and self._counts) and not self._multiplies()
+        self._telling = [*self._counts, self._total, self._units, self._size, *listing.having("slots")]
+        self._known: dict[tuple[str, ...], list[Amount] | None] = {}
 
     def _go_by_the_cells(self) -> None:
         listing = self._listing
@@ -210,7 +212,12 @@ class Amounts:
         return any(map(_LIGHTPATHS.isdisjoint, titles)) or self._listing.is_chosen("rate")
 
     def of(self, row: Row) -> list[Amount] | None:
-        """None where the row says that its traffic is not known."""
+        """None where the row says that its traffic is not known. Most rows repeat another's."""
+        if (texts := tuple(map(row.cell, self._telling))) not in self._known:
+            self._known[texts] = self._stated(row)
+        return self._known[texts]
+
+    def _stated(self, row: Row) -> list[Amount] | None:
         counts, size = [self._count(row, at) for at in self._counts] or [1], self._size_of(row)
         if size is None or None in counts:
             return None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from rwa import InputError
 from rwa_formats.tables.cells import is_blank
@@ -28,16 +28,23 @@ def _section(name: str, table: str) -> Patterns:
 
 def refuse_passed_over(listing: Listing, table: str, filled: Collection[str] = ()) -> None:
     """Call this after reading. `filled` are the roles that columns of other roles stand in for."""
-    for at in listing.idle():
-        cells, caption = listing.distinct(at), listing.caption(at)
-        if all(map(_says_nothing, cells)):
-            continue
-        if role := _role_by_header(listing, at, table, filled):
-            refuse(listing, at, role, _why_not_read(listing, at, role, table))
-        if meaning(caption) and (role := role_suggested_by(caption, table)):
-            refuse(listing, at, role, f"it stands under {caption!r}, which is not read as part of its header")
-        if telling := next((cell for cell in cells[:_MOST_TEXTS] if value_of("constraining", cell) == table), None):
-            refuse(listing, at, "protection" if table == "demands" else "none", f"it holds {telling!r}")
+    doubts = [(at, *doubt) for at in listing.idle() if (doubt := _doubt(listing, at, table, filled))]
+    if doubts:
+        refuse(listing, *doubts[0], likewise=[at for at, _, _ in doubts[1:]])
+
+
+def _doubt(listing: Listing, column: int, table: str, filled: Collection[str]) -> tuple[str, str] | None:
+    """The role to suggest, and why the column is not read."""
+    cells, caption = listing.distinct(column), listing.caption(column)
+    if all(map(_says_nothing, cells)):
+        return None
+    if role := _role_by_header(listing, column, table, filled):
+        return role, _why_not_read(listing, column, role, table)
+    if meaning(caption) and (role := role_suggested_by(caption, table)):
+        return role, f"it stands under {caption!r}, which is not read as part of its header"
+    if telling := next((cell for cell in cells[:_MOST_TEXTS] if value_of("constraining", cell) == table), None):
+        return "protection" if table == "demands" else "none", f"it holds {telling!r}"
+    return None
 
 
 def _role_by_header(listing: Listing, column: int, table: str, filled: Collection[str]) -> str | None:
@@ -49,16 +56,15 @@ def _role_by_header(listing: Listing, column: int, table: str, filled: Collectio
     return role_suggested_by(title, table) or (stand_in if is_needed else None)
 
 
-def refuse(listing: Listing, column: int, role: str, why: str) -> None:
-    title = listing.title(column)
-    way_in = (
-        f"; if it holds {VOCABULARY.holds[role]}, give {listing.option(role, column)}"
-        if role in VOCABULARY.holds
-        else ""
-    )
+def refuse(listing: Listing, column: int, role: str, why: str, likewise: Sequence[int] = ()) -> None:
+    ways = [f"to plan without it, give {listing.option('ignore', column)}"]
+    if role in VOCABULARY.holds:
+        ways.insert(0, f"if it holds {VOCABULARY.holds[role]}, give {listing.option(role, column)}")
+    if likewise:
+        ways.append(f"likewise {' '.join(listing.option('ignore', at) for at in likewise)}")
     raise InputError(
-        f"{listing.header.place}: the column {title!r} looks as if it constrains the plan, and {why}{way_in}; "
-        f"to plan without it, give {listing.option('ignore', column)}"
+        f"{listing.header.place}: the column {listing.title(column)!r} looks as if it constrains the plan, and {why}; "
+        + "; ".join(ways)
     )
 
 

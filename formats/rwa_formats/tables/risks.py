@@ -71,8 +71,9 @@ def _holds_names(column: Column, links: Sequence[Link], notes: list[str]) -> boo
     if phrase(column.title).words == ("risk",) and stated and stated <= set("12345"):
         option = f"--column ignore={column.title!r}"
         notes.append(f"warning: {column.title!r} is read as shared-risk groups; if it is a rating, give {option}")
+    only_answers = all(value_of("risk", cell) for cell in filled)
     for cell, link in zip(column.cells, links, strict=True):
-        if value_of("risk", cell) == "yes" and all(value_of("risk", other) for other in filled):
+        if only_answers and value_of("risk", cell) == "yes":
             raise InputError(
                 f"{link.place}: {column.title!r} says {cell!r}, and not which links share the risk; "
                 f"write its name on each of them, or give --column ignore={column.title!r}"
@@ -87,7 +88,7 @@ def _is_rating(text: str, title: str) -> bool:
 
 
 def _is_nothing(text: str) -> bool:
-    return text == "-1" or is_unknown(text) or value_of("risk", text) == "none"
+    return text == "-1" if _has_digit(text) else is_unknown(text) or value_of("risk", text) == "none"
 
 
 def _listed(cell: str) -> Iterator[tuple[str, bool]]:
@@ -103,11 +104,13 @@ def _listed(cell: str) -> Iterator[tuple[str, bool]]:
 
 def _whole(name: str) -> str:
     """Programs write 101 as 101.0, and a workbook's 1.5 comes as 1.5e0."""
-    return re.sub(r"^(\d+)\.0+$|^(\d+\.\d+)e0$", r"\1\2", name)
+    return re.sub(r"^(\d+)\.0+$|^(\d+\.\d+)e0$", r"\1\2", name) if "." in name else name
 
 
 def _by_spaces(name: str) -> list[str]:
     """101 102, D1 B2 and duct 7 bridge 2 are lists. Duct 7, Mill Lane and Route 66 part 2 are not."""
+    if " " not in name:
+        return [name]
     parts = _numbered_parts(name)
     words = {folded(part.split()[0]) for part in parts if " " in part}
     kinds = VOCABULARY.group("RISK") | VOCABULARY.group("STRUCTURE")
@@ -143,6 +146,8 @@ class _Spellings:
 
     def _key(self, name: str, title: str) -> Key:
         """Case, spacing, punctuation and leading zeros do not count. Under Duct, 7 is Duct 7."""
+        if name.isascii() and name.isdigit() and not self._kind[title]:
+            return (name.lstrip("0") or "0",)
         found = re.findall(r"\d+|[^\W\d_]+", folded(unaccented(_whole(name))))
         words = [word.lstrip("0") or "0" for word in found] or [name]
         if words[0].isdigit() and self._kind[title]:
@@ -185,6 +190,8 @@ class _Spellings:
         def is_known(part: str) -> bool:
             return self._key(part, title) in self._alone
 
+        if name.isalnum():
+            return [name]
         if is_known(bare := _REMARK.sub("", name)) and bare != name:
             return [bare]
         if len(parts := [part for part in _JOINED.split(name) if part]) > 1:

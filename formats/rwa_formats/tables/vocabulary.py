@@ -50,14 +50,17 @@ Patterns = Mapping[str, list[Pattern]]
 class _Vocabulary:
     """Read on first use, since every format is loaded to recognise any file."""
 
+    def __init__(self) -> None:
+        self._groups: dict[str, Words] = {}
+
     @cached_property
     def _file(self) -> dict[str, dict]:
         return tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text(encoding="utf-8"))
 
     def group(self, name: str) -> Words:
-        if not name.isupper():
-            return frozenset([name])
-        return frozenset().union(*map(self.group, self._file["words"][name].split()))
+        if name.isupper() and name not in self._groups:
+            self._groups[name] = frozenset().union(*map(self.group, self._file["words"][name].split()))
+        return self._groups.get(name) or frozenset([name])
 
     def _pattern(self, text: str) -> Pattern:
         terms = {term: frozenset().union(*map(self.group, term.rstrip("?").split("|"))) for term in text.split()}
