@@ -104,8 +104,9 @@ class _Topology:
                 self.next[ends[0]].append(ends[1])
             for one, other in (ends, ends[::-1]):
                 if (self.kind(one), self.kind(other)) == ("Transceiver", "Roadm"):
-                    self.aliases.setdefault(one, other)
-                    self.shared |= {one: self.aliases[one]} if self.aliases[one] != other else {}
+                    first = self.aliases.setdefault(one, other)
+                    if first != other:
+                        self.shared[one] = first
         # A transceiver with no ROADM ends a point-to-point line, and is a node itself.
         self.sites = {
             uid: None for uid in self.elements if self.kind(uid) in ("Roadm", "Transceiver") and uid not in self.aliases

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
@@ -33,7 +33,7 @@ def info(
     instance = common.read(network, reading, seed)
     origin = origin_of(instance)
     assert origin is not None
-    lit, tables, notes = _in_service(instance, common.existing(existing, reading))
+    lit, tables, notes = _in_service(instance, origin.aliases, common.existing(existing, reading))
     counts, details = _counts(instance, origin.format), _details(instance) | ({"existing": lit} if existing else {})
     tables, notes = [*origin.tables, *tables], [*instance.notes, *notes]
     if json:
@@ -112,15 +112,16 @@ def _spectrum(instance: rwa.Instance, first: int, slots: int) -> Facts:
     return {"wavelength": first, "slots": slots, **place, "itu_name": grid.channel(first, slots)}
 
 
-def _in_service(instance: rwa.Instance, given: object) -> tuple[list[Facts], list[Facts], list[str]]:
+def _in_service(
+    instance: rwa.Instance, aliases: Mapping[str, str], given: object
+) -> tuple[list[Facts], list[Facts], list[str]]:
     """The lightpaths, the table that they came from, and the notes on both."""
     from rwa.files.lightpaths import LightpathList
-    from rwa.files.reading import origin_of
 
-    tables, notes, origin = list[Facts](), list[str](), origin_of(instance)
+    tables, notes = list[Facts](), list[str]()
     if isinstance(given, LightpathList):
         tables, notes = list(given.tables), list(given.notes)
-        given = given.laid_on(instance, origin.aliases if origin else {}, notes.append)
+        given = given.laid_on(instance, aliases, notes.append)
     if not isinstance(given, rwa.Plan):
         return [], [], []
     lit = [

@@ -41,8 +41,9 @@ class Services:
         for site, ends in self.transceivers.items():
             for end in ends:
                 self.roadms_of[end].append(site)
+        with_roadms = set(physics.cities.values())
         for section in physics.sections:
-            for city in section.cities - set(physics.cities.values()):
+            for city in section.cities - with_roadms:
                 self.amplifier_sites[city].append((sites[section.source], sites[section.target]))
         known = {node.id: node.id for node in network.nodes} | sites
         self.passes |= {uid: (site, site) for uid, site in known.items()}

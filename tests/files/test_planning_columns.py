@@ -227,7 +227,7 @@ def test_a_setting_that_constrains_is_refused(read):
         read(samples.workbook(Links=LINKS, Settings=[["Protection", "1+1"]]))
 
 
-def test_a_formula_that_was_never_calculated_is_no_zero(read, tmp_path):
+def test_a_formula_that_was_never_calculated_is_no_zero(tmp_path):
     import xlsxwriter
 
     with xlsxwriter.Workbook(path := tmp_path / "made.xlsx") as book:

@@ -88,7 +88,8 @@ class _Sites:
             return near
         else:
             site = self._new(names, point)
-            self._loose += [] if names else [site]
+            if not names:
+                self._loose.append(site)
         self._learn(site, [*names, _place(point)])
         return site
 
@@ -154,7 +155,10 @@ def _joined(line: Feature, notes: list[str] | None) -> list[Point]:
     while parts:
         gap, at, turned, in_front = _next_part(course, parts)
         part, widest = parts.pop(at)[:: -1 if turned else 1], max(widest, gap)
-        course[0 if in_front else len(course) : 0 if in_front else len(course)] = part
+        if in_front:
+            course[:0] = part
+        else:
+            course += part
     if widest > max(_NEAR_KM, _NEAR_SHARE / 2 * _along(course, line.place)):
         apart = f"{line.place}: the parts of the line do not join, by {widest:,.1f} km"
         if notes is None:

@@ -39,6 +39,11 @@ def is_blank(text: str) -> bool:
     return _BLANK.fullmatch(text) is not None
 
 
+def is_pending(text: str) -> bool:
+    """Whether a cell says that a value belongs there and is not known yet, as TBD does."""
+    return is_unknown(text) and not is_blank(text)
+
+
 def is_failed(text: str) -> bool:
     """Whether a cell's formula has no result."""
     return text == NO_RESULT or _FAILED.fullmatch(text) is not None
@@ -142,9 +147,13 @@ class Cell(NamedTuple):
     def quantity(self) -> Quantity:
         return self.table.quantity(self.text, self.title, self.place)
 
+    def total(self, kind: str) -> float:
+        """In km, Gbit/s or GHz, with 2x400G as 800. A bare number is in the header's unit."""
+        amount = self.quantity()
+        return amount.times * amount.measured(kind, self.meaning.unit, self.title, self.place)
+
     def km(self) -> float:
-        length = self.quantity()
-        return length.measured("length", self.meaning.unit, self.title, self.place) * length.times
+        return self.total("length")
 
     def reach_km(self) -> float:
         """Nothing reaches just 1.2 km, so in 1,200 and 1.200 the mark is one of thousands."""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from rwa import InputError
+from rwa import Grid, InputError
 from rwa.formats import Records, Source, Traffic
 from rwa_formats.tables import answers, constraints, spectrum
-from rwa_formats.tables.amounts import Amount, Amounts, state_rates
-from rwa_formats.tables.cells import Cell, Row, is_blank, is_unknown
+from rwa_formats.tables.amounts import Amounts, state_rates
+from rwa_formats.tables.cells import Cell, Row, is_pending
 from rwa_formats.tables.listing import ENDS, Listing
 from rwa_formats.tables.vocabulary import phrase
 
@@ -22,13 +22,14 @@ def read(listing: Listing, source: Source, records: Records, sites: Collection[s
         state_rates(records, amounts.unit)
     records.counted = amounts.are_lightpaths
     has_rules, open_rows = listing.roles & {"max_hops", "max_km", "slots", "protection"}, []
+    grid = source.grid or records.grid
     for row, weight in zip(rows, weights, strict=True):
         ends, place = listing.ends(row), listing.place(row)
         if (listed := amounts.of(row)) is None:
             open_rows.append(str(row.line))
         for amount in listed or ():
             asked = Traffic(*ends, amount.requests, weight, place=place, unit=amount.size, protection=amount.protection)
-            records.traffic.append(_with_rules(listing, row, asked, amount, source, records) if has_rules else asked)
+            records.traffic.append(_with_rules(listing, row, asked, grid) if has_rules else asked)
     if open_rows:
         listing.notes.setdefault(
             f"warning: left out {len(open_rows):,} rows whose traffic is not known, from row {open_rows[0]}"
@@ -39,25 +40,23 @@ def read(listing: Listing, source: Source, records: Records, sites: Collection[s
     listing.report("demands", records)
 
 
-def _with_rules(
-    listing: Listing, row: Row, asked: Traffic, amount: Amount, source: Source, records: Records
-) -> Traffic:
-    slots, stated = spectrum.slots(listing, row, source.grid or records.grid), answers.protection(listing, row)
+def _with_rules(listing: Listing, row: Row, asked: Traffic, grid: Grid | None) -> Traffic:
+    slots, stated = spectrum.slots(listing, row, grid), answers.protection(listing, row)
     if slots is not None and listing.text(row, "rate"):
         raise InputError(f"{row.place}: it has both slots and a rate; give one, or --column ignore=HEADER")
-    if amount.protection == "link" and amount.requests and stated == "none":
+    if asked.protection == "link" and asked.amount and stated == "none":
         raise InputError(f"{row.place}: it counts protected requests, and says that there is no protection")
     return asked._replace(
         max_hops=listing.number(row, "max_hops"),
         max_km=listing.value(row, "max_km", Cell.reach_km),
         slots=slots or 1,
-        protection="none" if amount.protection == "none" else stated or amount.protection,
+        protection="none" if asked.protection == "none" else stated or asked.protection,
     )
 
 
 def _warn_of_doubts(listing: Listing) -> None:
     for at in listing.columns("max_km") + listing.columns("max_hops"):
-        if any(is_unknown(text) and not is_blank(text) for text in listing.distinct(at)):
+        if any(map(is_pending, listing.distinct(at))):
             listing.notes.setdefault(f"warning: {listing.title(at)!r} is not known in some rows, so they have no limit")
     if any({"bidirectional", "duplex", "direction"} & set(phrase(listing.title(at)).words) for at in listing.idle()):
         listing.notes.setdefault("warning: each demand is one-way as written; for both ways, give --duplex")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from rwa import InputError
 from rwa.formats import Choices, Lit, Records, from_text, limits
 from rwa_formats.tables import answers, constraints, spectrum
-from rwa_formats.tables.cells import Cell, Row, Table, is_unknown
+from rwa_formats.tables.cells import Row, Table, is_unknown
 from rwa_formats.tables.listing import ENDS, Listing
 
 HEADERS = "the headers of a list of lightpaths: source, target, route and channel"
@@ -69,8 +69,7 @@ def _first_of(listing: Listing, row: Row, role: str) -> str:
 
 
 def _places(listing: Listing, row: Row) -> list[tuple[str, str, str]]:
-    cells = [listing.cell(row, at) for at in listing.columns("channel") if row.cell(at)]
-    found = [(cell.title, cell.way, spectrum.channels(listing, cell)) for cell in cells if not is_unknown(cell.text)]
+    found = [(cell.title, cell.way, spectrum.channels(listing, cell)) for cell in listing.stated(row, "channel")]
     if not found:
         raise InputError(f"{row.place}: the channel is missing")
     return found
@@ -78,12 +77,10 @@ def _places(listing: Listing, row: Row) -> list[tuple[str, str, str]]:
 
 def _width(listing: Listing, row: Row) -> tuple[int | None, float | None]:
     """In slots and in GHz, as far as the row gives it. The grid will tell whether the two agree."""
-
-    def stated(cell: Cell, in_ghz: bool) -> float | None:
-        return found.value if (found := spectrum.width(listing, cell)).in_ghz == in_ghz else None
-
-    cells = [listing.cell(row, at) for at in listing.columns("slots") if row.cell(at) and not is_unknown(row.cell(at))]
-    slots, ghz = ({stated(cell, in_ghz) for cell in cells} - {None} for in_ghz in (False, True))
+    cells = list(listing.stated(row, "slots"))
+    widths = [spectrum.width(listing, cell) for cell in cells]
+    slots = {width.value for width in widths if not width.in_ghz}
+    ghz = {width.value for width in widths if width.in_ghz}
     if len(slots) > 1 or len(ghz) > 1:
         raise InputError(f"{row.place}: {' and '.join(map(str, cells))} disagree")
     if (count := next(iter(slots), None)) and count > limits.WIDTH:
@@ -93,10 +90,9 @@ def _width(listing: Listing, row: Row) -> tuple[int | None, float | None]:
 
 def _gbps(listing: Listing, row: Row) -> float | None:
     """It tells how many carriers of its mode a lightpath has, and is otherwise of no account."""
-    if not listing.having("mode") or len(found := listing.having("rate")) != 1:
+    if not listing.having("mode") or len(listing.having("rate")) != 1:
         return None
     try:
-        amount = (cell := listing.cell(row, listing.columns("rate")[0])).quantity()
-        return amount.times * amount.measured("rate", listing.meanings[found[0]].unit, cell.title)
+        return listing.cell(row, listing.columns("rate")[0]).total("rate")
     except InputError:  # such as OTU4
         return None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
 
@@ -175,16 +175,19 @@ class Listing:
             )
         return Cell(self.table, row, column, self.title(column), self.meanings[column])
 
+    def stated(self, row: Row, role: str) -> Iterator[Cell]:
+        """The row's cells with this role, but for those that are empty or say that it is not known."""
+        return (self.cell(row, at) for at in self.columns(role) if (text := row.cell(at)) and not is_unknown(text))
+
     def value(self, row: Row, role: str, read: Callable[[Cell], Value]) -> Value | None:
         """What the columns with this role agree on. None where all are empty, or say that it is not known."""
         first: tuple[Cell, Value] | None = None
-        for at in self.columns(role):
-            if (text := row.cell(at)) and not is_unknown(text):
-                value = read(cell := self.cell(row, at))
-                if first and not _agree(first[1], value):
-                    way_out = f"give {self.option('ignore', first[0].column)} or {self.option('ignore', at)}"
-                    raise InputError(f"{row.place}: {first[0]} and {cell} disagree; {way_out}")
-                first = first or (cell, value)
+        for cell in self.stated(row, role):
+            value = read(cell)
+            if first and not _agree(first[1], value):
+                way_out = f"give {self.option('ignore', first[0].column)} or {self.option('ignore', cell.column)}"
+                raise InputError(f"{row.place}: {first[0]} and {cell} disagree; {way_out}")
+            first = first or (cell, value)
         return first[1] if first else None
 
     def text(self, row: Row, role: str) -> str:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from rwa import Grid, InputError, Mode
 from rwa.formats import Choices, Records
 from rwa_formats.tables import constraints, spectrum
-from rwa_formats.tables.cells import Cell, Row, Table, is_blank, is_total, is_unknown
+from rwa_formats.tables.cells import Cell, Row, Table, is_blank, is_pending, is_total
 from rwa_formats.tables.listing import ENDS, Listing
 from rwa_formats.tables.vocabulary import value_of
 
@@ -88,9 +88,8 @@ def _rate_and_slots(listing: Listing, row: Row, rate: str, width: str, grid: Gri
 
 
 def _gbps(cell: Cell) -> float:
-    amount = cell.quantity()
-    gbps = amount.times * amount.measured("rate", cell.meaning.unit, cell.title, cell.place)
-    if not (amount.unit or cell.meaning.unit or cell.meaning.chosen or _GBPS[0] <= gbps <= _GBPS[1]):
+    gbps = cell.total("rate")
+    if not (cell.quantity().unit or cell.meaning.unit or cell.meaning.chosen or _GBPS[0] <= gbps <= _GBPS[1]):
         raise cell.refused("in Gbit/s, or have its unit")
     return gbps
 
@@ -105,8 +104,8 @@ def _reach(listing: Listing, row: Row, role: str) -> float | None:
         return found
 
     found, cells = listing.value(row, role, km), [listing.cell(row, at) for at in listing.columns(role)]
-    if found is None and (open_cell := next((c for c in cells if is_unknown(c.text) and not is_blank(c.text)), None)):
-        raise open_cell.refused("a reach in km or 'unlimited', since a mode with no reach would be used everywhere")
+    if found is None and (pending := next((cell for cell in cells if is_pending(cell.text)), None)):
+        raise pending.refused("a reach in km or 'unlimited', since a mode with no reach would be used everywhere")
     if cells and all(is_blank(cell.text) for cell in cells):
         listing.notes.setdefault(f"warning: the mode in {row.place} has no reach, so it reaches everywhere")
     return found

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rwa import InputError
 from rwa.formats import Link, folded
-from rwa_formats.tables.cells import is_blank, is_unknown
+from rwa_formats.tables.cells import is_pending, is_unknown
 from rwa_formats.tables.vocabulary import VOCABULARY, phrase, value_of
 from rwa_formats.tables.words import unaccented
 
@@ -63,7 +63,7 @@ def _is_plain(name: str) -> bool:
 
 def _holds_names(column: Column, links: Sequence[Link], notes: list[str]) -> bool:
     filled = {cell for cell in column.cells if cell and not _is_nothing(cell)}
-    if unknown := sum(is_unknown(cell) and not is_blank(cell) and not value_of("risk", cell) for cell in column.cells):
+    if unknown := sum(is_pending(cell) and not value_of("risk", cell) for cell in column.cells):
         notes.append(f"warning: {column.title!r} is not known for {unknown:,} links, so they share no risk by it")
     if (stated := filled - {"0"}) and all(_is_rating(cell, column.title) for cell in stated):
         notes.append(f"{column.title!r} rates the links and names no shared risks, so it is not used")
@@ -164,7 +164,8 @@ class _Spellings:
             for at, name in ((at, name) for at, cell in enumerate(column.cells) for name in names[cell]):
                 key, own = self._key(name, column.title), self._shown(name, column.title)
                 risks[at].append(first := spelling.setdefault(key, own))
-                merged |= {name: first} if first != own else {}
+                if first != own:
+                    merged[name] = first
         if merged:
             pairs = ", ".join(f"{name!r} as {first!r}" for name, first in list(merged.items())[:5])
             self._notes.append(f"risks that differ only in spelling are one: {pairs}")
@@ -202,8 +203,9 @@ class _Spellings:
         if ends := _RANGE.fullmatch(name):
             numbers = list(map(str, range(int(ends[1]), int(ends[2]) + 1)[:_LONGEST_RANGE]))
             return numbers if len(numbers) < _LONGEST_RANGE and any(map(is_known, numbers)) else [name]
-        if any(is_known(part) for part in _numbered_parts(name) if part != name):
-            return list(map(_whole, _numbered_parts(name)))
+        numbered = _numbered_parts(name)
+        if any(is_known(part) for part in numbered if part != name):
+            return list(map(_whole, numbered))
         return words if all(map(is_known, words := name.split())) else _by_spaces(name)
 
 

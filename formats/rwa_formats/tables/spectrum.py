@@ -146,7 +146,7 @@ def width(listing: Listing, cell: Cell) -> Width:
     if amount.value <= 0:
         raise cell.refused("above 0")
     if amount.unit or cell.meaning.unit:
-        return Width(amount.times * amount.measured("frequency", cell.meaning.unit, cell.title, cell.place), True)
+        return Width(cell.total("frequency"), True)
     if cell.way == "ghz" or ((cell.way == "either" or cell.meaning.role != "slots") and _is_in_ghz(listing, cell)):
         return Width(amount.value, True)
     if amount.value % 1:
