@@ -48,7 +48,7 @@ class Search:
         """`refining` is a plan that is tighter than the usual tunings could keep, to take wavelengths off gently."""
         self.problem, self.incumbent, self.flow = incumbent.problem, incumbent, flow
         self.effort = float(_FIRST_EFFORT * max(self.problem.requests, 100))
-        wavelengths = self.problem.useful_wavelengths if self.problem.wavelengths else max(int(incumbent.bound), 1)
+        wavelengths = self.problem.useful_wavelengths if self.problem.wavelengths else self._least_level()
         self.rerouter: Rerouter = kit_for(self.problem).rerouter(
             self.problem, wavelengths, (seed, thread), incumbent.stop
         )
@@ -108,6 +108,11 @@ class Search:
             self.incumbent.offer(rerouter.snapshot())
             yield
 
+    def _least_level(self) -> int:
+        """The bound. Another thread may just have proven that no plan exists, and then any level will do."""
+        bound = self.incumbent.bound
+        return max(int(bound), 1) if math.isfinite(bound) else 1
+
     def _set_level(self, level: int) -> None:
         if self.problem.goal.counts_wavelengths:
             self.rerouter.resize(level)
@@ -160,11 +165,8 @@ class Search:
     def _descend(self) -> Iterator[None]:
         """Aim at the bound, give way until a plan appears, and from then on aim just under the best plan."""
         incumbent, rerouter = self.incumbent, self.rerouter
-        aim = int(
-            incumbent.value - 1
-            if incumbent.start is not None and incumbent.best is incumbent.start
-            else incumbent.bound
-        )
+        resuming = incumbent.start is not None and incumbent.best is incumbent.start
+        aim = int(incumbent.value - 1) if resuming else self._least_level()
         stride, level = 1, None
         while True:
             highest = int(min(incumbent.value - 1, self.problem.enough_wavelengths))
