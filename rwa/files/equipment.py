@@ -13,15 +13,15 @@ from rwa.base import checks, limits
 from rwa.base.errors import InputError
 from rwa.files.interpretation import listing
 from rwa.files.names import Names
-from rwa.files.physics.modes import SLOT_HZ, Measured, Offer
-from rwa.files.physics.network import ANCHOR_HZ, STEP_HZ, Library, Physics, Section
-from rwa.files.physics.referee import GnpyReferee
 from rwa.files.records import Records
 from rwa.files.services import Services
 from rwa.files.source import Source
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.parts import Node
+from rwa.physics.modes import SLOT_HZ, Measured, Offer
+from rwa.physics.network import ANCHOR_HZ, STEP_HZ, Library, Physics, Section
+from rwa.physics.referee import GnpyReferee
 
 log = logging.getLogger("rwa.progress")
 _NOTABLE_DB = 0.5
@@ -38,7 +38,7 @@ def equipped(
 ) -> tuple[Instance, GnpyReferee]:
     """Also gives the traffic that is `listed` its services' names, modes and routes."""
     log.info("GNPy designs the amplifiers")
-    physics = Physics(source, library)
+    physics = Physics(source.path, source.json if source.head.startswith("{") else {}, library)
     sites = _sites(network, physics)
     sections = _sections(network, physics, sites)
     network = replace(network, nodes=_nodes(network, physics, sites))

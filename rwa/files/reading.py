@@ -110,7 +110,7 @@ def read(
             named = names.for_traffic(listed, notes)
     if equipment is not None:
         from rwa.files.equipment import equipped
-        from rwa.files.physics.network import Library
+        from rwa.physics.network import Library
 
         own = None if generated.is_recipe(traffic) else listed
         extras = paths_of(extra_equipment), paths_of(extra_config), Path(sim_params) if sim_params else None

@@ -12,10 +12,10 @@ import networkx as nx
 
 from rwa.base.errors import InputError
 from rwa.files.names import Names
-from rwa.files.physics.modes import Offer
-from rwa.files.physics.network import Physics, Section
 from rwa.files.records import Records, Traffic
 from rwa.model.instance import Instance
+from rwa.physics.modes import Offer
+from rwa.physics.network import Physics, Section
 
 _ROUTE_AND_PROTECTION = "an explicit route cannot be combined with protection; remove one of them"
 

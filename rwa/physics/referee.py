@@ -6,10 +6,10 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from rwa.files.physics.light import Carriers
-from rwa.files.physics.network import Physics, Section
 from rwa.model.plan import Lightpath, Plan
 from rwa.model.requests import transceivers_of
+from rwa.physics.light import Carriers
+from rwa.physics.network import Physics, Section
 
 _SECTIONS_FROM_SCRATCH = 200
 """About a second's work."""

@@ -15,7 +15,7 @@ from gnpy.core.info import create_input_spectral_information, demuxed_spectral_i
 from gnpy.core.parameters import TransceiverRole
 from gnpy.topology.request import propagate
 
-from rwa.files.physics.network import Band, Physics, Section
+from rwa.physics.network import Band, Physics, Section
 
 _DECIMALS_OF_DB = 7
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass
@@ -20,7 +20,6 @@ from gnpy.topology.request import find_elements_common_range
 from gnpy.topology.spectrum_assignment import BitmapValue, build_oms_list
 
 from rwa.base.errors import InputError
-from rwa.files.source import Source
 
 ANCHOR_HZ, STEP_HZ = 193.1e12, 6.25e9
 Band = tuple[float, float]
@@ -76,7 +75,8 @@ class Section:
 
 
 class Physics:
-    def __init__(self, source: Source, library: Library) -> None:
+    def __init__(self, network_file: Path, document: Mapping[str, object], library: Library) -> None:
+        """`document` is the network file's JSON; it is empty for a workbook."""
         for path in library.paths:
             if not path.is_file():
                 raise InputError(f"{path}: there is no such {'equipment ' * (path == library.equipment)}file")
@@ -86,8 +86,8 @@ class Physics:
             SimParams.set_params(self._sim_params)
         with self.asking(library.equipment):
             self.equipment = self._equipment(library)
-        with self.asking(source.path):
-            network = self._load(source)
+        with self.asking(network_file):
+            network = self._load(network_file, document)
             _refuse_unsupported(network)
             network = designed_network(self.equipment, network)[0]
             self._lines = build_oms_list(network, self.equipment)
@@ -114,12 +114,12 @@ class Physics:
                 raise
             raise InputError(f"{library.equipment} refers to {missing}; give that file with --extra-config") from error
 
-    def _load(self, source: Source) -> Any:
-        if not source.head.startswith("{") or "metadata" not in source.json:
-            return json_io.load_network(source.path, self.equipment)
+    def _load(self, network_file: Path, document: Mapping[str, object]) -> Any:
+        if "metadata" not in document:
+            return json_io.load_network(network_file, self.equipment)
         # GNPy's own CONUS file has this member, and fails GNPy's schema for it.
-        document = {key: value for key, value in source.json.items() if key != "metadata"}
-        return json_io.network_from_json(deepcopy(document), self.equipment)
+        valid = {key: value for key, value in document.items() if key != "metadata"}
+        return json_io.network_from_json(deepcopy(valid), self.equipment)
 
     def _section(self, oms: Any) -> Section:
         line, spectrum = oms.el_list, oms.spectrum_bitmap

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rwa.base.errors import InputError
-from rwa.files.physics.figures import DISPERSION, SQUARED, Figures
-from rwa.files.physics.light import Carriers
-from rwa.files.physics.network import Band, Physics, Section
 from rwa.model.modes import Mode, Signal
+from rwa.physics.figures import DISPERSION, SQUARED, Figures
+from rwa.physics.light import Carriers
+from rwa.physics.network import Band, Physics, Section
 
 log = logging.getLogger("rwa.progress")
 SLOT_HZ = 12.5e9

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.base.errors import InputError
-from rwa.files.physics.light import Carriers, Comb, Passage, key_of
-from rwa.files.physics.network import Band, Physics, Section
+from rwa.physics.light import Carriers, Comb, Passage, key_of
+from rwa.physics.network import Band, Physics, Section
 
 SQUARED = {"pmd": 1e24, "pdl": 1}
 """The impairments whose squares add up, and from GNPy's unit for those to a receiver's."""

@@ -65,7 +65,7 @@ def test_a_shortfall_of_power_carries_on(tmp_path):
 
 
 def test_a_lightpath_that_gnpy_refuses_is_planned_without(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("rwa.files.physics.modes._SPARE_DB", -3)
+    monkeypatch.setattr("rwa.physics.modes._SPARE_DB", -3)
     sketch = without_a_preamplifier()
     sketch.line("AC", 60, 60, 60, 60)
     files = sketch.written(tmp_path)
