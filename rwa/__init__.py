@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from rwa.base.registry import plugins
     from rwa.engine.api import Progress, bound, compare, solve
     from rwa.files.paths import failures, verify
-    from rwa.files.reading import read, read_lightpaths, read_plan
+    from rwa.files.plans import read_lightpaths, read_plan
+    from rwa.files.reading import read
     from rwa.files.writing import write
     from rwa.model.grid import Grid
     from rwa.model.instance import Instance
@@ -71,6 +72,7 @@ _HOMES = (
     "model.plan",
     "base.registry",
     "files.reading",
+    "files.plans",
     "files.writing",
     "verification",
     "files.paths",

@@ -97,7 +97,7 @@ def _add_risks(edges: Sequence[Element], columns: Choices, records: Records) -> 
         found = meaning(name)
         if (columns.role_of(name) or (found and found.role)) == "risks":
             cells = [edge.attributes.get(name, "").strip() for edge in edges]
-            listed.append(risks.Column(name, cells, bool(found and found.way == "with")))
+            listed.append(risks.Column(name, cells, bool(found and found.form == "with")))
     if listed:
         shared = risks.risks_of(records.links, listed, records.notes)
         records.links = [link._replace(risks=own) for link, own in zip(records.links, shared, strict=True)]
@@ -143,8 +143,8 @@ class _Lengths:
         present = dict.fromkeys(name for edge in edges for name in edge.attributes if name not in _STRUCTURE)
         roles = {name: columns.role_of(name) for name in present}
         chosen = [name for name, role in roles.items() if role == "length"]
-        ways = {name: m.way for name in present if not roles[name] and (m := meaning(name)) and m.role == "length"}
-        meant = [name for name, way in ways.items() if not way] or list(ways)
+        forms = {name: m.form for name in present if not roles[name] and (m := meaning(name)) and m.role == "length"}
+        meant = [name for name, form in forms.items() if not form] or list(forms)
         usual = [name for name in _LENGTH if name in meant]
         if len(meant) > 1 and not (chosen or usual):
             raise InputError(f"the length could be in {' or '.join(map(repr, meant))}; give --column length=NAME")

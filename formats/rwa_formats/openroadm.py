@@ -94,8 +94,10 @@ def _records(network: _Tree) -> Records:
     records.links = [link for link, span in zip(links, spans, strict=True) if _is_in_service(span)]
     if down := len(links) - len(records.links):
         records.notes.append(f"dropped {down:,} links that are not in service")
-    ways = {link[:2] for link in records.links}
-    if lonely := [f"{source} > {target}" for source, target in sorted(ways) if (target, source) not in ways]:
+    directions = {link[:2] for link in records.links}
+    if lonely := [
+        f"{source} > {target}" for source, target in sorted(directions) if (target, source) not in directions
+    ]:
         records.notes.append(f"warning: {len(lonely):,} links have no way back, such as {lonely[0]} (see --links)")
     if unknown := sum(link.length_km is None for link in records.links):
         records.notes.append(f"{unknown:,} of {len(records.links):,} links state no length")

@@ -16,7 +16,7 @@ from rwa.model.cables import reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath
-from rwa.ways.network import KM_TOLERANCE
+from rwa.model.rules import KM_TOLERANCE
 
 Pair = tuple[str, ...]
 Ranges = Mapping[int, tuple[int, int]]

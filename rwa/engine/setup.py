@@ -44,7 +44,7 @@ _SECONDS_TO_EXPLAIN = 1.0
 
 
 class Task(NamedTuple):
-    """What is to be solved, with every option folded in."""
+    """What is to be solved, with every option applied."""
 
     instance: Instance
     objective: Objective
@@ -81,7 +81,7 @@ def task_of(as_read: Instance, options: Options) -> Task:
 
 
 def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective]:
-    """The instance with the options folded in, and the objective."""
+    """The instance under the options, and the objective."""
     if not instance.fibres:
         raise InputError(f"{instance.name or 'the network'} has no links; if it is traffic, pass it with --traffic")
     if not instance.demands:

@@ -54,7 +54,7 @@ class Blocks:
 
     def _doubts(self, records: Sequence[Lit]) -> list[str]:
         cells = [record.channels[0] for record in records if len(record.channels) == 1]
-        numbers = [int(text) for _, way, text in cells if not way and text.isdecimal() and len(text) < 4]
+        numbers = [int(text) for _, form, text in cells if not form and text.isdecimal() and len(text) < 4]
         if not (self._grid and len(numbers) == len(records) and could_be_itu(numbers, self._grid)):
             return []
         return [
@@ -78,8 +78,8 @@ class Blocks:
 
     def _lists(self, record: Lit) -> list[list[_Fact]]:
         cells = [
-            (f"{text!r} under {title!r}" if title else repr(text), way, self._channels(text))
-            for title, way, text in _cells(record)
+            (f"{text!r} under {title!r}" if title else repr(text), form, self._channels(text))
+            for title, form, text in _cells(record)
         ]
         named = [each for _, _, listed in cells for each in listed if isinstance(each, str)]
         if self._grid is None and len(cells) > 1:
@@ -87,25 +87,25 @@ class Blocks:
             cells = [cell for cell in cells if not any(isinstance(each, str) for each in cell[2])] or cells
         elif itu := {round((ghz - 190_000) / 100, 2) for text in named if (ghz := centre_ghz(text))}:
             cells = [cell for cell in cells if cell[1] or not set(cell[2]) <= itu]
-        return [self._facts(said, way, listed, record) for said, way, listed in cells]
+        return [self._facts(said, form, listed, record) for said, form, listed in cells]
 
     def _channels(self, text: str) -> Sequence[int | str]:
         if not (listed := self._numbering.settled(wavelengths_in(text, "the channel", doubtful=True))):
             raise InputError("the channel is missing")
         return listed
 
-    def _facts(self, said: str, way: str, listed: Sequence[int | str], record: Lit) -> list[_Fact]:
+    def _facts(self, said: str, form: str, listed: Sequence[int | str], record: Lit) -> list[_Fact]:
         frequencies = [ghz for each in listed if isinstance(each, str) and (ghz := centre_ghz(each))]
         if len(frequencies) == len(listed):
             if self._grid is None:
                 raise needs_a_grid(str(listed[0]))
-            places, part = map(self._grid.place, frequencies), {"lower_edge": "low", "upper_edge": "high"}.get(way)
+            places, part = map(self._grid.place, frequencies), {"lower_edge": "low", "upper_edge": "high"}.get(form)
             return [_Fact(said, **{part or "centre": place}) for place in places]
         slots = list(on_grid(listed, self._grid))
         may_be_wide = self._flexible or record.slots or record.ghz or self.mode(record)
         if may_be_wide and len(slots) > 1 and slots == list(range(slots[0], slots[-1] + 1)):
             return [_Fact(said, slots[0] - 1, slots[-1])]
-        return [_Fact(said, high=slot) if way == "last" else _Fact(said, low=slot - 1) for slot in slots]
+        return [_Fact(said, high=slot) if form == "last" else _Fact(said, low=slot - 1) for slot in slots]
 
     def _widths(self, record: Lit) -> list[_Fact]:
         found = [_Fact(f"{record.slots} slots", width=record.slots)] if record.slots else []

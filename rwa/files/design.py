@@ -53,6 +53,12 @@ class Design:
         if self.equipment and (self.modes or self.grid or self.guard_slots):
             raise InputError("--equipment gives the modes and the grid; leave out --modes, --grid and --guard-slots")
 
+    @property
+    def paths(self) -> list[Path]:
+        """The files that it names."""
+        single = [Path(name) for name in (self.modes, self.equipment, self.sim_params) if isinstance(name, str | Path)]
+        return [*single, *paths_of(self.extra_config), *paths_of(self.extra_equipment)]
+
     def given(self) -> dict[str, Any]:
         return {field.name: value for field in fields(Design) if (value := getattr(self, field.name)) is not None}
 

@@ -7,10 +7,12 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
+from rwa.files.design import Design, paths_of
 from rwa.files.interpretation import listing
 from rwa.files.names import Names
 from rwa.files.records import Records
@@ -25,6 +27,11 @@ from rwa.physics.referee import GnpyReferee
 
 log = logging.getLogger("rwa.progress")
 _NOTABLE_DB = 0.5
+
+
+def library_of(equipment: str | Path, design: Design) -> Library:
+    sim_params = Path(design.sim_params) if design.sim_params else None
+    return Library(Path(equipment), paths_of(design.extra_equipment), paths_of(design.extra_config), sim_params)
 
 
 def equipped(

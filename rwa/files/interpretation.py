@@ -101,7 +101,7 @@ def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
     held = _lengths_hold(records, names, notes)
     numbering = Numbering((each for link in records.links for each in _listed(link.unavailable)), records.grid)
     notes += numbering.notes("unavailable")
-    beside = Counter(ends for link in records.links if link.id for ends in _ways(link, link.source, link.target))
+    beside = Counter(ends for link in records.links if link.id for ends in _directions(link, link.source, link.target))
     for link in records.links if held else (link._replace(length_km=None) for link in records.links):
         try:
             source, target = names.node(link.source), names.node(link.target)
@@ -117,7 +117,7 @@ def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
             ):
                 link = link._replace(name=link.id)
             closed = on_grid(numbering.settled(link.unavailable), records.grid)
-            for ends in _ways(link, source, target):
+            for ends in _directions(link, source, target):
                 fibres.append(Fibre(*ends, length, closed, *link[7:]))  # type: ignore[arg-type]
         except InputError as error:
             raise placed(link, error) from error
@@ -128,7 +128,7 @@ def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
     return fibres
 
 
-def _ways(link: Link, source: str, target: str) -> list[tuple[str, str]]:
+def _directions(link: Link, source: str, target: str) -> list[tuple[str, str]]:
     return [(source, target)] if link.directed else [(source, target), (target, source)]
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from rwa.base import checks
 from rwa.base.errors import InputError
 from rwa.files.lightpaths import LightpathList
-from rwa.files.reading import read, read_lightpaths, read_plan
+from rwa.files.plans import read_lightpaths, read_plan
+from rwa.files.reading import read
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.report.failures import Failure, failures_of

@@ -1,21 +1,20 @@
-"""`read` and `read_plan`."""
+"""`read`: from a network file, its traffic and the design options to an instance."""
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from rwa.base import checks, limits, registry
-from rwa.base.errors import InputError, RwaError
-from rwa.files import detection, generated, interpretation
+from rwa.base import checks, limits
+from rwa.base.errors import InputError
+from rwa.files import generated, interpretation
 from rwa.files.choices import Choices, Given
 from rwa.files.design import Design, Files, paths_of
-from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
+from rwa.files.opening import format_and_records, naming, source_of
+from rwa.files.quantities import Quantity
 from rwa.files.records import Records
 from rwa.files.source import Source
 from rwa.files.traffic import demands_of, line_rate_of
@@ -23,10 +22,9 @@ from rwa.model import documents
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
+from rwa.model.parts import Demand
 from rwa.model.plan import Plan
 from rwa.model.planning import constrained
-
-log = logging.getLogger("rwa")
 
 _AS_TRAFFIC = "if it is traffic for a network, pass it with --traffic"
 _DEFAULT_GBPS = 100
@@ -86,74 +84,124 @@ def read(
     if links not in LINK_CHOICES:
         raise InputError(f"--links must be one of {', '.join(LINK_CHOICES)}, not {links!r}")
     given_rate = None if line_rate is None else line_rate_of(line_rate)
-    choices = Choices("--sheet", sheet), Choices("--column", column)
-    paths = [Path(name) for name in (path, modes, equipment, sim_params) if isinstance(name, str | Path)]
-    paths, origin, referee = [*paths, *paths_of(extra_config), *paths_of(extra_equipment)], None, None
-    with _naming(path):
-        source = _source(path, None, choices, ("links", "demands") if traffic is None else ("links",))
-        source.grid, source.with_modes = None if grid is None else Grid.of(grid), bool(modes or equipment)
-        format, records = _records(source, format)
-        records.grid, notes = source.grid or records.grid, records.notes
-        names = Names([node.id for node in records.nodes], records.aliases)
-        network = _network(source, records, names, links)
-    listed, named = records, names
-    if traffic is None and records.companion:
-        notes.append(f"traffic read from {Path(traffic := records.companion).name}")
-    if traffic is not None and not generated.is_recipe(traffic):
-        paths.append(Path(traffic))
-        with _naming(traffic):
-            other = _source(traffic, names.ids, choices)
-            other.grid, other.with_modes = records.grid, source.with_modes or bool(records.modes)
-            listed = _records(other, None)[1]
-            records.tables += listed.tables
-            notes += listed.notes
-            named = names.for_traffic(listed, notes)
-    if equipment is not None:
-        from rwa.files.equipment import equipped
-        from rwa.physics.network import Library
-
-        own = None if generated.is_recipe(traffic) else listed
-        extras = paths_of(extra_equipment), paths_of(extra_config), Path(sim_params) if sim_params else None
-        network, referee = equipped(network, source, named, own, Library(Path(equipment), *extras), transceiver, notes)
-    else:
-        notes += [*records.unapplied, *listed.unapplied]
-    own_modes = _modes(design, records.grid, choices, notes, records.tables) or network.modes or listed.modes
-
-    if generated.is_recipe(traffic):
-        demands = generated.generate(str(traffic), network.nodes, network.fibres, checks.whole(seed, "--seed"))
-    else:
-        with _naming(traffic or path):
-            demands, rate = demands_of(listed, named, given_rate, notes, bool(own_modes), protection)
-            if traffic is None:
-                origin = None if own_modes else replace(records, line_rate=rate)
-            elif not demands and listed.links:
-                raise InputError("given as --traffic, but it is a network with no demands")
-            notes += [f"{paths[-1].name} has no demands"] * (traffic is not None and not demands)
-    for choice in choices:
-        choice.check_all_met()
-    with _naming(traffic if traffic and not generated.is_recipe(traffic) else path):
-        instance = replace(network, demands=demands)
-    if equipment is not None and gbps is None and any(not demand.gbps for demand in demands):
-        notes.append(f"requests that state no rate get {_DEFAULT_GBPS} Gbit/s (see --gbps)")
-        design = replace(design, gbps=_DEFAULT_GBPS)
-    instance = design.applied(instance, own_modes, names, protect=generated.is_recipe(traffic))
-    drawn = generated.is_recipe(traffic) and traffic != "all-pairs"
-    if equipment is not None and not drawn and not any(demand.service for demand in demands):
-        instance = constrained(replace(instance, duplex=False), True, None, None, weighted=True)
-    if own_modes and demands and not any(demand.gbps for demand in instance.demands):
-        notes.append("no demand has a rate, so the modes are not used (see --gbps)")
-    object.__setattr__(instance, "notes", tuple(dict.fromkeys(notes)))
-    details = records.ignored, records.tables, records.aliases, arguments, referee
-    object.__setattr__(instance, "_origin", Origin(origin, paths, format, *details))
+    reading = _Reading(path, traffic, design, (Choices("--sheet", sheet), Choices("--column", column)), format, links)
+    reading.open_traffic()
+    reading.apply_equipment()
+    reading.find_modes()
+    instance = reading.instance(reading.demands(given_rate, seed))
+    object.__setattr__(instance, "notes", tuple(dict.fromkeys(reading.notes)))
+    object.__setattr__(instance, "_origin", reading.origin(arguments))
     return instance
 
 
-def _source(
-    path: str | Path, network: Sequence[str] | None, choices: tuple[Choices, Choices], wanted: Sequence[str] = ()
-) -> Source:
-    source = Source(path, network)
-    (source.sheets, source.columns), source.wanted = choices, wanted or source.wanted
-    return source
+class _Reading:
+    """The steps of `read`, in their order. It begins by opening the network."""
+
+    def __init__(
+        self,
+        path: str | Path,
+        traffic: str | Path | None,
+        design: Design,
+        choices: tuple[Choices, Choices],
+        format: str | None,
+        links: str,
+    ) -> None:
+        self._path, self._traffic, self._design, self._choices = path, traffic, design, choices
+        with naming(path):
+            source = source_of(path, None, choices, ("links", "demands") if traffic is None else ("links",))
+            source.grid = None if design.grid is None else Grid.of(design.grid)
+            source.with_modes = bool(design.modes or design.equipment)
+            self._format, records = format_and_records(source, format)
+            records.grid = source.grid or records.grid
+            self._names = Names([node.id for node in records.nodes], records.aliases)
+            self._network = _network(source, records, self._names, links)
+        self._source, self._records, self.notes = source, records, records.notes
+        self._traffic_records, self._traffic_names = records, self._names
+        self._modes: Sequence[Mode] = ()
+        self._referee: Referee | None = None
+        self._as_written: Records | None = None
+
+    @property
+    def _generated(self) -> bool:
+        return generated.is_recipe(self._traffic)
+
+    @property
+    def _traffic_file(self) -> str | Path | None:
+        """None where the traffic is generated, or in the network's own file."""
+        return None if self._generated else self._traffic
+
+    def open_traffic(self) -> None:
+        records = self._records
+        if self._traffic is None and records.companion:
+            self._traffic = records.companion
+            self.notes.append(f"traffic read from {Path(records.companion).name}")
+        if self._traffic_file is None:
+            return
+        with naming(self._traffic_file):
+            source = source_of(self._traffic_file, self._names.ids, self._choices)
+            source.grid, source.with_modes = records.grid, self._source.with_modes or bool(records.modes)
+            listed = self._traffic_records = format_and_records(source)[1]
+            records.tables += listed.tables
+            self.notes += listed.notes
+            self._traffic_names = self._names.for_traffic(listed, self.notes)
+
+    def apply_equipment(self) -> None:
+        design = self._design
+        if design.equipment is None:
+            self.notes += [*self._records.unapplied, *self._traffic_records.unapplied]
+            return
+        from rwa.files.equipment import equipped, library_of
+
+        services = None if self._generated else self._traffic_records
+        library = library_of(design.equipment, design)
+        self._network, self._referee = equipped(
+            self._network, self._source, self._traffic_names, services, library, design.transceiver, self.notes
+        )
+
+    def find_modes(self) -> None:
+        given = _modes(self._design, self._records.grid, self._choices, self.notes, self._records.tables)
+        self._modes = given or self._network.modes or self._traffic_records.modes
+
+    def demands(self, line_rate: Quantity | None, seed: int) -> list[Demand]:
+        network, listed, with_modes = self._network, self._traffic_records, bool(self._modes)
+        if self._generated:
+            return generated.generate(str(self._traffic), network.nodes, network.fibres, checks.whole(seed, "--seed"))
+        with naming(self._traffic or self._path):
+            protection = self._design.protection
+            demands, rate = demands_of(listed, self._traffic_names, line_rate, self.notes, with_modes, protection)
+            if self._traffic is None:
+                self._as_written = None if with_modes else replace(listed, line_rate=rate)
+            elif not demands and listed.links:
+                raise InputError("given as --traffic, but it is a network with no demands")
+            elif not demands:
+                self.notes.append(f"{Path(self._traffic).name} has no demands")
+        return demands
+
+    def instance(self, demands: list[Demand]) -> Instance:
+        design = self._design
+        for choice in self._choices:
+            choice.check_all_met()
+        with naming(self._traffic_file or self._path):
+            instance = replace(self._network, demands=demands)
+        if design.equipment is not None and design.gbps is None and any(not demand.gbps for demand in demands):
+            self.notes.append(f"requests that state no rate get {_DEFAULT_GBPS} Gbit/s (see --gbps)")
+            design = replace(design, gbps=_DEFAULT_GBPS)
+        instance = design.applied(instance, self._modes, self._names, protect=self._generated)
+        if design.equipment is not None and self._lists_each_direction(demands):
+            instance = constrained(replace(instance, duplex=False), True, None, None, weighted=True)
+        if self._modes and demands and not any(demand.gbps for demand in instance.demands):
+            self.notes.append("no demand has a rate, so the modes are not used (see --gbps)")
+        return instance
+
+    def _lists_each_direction(self, demands: list[Demand]) -> bool:
+        """GNPy's lightpaths run both ways. So does each of its services, and each request that is drawn by lot."""
+        drawn = self._generated and self._traffic != "all-pairs"
+        return not drawn and not any(demand.service for demand in demands)
+
+    def origin(self, arguments: Mapping[str, Any]) -> Origin:
+        records, paths = self._records, [Path(self._path), *self._design.paths, *paths_of(self._traffic_file)]
+        details = records.ignored, records.tables, records.aliases, arguments, self._referee
+        return Origin(self._as_written, paths, self._format, *details)
 
 
 def _network(source: Source, records: Records, names: Names, links: str) -> Instance:
@@ -177,13 +225,13 @@ def _modes(
 ) -> Sequence[Mode]:
     if not isinstance(design.modes, str | Path):
         return design.modes or ()
-    with _naming(design.modes):
-        source = _source(design.modes, (), choices, ("modes",))
+    with naming(design.modes):
+        source = source_of(design.modes, (), choices, ("modes",))
         source.grid = grid
         if source.head.startswith(("[", "{")):
             found = documents.modes_from(source.json.get("modes") if isinstance(source.json, dict) else source.json)
         else:
-            records = _records(source, None)[1]
+            records = format_and_records(source)[1]
             found = records.modes
             notes += records.notes
             tables += records.tables
@@ -211,59 +259,3 @@ def designed(instance: Instance, design: Design) -> Instance:
 def origin_of(instance: Instance) -> Origin | None:
     """None unless the instance is just as `read` returned it."""
     return instance._origin
-
-
-def read_lightpaths(path: str | Path, *, sheet: str | None = None, column: Given = None) -> Plan | LightpathList:
-    """Read a plan, or a list of lightpaths in a table, for `existing`.
-
-    `sheet` names the list's sheet, and `column` maps a role to a header, where the guess is wrong.
-    """
-    choices = Choices("--sheet", sheet and {"lightpaths": sheet}), Choices("--column", column)
-    with _naming(path):
-        source = Source(path, (), limits.PLAN_BYTES)
-        if source.scheme or source.head.startswith("{"):
-            return _plan(source)
-        (source.sheets, source.columns), source.wanted = choices, ("lightpaths",)
-        records = _records(source, None)[1]
-        for choice in choices:
-            choice.check_all_met()
-        if not records.lightpaths:
-            raise InputError("this is neither a plan nor a list of lightpaths")
-    for note in records.notes:
-        log.warning("%s", note)
-    return LightpathList(str(path), tuple(records.lightpaths), records.duplex, records.notes, records.tables)
-
-
-def read_plan(path: str | Path) -> Plan:
-    """Read a plan that `write` or `rwa solve -o` stored."""
-    with _naming(path):
-        return _plan(Source(path, limit=limits.PLAN_BYTES))
-
-
-def _plan(source: Source) -> Plan:
-    if source.scheme:
-        raise InputError("no such file")
-    if not source.head.startswith("{"):
-        raise InputError("this is not a plan: a plan is the JSON file that `rwa solve -o plan.json` writes")
-    return documents.plan_from(source.json)
-
-
-@contextmanager
-def _naming(path: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-
-
-def _records(source: Source, format: str | None) -> tuple[str, Records]:
-    format = format or detection.format_of(source)
-    try:
-        records = registry.load(registry.FORMATS, format).read(source)
-    except (RwaError, MemoryError):
-        raise
-    except Exception as error:
-        raise registry.blame(registry.FORMATS, format, error) from error
-    records.notes = [*source.notes, *records.notes]
-    records.tables = [{"file": source.path.name, **table} for table in records.tables]
-    return format, records

@@ -79,7 +79,7 @@ class Lit(NamedTuple):
     cables: Sequence[str] = ()
     """By hop, the marks of its cable, where the list has them. They outlast a cut, as positions do not."""
     channels: Sequence[tuple[str, str, str]] = ()
-    """In place of `channel`, where several cells tell it: each one's header, its way and its text. The way is "last"
+    """In place of `channel`, where several cells tell it: each one's header, its form and its text. The form is "last"
     for a last slot, "lower_edge" or "upper_edge" for a frequency that is no centre, and empty where it is in doubt."""
     ghz: float | None = None
     """Its width."""

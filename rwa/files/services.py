@@ -147,7 +147,7 @@ class Services:
             stretches, ahead = self._stretches(uid), self._stretches(following)[0][0]
             if tuple(route[-2:]) in stretches:
                 continue
-            start, end = max(stretches, key=lambda way: (way[0] == route[-1], way[1] == ahead, way[1] not in route))
+            start, end = max(stretches, key=lambda hop: (hop[0] == route[-1], hop[1] == ahead, hop[1] not in route))
             free = nx.restricted_view(graph, [*route[:-1], *[end] * (end != start)], [])
             route += nx.shortest_path(free, route[-1], start, "weight")[1:] + [end] * (end != start)
         if len(set(route)) < len(route) or not all(graph.has_edge(*hop) for hop in pairwise(route)):

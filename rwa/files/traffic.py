@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
@@ -15,44 +19,79 @@ from rwa.model.parts import Demand
 
 _MEAN_LIGHTPATHS = 10
 _NEARLY_WHOLE = 1e-9
-_NOTHING_MORE = Traffic("", "")[9:]
+_DETAILS = tuple(part.name for part in fields(Demand) if part.name in Traffic._fields[2:])
+"""The fields, other than its ends, that a record hands on to its demand."""
+_details_of = attrgetter(*_DETAILS)
+_NO_DETAILS = _details_of(Traffic("", ""))
+
+_Asked = tuple[str, str, tuple[object, ...], int]
+"""Records that agree in this are added up: their ends, their details, and their number if each stands alone."""
 
 
 def demands_of(
     records: Records, names: Names, given: Quantity | None, notes: list[str], with_modes: bool, protection: str | None
 ) -> tuple[list[Demand], float]:
     """The demands, and their line rate. With modes, a record in Gbit/s keeps its rate unless one is given."""
-    by_rate = with_modes and records.gbps is not None and (given is None or records.counted)
+    keeps_rates = with_modes and records.gbps is not None and (given is None or records.counted)
+    counts_requests = keeps_rates or records.counted
+    chosen = _chosen_rate(given, records, notes)
+    totals, mean = _totals(records, names, notes, keeps_rates, chosen or records.line_rate or 1)
+    rate = 1 if counts_requests else chosen or records.line_rate or _automatic_rate(mean)
+    counts = _request_counts(totals.values(), rate)
+    if chosen is None and totals:
+        notes += _assumptions(records, rate, counts_requests, totals.values(), counts)
+
+    # A line rate in Gbit/s is also the rate of each request that it cuts the traffic into.
+    in_gbps = with_modes and chosen and given and (records.gbps or given.unit)
+    gbps = round(rate * (records.gbps or 1), 9) if in_gbps else None
+    return [_demand(asked, count, gbps, protection) for asked, count in zip(totals, counts, strict=True)], rate
+
+
+def _chosen_rate(given: Quantity | None, records: Records, notes: list[str]) -> float | None:
+    """The user's line rate in the file's unit, where it applies."""
     if given and records.counted:
         notes.append("the lightpaths are counted in the file, so --line-rate is not applied")
-    line_rate = _in_file_units(given, records, notes) if given and records.traffic and not records.counted else None
-    totals, mean = _totals(records, names, notes, by_rate, line_rate or records.line_rate or 1)
-    rate = 1 if by_rate or records.counted else line_rate or records.line_rate or _automatic_rate(mean)
-    at_least = sum(totals.values()) / rate - _NEARLY_WHOLE * len(totals)
+        return None
+    return _in_file_units(given, records, notes) if given and records.traffic else None
+
+
+def _request_counts(totals: Collection[float], rate: float) -> list[int]:
+    at_least = sum(totals) / rate - _NEARLY_WHOLE * len(totals)
     limits.check(at_least, limits.REQUESTS, "requests", "a higher --line-rate gives fewer")
-    counts = [max(math.ceil(total / rate - _NEARLY_WHOLE), 1) for total in totals.values()]
-    if line_rate is None and totals:
-        if not (by_rate or records.counted) and (records.line_rate != 1 or records.gbps):
-            shown = f"{rate * records.gbps:,.12g} Gbit/s" if records.gbps else f"{rate:,.15g}"
-            notes.append(f"line rate {shown} assumed, which gives {counted(sum(counts), 'request')} (see --line-rate)")
-        elif rounded := sum(n - total > _NEARLY_WHOLE for n, total in zip(counts, totals.values(), strict=True)):
-            notes.append(f"rounded up {counted(rounded, 'fractional count')} (if they are traffic, give --line-rate)")
-    in_gbps = with_modes and line_rate and given and (records.gbps or given.unit)
-    cut_to = round(rate * (records.gbps or 1), 9) if in_gbps else None
-    return [_demand(key, count, cut_to, protection) for key, count in zip(totals, counts, strict=True)], rate
+    return [max(math.ceil(total / rate - _NEARLY_WHOLE), 1) for total in totals]
 
 
-def _demand(key: tuple, count: int, cut_to: float | None, protection: str | None) -> Demand:
-    source, target, planning, (slots, gbps, stated, *rest), _ = key
-    stated = None if stated == "none" or (stated is None and rest[1]) else stated or protection
-    return Demand(source, target, count, *planning, slots, gbps or (cut_to if slots == 1 else None), stated, *rest)  # type: ignore[call-arg]
+def _assumptions(
+    records: Records, rate: float, counts_requests: bool, totals: Collection[float], counts: list[int]
+) -> Iterator[str]:
+    """What to tell a user who gave no line rate."""
+    if not counts_requests and (records.line_rate != 1 or records.gbps):
+        shown = f"{rate * records.gbps:,.12g} Gbit/s" if records.gbps else f"{rate:,.15g}"
+        yield f"line rate {shown} assumed, which gives {counted(sum(counts), 'request')} (see --line-rate)"
+    elif rounded := sum(count - total > _NEARLY_WHOLE for count, total in zip(counts, totals, strict=True)):
+        yield f"rounded up {counted(rounded, 'fractional count')} (if they are traffic, give --line-rate)"
+
+
+def _demand(asked: _Asked, count: int, gbps: float | None, protection: str | None) -> Demand:
+    """`gbps` and `protection` hold where the record leaves them open."""
+    source, target, details, _ = asked
+    if details is _NO_DETAILS:
+        return Demand(source, target, count, gbps=gbps, protection=protection)
+    stated: dict[str, Any] = dict(zip(_DETAILS, details, strict=True))
+    if stated["slots"] == 1:
+        stated["gbps"] = stated["gbps"] or gbps
+    if stated["protection"] == "none":
+        stated["protection"] = None
+    elif not stated["route"]:
+        stated["protection"] = stated["protection"] or protection
+    return Demand(source, target, count, **stated)
 
 
 def _totals(
-    records: Records, names: Names, notes: list[str], by_rate: bool, line_rate: float
-) -> tuple[dict[tuple, float], float]:
+    records: Records, names: Names, notes: list[str], keeps_rates: bool, line_rate: float
+) -> tuple[dict[_Asked, float], float]:
     """The traffic of each distinct demand, and that of the mean record."""
-    totals: dict[tuple, float] = defaultdict(float)
+    totals: dict[_Asked, float] = defaultdict(float)
     loops = used = 0
     for number, record in enumerate(records.traffic):
         try:
@@ -60,26 +99,30 @@ def _totals(
             rateless = record.unit == NO_RATE and records.gbps is not None
             amount = checks.real(record.amount, "a demand", 0, 1e30)
             unit = line_rate if rateless else checks.real(record.unit, "the routing unit", 0)
-            if by_rate and unit and not rateless:
+            if keeps_rates and unit and not rateless:
                 record = record._replace(gbps=round(unit * (records.gbps or 1), 9))
-            amount *= bool(unit) if by_rate or records.counted else unit
-            more = record[9:]
-            if record[3:6] != (1, None, None) or more != _NOTHING_MORE:
-                # Made here, so that a bad field is reported with its place.
-                ends = (source, target) if source != target else ("a", "b")
-                checked = _demand((*ends, record[3:6], more, 0), 1, None, None)
-                named = checked.service, checked.backup_service, checked.transceivers
-                more = (*checked.size[:2], record.protection, checked.modes, checked.route, *named)
+            amount *= bool(unit) if keeps_rates or records.counted else unit
+            details = _checked_details(record, source, target)
         except InputError as error:
             raise placed(record, error) from error
         if source == target:
             loops += amount > 0
         elif amount > 0:
-            totals[source, target, record[3:6], more, number * records.separate] += amount
+            totals[source, target, details, number * records.separate] += amount
             used += 1
     if loops:
         notes.append(f"dropped {counted(loops, 'demand')} from a node to itself")
     return totals, sum(totals.values()) / max(used, 1)
+
+
+def _checked_details(record: Traffic, source: str, target: str) -> tuple[object, ...]:
+    """A demand is made here already, so that a bad field is reported with its record's place."""
+    if (details := _details_of(record)) == _NO_DETAILS:
+        return _NO_DETAILS
+    ends = (source, target) if source != target else ("a", "b")
+    checked = _demand((*ends, details, 0), 1, None, None)
+    # Unlike a demand, a record tells "no protection" from "not stated".
+    return tuple(record.protection if name == "protection" else getattr(checked, name) for name in _DETAILS)
 
 
 def line_rate_of(given: float | str) -> Quantity:

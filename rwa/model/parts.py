@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
 from rwa.model.modes import Figures, figures, names
+from rwa.model.rules import BEYOND_REACH, Rules
 
 PROTECTIONS = ("link", "node")
 BOTH_SIZES = "a demand has both slots and gbps; give a fixed width or a rate, not both"
-_PLAIN = (1, None, (), None, (), None, None, ())
 _set = object.__setattr__
 
 
@@ -113,8 +114,7 @@ class Demand:
             _set(self, "max_hops", checks.whole(self.max_hops, "max_hops", least=1))
         if self.max_km is not None:
             _set(self, "max_km", checks.positive(self.max_km, "max_km"))
-        extras = (*self.size, self.protection, self.route, self.service, self.backup_service, self.transceivers)
-        if type(self.slots) is not int or extras != _PLAIN:
+        if type(self.slots) is not int or _extras_of(self) != _NO_EXTRAS:
             self._check_extras()
 
     def _check_extras(self) -> None:
@@ -146,7 +146,18 @@ class Demand:
     @property
     def is_plain(self) -> bool:
         """Whether it asks for one wavelength on one free route."""
-        return self.slots == 1 and not (self.gbps or self.protection or self.route)
+        return self.slots == 1 and not self.gbps and not any(_further_rules_of(self))
+
+
+_ALWAYS_CHECKED = ("source", "target", "count", "weight", "max_hops", "max_km")
+# Most demands leave the other fields alone, and a large instance is read sooner if they then go unchecked.
+_EXTRAS = [part for part in fields(Demand) if part.name not in _ALWAYS_CHECKED]
+_extras_of, _NO_EXTRAS = attrgetter(*(part.name for part in _EXTRAS)), tuple(part.default for part in _EXTRAS)
+_rules_of, _further_rules_of = attrgetter(*Rules._fields), attrgetter(*BEYOND_REACH)
+
+
+def rules_of(demand: Demand) -> Rules:
+    return Rules._make(_rules_of(demand))
 
 
 def _check_ends(source: str, target: str, what: str) -> None:

@@ -1,14 +1,13 @@
 """Options that change an instance: duplex, and reach for all demands."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from rwa.base import checks
 from rwa.base.errors import InputError
 from rwa.model.instance import Instance
-from rwa.model.parts import Demand
+from rwa.model.parts import Demand, rules_of
 
 _STRENGTH = (None, "link", "node")
 
@@ -31,7 +30,7 @@ def constrained(
     if max_hops or max_km:
         instance = replace(instance, demands=[_limited(demand, max_hops, max_km) for demand in instance.demands])
     if duplex and not instance.duplex:
-        instance = replace(instance, demands=list(_folded(instance.demands, weighted)), duplex=True)
+        instance = replace(instance, demands=list(_two_way(instance.demands, weighted)), duplex=True)
     return instance
 
 
@@ -40,45 +39,47 @@ def _limited(demand: Demand, max_hops: int | None, max_km: float | None) -> Dema
     return replace(demand, max_hops=hops, max_km=min(filter(None, (demand.max_km, max_km)), default=None))
 
 
-def _folded(demands: Sequence[Demand], weighted: bool) -> Iterator[Demand]:
-    """One request for every two in opposite directions, which asks as much as either.
+def _two_way(demands: Sequence[Demand], weighted: bool) -> Iterator[Demand]:
+    """One request for every two in opposite directions, which asks as much as either."""
+    directions: dict[tuple[str, str, Hashable], list[Demand]] = defaultdict(list)
+    for demand in demands:
+        directions[demand.source, demand.target, _kind(demand)].append(demand)
+    for source, target, kind in list(directions):
+        if there := directions.pop((source, target, kind), None):
+            opposite = directions.pop((target, source, kind), [])
+            back = [replace(demand, source=source, target=target) for demand in opposite]
+            yield from _combined(there, back, weighted)
 
-    Like is folded with like, and the rest by rank, so that the order of the rows plays no part.
-    """
+
+def _kind(demand: Demand) -> Hashable:
+    """What two requests must share to become one. In size, reach and protection the stricter one holds."""
+    rules = rules_of(demand).at_any_length()._replace(protection=None)
+    return bool(demand.gbps), demand.modes, rules, demand.service
+
+
+def _combined(there: list[Demand], back: list[Demand], weighted: bool) -> Iterator[Demand]:
+    """Like goes with like, and then the most demanding with the most demanding, so that row order plays no part."""
+
+    def asks(demand: Demand) -> tuple[float, ...]:
+        hops, km = rules_of(demand).reach
+        return demand.gbps or demand.slots, _STRENGTH.index(demand.protection), demand.weight * weighted, -hops, -km
 
     def rank(demand: Demand) -> tuple[float, ...]:
-        size = demand.gbps or demand.slots, _STRENGTH.index(demand.protection)
-        return (
-            *size,
-            demand.weight * weighted,
-            -(demand.max_hops or math.inf),
-            -(demand.max_km or math.inf),
-            demand.weight,
-        )
+        return *asks(demand), demand.weight
 
-    directions: dict[tuple, list[Demand]] = defaultdict(list)
-    for demand in demands:
-        # A rate does not fold with a fixed width, nor one named service with another.
-        directions[
-            demand.source, demand.target, (bool(demand.gbps), demand.modes, demand.route, demand.service)
-        ].append(demand)
-    for source, target, kind in list(directions):
-        if (source, target, kind) not in directions:
-            continue
-        back = [replace(demand, source=source, target=target) for demand in directions.pop((target, source, kind), [])]
-        alike: dict[tuple[float, ...], tuple[list[Demand], list[Demand]]] = defaultdict(lambda: ([], []))
-        for side, listed in enumerate((directions.pop((source, target, kind)), back)):
-            for demand in sorted(listed, key=rank):
-                alike[rank(demand)[:-1]][side].append(demand)
-        for key in sorted(alike, reverse=True):
-            yield from _pair_off(*alike[key])
-        there, back = (sorted((d for sides in alike.values() for d in sides[side]), key=rank) for side in (0, 1))
-        yield from _pair_off(there, back)
-        yield from there + back
+    alike: dict[tuple[float, ...], tuple[list[Demand], list[Demand]]] = defaultdict(lambda: ([], []))
+    for side, listed in enumerate((there, back)):
+        for demand in sorted(listed, key=rank):
+            alike[asks(demand)][side].append(demand)
+    for asked in sorted(alike, reverse=True):
+        yield from _taken_in_twos(*alike[asked])
+    there, back = (sorted((d for sides in alike.values() for d in sides[side]), key=rank) for side in (0, 1))
+    yield from _taken_in_twos(there, back)
+    yield from there + back
 
 
-def _pair_off(there: list[Demand], back: list[Demand]) -> Iterator[Demand]:
-    """Fold from the ends of both lists. What has no partner stays in its list."""
+def _taken_in_twos(there: list[Demand], back: list[Demand]) -> Iterator[Demand]:
+    """Combine from the ends of both lists. What has no partner stays in its list."""
     while there and back:
         one, other = there.pop(), back.pop()
         both = replace(

@@ -12,7 +12,7 @@ import numpy as np
 
 from rwa.base.stop import Stop, Undecided
 from rwa.kernels.routes import grow_tree, scratch_for
-from rwa.model.parts import Demand
+from rwa.model.parts import Demand, rules_of
 from rwa.ways import network
 from rwa.ways.chain import Chains
 from rwa.ways.cutting import Cuts
@@ -57,8 +57,8 @@ class Catalogue:
         """By demand, every way that has been of use so far. All threads add to it."""
         self.protected = np.array([bool(demand.protection) for demand in demands], bool)
         groups = defaultdict(list)
-        for at, d in enumerate(demands):
-            groups[d.source, d.size, d.max_hops, d.max_km, d.route, bool(d.protection)].append(at)
+        for at, demand in enumerate(demands):
+            groups[demand.source, demand.size, rules_of(demand)].append(at)
         self._groups = list(groups.values())
 
     def cheapest(self, prices: Prices, stop: Stop, effort: int = 0, only: np.ndarray | None = None) -> Cheapest:

@@ -16,7 +16,7 @@ from rwa.kernels.flexible.chains import DONE, PAUSED, Labels, Modes, Query, grow
 from rwa.kernels.routes import Graph
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
-from rwa.ways.network import KM_TOLERANCE
+from rwa.model.rules import KM_TOLERANCE
 from rwa.ways.reach import Reaches
 from rwa.ways.way import Chain, Prices, Segment, arcs_of
 

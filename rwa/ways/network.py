@@ -9,9 +9,8 @@ from rwa.kernels.routes import Demands, Graph, grow_tree, scratch_for
 from rwa.model.cables import reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
+from rwa.model.rules import KM_TOLERANCE
 
-# Lets a route whose lengths add up to exactly the limit pass, whatever the order of summation.
-KM_TOLERANCE = 1 + 1e-9
 LARGE = 20_000_000
 """Nodes times arcs from which a search from every node takes seconds."""
 _ARCS_PER_CALL = 2_000_000

@@ -12,7 +12,7 @@ from rwa.kernels.routes import Graph
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
-from rwa.ways.network import KM_TOLERANCE
+from rwa.model.rules import KM_TOLERANCE
 from rwa.ways.way import Chain, Segment
 
 

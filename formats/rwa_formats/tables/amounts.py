@@ -64,8 +64,8 @@ class Amounts:
                 self._ask_for_ids(at)
             elif texts and all(Unit.named(text) for text in texts):
                 listing.reassign(at, "unit")
-            elif listing.meanings[at].way and texts and all(text.isalpha() for text in texts):
-                listing.reassign(at, "protection", "negated" * (listing.meanings[at].way == "unprotected"))
+            elif listing.meanings[at].form and texts and all(text.isalpha() for text in texts):
+                listing.reassign(at, "protection", "negated" * (listing.meanings[at].form == "unprotected"))
         for at in listing.having("unit"):
             if not any(map(Unit.named, listing.distinct(at))):
                 del listing.meanings[at]
@@ -108,7 +108,7 @@ class Amounts:
     def _count_columns(self) -> tuple[list[int], int | None]:
         """One count, or one for each kind, such as Protected and Unprotected; then perhaps their total."""
         listing = self._listing
-        kinds = {at: (listing.meanings[at].way, listing.meanings[at].gbps) for at in listing.having("count")}
+        kinds = {at: (listing.meanings[at].form, listing.meanings[at].gbps) for at in listing.having("count")}
         parts = [at for at, kind in kinds.items() if any(kind)]
         if not parts or len(set(kinds.values())) < len(kinds):
             return [at for at in [listing.column("count")] if at is not None], None
@@ -167,7 +167,7 @@ class Amounts:
     def _ask_for_the_count(self) -> None:
         """Small whole numbers beside a rate may say how many there are of it."""
         listing, harmless = self._listing, VOCABULARY.group("ABOUT") | VOCABULARY.group("ORDINAL")
-        numbered = [at for at in listing.having("remark") if listing.meanings[at].way == "number"]
+        numbered = [at for at in listing.having("remark") if listing.meanings[at].form == "number"]
         for at in [*listing.unknown(), *numbered]:
             texts, title = [row.cell(at) for row in self._rows], listing.title(at)
             if not all(text.isdecimal() and len(text) < 4 for text in texts) or set(texts) <= {"0", "1"}:
@@ -227,7 +227,7 @@ class Amounts:
     def _amounts(self, row: Row, counts: Sequence[float], size: Quantity) -> Iterator[Amount]:
         headers = [self._listing.meanings[at] for at in self._counts] or [Meaning("count")]
         for count, header in zip(counts, headers, strict=True):
-            protection = _PROTECTION.get(header.way)
+            protection = _PROTECTION.get(header.form)
             if self.unit is None:
                 yield Amount(count * size.value, 1, protection)
             else:

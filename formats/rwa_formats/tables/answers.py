@@ -20,7 +20,7 @@ def is_one_way(cell: Cell) -> bool | None:
     """None where the cell is not understood."""
     if direction := value_of("direction", cell.text):
         return direction == "one_way"
-    answer = value_of("answer", cell.text) if cell.way == "one_way" else None
+    answer = value_of("answer", cell.text) if cell.form == "one_way" else None
     return None if answer is None else answer == "yes"
 
 
@@ -36,7 +36,7 @@ def regenerates(listing: Listing, row: Row) -> bool:
 
 
 def _regenerates(cell: Cell) -> bool:
-    if cell.way == "negated":
+    if cell.form == "negated":
         return not yes_or_no(cell)
     return found == "yes" if (found := value_of("regeneration", cell.text)) else yes_or_no(cell)
 
@@ -54,20 +54,20 @@ def protection(listing: Listing, row: Row) -> str | None:
 
 def _kinds_left(cell: Cell) -> set[str]:
     if answer := value_of("answer", cell.text):
-        if (answer == "yes") != (cell.way == "negated"):
-            return {"node"} if cell.way == "node" else {"link", "node"}
-        return {"node": {"none", "link"}, "link": {"none", "node"}}.get(cell.way, {"none"})
-    if cell.way == "negated" or (kind := value_of("protection", cell.text)) is None:
-        raise cell.refused("yes or no" if cell.way == "negated" else "link, node or none; protection is 1+1")
+        if (answer == "yes") != (cell.form == "negated"):
+            return {"node"} if cell.form == "node" else {"link", "node"}
+        return {"node": {"none", "link"}, "link": {"none", "node"}}.get(cell.form, {"none"})
+    if cell.form == "negated" or (kind := value_of("protection", cell.text)) is None:
+        raise cell.refused("yes or no" if cell.form == "negated" else "link, node or none; protection is 1+1")
     if kind == "none":
-        return {"none", "link"} if cell.way == "node" else {"none"}
-    return {"node"} if "node" in (kind, cell.way) else {"link", "node"}
+        return {"none", "link"} if cell.form == "node" else {"none"}
+    return {"node"} if "node" in (kind, cell.form) else {"link", "node"}
 
 
 def _is_left_unmarked(listing: Listing, role: str) -> bool:
     """Whether an empty cell means yes, as under No regen where only the exceptions are marked."""
     columns = listing.columns(role)
-    if not columns or any(listing.meanings[at].way != "negated" for at in columns):
+    if not columns or any(listing.meanings[at].form != "negated" for at in columns):
         return False
     answers = {value_of("answer", text) for at in columns for text in listing.distinct(at) if not is_blank(text)}
     if answers == {"yes"}:

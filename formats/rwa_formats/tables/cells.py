@@ -135,8 +135,8 @@ class Cell(NamedTuple):
         return self.row.place
 
     @property
-    def way(self) -> str:
-        return self.meaning.way
+    def form(self) -> str:
+        return self.meaning.form
 
     def __str__(self) -> str:
         return f"{self.text[:40]!r} under {self.title!r}"

@@ -57,14 +57,14 @@ def _role_by_header(listing: Listing, column: int, table: str, filled: Collectio
 
 
 def refuse(listing: Listing, column: int, role: str, why: str, likewise: Sequence[int] = ()) -> None:
-    ways = [f"to plan without it, give {listing.option('ignore', column)}"]
+    remedies = [f"to plan without it, give {listing.option('ignore', column)}"]
     if role in VOCABULARY.holds:
-        ways.insert(0, f"if it holds {VOCABULARY.holds[role]}, give {listing.option(role, column)}")
+        remedies.insert(0, f"if it holds {VOCABULARY.holds[role]}, give {listing.option(role, column)}")
     if likewise:
-        ways.append(f"likewise {' '.join(listing.option('ignore', at) for at in likewise)}")
+        remedies.append(f"likewise {' '.join(listing.option('ignore', at) for at in likewise)}")
     raise InputError(
         f"{listing.header.place}: the column {listing.title(column)!r} looks as if it constrains the plan, and {why}; "
-        + "; ".join(ways)
+        + "; ".join(remedies)
     )
 
 

@@ -69,7 +69,7 @@ def _first_of(listing: Listing, row: Row, role: str) -> str:
 
 
 def _places(listing: Listing, row: Row) -> list[tuple[str, str, str]]:
-    found = [(cell.title, cell.way, spectrum.channels(listing, cell)) for cell in listing.stated(row, "channel")]
+    found = [(cell.title, cell.form, spectrum.channels(listing, cell)) for cell in listing.stated(row, "channel")]
     if not found:
         raise InputError(f"{row.place}: the channel is missing")
     return found

@@ -57,11 +57,11 @@ def _links(listing: Listing, rows: Sequence[Row], sites: Collection[str], grid: 
 def _with_risks(listing: Listing, rows: Sequence[Row], links: Sequence[Link]) -> list[Link]:
     columns = [
         risks.Column(
-            listing.title(at), [listing.cell(row, at).text for row in rows], listing.meanings[at].way == "with"
+            listing.title(at), [listing.cell(row, at).text for row in rows], listing.meanings[at].form == "with"
         )
         for at in listing.columns("risks")
     ]
-    for at in (at for at in listing.having("link_id") if listing.meanings[at].way == "cable"):
+    for at in (at for at in listing.having("link_id") if listing.meanings[at].form == "cable"):
         if any(shared := _shared_cables([row.cell(at) for row in rows], links, listing.title(at))):
             columns.append(risks.Column(listing.title(at), shared))
             listing.used[at] = "risks"
@@ -89,7 +89,7 @@ def _shared_cables(cables: Sequence[str], links: Sequence[Link], title: str) -> 
 
 def _set_aside_rough_lengths(listing: Listing) -> None:
     """A straight line, or a duct's length, gives way to the fibre's own."""
-    rough = [at for at in listing.having("length") if listing.meanings[at].way == "rough"]
+    rough = [at for at in listing.having("length") if listing.meanings[at].form == "rough"]
     for at in rough if rough != listing.having("length") else ():
         listing.reassign(at, "about")
 
@@ -97,7 +97,7 @@ def _set_aside_rough_lengths(listing: Listing) -> None:
 def _refuse_counted_channels(listing: Listing) -> None:
     """Lone numbers under Used channels may well be counts."""
     for at in listing.having("unavailable"):
-        if listing.meanings[at].way == "taken" and not listing.has(at, r"\d\D+\d|^[A-Za-z]+ ?\d"):
+        if listing.meanings[at].form == "taken" and not listing.has(at, r"\d\D+\d|^[A-Za-z]+ ?\d"):
             if any(text.strip("0") and not is_unknown(text) for text in listing.distinct(at)):
                 constraints.refuse(listing, at, "unavailable", "it seems to count channels, not to say which")
             listing.reassign(at, "about")

@@ -138,9 +138,9 @@ class Listing:
         alike = self.meanings[one].unit == self.meanings[other].unit
         return alike and all(row.cell(one) == row.cell(other) for row in self.all_rows)
 
-    def reassign(self, column: int, role: str, way: str = "") -> None:
+    def reassign(self, column: int, role: str, form: str = "") -> None:
         """Give a column the role that its cells suggest."""
-        self.meanings[column] = Meaning(role, way, vocabulary.phrase(self.title(column)).unit)
+        self.meanings[column] = Meaning(role, form, vocabulary.phrase(self.title(column)).unit)
 
     def is_chosen(self, role: str) -> bool:
         return any(found.role == role and found.chosen for found in self.meanings.values())

@@ -59,7 +59,7 @@ def read(listing: Listing, grid: Grid | None, records: Records) -> None:
 def _name_column(listing: Listing) -> int | None:
     """The first that holds names; else the first column, whatever its header, if it holds words."""
     named = [at for role in ("site", "mode", "remark") for at in listing.having(role)]
-    named.sort(key=lambda at: (listing.meanings[at].way == "text", at))
+    named.sort(key=lambda at: (listing.meanings[at].form == "text", at))
     if not named and 0 in listing.unknown() and listing.has(0, "[A-Za-z]"):
         named = [0]
     if (at := listing.column("mode") if listing.is_chosen("mode") else next(iter(named), None)) is not None:

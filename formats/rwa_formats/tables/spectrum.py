@@ -36,14 +36,14 @@ _ITEM = re.compile(
 
 def channels(listing: Listing, cell: Cell) -> str:
     """The cell's channels, each as a number of a slot, as Ch 21, as C21, as 193.1 THz, or as a range of these."""
-    by_frequency = cell.way in _BY_FREQUENCY or (cell.way != "slot" and _has_frequencies(listing, cell.column))
+    by_frequency = cell.form in _BY_FREQUENCY or (cell.form != "slot" and _has_frequencies(listing, cell.column))
 
     def with_point(found: re.Match[str]) -> str:
         is_list = int(found[2]) > int(found[1]) and not (by_frequency or found[3])
-        return found[0] if is_list or cell.way == "slot" else f"{found[1]}.{found[2]}"
+        return found[0] if is_list or cell.form == "slot" else f"{found[1]}.{found[2]}"
 
     text = unicodedata.normalize("NFKC", cell.text)
-    text = re.sub(r"^(\d\d),5$", r"\1.5", text) if cell.way == "itu" else text
+    text = re.sub(r"^(\d\d),5$", r"\1.5", text) if cell.form == "itu" else text
     return _ITEM.sub(lambda item: _spelt(item, cell, by_frequency), _DECIMAL_COMMA.sub(with_point, text))
 
 
@@ -60,12 +60,12 @@ def _spelt(item: re.Match[str], cell: Cell, by_frequency: bool) -> str:
         marks = mark, last if (last := (item["last_mark"] or "").lower()) in ("c", "h") else mark
         return "-".join(letter.upper() + number for letter, number in zip(marks, numbers, strict=False))
     has_unit, is_itu = item[0].strip()[-1].isalpha(), mark.startswith("itu")
-    if (mark == "slot" or cell.way == "slot") and not (is_itu or has_unit):
+    if (mark == "slot" or cell.form == "slot") and not (is_itu or has_unit):
         return plain
-    as_thz = values[0] in _WHOLE_THZ and (by_frequency or "." in numbers[0] or cell.way == "itu")
-    if has_unit or as_thz or (cell.way in _BY_FREQUENCY and not is_itu) or (values[0] > 100 and values[0] % 1):
+    as_thz = values[0] in _WHOLE_THZ and (by_frequency or "." in numbers[0] or cell.form == "itu")
+    if has_unit or as_thz or (cell.form in _BY_FREQUENCY and not is_itu) or (values[0] > 100 and values[0] % 1):
         return _frequencies(numbers, cell)
-    if is_itu or cell.way == "itu":
+    if is_itu or cell.form == "itu":
         if not all(0 < value < 100 and value % 0.5 == 0 for value in values):
             raise cell.refused("an ITU channel from 1 to 99, such as 21 for 192.1 THz")
         return "-".join(f"{'H' if value % 1 else 'C'}{int(value)}" for value in values)
@@ -105,7 +105,7 @@ def closed_channels(listing: Listing, row: Row, grid: Grid | None) -> list[int |
             listing.notes.setdefault(f"warning: {cell.title!r} is not known for some links; all their slots are open")
             continue
         listed = wavelengths_in(channels(listing, cell), "an unavailable wavelength", row.place, doubtful=True)
-        if grid and not (cell.way or cell.meaning.chosen) and any(isinstance(each, int) for each in listed):
+        if grid and not (cell.form or cell.meaning.chosen) and any(isinstance(each, int) for each in listed):
             option = listing.option("unavailable:itu", at)
             listing.notes.setdefault(f"{cell.title!r} counts slots from 1; for ITU channel numbers, give {option}")
         found += listed
@@ -127,7 +127,7 @@ def slot_ghz(grid: Grid | None) -> float:
 def take_widths_as_spectrum(listing: Listing) -> None:
     """A bare Width is traffic in a list of demands, but not among modes or lightpaths."""
     for at in listing.having("bandwidth"):
-        if listing.meanings[at].way == "width":
+        if listing.meanings[at].form == "width":
             listing.reassign(at, "slots", "either")
 
 
@@ -135,7 +135,7 @@ def doubt_slots(listing: Listing) -> str | None:
     """A question, where a column of slots holds nothing but the usual widths in GHz."""
     for at in listing.having("slots"):
         texts, header = set(listing.distinct(at)), listing.meanings[at]
-        if texts and texts <= _USUAL_GHZ and not (header.way or header.unit or header.chosen):
+        if texts and texts <= _USUAL_GHZ and not (header.form or header.unit or header.chosen):
             options = " or ".join(listing.option(role, at) for role in ("slots:ghz", "slots"))
             return f"{listing.title(at)!r} holds {min(texts)}, which looks like GHz; is it? Give {options}"
     return None
@@ -147,7 +147,7 @@ def width(listing: Listing, cell: Cell) -> Width:
         raise cell.refused("above 0")
     if amount.unit or cell.meaning.unit:
         return Width(cell.total("frequency"), True)
-    if cell.way == "ghz" or ((cell.way == "either" or cell.meaning.role != "slots") and _is_in_ghz(listing, cell)):
+    if cell.form == "ghz" or ((cell.form == "either" or cell.meaning.role != "slots") and _is_in_ghz(listing, cell)):
         return Width(amount.value, True)
     if amount.value % 1:
         raise cell.refused(f"a whole number of slots; for GHz give {listing.option('slots:ghz', cell.column)}")

@@ -14,14 +14,14 @@ from rwa_formats.tables.words import Phrase, phrase_of
 
 _LONGEST = 100
 _GUESSES = ("either", "taken", "rough", "width")
-"""The ways that leave it to the cells, or to other columns, what a column holds."""
+"""The forms that leave it to the cells, or to other columns, what a column holds."""
 _INTERNAL = ("about", "link_id", "remark", "record")
 Words = frozenset[str]
 
 
 class Meaning(NamedTuple):
     role: str
-    way: str = ""
+    form: str = ""
     """How the column holds its role, such as "itu" for a channel."""
     unit: Unit | None = None
     gbps: float | None = None
@@ -124,15 +124,15 @@ def meaning(header: str) -> Meaning | None:
     words, unit, gbps = phrase(header)
     if (key := _first_fitting(VOCABULARY.headers, words)) is None:
         return None
-    role, _, way = key.partition(":")
-    return Meaning(role, way, unit, gbps, 3 if len(words) <= 2 else 1 + ("name" in words))
+    role, _, form = key.partition(":")
+    return Meaning(role, form, unit, gbps, 3 if len(words) <= 2 else 1 + ("name" in words))
 
 
 def chosen(key: str, header: str) -> Meaning:
-    """As --column gives it. A header that has the role anyway keeps its way of holding it."""
-    (role, _, way), own = key.partition(":"), meaning(header)
-    kept = own.way if own and own.role == role and own.way not in _GUESSES else ""
-    return Meaning(role, way or kept, phrase(header).unit, own.gbps if own else None, chosen=True)
+    """As --column gives it. A header that has the role anyway keeps its form."""
+    (role, _, form), own = key.partition(":"), meaning(header)
+    kept = own.form if own and own.role == role and own.form not in _GUESSES else ""
+    return Meaning(role, form or kept, phrase(header).unit, own.gbps if own else None, chosen=True)
 
 
 @lru_cache(maxsize=4096)
