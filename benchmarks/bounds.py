@@ -14,9 +14,9 @@ from typing import Any
 
 import rwa
 from harness import Bench, Target, Targets, document, solve
-from rwa.engine.warmup import warm_up
-from rwa.flow.bound import FlowBound
+from rwa.compilation.warmup import warm_up
 from rwa.plugin import Problem, Stop
+from rwa.solver.single.bound import SingleBound
 
 
 def flow_bound(bench: Bench) -> Targets:
@@ -26,7 +26,7 @@ def flow_bound(bench: Bench) -> Targets:
         objective = rwa.Objective("max-accepted" if given else "min-wavelengths")
         wavelengths = int(case["wavelengths"]) if given else None
         problem = Problem(rwa.Instance(instance.nodes, instance.fibres, instance.demands, wavelengths), objective)
-        began, flow = time.monotonic(), FlowBound(problem)
+        began, flow = time.monotonic(), SingleBound(problem)
         flow.improve(Stop(), flow.first_sweeps + flow.further_sweeps)
         figures = {
             "bound": round(flow.best.bound, 3),
@@ -80,7 +80,7 @@ def small_proofs(bench: Bench) -> Targets:
 def against_the_oracle(bench: Bench) -> Targets:
     """Random cases with all features, against the brute force of the tests."""
     sys.path.append(str(Path(__file__).parent.parent))
-    from tests.flexible import cases
+    from tests.solver.ways import cases
 
     logging.getLogger("rwa").setLevel(logging.ERROR)
     warm_up(parts=("search", "bounds", "blocks", "chains", "pairs"))

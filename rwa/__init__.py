@@ -13,7 +13,8 @@ from rwa.base.version import __version__ as __version__
 if TYPE_CHECKING:
     from rwa.base.errors import InputError, Interrupted, NoPlanError, PluginError, RwaError, SolverError
     from rwa.base.registry import plugins
-    from rwa.engine.api import Progress, bound, compare, solve
+    from rwa.engine.api import Progress, solve
+    from rwa.engine.bounding import bound, compare
     from rwa.files.paths import failures, verify
     from rwa.files.plans import read_lightpaths, read_plan
     from rwa.files.reading import read
@@ -78,6 +79,7 @@ _HOMES = (
     "files.paths",
     "model.points",
     "engine.api",
+    "engine.bounding",
     "study.sweeping",
 )
 

@@ -5,10 +5,14 @@ from rwa.colgen.columns import Configuration, Route
 from rwa.colgen.formulation import ColumnGeneration
 from rwa.colgen.master import Master
 from rwa.colgen.task import Priced, Pricer, PricingTask, TooManyRoutes
-from rwa.formulation.run import Formulation, LpBound, Run
 from rwa.lp.program import ModelTooLarge, Program, Session, Solution, Solver, SolverFailure
-from rwa.problem import Constraint, Problem
-from rwa.ways.way import Segment, Way
+from rwa.solver.problem import Constraint
+from rwa.solver.run import LpBound
+from rwa.solver.single.problem import Problem
+from rwa.solver.single.run import Formulation, Run
+from rwa.solver.ways.run import WayFormulation, WayRun
+from rwa.solver.ways.view import WayView
+from rwa.solver.ways.way import Segment, Way
 
 __all__ = [
     "ColumnGeneration",
@@ -34,4 +38,7 @@ __all__ = [
     "Stopped",
     "TooManyRoutes",
     "Way",
+    "WayFormulation",
+    "WayRun",
+    "WayView",
 ]

@@ -20,15 +20,16 @@ from rwa.base import registry
 from rwa.base.stop import Stop
 from rwa.colgen.columns import Column, root_groups
 from rwa.colgen.task import PricingTask
-from rwa.formulation.run import Run, suits
 from rwa.lp.backends import Backends
 from rwa.lp.program import Program
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand, Fibre, Node
 from rwa.model.plan import Objective
 from rwa.objectives import GOALS
-from rwa.problem import Problem
-from rwa.problem.incumbent import Incumbent
+from rwa.solver.abilities import suits
+from rwa.solver.incumbent import Incumbent
+from rwa.solver.single.problem import Problem
+from rwa.solver.single.run import Run
 
 __all__ = ["check_format", "check_formulation", "check_pricer", "check_solver"]
 

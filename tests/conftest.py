@@ -17,7 +17,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 def pytest_configure(config):
     # Compile once, before any parallel workers start.
     if not hasattr(config, "workerinput"):
-        from rwa.engine.warmup import warm_up
+        from rwa.compilation.warmup import warm_up
 
         warm_up()
         warm_up(parts=("blocks", "chains", "pairs"))

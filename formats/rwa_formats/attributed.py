@@ -97,7 +97,7 @@ def _add_risks(edges: Sequence[Element], columns: Choices, records: Records) -> 
         found = meaning(name)
         if (columns.role_of(name) or (found and found.role)) == "risks":
             cells = [edge.attributes.get(name, "").strip() for edge in edges]
-            listed.append(risks.Column(name, cells, bool(found and found.form == "with")))
+            listed.append(risks.RiskColumn(name, cells, bool(found and found.form == "with")))
     if listed:
         shared = risks.risks_of(records.links, listed, records.notes)
         records.links = [link._replace(risks=own) for link, own in zip(records.links, shared, strict=True)]

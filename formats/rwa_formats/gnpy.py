@@ -8,7 +8,7 @@ from typing import Any
 
 from rwa import InputError, Node
 from rwa.formats import Link, Records, Source, could_be_degrees, limits, located, number
-from rwa_formats.gnpy_services import Service, add_services
+from rwa_formats.gnpy_services import GnpyService, add_services
 
 _LINE_RATE = 100e9
 _SPANS, _INLINE = ("Fiber", "RamanFiber"), ("Edfa", "Fused", "Multiband_amplifier")
@@ -208,7 +208,7 @@ def _add_services(document: dict[str, Any], records: Records) -> None:
             "hops": [_hop(hop) for hop in hops if not _is_exclusion(hop)],
             "avoided": [_hop(hop) for hop in hops if _is_exclusion(hop)],
         }
-        services.append(Service(str(request.get("request-id", place)), *ends, bandwidth, place, both, wishes))
+        services.append(GnpyService(str(request.get("request-id", place)), *ends, bandwidth, place, both, wishes))
     groups = (
         [_dig(entry, "svec") for entry, _ in _objects(document, "synchronization")]
         if document.get("synchronization")

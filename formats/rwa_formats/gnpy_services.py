@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from rwa.formats import Records, Traffic
 
 
-class Service(NamedTuple):
+class GnpyService(NamedTuple):
     id: str
     source: str
     target: str
@@ -19,7 +19,7 @@ class Service(NamedTuple):
     """What only counts with GNPy's equipment: a dict of transceiver, mode, spacing, hops, avoided and fixed slot."""
 
 
-def add_services(services: Sequence[Service], disjoint: Sequence[tuple[list[str], bool]], records: Records) -> None:
+def add_services(services: Sequence[GnpyService], disjoint: Sequence[tuple[list[str], bool]], records: Records) -> None:
     """`disjoint` has groups of ids, and whether sites count too. Two with the same ends are a protected request."""
     by_id, backups, protection, apart = {service.id: service for service in services}, set(), {}, []
     backup_of: dict[str, tuple[str, Any]] = {}

@@ -5,12 +5,11 @@ from __future__ import annotations
 import logging
 import math
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
 from rwa import Objective
-from rwa.plugin import Constraint, LpBound, Program, Run, Segment, Way
+from rwa.plugin import Constraint, LpBound, Program, Segment, Way, WayRun
 
 log = logging.getLogger("rwa")
 
@@ -28,11 +27,11 @@ class SlotMilp:
     objectives = frozenset(Objective)
     supports = frozenset(Constraint)
     abilities = frozenset({"min-length", "ways", "widths", "protection", "regeneration"})
-    only_flexible = True
+    needs = frozenset({"ways"})
     uses_search = True
 
-    def bound(self, run: Run) -> LpBound:
-        problem: Any = run.problem
+    def bound(self, run: WayRun) -> LpBound:
+        problem = run.problem
         ways = problem.ways_up_to(
             np.zeros(problem.resources), [math.inf] * len(problem.positions), _FIRST_WAYS * 10, run.stop
         )
@@ -42,7 +41,7 @@ class SlotMilp:
         solution = run.model(model.program).solve()
         return LpBound(model.value(solution.bound), solution.status != "stopped", len(ways), 1)
 
-    def solve(self, run: Run) -> None:
+    def solve(self, run: WayRun) -> None:
         most = _MOST_WAYS if run.textbook else _FIRST_WAYS
         while (ways := _useful_ways(run, most)) is None:
             if most >= _MOST_WAYS:
@@ -70,9 +69,9 @@ class SlotMilp:
             run.prove((max if run.problem.maximising else min)(model.value(solution.bound), before), name)
 
 
-def _useful_ways(run: Run, most: int) -> list[Way] | None:
+def _useful_ways(run: WayRun, most: int) -> list[Way] | None:
     """Every way that a plan as good as the best can use."""
-    problem: Any = run.problem
+    problem = run.problem
     run.phase("listing ways")
     if run.flow is None or not math.isfinite(run.value):
         return problem.ways_up_to(np.zeros(problem.resources), [math.inf] * len(problem.positions), most, run.stop)
@@ -83,14 +82,14 @@ def _useful_ways(run: Run, most: int) -> list[Way] | None:
     elif problem.link_cost.any():
         slack = run.value - run.flow.bound
     else:
-        slack = prices @ problem.goal.capacity(run.value) - requests @ cheapest
+        slack = prices @ problem.room_within(run.value) - requests @ cheapest
     margin = 1e-6 * (abs(slack) + cheapest + prices.max(initial=0) + problem.link_cost.max(initial=0))
     return problem.ways_up_to(prices, (cheapest + slack + margin).tolist(), most, run.stop)
 
 
 class _Model:
-    def __init__(self, run: Run, ways: list[Way], slots: int, with_slots: bool) -> None:
-        problem: Any = run.problem
+    def __init__(self, run: WayRun, ways: list[Way], slots: int, with_slots: bool) -> None:
+        problem = run.problem
         self._problem, self._ways, self.program = problem, ways, Program()
         program, requests, demand = self.program, problem.demands.requests, np.array([way.demand for way in ways], int)
         gain = problem.demands.weight[demand] if problem.maximising else [-problem.own_cost(way) for way in ways]
@@ -115,7 +114,7 @@ class _Model:
         if with_slots:
             self._state_slots(run, slots)
 
-    def _state_darkness(self, run: Run, rows: np.ndarray, slots: int) -> np.ndarray:
+    def _state_darkness(self, run: WayRun, rows: np.ndarray, slots: int) -> np.ndarray:
         """A variable for each slot from which on the spectrum stays dark. Each takes its share of the capacities."""
         problem, program = self._problem, self.program
         known = int(min(max(problem.base_value, 0 if run.textbook else run.bound), slots))
@@ -125,7 +124,7 @@ class _Model:
             program.put(rows, dark[slot], problem.room(slot + 1) - problem.room(slot))
         return dark
 
-    def _state_slots(self, run: Run, slots: int) -> None:
+    def _state_slots(self, run: WayRun, slots: int) -> None:
         problem, program = self._problem, self.program
         is_open = problem.open_channels(slots)
         clash = program.rows(is_open.size, upper=1).reshape(is_open.shape)

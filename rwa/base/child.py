@@ -48,3 +48,7 @@ def follow_parent(warn: Callable[[], None] = lambda: None, grace: float = 0) -> 
         os._exit(1)
 
     threading.Thread(target=follow, daemon=True).start()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -8,7 +8,7 @@ import typer
 import rwa
 from rwa.cli import common, terminal
 from rwa.cli import options as o
-from rwa.cli.groups import Method, Planning, Reading, Talk, expanded
+from rwa.cli.groups import MethodOptions, Planning, Reading, Talk, expanded
 
 _FIELDS = ("formulation", "lp_bound", "converged", "columns", "iterations", "seconds")
 
@@ -26,7 +26,7 @@ def bound(
     formulation: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="For bound, a fitting one by default; for compare, all.")
     ] = None,
-    method: Method,
+    method: MethodOptions,
     threads: Annotated[int | None, typer.Option(min=1, help="Accepted as for solve; a bound uses one.")] = None,
     planning: Planning,
     json: o.Json = False,

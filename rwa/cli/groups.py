@@ -42,7 +42,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Method:
+class MethodOptions:
     """Keywords of `rwa.solve`, `rwa.bound` and `rwa.sweep`, as are those of `Planning`."""
 
     pricing: o.Pricing = "auto"

@@ -10,7 +10,7 @@ import typer
 import rwa
 from rwa.cli import common, exits, terminal
 from rwa.cli import options as o
-from rwa.cli.groups import Method, Planning, Reading, Searching, Talk, expanded
+from rwa.cli.groups import MethodOptions, Planning, Reading, Searching, Talk, expanded
 
 
 @expanded
@@ -24,7 +24,7 @@ def solve(
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Go on from this plan.", readable=False)] = None,
     reading: Reading,
     searching: Searching,
-    method: Method,
+    method: MethodOptions,
     planning: Planning,
     outputs: o.Outputs = None,
     json: o.Json = False,

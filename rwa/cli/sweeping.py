@@ -11,7 +11,7 @@ import rwa
 from rwa.base import limits
 from rwa.cli import common, exits, terminal
 from rwa.cli import options as o
-from rwa.cli.groups import Method, Planning, Reading, Searching, Talk, expanded
+from rwa.cli.groups import MethodOptions, Planning, Reading, Searching, Talk, expanded
 
 _RANGE = re.compile(r"\s*(\d{1,9})(?::(\d{1,9})(?::(\d{1,9}))?)?\s*", re.A)
 _MOST_VALUES = 100_000
@@ -39,7 +39,7 @@ def sweep(
     fresh: Annotated[bool, typer.Option("--fresh", help="Solve again the points that were finished before.")] = False,
     reading: Reading,
     searching: Searching,
-    method: Method,
+    method: MethodOptions,
     planning: Planning,
     outputs: o.Outputs = None,
     json: o.Json = False,

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.problem import Assignment, Problem
+from rwa.solver.single.assignment import Assignment
+from rwa.solver.single.problem import Problem
 
 Route = tuple[int, ...]
 """Arcs from source to target."""

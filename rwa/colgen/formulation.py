@@ -10,14 +10,15 @@ import numpy as np
 
 from rwa.base.stop import Stopped
 from rwa.colgen import tree
-from rwa.colgen.chain import Chain
 from rwa.colgen.columns import root_groups
 from rwa.colgen.loop import Generator, Relaxation
 from rwa.colgen.master import Identity, Master
+from rwa.colgen.pricers import Pricers
 from rwa.colgen.rounding import WHOLE, dive, solve_integer_master
-from rwa.formulation.run import LpBound, Run
 from rwa.model.plan import Objective
-from rwa.problem import Constraint
+from rwa.solver.problem import Constraint
+from rwa.solver.run import LpBound
+from rwa.solver.single.run import Run
 
 
 class ColumnGeneration:
@@ -71,7 +72,7 @@ class ColumnGeneration:
         run.check()
         run.phase("integer master")
         solve_integer_master(run, generator.relaxation(root.master.groups, root.bound).master, wavelengths)
-        if generator.chain.can_prove:
+        if generator.pricers.can_prove:
             run.check()
             run.phase("branch-and-price")
             while not tree.Tree(generator, _horizon(run, wavelengths)).exhaust():
@@ -80,7 +81,7 @@ class ColumnGeneration:
 
     def _root(self, run: Run) -> tuple[Generator, Relaxation]:
         run.phase("column generation")
-        generator = Generator(run, self, Chain(run.pricing, self.priced_as, run.problem))
+        generator = Generator(run, self, Pricers(run.pricing, self.priced_as, run.problem))
         trivial = 0 if run.problem.goal.counts_wavelengths else run.problem.base_value
         if run.problem.maximising:
             trivial += float(run.problem.demands.requests @ run.problem.demands.weight)

@@ -10,13 +10,13 @@ from typing import Protocol
 
 import numpy as np
 
-from rwa.colgen.chain import Chain
-from rwa.colgen.columns import Column, Group, columns_of
+from rwa.colgen.columns import Column, Configuration, Group, columns_of
 from rwa.colgen.master import Identity, Master
+from rwa.colgen.pricers import Pricers
 from rwa.colgen.task import Priced, PricingTask
-from rwa.formulation.run import Run
 from rwa.lp.program import SolverFailure
-from rwa.problem import Assignment
+from rwa.solver.single.assignment import Assignment
+from rwa.solver.single.run import Run
 
 _WORTH_ADDING = 1e-8
 _MET = 1e-7
@@ -51,9 +51,9 @@ class Relaxation:
 class Generator:
     """Generates columns for the masters of one solve, and keeps them all in a pool."""
 
-    def __init__(self, run: Run, statement: Statement, chain: Chain) -> None:
-        self.run, self.problem, self.statement, self.chain = run, run.problem, statement, chain
-        self.pool: dict[tuple, Column] = {}
+    def __init__(self, run: Run, statement: Statement, pricers: Pricers) -> None:
+        self.run, self.problem, self.statement, self.pricers = run, run.problem, statement, pricers
+        self.pool: dict[Configuration, Column] = {}
         self.iterations = 0
         self._absorbed: Assignment | None = None
 
@@ -116,11 +116,11 @@ class Generator:
             if self._met(relaxation) or enough():
                 return
             duals = master.signed(solution.duals)
-            if any(self._price(relaxation, duals, partial(price, run=self.run)) for price in self.chain.heuristics):
+            if any(self._price(relaxation, duals, partial(price, run=self.run)) for price in self.pricers.heuristics):
                 continue
-            if not (self.chain.can_prove and exact()):
+            if not (self.pricers.can_prove and exact()):
                 return
-            if not self._price(relaxation, duals, partial(self.chain.price_exactly, run=self.run), proving=True):
+            if not self._price(relaxation, duals, partial(self.pricers.price_exactly, run=self.run), proving=True):
                 self.run.check()
                 self._met(relaxation, exhausted=True)
                 return
@@ -164,7 +164,7 @@ class Generator:
     def _tighten(self, relaxation: Relaxation, bound: float) -> None:
         relaxation.bound = min(relaxation.bound, bound) if self.problem.maximising else max(relaxation.bound, bound)
 
-    def _column(self, group: Group, task: PricingTask, configuration: tuple) -> Column | None:
+    def _column(self, group: Group, task: PricingTask, configuration: Configuration) -> Column | None:
         """The configuration as a column, filled up where columns are maximal; None if the group forbids it."""
         if self.statement.maximal and self.problem.goal.ignores_routes:
             filling = replace(task, prize=self.problem.demands.weight)
@@ -186,7 +186,7 @@ class Generator:
         task = PricingTask(self.problem, np.zeros(group.demands), least, least, toll)
         if self._keep_if_admitted(group, task.pack(0, noise=0.5, kicks=10)):
             return True
-        found = self.chain.price_exactly(task, self.run)
+        found = self.pricers.price_exactly(task, self.run)
         self.run.check()
         if found.bound == -math.inf:
             return False
@@ -194,7 +194,7 @@ class Generator:
             return True
         raise SolverFailure("exact pricing neither found a configuration nor excluded one")
 
-    def _keep_if_admitted(self, group: Group, configuration: tuple) -> bool:
+    def _keep_if_admitted(self, group: Group, configuration: Configuration) -> bool:
         missing, kept = group.low[: group.demands].copy(), []
         for demand, route in configuration:
             if missing[demand] and self.problem.within_reach(demand, route):

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from rwa.colgen.columns import Column, Group, deciding_features
 from rwa.colgen.task import PricingTask
-from rwa.formulation.run import Run
 from rwa.lp.program import Program
+from rwa.solver.single.run import Run
 
 Identity = Literal["counts", "routes"]
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from rwa.colgen.loop import Generator, Relaxation
 from rwa.colgen.master import Master
-from rwa.formulation.run import Run
-from rwa.problem import Assignment
+from rwa.solver.single.assignment import Assignment
+from rwa.solver.single.run import Run
 
 WHOLE = 1e-6
 _MASTER_NODES = 200
@@ -45,7 +45,7 @@ def dive(generator: Generator, root: Relaxation, wavelengths: int) -> None:
         return not run.problem.better(run.rounded(root.bound), run.rounded(relaxation.value))
 
     while True:
-        generator.improve(relaxation, as_good_as_possible, exact=lambda: not generator.chain.heuristics)
+        generator.improve(relaxation, as_good_as_possible, exact=lambda: not generator.pricers.heuristics)
         if not run.problem.better(run.rounded(relaxation.value), run.value):
             return
         weights = master.weights(relaxation.x)

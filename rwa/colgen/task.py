@@ -11,11 +11,12 @@ import numpy as np
 from rwa.base import limits
 from rwa.base.errors import PluginError
 from rwa.colgen.columns import Configuration, Route
-from rwa.formulation.run import Run
 from rwa.kernels import packing
 from rwa.kernels.jit import seeded
 from rwa.kernels.routes import scratch_for
-from rwa.problem import Constraint, Problem
+from rwa.solver.problem import Constraint
+from rwa.solver.single.problem import Problem
+from rwa.solver.single.run import Run
 
 
 class TooManyRoutes(PluginError):

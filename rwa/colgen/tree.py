@@ -19,7 +19,7 @@ from rwa.lp.program import SolverFailure
 PROOF = "branch-and-price"
 
 
-class Node(NamedTuple):
+class Branch(NamedTuple):
     groups: Sequence[Group]
     bound: float
 
@@ -39,7 +39,7 @@ class Tree:
     def __init__(self, generator: Generator, wavelengths: int) -> None:
         self.generator, self.wavelengths = generator, wavelengths
         self.run, self.problem = generator.run, generator.problem
-        self._open = [Node(root_groups(self.problem, wavelengths, generator.statement.capped), self.run.bound)]
+        self._open = [Branch(root_groups(self.problem, wavelengths, generator.statement.capped), self.run.bound)]
 
     def exhaust(self) -> bool:
         """True once no better plan can exist. False if a plan on these wavelengths calls for a tree on fewer."""
@@ -63,7 +63,7 @@ class Tree:
         rounded = self.run.rounded(bound)
         return rounded <= worst and self.problem.better(rounded, self.run.value)
 
-    def _children(self, relaxation: Relaxation) -> list[Node]:
+    def _children(self, relaxation: Relaxation) -> list[Branch]:
         master = relaxation.master
 
         def hopeless() -> bool:
@@ -74,7 +74,7 @@ class Tree:
             return not self._promising(relaxation.value, master.worst)
 
         while True:
-            self.generator.improve(relaxation, hopeless, lambda: prunable() or not self.generator.chain.heuristics)
+            self.generator.improve(relaxation, hopeless, lambda: prunable() or not self.generator.pricers.heuristics)
             if hopeless():
                 return []
             weights = self._merged(relaxation)
@@ -123,11 +123,11 @@ class Tree:
                     splits.append(Split(merit[feature], at, feature, threshold, above[feature]))
         return max(splits, default=None)
 
-    def _branches(self, relaxation: Relaxation, split: Split) -> list[Node]:
+    def _branches(self, relaxation: Relaxation, split: Split) -> list[Branch]:
         """The two children, the one to visit first last."""
         groups = relaxation.master.groups
         group, others = groups[split.at], [*groups[: split.at], *groups[split.at + 1 :]]
         count = min(max(math.ceil(split.weight - WHOLE), 1), group.size)
         fewer = group.split(split.feature, split.threshold, group.size - count + 1, above=False)
         more = group.split(split.feature, split.threshold, count, above=True)
-        return [Node([*parts, *others], relaxation.bound) for parts in (fewer, more)]
+        return [Branch([*parts, *others], relaxation.bound) for parts in (fewer, more)]

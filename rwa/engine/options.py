@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 from rwa.base import checks
+from rwa.base.child import cores
 from rwa.base.errors import InputError
 from rwa.files.design import Design
 from rwa.files.lightpaths import LightpathList
@@ -39,6 +40,11 @@ class Options(Design):
     shorten: bool = True
     cut: Sequence[str] | None = None
 
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Options:
+        """Those of a function's arguments that are options."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls) if field.name in arguments})
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.cut is not None:
@@ -64,7 +70,3 @@ class Options(Design):
     @property
     def thread_count(self) -> int:
         return min(cores(), _DEFAULT_THREADS) if self.threads is None else min(self.threads, _MOST_THREADS)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -7,10 +7,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rwa.files.reading import Referee
 from rwa.model.cables import reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Plan
+from rwa.model.referee import Referee
 
 log = logging.getLogger("rwa")
 _RULED_OUT = "refused by GNPy"

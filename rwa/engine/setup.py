@@ -3,39 +3,35 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from rwa.base import limits, registry
 from rwa.base.errors import InputError, NoPlanError, PluginError
 from rwa.base.stop import Stop
-from rwa.engine import earlier
-from rwa.engine.joining import demand_of, joined
-from rwa.engine.kinds import kind_of
 from rwa.engine.options import Options
-from rwa.engine.repair import Repair
-from rwa.engine.schedule import Method
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
-from rwa.files.reading import Referee, designed, origin_of
-from rwa.formulation.run import require_support, takes
+from rwa.files.reading import designed, origin_of
+from rwa.in_service import earlier
+from rwa.in_service.joining import demand_of, joined
+from rwa.in_service.repair import Repair
 from rwa.lp.backends import Backends
 from rwa.model.band import band_of
+from rwa.model.bulk import SECONDS_PER_RECORD
+from rwa.model.draft import D, Draft
 from rwa.model.instance import Instance
-from rwa.model.plan import Lightpath, Objective, Plan
+from rwa.model.plan import Lightpath, Objective
 from rwa.model.planning import constrained
 from rwa.objectives import GOALS, default_objective
-from rwa.problem import Problem
-from rwa.problem.problem import is_flexible
-from rwa.ways import network
+from rwa.solver import network
+from rwa.solver.abilities import require_support, takes
+from rwa.solver.choice import kind_for
+from rwa.solver.interface import Kit
+from rwa.solver.run import Method
+from rwa.solver.task import Task
 
 log = logging.getLogger("rwa")
 
-_SECONDS_PER_RECORD = 8e-6
-"""To build, check and write one lightpath or blocked demand; the next is for each hop."""
-_SECONDS_PER_HOP = 4e-7
-_SECONDS_PER_FLEXIBLE_REQUEST = 2e-4
 _SECONDS_PER_ARC = 2e-9
 """Of one breadth-first search."""
 _SEARCHES_PER_REACH = 20
@@ -43,20 +39,7 @@ _TOLERATED_OVERRUN = 3.0
 _SECONDS_TO_EXPLAIN = 1.0
 
 
-class Task(NamedTuple):
-    """What is to be solved, with every option applied."""
-
-    instance: Instance
-    objective: Objective
-    existing: Sequence[Lightpath]
-    start: Plan | None
-    repair: Repair | None
-    flexible: bool
-    method: Method
-    referee: Referee | None
-
-
-def task_of(as_read: Instance, options: Options) -> Task:
+def task_of(as_read: Instance, options: Options) -> Task[Draft]:
     given = designed(as_read, options)
     origin = origin_of(given) or origin_of(as_read)
     aliases, referee = (origin.aliases, origin.referee) if origin else ({}, None)
@@ -75,9 +58,9 @@ def task_of(as_read: Instance, options: Options) -> Task:
         instance, existing = repair.instance, repair.survivors(existing, served)
         if not instance.fibres:
             raise InputError("--cut leaves no fibres")
-    flexible = is_flexible(instance, existing)
-    chosen = method(options, objective, flexible)
-    return Task(instance, objective, existing, start, repair if before else None, flexible, chosen, referee)
+    kind = kind_for(instance, existing)
+    method = _method(options, objective, kind.formulation)
+    return Task(instance, objective, existing, start, repair if before else None, kind, method, referee)
 
 
 def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective]:
@@ -162,52 +145,42 @@ def note_idle_reservations(instance: Instance) -> str | None:
     return f"unavailable wavelengths above W = {highest} have no effect, such as {first}; wavelengths count from 1"
 
 
-def method(options: Options, objective: Objective, flexible: bool = False) -> Method:
-    name = options.formulation if options.formulation != "auto" else "slot-milp" if flexible else "max-irc"
+def _method(options: Options, objective: Objective, default: str) -> Method:
+    name = default if options.formulation == "auto" else options.formulation
     plugin = registry.load(registry.FORMULATIONS, name)
     if not takes(plugin, objective):
         raise PluginError(f"formulation {name!r} does not support the objective {objective}")
     return Method(name, plugin, options.pricing, options.textbook, Backends(options.solver), options.seed)
 
 
-def check_problem(problem: Problem, chosen: Method) -> None:
-    require_support("formulation", chosen.name, chosen.formulation, problem)
-    if chosen.pricing != "auto":
-        from rwa.colgen.chain import Chain
+def check_problem(kit: Kit[D], method: Method) -> None:
+    problem = kit.problem
+    kit.check()
+    require_support("formulation", method.name, method.formulation, problem)
+    if method.pricing != "auto":
+        from rwa.colgen.pricers import Pricers
 
-        registry.load(registry.PRICING, chosen.pricing)
-        if hasattr(chosen.formulation, "priced_as"):
-            Chain(chosen.pricing, chosen.formulation.priced_as, problem)
+        registry.load(registry.PRICING, method.pricing)
+        if hasattr(method.formulation, "priced_as"):
+            Pricers(method.pricing, method.formulation.priced_as, problem)
     if len(problem.unroutable) and not problem.maximising:
-        kind = kind_of(problem.flexible)
-        first = kind.reasons(problem, kind.nothing, Stop(_SECONDS_TO_EXPLAIN)).unroutable(int(problem.unroutable[0]))
+        first = kit.reasons(kit.nothing(), Stop(_SECONDS_TO_EXPLAIN)).unroutable(int(problem.unroutable[0]))
         others = f", nor can {len(problem.unroutable) - 1} more demands" if len(problem.unroutable) > 1 else ""
         why = f"{first.source} > {first.target} cannot be served ({first.reason}){others}"
         way_out = "--objective max-accepted" if problem.wavelengths else "-W"
         raise NoPlanError(f"it is proven that no plan carries every request: {why}; {way_out} plans the rest", True)
-    room = 0 if problem.flexible else problem.requests * problem.longest_route
-    limits.check(room, limits.ROUTE_HOPS, "requests x hops", "a higher --line-rate gives fewer requests")
 
 
-def check_time(instance: Instance, time_limit: float, problem: Problem | None = None) -> None:
+def check_time(instance: Instance, time_limit: float, finishing: float | None = None) -> None:
     """Refuse a time limit that setting up and writing the plan would overrun by themselves."""
     searches = len({demand.source for demand in instance.demands})
     if len(instance.nodes) * len(instance.fibres) > network.LARGE:
         searches += _SEARCHES_PER_REACH * sum(demand.max_km is not None for demand in instance.demands)
-    finishing = _SECONDS_PER_RECORD * len(instance.demands) if problem is None else finishing_time(problem)
+    if finishing is None:
+        finishing = SECONDS_PER_RECORD * len(instance.demands)
     seconds = finishing + 2 * _SECONDS_PER_ARC * searches * len(instance.fibres)
     if seconds > time_limit + _TOLERATED_OVERRUN:
         raise InputError(
             f"an instance of this size takes about {seconds:.0f} s to set up, check and write, "
             f"so a --time-limit of {time_limit:.2g} s cannot be kept; allow at least {2 * seconds:.0f}"
         )
-
-
-def finishing_time(problem: Problem) -> float:
-    """About the seconds that building, checking and writing the plan will take."""
-    channels = problem.links * problem.enough_wavelengths
-    hops = min(float(problem.demands.requests @ problem.fewest_hops), channels)
-    records = min(problem.requests, channels) + len(problem.existing) + 2 * len(problem.positions)
-    if problem.flexible:
-        return _SECONDS_PER_FLEXIBLE_REQUEST * problem.instance.requests
-    return _SECONDS_PER_RECORD * (records + problem.links / 2) + _SECONDS_PER_HOP * hops

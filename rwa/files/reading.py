@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
@@ -23,18 +23,12 @@ from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
-from rwa.model.plan import Plan
 from rwa.model.planning import constrained
+from rwa.model.referee import Referee
 
 _AS_TRAFFIC = "if it is traffic for a network, pass it with --traffic"
 _DEFAULT_GBPS = 100
 LINK_CHOICES = ("auto", "bidirectional", "directed")
-
-
-class Referee(Protocol):
-    """Judges lightpaths by the physical model that an instance's figures came from."""
-
-    def margins_db(self, plan: Plan) -> list[float | None]: ...
 
 
 class Origin(NamedTuple):

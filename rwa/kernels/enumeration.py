@@ -10,7 +10,7 @@ from rwa.kernels.routes import Demands, Graph, within_reach
 TOO_MANY = -1
 
 
-class Listing(NamedTuple):
+class RouteList(NamedTuple):
     cost: np.ndarray
     """By link; infinite where it is closed."""
     to_go: np.ndarray
@@ -27,7 +27,7 @@ class Listing(NamedTuple):
 
 
 @kernel
-def list_routes(graph: Graph, demands: Demands, demand: int, ceiling: float, steps: int, listing: Listing) -> int:
+def list_routes(graph: Graph, demands: Demands, demand: int, ceiling: float, steps: int, listing: RouteList) -> int:
     """Depth-first search. Returns the number of routes, or TOO_MANY if they or the `steps` do not fit."""
     source, target = demands.source[demand], demands.target[demand]
     count, filled, depth = 0, 0, 0

@@ -7,6 +7,8 @@ from itertools import repeat
 from typing import Any, TypeVar
 
 Record = TypeVar("Record")
+SECONDS_PER_RECORD = 8e-6
+"""About what it takes to build, check and write one lightpath or blocked demand."""
 
 
 def records_from_columns(kind: type[Record], count: int, /, **columns: Iterable[Any]) -> list[Record]:

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath
 
 ROLES = ("working", "backup")
+
+LitRoute = Sequence[Lightpath]
+"""The lightpaths of one route, from source to target. There are several where it is regenerated."""
 
 
 def requests_in(lightpaths: Sequence[Lightpath]) -> list[list[list[int]]]:
@@ -28,5 +32,16 @@ def transceivers_of(instance: Instance, path: Lightpath) -> tuple[str | None, st
     return own.get(path.source) or at_site[path.source], own.get(path.target) or at_site[path.target]
 
 
-def sites_on(route: Sequence[Lightpath]) -> tuple[str, ...]:
+def turned(route: LitRoute, reverse: Sequence[int | None]) -> LitRoute:
+    """The same duplex route, listed from its other end; or as it is, if one of its fibres has no reverse."""
+    paths = []
+    for path in route[::-1]:
+        back = [other for at in path.fibres[::-1] if 0 <= at < len(reverse) and (other := reverse[at]) is not None]
+        if len(back) < len(path.fibres):
+            return route
+        paths.append(replace(path, source=path.target, target=path.source, nodes=path.nodes[::-1], fibres=tuple(back)))
+    return paths
+
+
+def sites_on(route: LitRoute) -> tuple[str, ...]:
     return (route[0].source, *(node for path in route for node in path.nodes[1:]))

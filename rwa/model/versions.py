@@ -13,43 +13,43 @@ from rwa.model.plan import Objective, Plan
 NEWEST = 3
 
 
-class Feature(NamedTuple):
+class Addition(NamedTuple):
     words: str
     version: int = 2
 
 
-NEW_FIELDS: Mapping[str, Mapping[str, Feature]] = {
+NEW_FIELDS: Mapping[str, Mapping[str, Addition]] = {
     "nodes": {
-        "regenerates": Feature("regeneration sites"),
-        "place": Feature("place names"),
-        "transceiver": Feature("transceivers"),
+        "regenerates": Addition("regeneration sites"),
+        "place": Addition("place names"),
+        "transceiver": Addition("transceivers"),
     },
     "fibres": {
-        "risks": Feature("shared risks"),
-        "impairments": Feature("signal quality"),
-        "section": Feature("signal quality"),
+        "risks": Addition("shared risks"),
+        "impairments": Addition("signal quality"),
+        "section": Addition("signal quality"),
     },
     "demands": {
-        "slots": Feature("widths"),
-        "gbps": Feature("rates"),
-        "protection": Feature("protection"),
-        "modes": Feature("the modes of single demands"),
-        "route": Feature("given routes"),
-        "service": Feature("service names"),
-        "backup_service": Feature("service names", 3),
-        "transceivers": Feature("transceivers", 3),
+        "slots": Addition("widths"),
+        "gbps": Addition("rates"),
+        "protection": Addition("protection"),
+        "modes": Addition("the modes of single demands"),
+        "route": Addition("given routes"),
+        "service": Addition("service names"),
+        "backup_service": Addition("service names", 3),
+        "transceivers": Addition("transceivers", 3),
     },
-    "modes": {"not_at": Feature("the sites of single modes", 3), "band_thz": Feature("the bands of modes", 3)},
+    "modes": {"not_at": Addition("the sites of single modes", 3), "band_thz": Addition("the bands of modes", 3)},
 }
-NEW_SETTINGS = {"modes": Feature("modes"), "guard_slots": Feature("guard slots"), "grid": Feature("the grid")}
-_PAIRING = Feature("which fibres share a cable", 3)
+NEW_SETTINGS = {"modes": Addition("modes"), "guard_slots": Addition("guard slots"), "grid": Addition("the grid")}
+_PAIRING = Addition("which fibres share a cable", 3)
 FEATURES = frozenset(
     feature.words for listed in (NEW_SETTINGS, *NEW_FIELDS.values(), {"": _PAIRING}) for feature in listed.values()
 )
 """What a writer may declare that it `holds`. Whatever it does not is reported as lost."""
 
 
-def _features(instance: Instance) -> list[Feature]:
+def _features(instance: Instance) -> list[Addition]:
     if "_features" not in vars(instance):
         found = [feature for name, feature in NEW_SETTINGS.items() if getattr(instance, name)]
         for kind, features in NEW_FIELDS.items():
@@ -66,7 +66,7 @@ def new_features(instance: Instance) -> list[str]:
     return list(dict.fromkeys(feature.words for feature in _features(instance)))
 
 
-def too_new(features: Mapping[str, Feature], version: int) -> dict[str, int]:
+def too_new(features: Mapping[str, Addition], version: int) -> dict[str, int]:
     """The fields that a document of this version cannot have, each with the version that it needs."""
     return {name: feature.version for name, feature in features.items() if feature.version > version}
 

@@ -3,11 +3,11 @@
 import math
 from fractions import Fraction
 from operator import mul
-from typing import Any
 
 import numpy as np
 
-from rwa.objectives.goal import Cheapest, Goal, Situation
+from rwa.model.draft import Draft
+from rwa.objectives.goal import CheapestCosts, Goal, Situation
 from rwa.objectives.weights import as_number
 
 
@@ -27,13 +27,13 @@ class Cost(Goal):
     def base_value(self) -> float:
         return self._base_value
 
-    def value(self, assignment: Any) -> float:
-        return self._total(self._existing + self.problem.load(assignment, self.per_slot))
+    def value(self, draft: Draft) -> float:
+        return self._total(self._existing + self.problem.load(draft, self.per_slot))
 
     def _total(self, load: np.ndarray) -> float:
         return as_number(sum(map(mul, self._steps, load.tolist())) * self.step)
 
-    def bound(self, prices: np.ndarray, cheapest: Cheapest) -> float:
+    def bound(self, prices: np.ndarray, cheapest: CheapestCosts) -> float:
         requests, offered = self.problem.demands.requests, float(np.sum(prices * self.capacity()))
         if np.sum(requests * cheapest(prices)) > offered * (1 + 1e-8):
             return math.inf

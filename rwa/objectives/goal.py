@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any, ClassVar, Literal, Protocol
+from typing import TYPE_CHECKING, ClassVar, Literal, Protocol
 
 import numpy as np
 
+from rwa.model.draft import Draft
 from rwa.model.plan import Plan
 from rwa.objectives.weights import Weights
 
+if TYPE_CHECKING:  # reports use the wording here, and never load the compiler
+    from rwa.kernels.routes import Demands, Graph
 
-class Cheapest(Protocol):
+
+class CheapestCosts(Protocol):
     def __call__(self, prices: np.ndarray, with_cost: bool = False) -> np.ndarray:
         """By demand, the cheapest way to serve one request under prices, and perhaps the objective's own cost."""
 
@@ -19,8 +23,8 @@ class Cheapest(Protocol):
 class Situation(Protocol):
     """The part of a `Problem` that objectives read."""
 
-    demands: Any
-    graph: Any
+    demands: Demands
+    graph: Graph
     links: int
     positions: np.ndarray
     weights: Weights
@@ -34,7 +38,7 @@ class Situation(Protocol):
 
     def room(self, wavelengths: int) -> np.ndarray: ...
 
-    def load(self, assignment: Any, per_slot: bool = True) -> np.ndarray: ...
+    def load(self, draft: Draft, /, per_slot: bool = True) -> np.ndarray: ...
 
 
 class Goal:
@@ -77,7 +81,7 @@ class Goal:
     def trivial_bound(self) -> float:
         return self.base_value
 
-    def value(self, assignment: Any) -> float:
+    def value(self, draft: Draft) -> float:
         """Of these lightpaths together with the existing ones."""
         raise NotImplementedError
 
@@ -88,7 +92,7 @@ class Goal:
             room[: len(self.most_load)] = self.most_load
         return room
 
-    def bound(self, prices: np.ndarray, cheapest: Cheapest) -> float:
+    def bound(self, prices: np.ndarray, cheapest: CheapestCosts) -> float:
         """What prices of at least 0 prove, by Lagrangian duality; infinite if that no plan exists."""
         raise NotImplementedError
 

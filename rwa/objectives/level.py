@@ -5,13 +5,13 @@ from bisect import bisect_left
 
 import numpy as np
 
-from rwa.objectives.goal import Cheapest, Goal
+from rwa.objectives.goal import CheapestCosts, Goal
 
 
 class Level(Goal):
     shape = "level"
 
-    def bound(self, prices: np.ndarray, cheapest: Cheapest) -> float:
+    def bound(self, prices: np.ndarray, cheapest: CheapestCosts) -> float:
         """The least value at which the capacity on offer is worth what the requests need, between whole values too."""
 
         def offered(level: int) -> float:

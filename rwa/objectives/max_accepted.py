@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from rwa.model.draft import Draft
 from rwa.model.plan import Plan
-from rwa.objectives.goal import Cheapest, Goal, Situation
+from rwa.objectives.goal import CheapestCosts, Goal, Situation
 from rwa.objectives.wording import counted, figure, on_wavelengths
 
 
@@ -28,15 +27,15 @@ class MaxAccepted(Goal):
     def trivial_bound(self) -> float:
         return self._accepting(self.problem.demands.requests)
 
-    def value(self, assignment: Any) -> float:
-        return self._accepting(np.bincount(assignment.demand, minlength=len(self.problem.positions)))
+    def value(self, draft: Draft) -> float:
+        return self._accepting(np.bincount(draft.demand, minlength=len(self.problem.positions)))
 
     def _accepting(self, carried: np.ndarray) -> float:
         served = self.problem.kept.copy()
         served[self.problem.positions] += carried
         return self.problem.weights.total(served)
 
-    def bound(self, prices: np.ndarray, cheapest: Cheapest) -> float:
+    def bound(self, prices: np.ndarray, cheapest: CheapestCosts) -> float:
         demands = self.problem.demands
         surplus = np.sum(demands.requests * np.maximum(demands.weight - cheapest(prices), 0))
         return float(self.base_value + np.sum(prices * self.capacity()) + surplus)

@@ -1,9 +1,8 @@
 """Carry every request, with the fewest lightpaths on the busiest fibre."""
 
-from typing import Any
-
 import numpy as np
 
+from rwa.model.draft import Draft
 from rwa.model.plan import Plan
 from rwa.objectives.level import Level
 from rwa.objectives.wording import all_carried, counted, unit_of
@@ -16,8 +15,8 @@ class MinCongestion(Level):
     def base_value(self) -> float:
         return int(self.problem.existing_load.max(initial=0))
 
-    def value(self, assignment: Any) -> float:
-        return int((self.problem.load(assignment) + self.problem.existing_load).max(initial=0))
+    def value(self, draft: Draft) -> float:
+        return int((self.problem.load(draft) + self.problem.existing_load).max(initial=0))
 
     def capacity(self, value: float | None = None) -> np.ndarray:
         room, links = super().capacity(), self.problem.links

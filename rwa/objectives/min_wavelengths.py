@@ -1,9 +1,8 @@
 """Carry every request on wavelengths 1 to W, for the least W."""
 
-from typing import Any
-
 import numpy as np
 
+from rwa.model.draft import Draft
 from rwa.model.plan import Plan
 from rwa.objectives.level import Level
 from rwa.objectives.wording import all_carried
@@ -16,8 +15,8 @@ class MinWavelengths(Level):
     def base_value(self) -> float:
         return self.problem.highest_existing
 
-    def value(self, assignment: Any) -> float:
-        return max(self.base_value, assignment.wavelengths_used)
+    def value(self, draft: Draft) -> float:
+        return max(self.base_value, draft.wavelengths_used)
 
     def capacity(self, value: float | None = None) -> np.ndarray:
         return super().capacity() if value is None else self.problem.room(int(value))

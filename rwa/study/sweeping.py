@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from rwa.base import checks, limits
+from rwa.base.child import cores
 from rwa.base.errors import InputError
-from rwa.engine.options import Options, cores
+from rwa.engine.options import Options
 from rwa.files.design import Design
 from rwa.files.paths import InstanceOrPath, as_instance
 from rwa.files.reading import designed
 from rwa.model.instance import Instance
-from rwa.model.plan import Objective
 from rwa.model.points import SweepPoint, monotone
 from rwa.study import executors
 from rwa.study.store import Store, digest
@@ -48,8 +48,6 @@ def sweep(
     With a `store` folder, finished points are saved there and, unless `fresh`, taken from there.
     `progress` is told the points done and the points in all.
     """
-    from rwa.engine import rehearsals, setup, warmup
-
     counts = sorted({checks.whole(count, "-W (wavelengths)", least=1) for count in wavelengths})
     seeds = list(dict.fromkeys(checks.whole(seed, "a seed") for seed in seeds))
     listed = [networks] if isinstance(networks, Instance | str | PathLike) or callable(networks) else list(networks)
@@ -57,11 +55,9 @@ def sweep(
     design = Design(**{field.name: options.pop(field.name) for field in fields(Design) if field.name in options})
     options, saved = _checked(options), Store(None if store is None else Path(store))
 
-    jobs, keys, flexible = [], [], False
+    jobs, keys, kernels = [], [], set[str]()
     for name, seed, instance in _series(listed, seeds, design):
-        flexible |= setup.task_of(
-            instance, Options(wavelengths=counts[-1] if counts else 1, **(options | dict[str, Any](existing=None)))
-        ).flexible
+        kernels.update(_kernels(instance, max(counts, default=1), options))
         blank = SweepPoint(name, seed, 0, "failed", weighted=any(demand.weight != 1 for demand in instance.demands))
         jobs += [executors.Job(instance, replace(blank, wavelengths=count), options) for count in counts]
         keys += [digest(instance, options)] * len(counts)
@@ -72,13 +68,7 @@ def sweep(
     report(len(done), len(jobs))
 
     if todo:
-        pending = [jobs[at] for at in todo]
-        if scheduler is None:
-            warmup.warm_up(parts=rehearsals.needed_for(jobs[0].instance) if flexible else rehearsals.FIXED_GRID)
-            at_once = max(cores() // options.get("threads", 1), 1) if processes is None else processes
-            results = executors.locally(pending, checks.whole(at_once, "--processes", least=1))
-        else:
-            results = executors.on_dask(pending, scheduler)
+        results = _solved([jobs[at] for at in todo], sorted(kernels), options.get("threads", 1), processes, scheduler)
         with closing(results):
             for position, point in results:
                 done[todo[position]] = point
@@ -88,14 +78,31 @@ def sweep(
     return [point for start in starts for point in monotone([done[start + at] for at in range(len(counts))])]
 
 
+def _kernels(instance: Instance, wavelengths: int, options: dict[str, Any]) -> Sequence[str]:
+    """Those that its points need. What no point could solve is refused here, once."""
+    from rwa.engine.setup import task_of
+
+    widest = Options(wavelengths=wavelengths, **(options | dict[str, Any](existing=None)))
+    return task_of(instance, widest).kind.kernels(instance)
+
+
+def _solved(
+    jobs: list[executors.Job], kernels: Sequence[str], threads: int, processes: int | None, scheduler: str | None
+) -> executors.Results:
+    from rwa.compilation.warmup import warm_up
+
+    if scheduler is not None:
+        return executors.on_dask(jobs, scheduler)
+    warm_up(parts=kernels)
+    at_once = max(cores() // threads, 1) if processes is None else processes
+    return executors.locally(jobs, checks.whole(at_once, "--processes", least=1))
+
+
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
     """The options that differ from their defaults; a bad one fails here, not at every point."""
-    from rwa.engine import setup
-
     if unknown := options.keys() - _OPTIONS:
         raise InputError(f"a sweep has no option {unknown.pop()!r}")
     chosen, defaults = Options(**options), Options()
-    setup.method(chosen, Objective.MAX_ACCEPTED)
     return {name: getattr(chosen, name) for name in options if getattr(chosen, name) != getattr(defaults, name)}
 
 

@@ -9,10 +9,10 @@ from operator import mul
 
 from rwa.model.plan import Objective, Plan
 from rwa.verification.clock import Clock
-from rwa.verification.requests import Requests, is_flexible
+from rwa.verification.requests import RequestService, has_whole_requests
 from rwa.verification.routes import Fault, Fibres, Routes
 from rwa.verification.service import Service
-from rwa.verification.spectrum import Spectrum
+from rwa.verification.spectrum import SpectrumUse
 
 
 class Audit:
@@ -23,8 +23,10 @@ class Audit:
         self.routes = Routes(plan, self.fibres)
         self.faults = self._named(self.routes.faults())
         if not self.faults:
-            self.spectrum = Spectrum(plan, self.routes)
-            self.service = Requests(plan, self.routes, clock) if is_flexible(plan) else Service(plan, self.routes)
+            self.spectrum = SpectrumUse(plan, self.routes)
+            self.service = (
+                RequestService(plan, self.routes, clock) if has_whole_requests(plan) else Service(plan, self.routes)
+            )
             self.faults = self._named(self.spectrum.faults() + self.service.faults) or list(self.service.count_faults())
         self.weights = {weight: Fraction(repr(weight)) for weight in {d.weight for d in plan.instance.demands}}
         """Each weight as the decimal that was written."""

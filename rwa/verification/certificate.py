@@ -16,7 +16,7 @@ import numpy as np
 
 from rwa.model.plan import Objective, Plan
 from rwa.verification.audit import Audit
-from rwa.verification.chains import Costs
+from rwa.verification.chains import ExactPrices
 from rwa.verification.matching import Savings, most_spared
 from rwa.verification.ways import ways_for
 
@@ -129,7 +129,7 @@ class _Prices:
         price = [scale * each + cost * per_slot for each, cost in zip(self.prices, own, strict=True)]
         passing = [scale * each for each in self.node_prices] or [0] * len(fibres.number)
         by_slot, by_lightpath = (self._both_ways(cost) for cost in (price, nothing if per_slot else own))
-        self._ways = ways_for(self.audit, Costs(by_slot, by_lightpath, passing), self._true_pairs)
+        self._ways = ways_for(self.audit, ExactPrices(by_slot, by_lightpath, passing), self._true_pairs)
         found: list[int | None] = [0] * len(self.demands)
         # With no prices the only question is whether a way exists, and a request that is carried answers it.
         priced, served = any(price) or any(own) or any(passing), self.audit.service.served

@@ -20,7 +20,7 @@ from rwa.verification.routes import Fibres
 Widths = Sequence[tuple[int, Mode | None]]
 
 
-class Costs(NamedTuple):
+class ExactPrices(NamedTuple):
     price: Sequence[int]
     """By fibre, for each slot; with duplex, for both ways."""
     fee: Sequence[int]
@@ -35,10 +35,10 @@ class Found(NamedTuple):
     route: tuple[int, ...]
 
 
-class Chains:
-    def __init__(self, fibres: Fibres, clock: Clock, costs: Costs | None = None) -> None:
+class ExactChains:
+    def __init__(self, fibres: Fibres, clock: Clock, costs: ExactPrices | None = None) -> None:
         self.clock, nothing = clock, [0] * len(fibres)
-        self.fibres, self.costs = fibres, costs or Costs(nothing, nothing, [0] * len(fibres.number))
+        self.fibres, self.costs = fibres, costs or ExactPrices(nothing, nothing, [0] * len(fibres.number))
         self.arcs, self.heads = arcs_by_tail(fibres), fibres.head.tolist()
         self.sites = {at for at, node in enumerate(fibres.instance.nodes) if node.regenerates}
         self.span: Callable[[Mode | None], Span] = cache(partial(Span, fibres))

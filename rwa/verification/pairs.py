@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 
 from rwa.model.parts import Demand
-from rwa.verification.chains import Chains
+from rwa.verification.chains import ExactChains
 from rwa.verification.modes import widths_of
 
 _MOST_CASES = 1000
@@ -17,8 +17,8 @@ Edges = dict[int, list[tuple[int, int, int]]]
 """By tail: head, cost, and a number of its own."""
 
 
-class Pairs:
-    def __init__(self, chains: Chains) -> None:
+class ExactPairs:
+    def __init__(self, chains: ExactChains) -> None:
         self._chains, fibres = chains, chains.fibres
         listed, self._on_fibre = fibres.instance.fibres, list[set[str]]()
         self.fibres_of: dict[str, set[int]] = defaultdict(set)

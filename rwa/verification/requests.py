@@ -11,10 +11,10 @@ from itertools import pairwise
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath, Plan
-from rwa.verification.chains import Chains
+from rwa.verification.chains import ExactChains
 from rwa.verification.clock import Clock
 from rwa.verification.modes import widths_of
-from rwa.verification.pairs import Pairs
+from rwa.verification.pairs import ExactPairs
 from rwa.verification.routes import Routes
 from rwa.verification.service import Service
 
@@ -23,7 +23,7 @@ _MARGIN_TOLERANCE = 0.011
 _KM_ROUNDING = 2e-6
 
 
-def is_flexible(plan: Plan) -> bool:
+def has_whole_requests(plan: Plan) -> bool:
     if not all(demand.is_plain for demand in plan.instance.demands):
         return True
     return any(
@@ -35,10 +35,10 @@ def fibres_of(route: Route) -> list[int]:
     return [fibre for path in route for fibre in path.fibres]
 
 
-class Requests(Service):
+class RequestService(Service):
     def __init__(self, plan: Plan, routes: Routes, clock: Clock) -> None:
-        self.chains = Chains(routes.fibres, clock)
-        self.pairs = Pairs(self.chains)
+        self.chains = ExactChains(routes.fibres, clock)
+        self.pairs = ExactPairs(self.chains)
         super().__init__(plan, routes)
 
     def _credit(self) -> None:
@@ -68,7 +68,7 @@ class Requests(Service):
                 yield "only part of a route of its request is existing"
         if len({(route[0].source, route[-1].target) for route in routes}) > 1 or len({p.demand for p in paths}) > 1:
             yield "the lightpaths of its request differ in their ends or their demand"
-        candidates, position = self.of_pair.get((routes[0][0].source, routes[0][-1].target), []), paths[0].demand
+        candidates, position = self.between.get((routes[0][0].source, routes[0][-1].target), []), paths[0].demand
         if idle:
             return
         if position is None and len(candidates) == 1:

@@ -14,9 +14,9 @@ class Service:
 
     def __init__(self, plan: Plan, routes: Routes) -> None:
         self.plan, self.routes, self.demands = plan, routes, plan.instance.demands
-        self.of_pair: dict[tuple[str, str], list[int]] = defaultdict(list)
+        self.between: dict[tuple[str, str], list[int]] = defaultdict(list)
         for position, demand in enumerate(self.demands):
-            self.of_pair[demand.source, demand.target].append(position)
+            self.between[demand.source, demand.target].append(position)
         self.served = [0] * len(self.demands)
         self.faults: list[Fault] = []
         self._credit()
@@ -24,7 +24,7 @@ class Service:
     def _credit(self) -> None:
         unnamed = defaultdict(list)
         for at, path in enumerate(self.plan.lightpaths):
-            candidates = self.of_pair.get((path.source, path.target), ())
+            candidates = self.between.get((path.source, path.target), ())
             if path.margin_db is not None or (path.mode is not None and not path.existing):
                 self.faults.append((at, "it names a mode or a margin, and its demand has no rate"))
             elif path.demand is not None:
@@ -69,7 +69,7 @@ class Service:
             listed[pair] += entry.count
             if entry.count < 1:
                 yield f"a blocked entry for {entry.source} > {entry.target} must count at least 1"
-            elif entry.demand is not None and entry.demand not in self.of_pair.get(pair, ()):
+            elif entry.demand is not None and entry.demand not in self.between.get(pair, ()):
                 yield f"a blocked entry for {entry.source} > {entry.target} names another pair's demand"
             elif entry.demand is not None:
                 by_demand[entry.demand] += entry.count

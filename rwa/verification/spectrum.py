@@ -15,7 +15,7 @@ _STRIDE = 4 * limits.REQUESTS
 """Above any wavelength that a plan can need. A channel is `fibre * _STRIDE + wavelength`."""
 
 
-class Spectrum:
+class SpectrumUse:
     """For routes that have no faults."""
 
     def __init__(self, plan: Plan, routes: Routes) -> None:

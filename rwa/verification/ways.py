@@ -9,21 +9,23 @@ import numpy as np
 
 from rwa.model.parts import Demand
 from rwa.verification.audit import Audit
-from rwa.verification.chains import Chains, Costs, Found
+from rwa.verification.chains import ExactChains, ExactPrices, Found
 from rwa.verification.distances import distances
-from rwa.verification.pairs import Pairs
-from rwa.verification.requests import Requests, fibres_of
+from rwa.verification.pairs import ExactPairs
+from rwa.verification.requests import RequestService, fibres_of
 
-InService = Iterator[tuple[tuple[str, str], list[tuple[int, int]]]]
+Completions = Iterator[tuple[tuple[str, str], list[tuple[int, int]]]]
 """For each request in service: its ends, and each demand that it could serve with what that would still cost."""
 
 
-def ways_for(audit: Audit, costs: Costs, true_pairs: bool) -> SingleRoutes:
-    return FlexibleWays(audit, costs, true_pairs) if isinstance(audit.service, Requests) else SingleRoutes(audit, costs)
+def ways_for(audit: Audit, costs: ExactPrices, true_pairs: bool) -> ExactRoutes:
+    return (
+        ExactWays(audit, costs, true_pairs) if isinstance(audit.service, RequestService) else ExactRoutes(audit, costs)
+    )
 
 
-class SingleRoutes:
-    def __init__(self, audit: Audit, costs: Costs) -> None:
+class ExactRoutes:
+    def __init__(self, audit: Audit, costs: ExactPrices) -> None:
         self.audit, self.costs, self.demands = audit, costs, audit.plan.instance.demands
 
     def cheapest(self, positions: Sequence[int]) -> list[int | None]:
@@ -37,20 +39,20 @@ class SingleRoutes:
 
     def _between(self, ends: tuple[str, str]) -> list[int]:
         ways = (ends, ends[::-1]) if self.audit.plan.instance.duplex else (ends,)
-        return sorted(position for way in ways for position in self.audit.service.of_pair.get(way, ()))
+        return sorted(position for way in ways for position in self.audit.service.between.get(way, ()))
 
-    def in_service(self) -> InService:
+    def in_service(self) -> Completions:
         for at in np.flatnonzero(self.audit.spectrum.existing).tolist():
             ends = self.audit.plan.lightpaths[at].source, self.audit.plan.lightpaths[at].target
             yield ends, [(d, 0) for d in self._between(ends) if not self.audit.routes.beyond_reach(at, self.demands[d])]
 
 
-class FlexibleWays(SingleRoutes):
-    def __init__(self, audit: Audit, costs: Costs, true_pairs: bool) -> None:
+class ExactWays(ExactRoutes):
+    def __init__(self, audit: Audit, costs: ExactPrices, true_pairs: bool) -> None:
         super().__init__(audit, costs)
-        assert isinstance(audit.service, Requests)
-        self._requests, self._chains = audit.service, Chains(audit.fibres, audit.clock, costs)
-        self._pairs, self._true_pairs = Pairs(self._chains), true_pairs
+        assert isinstance(audit.service, RequestService)
+        self._requests, self._chains = audit.service, ExactChains(audit.fibres, audit.clock, costs)
+        self._pairs, self._true_pairs = ExactPairs(self._chains), true_pairs
         self._undecided = {(entry.source, entry.target) for entry in audit.plan.blocked if entry.cause == "undecided"}
 
     def cheapest(self, positions: Sequence[int]) -> list[int | None]:
@@ -73,7 +75,7 @@ class FlexibleWays(SingleRoutes):
         found = self.audit.clock.ask(partial(self._chains.cheapest, demand, fewest, barred), Found(0, 0, ()))
         return None if found is None else found.cost
 
-    def in_service(self) -> InService:
+    def in_service(self) -> Completions:
         for routes in self._requests.in_service:
             ends, completions = (routes[0][0].source, routes[0][-1].target), []
             for position in self._between(ends):

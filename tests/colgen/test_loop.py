@@ -10,7 +10,7 @@ from rwa.colgen.columns import root_groups
 from rwa.colgen.loop import Generator
 from rwa.lp.backends import Backends
 from rwa.plugin import Priced, Problem, Run, Stop
-from rwa.problem.incumbent import Incumbent
+from rwa.solver.incumbent import Incumbent
 from rwa_plugins.max_irc import MaxIrc
 from tests.support import network
 

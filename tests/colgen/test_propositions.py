@@ -12,7 +12,7 @@ import rwa
 from rwa.base import registry
 from rwa.lp.backends import Backends
 from rwa.plugin import PricingTask, Problem, Run, Stop
-from rwa.problem.incumbent import Incumbent
+from rwa.solver.incumbent import Incumbent
 from tests import oracle
 from tests.strategies import small_instances
 from tests.support import FORMULATIONS

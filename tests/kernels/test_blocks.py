@@ -3,17 +3,18 @@ import pytest
 
 from rwa import Demand, Fibre, Objective
 from rwa.base.stop import Stop
-from rwa.problem.flexible import FlexibleProblem
-from rwa.search.block_rerouter import BlockRerouter
-from rwa.search.tuning import BLOCKS
+from rwa.solver.ways.placement import Placement
+from rwa.solver.ways.problem import WayProblem
+from rwa.solver.ways.rerouter import WayRerouter
+from rwa.solver.ways.tunings import BLOCKS
 from tests.support import network
 
 
 def taken_slots(fibre, seed):
     """After five blocks of three have each been placed once on 70 slots."""
-    problem = FlexibleProblem(network([fibre], [Demand("a", "b", 5, slots=3)], 70), Objective.MAX_ACCEPTED)
-    rerouter = BlockRerouter(problem, 70, (seed,), Stop())
-    rerouter.guide(np.ones(1), {}, BLOCKS._replace(voluntary=0))
+    problem = WayProblem(network([fibre], [Demand("a", "b", 5, slots=3)], 70), Objective.MAX_ACCEPTED)
+    rerouter = WayRerouter(problem, 70, (seed,), Stop())
+    rerouter.guide(np.ones(1), Placement(), BLOCKS._replace(voluntary=0))
     assert not rerouter.advance(5)
     return {first + step for _, (first,) in rerouter.snapshot() for step in range(3)}
 

@@ -5,16 +5,18 @@ import pytest
 
 from rwa import Objective
 from rwa.plugin import Problem, Stop
-from rwa.problem import Assignment
-from rwa.search.rerouter import Rerouter
-from rwa.search.tuning import LEARNING
+from rwa.solver.single.assignment import Assignment
+from rwa.solver.single.rerouter import SingleRerouter
+from rwa.solver.tuning import LEARNING
 from tests.support import network
 
 AB, AC, BC = range(3)
 
 
 def rerouter_with(*lightpaths):
-    rerouter = Rerouter(Problem(network(["ab", "bc"], ["ab", "ac", "bc"], 2), Objective.MIN_LOAD), 2, (0,), Stop())
+    rerouter = SingleRerouter(
+        Problem(network(["ab", "bc"], ["ab", "ac", "bc"], 2), Objective.MIN_LOAD), 2, (0,), Stop()
+    )
     rerouter.guide(np.zeros(2), Assignment.of([]), LEARNING._replace(voluntary=0))
     rerouter.load(Assignment.of(lightpaths))
     return rerouter

@@ -56,14 +56,14 @@ def _links(listing: Listing, rows: Sequence[Row], sites: Collection[str], grid: 
 
 def _with_risks(listing: Listing, rows: Sequence[Row], links: Sequence[Link]) -> list[Link]:
     columns = [
-        risks.Column(
+        risks.RiskColumn(
             listing.title(at), [listing.cell(row, at).text for row in rows], listing.meanings[at].form == "with"
         )
         for at in listing.columns("risks")
     ]
     for at in (at for at in listing.having("link_id") if listing.meanings[at].form == "cable"):
         if any(shared := _shared_cables([row.cell(at) for row in rows], links, listing.title(at))):
-            columns.append(risks.Column(listing.title(at), shared))
+            columns.append(risks.RiskColumn(listing.title(at), shared))
             listing.used[at] = "risks"
             listing.notes.setdefault(f"links with the same {listing.title(at)!r} share a risk")
     notes: list[str] = []

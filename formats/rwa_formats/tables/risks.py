@@ -25,7 +25,7 @@ Key = tuple[str, ...]
 """What two spellings of one risk have in common."""
 
 
-class Column(NamedTuple):
+class RiskColumn(NamedTuple):
     title: str
     cells: Sequence[str]
     """One for each link."""
@@ -33,7 +33,7 @@ class Column(NamedTuple):
     """As under Shares duct with."""
 
 
-def risks_of(links: Sequence[Link], columns: Iterable[Column], notes: list[str]) -> list[tuple[str, ...]]:
+def risks_of(links: Sequence[Link], columns: Iterable[RiskColumn], notes: list[str]) -> list[tuple[str, ...]]:
     """By link."""
     usable = [column for column in columns if _holds_names(column, links, notes)]
     named = [column for column in usable if not column.names_links]
@@ -61,7 +61,7 @@ def _is_plain(name: str) -> bool:
     )
 
 
-def _holds_names(column: Column, links: Sequence[Link], notes: list[str]) -> bool:
+def _holds_names(column: RiskColumn, links: Sequence[Link], notes: list[str]) -> bool:
     filled = {cell for cell in column.cells if cell and not _is_nothing(cell)}
     if unknown := sum(is_pending(cell) and not value_of("risk", cell) for cell in column.cells):
         notes.append(f"warning: {column.title!r} is not known for {unknown:,} links, so they share no risk by it")
@@ -129,7 +129,7 @@ def _has_digit(text: str) -> bool:
 
 
 class _Spellings:
-    def __init__(self, columns: Sequence[Column], notes: list[str]) -> None:
+    def __init__(self, columns: Sequence[RiskColumn], notes: list[str]) -> None:
         self._columns, self._notes, self._generic = columns, notes, VOCABULARY.group("RISK")
         kinds = VOCABULARY.group("STRUCTURE")
         self._kind = {

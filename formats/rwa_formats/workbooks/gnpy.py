@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rwa import InputError
 from rwa.formats import Link, Records, Source, could_be_degrees, folded, limits, located
-from rwa_formats.gnpy_services import Service, add_services
+from rwa_formats.gnpy_services import GnpyService, add_services
 from rwa_formats.tables.cells import Row, Table, is_unknown
 
 _DEFAULT_KM, _LINE_RATE_GBPS = 80, 100
@@ -172,7 +172,7 @@ def _services(services: _Sheet, records: Records) -> None:
             "spacing": 1e9 * (services.number(row, "system: spacing") or 0),
             "hops": [(hop.strip(), strict) for hop in services.text(row, "routing: path").split("|") if hop.strip()],
         }
-        listed.append(Service(key, *ends, gbps, services.place(row), wishes=wishes))
+        listed.append(GnpyService(key, *ends, gbps, services.place(row), wishes=wishes))
         disjoint += [
             ([key, other.strip()], True) for other in services.text(row, "routing: disjoint from").split("|") if other
         ]

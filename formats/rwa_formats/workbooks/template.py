@@ -64,7 +64,7 @@ def written(instance: Instance) -> Written:
 def _lost_risks(fibres: Sequence[Fibre]) -> list[str]:
     """Names that differ only in spelling are read back as one."""
     links = [Link(fibre.source, fibre.target) for fibre in fibres]
-    read = risks.risks_of(links, [risks.Column("Risks", [risks.as_cell(fibre.risks) for fibre in fibres])], [])
+    read = risks.risks_of(links, [risks.RiskColumn("Risks", [risks.as_cell(fibre.risks) for fibre in fibres])], [])
     return [] if read == [fibre.risks for fibre in fibres] else ["the exact names of some risks"]
 
 

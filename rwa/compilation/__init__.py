@@ -1,0 +1,1 @@
+"""Getting the kernels ready before the clock starts."""

@@ -1,0 +1,124 @@
+"""`bound` and `compare`."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from rwa.base import registry
+from rwa.base.errors import PluginError
+from rwa.engine import setup
+from rwa.engine.options import Options
+from rwa.engine.preparing import no_plan, prepared
+from rwa.engine.workers import Workers
+from rwa.files.design import Files
+from rwa.files.paths import InstanceOrPath, PlanOrPath, as_instance
+from rwa.model.draft import D
+from rwa.model.grid import Grid
+from rwa.model.modes import Mode
+from rwa.model.plan import Bound
+from rwa.solver.abilities import needs_of
+from rwa.solver.incumbent import Incumbent
+from rwa.solver.run import LpBound
+from rwa.solver.schedule import Schedule
+from rwa.solver.task import Task
+
+log = logging.getLogger("rwa")
+
+
+def bound(
+    instance: InstanceOrPath,
+    wavelengths: int | None = None,
+    *,
+    objective: str | None = None,
+    formulation: str = "auto",
+    pricing: str = "auto",
+    solver: str = "auto",
+    textbook: bool = False,
+    time_limit: float = 60,
+    seed: int = 0,
+    existing: PlanOrPath | None = None,
+    duplex: bool = False,
+    max_hops: int | None = None,
+    max_km: float | None = None,
+    cut: Sequence[str] | None = None,
+    modes: str | Path | Sequence[Mode] | None = None,
+    guard_slots: int | None = None,
+    gbps: float | str | None = None,
+    grid: Grid | str | None = None,
+    protection: str | None = None,
+    regenerate: str | Sequence[str] | None = None,
+    equipment: str | Path | None = None,
+    transceiver: str | None = None,
+    sim_params: str | Path | None = None,
+    extra_config: Files = None,
+    extra_equipment: Files = None,
+) -> Bound:
+    """One formulation's LP bound. The options are those of `solve`."""
+    options = Options.among(locals())
+    return _bound(setup.task_of(as_instance(instance), options), options)
+
+
+def _bound(task: Task[D], options: Options) -> Bound:
+    (cases, stop), time_limit = prepared(task, options), options.time_limit
+    problem, method = cases.root.problem, task.method
+    incumbent = Incumbent[D](problem, stop, gap=None)
+    schedule, results = Schedule(cases.root.kit, incumbent, method), []
+
+    def work() -> None:
+        schedule.plan_first()
+        schedule.bound_flow()
+        if method.searches:
+            schedule.search_until_stalled(lambda: incumbent.closed or stop.elapsed > time_limit / 3)
+            schedule.flow.polish(stop, lambda: stop.elapsed > time_limit / 2)
+        # With room beyond every closed channel, the LP does not depend on how good the first plan was.
+        if found := schedule.consult(method.formulation.bound, spare=int(problem.closed[:, 1].max(initial=-1)) + 1):
+            results.append(found)
+
+    if problem.requests:
+        workers = Workers(stop, work)
+        workers.watch()
+        workers.finish()
+    # The flow LP relaxes every formulation, so its bound stands in for one that was cut short.
+    flow = schedule.flow.best.bound
+    found = results[0] if results else LpBound(flow, converged=not problem.requests)
+    value = found.value if found.converged else (min if problem.maximising else max)(found.value, flow)
+    if math.isinf(value):
+        raise no_plan(problem, proven=True)
+    counts = (found.columns, found.iterations, round(stop.elapsed, 3))
+    configurations = found.configurations if problem.instance is task.instance else ()
+    return Bound(method.name, float(value), bool(found.converged), *counts, tuple(configurations))
+
+
+def compare(
+    instance: InstanceOrPath,
+    wavelengths: int | None = None,
+    *,
+    formulations: str | Iterable[str] | None = None,
+    **options: Any,
+) -> list[Bound]:
+    """The LP bounds of several formulations, each with the whole time limit. The options are those of `bound`.
+
+    By default, all that are installed; one that cannot take the instance or the options is left out, with a note.
+    """
+    instance = as_instance(instance)
+    if formulations is not None:
+        names = [formulations] if isinstance(formulations, str) else formulations
+        return [bound(instance, wavelengths, formulation=name, **options) for name in names]
+    bounds, refusals = [], []
+    asked = setup.task_of(instance, Options(wavelengths=wavelengths, **options)).kind.abilities
+    for name, plugin in registry.load_all(registry.FORMULATIONS).items():
+        if not needs_of(plugin) <= asked:
+            continue
+        try:
+            bounds.append(bound(instance, wavelengths, formulation=name, **options))
+        except PluginError as error:
+            refusals.append((name, error))
+    if not bounds:
+        raise refusals[0][1]
+    for name, refusal in refusals:
+        log.warning("%s is left out: %s", name, refusal)
+    return bounds

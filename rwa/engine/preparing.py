@@ -1,0 +1,57 @@
+"""What `solve` and `bound` both do: get ready, heed a cancellation, and say why there is no plan."""
+
+from __future__ import annotations
+
+import logging
+import math
+import threading
+
+from rwa.base.errors import Interrupted, NoPlanError
+from rwa.base.stop import Stop, Stopped
+from rwa.compilation.warmup import warm_up
+from rwa.engine import setup
+from rwa.engine.options import Options
+from rwa.in_service import earlier
+from rwa.model.draft import D
+from rwa.model.plan import Plan
+from rwa.solver.cases import Cases
+from rwa.solver.problem import BaseProblem
+from rwa.solver.task import Task
+
+log = logging.getLogger("rwa")
+
+_FEWEST = "each request takes the fewest regenerations, even where more would let it use a narrower mode"
+
+
+def prepared(task: Task[D], options: Options, cancel: threading.Event | None = None) -> tuple[Cases[D], Stop]:
+    instance = task.instance
+    setup.check_time(instance, options.time_limit)
+    if note := setup.note_idle_reservations(instance):
+        log.warning("%s", note)
+    warm_up(lambda: heed(cancel), task.kind.kernels(instance))
+    stop = Stop(options.time_limit, cancel)
+    try:
+        cases = Cases(task, options.gap, stop)
+    except Stopped:
+        heed(cancel)
+        raise NoPlanError("time ran out before every demand had a route; allow a longer --time-limit") from None
+    setup.check_problem(cases.root.kit, task.method)
+    if task.start is not None:
+        earlier.note_start(task.start, cases.root.incumbent.start or ())
+    setup.check_time(instance, options.time_limit, cases.root.kit.finishing_time())
+    return cases, stop
+
+
+def heed(cancel: threading.Event | None, plan: Plan | None = None) -> None:
+    if cancel is not None and cancel.is_set():
+        raise Interrupted(plan)
+
+
+def no_plan(problem: BaseProblem, proven: bool, timed_out: bool = False) -> NoPlanError:
+    wavelengths = problem.wavelengths or (int(problem.ceiling) if problem.ceiling < math.inf else 0)
+    within = f" within {wavelengths} wavelength{'s' * (wavelengths != 1)}" if wavelengths else ""
+    if proven:
+        rule = f", under the rule that {_FEWEST}" * ("regeneration" in problem.abilities)
+        return NoPlanError(f"no plan carries every request{within}; this is proven{rule}", proven=True)
+    why = "time ran out" if timed_out else "the formulation ended"
+    return NoPlanError(f"{why} before a plan was found that carries every request{within}; one may still exist")

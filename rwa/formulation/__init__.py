@@ -1,1 +1,0 @@
-"""What a formulation is, and what it is given to work with."""

@@ -1,0 +1,180 @@
+"""Lightpaths of an earlier plan in today's network: those in service, and those to start from."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from collections.abc import Sequence, Sized
+from contextlib import suppress
+from dataclasses import replace
+
+from rwa.base import limits
+from rwa.base.errors import InputError
+from rwa.in_service.joining import faults_of
+from rwa.model.cables import paired_as, reverse_fibres, same_fibres
+from rwa.model.instance import Instance
+from rwa.model.plan import Lightpath, Plan
+from rwa.model.requests import requests_in
+
+log = logging.getLogger("rwa")
+
+
+class _Misfit(Exception):
+    pass
+
+
+class _Mover:
+    """Moves lightpaths by node names, and among parallel cables by their marks."""
+
+    def __init__(self, old: Instance, new: Instance) -> None:
+        self._old, self._new = old, new
+        self._same = same_fibres(old.fibres, new.fibres)
+        self._reverse, self._shift = reverse_fibres(new.fibres), _slots_gained(old, new)
+        self._users: dict[tuple[int, int], Lightpath] = {}
+
+    def move(self, path: Lightpath) -> Lightpath:
+        """The lightpath on the new fibres. It names no demand yet."""
+        if not 0 < len(path.fibres) == len(path.nodes) - 1 == len(set(path.nodes)) - 1:
+            raise _Misfit("its nodes and fibres make no route")
+        if (path.nodes[0], path.nodes[-1]) != (path.source, path.target):
+            raise _Misfit("its route does not join its ends")
+        path = replace(path, wavelength=path.wavelength + self._shift) if self._shift else path
+        if path.wavelength < 1 or not 1 <= path.slots <= limits.WIDTH:
+            raise _Misfit("its wavelength is below 1" if path.wavelength < 1 else f"it has {path.slots} slots")
+        if path.wavelength + path.slots - 1 > (self._new.wavelengths or limits.WAVELENGTHS):
+            raise _Misfit(f"its wavelength is above W = {self._new.wavelengths or limits.WAVELENGTHS}")
+        fibres = tuple(map(self._fibre, path.nodes, path.nodes[1:], path.fibres))
+        taken = [*fibres, *map(self._partner, fibres)] if self._new.duplex else fibres
+        for fibre in taken:
+            for wavelength in range(path.wavelength, path.wavelength + path.slots):
+                self._check_channel(fibre, wavelength)
+        moved = replace(path, fibres=fibres, demand=None, margin_correction_db=None)
+        self.reserve(moved)
+        return moved
+
+    def reserve(self, path: Lightpath) -> None:
+        for fibre in [*path.fibres, *(map(self._partner, path.fibres) if self._new.duplex else ())]:
+            for wavelength in range(path.wavelength, path.wavelength + path.slots):
+                self._users[fibre, wavelength] = path
+
+    def _fibre(self, source: str, target: str, old: int) -> int:
+        listed = self._old.fibres
+        if not 0 <= old < len(listed) or (listed[old].source, listed[old].target) != (source, target):
+            raise _Misfit(f"in its own plan, fibre {old} does not run from {source} to {target}")
+        if old not in self._same:
+            raise _Misfit(f"its fibre {source} > {target} is gone")
+        return self._same[old]
+
+    def _partner(self, fibre: int) -> int:
+        if (partner := self._reverse[fibre]) is None:
+            raise _Misfit(f"the fibre {self._name(fibre)} has no reverse, which duplex needs")
+        return partner
+
+    def _name(self, fibre: int) -> str:
+        return f"{self._new.fibres[fibre].source} > {self._new.fibres[fibre].target}"
+
+    def _check_channel(self, fibre: int, wavelength: int) -> None:
+        if wavelength in self._new.fibres[fibre].unavailable:
+            raise _Misfit(f"its wavelength is unavailable on {self._name(fibre)}")
+        if other := self._users.get((fibre, wavelength)):
+            raise _Misfit(f"it clashes with the lightpath {other.source} > {other.target} on {self._name(fibre)}")
+
+
+def _slots_gained(old: Instance, new: Instance) -> int:
+    """GNPy's band begins where the amplifiers do. If that has moved, a lightpath keeps its frequency."""
+    equipped = all(fibre.section for instance in (old, new) for fibre in instance.fibres)
+    if not (equipped and old.grid and new.grid):
+        return 0
+    slots = 1000 * (old.grid.first_thz - new.grid.first_thz) / new.grid.slot_ghz
+    if old.grid.slot_ghz != new.grid.slot_ghz or abs(slots - round(slots)) > 1e-3:
+        raise InputError(f"the earlier plan's slots, from {old.grid.first_thz:g} THz on, do not lie on this grid")
+    return round(slots)
+
+
+def paired_as_lit(instance: Instance, plan: Plan) -> Instance:
+    """The way back of a duplex lightpath in service stays on the fibre that its plan gave it."""
+    if not plan.instance.duplex:
+        return instance
+    same, before = same_fibres(plan.instance.fibres, instance.fibres), reverse_fibres(plan.instance.fibres)
+    reverse, kept = reverse_fibres(instance.fibres), []
+    for old in sorted({fibre for path in plan.lightpaths for fibre in path.fibres} & same.keys()):
+        if (old_back := before[old]) is None or old_back not in same or reverse[same[old]] == same[old_back]:
+            continue
+        there, back = same[old], same[old_back]
+        left_over = reverse[there], reverse[back]
+        for one, other in ((there, back), (back, there), left_over, left_over[::-1]):
+            if one is not None:
+                reverse[one] = other
+        kept.append(f"{instance.fibres[there].source} - {instance.fibres[there].target}")
+    if not kept:
+        return instance
+    log.warning("the existing plan pairs the parallel fibres of %s otherwise; its pairs are kept", ", ".join(kept))
+    return replace(instance, fibres=paired_as(instance.fibres, reverse))
+
+
+def in_service(plan: Plan, instance: Instance) -> list[Lightpath]:
+    """All of the plan's lightpaths, marked as existing and naming no demand. Any that do not fit are an error."""
+    if plan.instance.duplex and not instance.duplex:
+        raise InputError("the existing plan is duplex and this one is not; add --duplex")
+    mover, moved, misfits = _Mover(plan.instance, instance), [], {}
+    for number, path in enumerate(plan.lightpaths):
+        try:
+            moved.append(replace(mover.move(path), existing=True))
+        except _Misfit as why:
+            misfits[number] = str(why)
+    _refuse(plan.lightpaths, misfits)
+    return moved
+
+
+def _refuse(paths: Sequence[Lightpath], misfits: dict[int, str]) -> None:
+    listed = [
+        f"existing lightpath {at} ({paths[at].source} > {paths[at].target}, wavelength {paths[at].wavelength}) "
+        f"no longer fits: {why}"
+        for at, why in misfits.items()
+    ]
+    if listed:
+        lost = any("gone" in why for why in misfits.values())
+        way_out = "; to plan around a lost cable, keep it in the network and give --cut" if lost else ""
+        raise InputError("; ".join(listed) + way_out)
+
+
+def check_idle(lit: Sequence[Lightpath], too_long: Sequence[int], idle: int) -> None:
+    """Of lightpaths that serve no demand: refuse those at the positions `too_long`, and say how many stay."""
+    _refuse(lit, dict.fromkeys(too_long, "its route is beyond the reach limit of its demand"))
+    if idle:
+        log.warning(
+            "%d existing lightpaths go beyond their pair's demand; they stay, and do not count as accepted", idle
+        )
+
+
+def to_start_from(plan: Plan, instance: Instance, existing: Sequence[Lightpath]) -> list[Lightpath]:
+    """The lightpaths of those requests of the plan that are whole, and whose channels are free in the instance."""
+    if not existing and any(path.existing for path in plan.lightpaths):
+        raise InputError("the start plan has lightpaths in service; pass their plan with --existing, so that they stay")
+    mover, fitting = _Mover(plan.instance, instance), []
+    for path in existing:
+        mover.reserve(path)
+    for request in requests_in(plan.lightpaths):
+        routes = [[plan.lightpaths[at] for at in route] for route in request]
+        if not any(faults_of(routes)):
+            with suppress(_Misfit):
+                fitting += [mover.move(path) for route in routes for path in route if not path.existing]
+    return fitting
+
+
+def note_start(start: Plan, taken: Sized) -> None:
+    offered, usable = len(requests_in([path for path in start.lightpaths if not path.existing])), len(taken)
+    if offered and not usable:
+        raise InputError("no lightpath of the start plan fits this instance; is it a plan for another network?")
+    if usable < offered:
+        log.warning("%d lightpaths of the start plan do not fit, and are planned anew", offered - usable)
+
+
+def note_moves(start: Plan, plan: Plan) -> None:
+    def lit(of: Plan) -> Counter[tuple[int, tuple[str, ...]]]:
+        routes = ((path.wavelength, path.nodes) for path in of.lightpaths if not path.existing)
+        return Counter((w, min(nodes, nodes[::-1]) if plan.instance.duplex else nodes) for w, nodes in routes)
+
+    before = lit(start)
+    moved = (before - lit(plan)).total()
+    log.warning("%d of the start plan's %d lightpaths were moved or dropped", moved, before.total())

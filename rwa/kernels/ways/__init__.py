@@ -1,0 +1,1 @@
+"""The kernels of the ways solver. The single solver neither loads nor compiles them."""

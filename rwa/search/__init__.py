@@ -1,1 +1,0 @@
-"""The fast search for plans, by negotiated congestion."""

@@ -1,0 +1,1 @@
+"""The two solvers, `single` and `ways`, and all that is written once for both. Start with interface.py."""

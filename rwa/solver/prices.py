@@ -1,0 +1,48 @@
+"""The bound that any prices of at least 0 prove, by Lagrangian duality."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa.base.stop import Stop
+from rwa.solver.problem import BaseProblem
+
+_EXACT_BITS = 48
+"""Of a float's 53, what is left after the halves and doubles of duplex."""
+
+
+class PricedBound(NamedTuple):
+    """Prices, and the unrounded bound that they prove; infinite if they prove that no plan exists."""
+
+    prices: np.ndarray
+    """By link."""
+    bound: float
+    by_resource: np.ndarray
+    """The same, followed by those of the hubs."""
+
+
+class BestPrices(NamedTuple):
+    """The best that were found for each of the certificate's proofs."""
+
+    plain: PricedBound
+    """With no prices on the hubs."""
+    with_hubs: PricedBound
+    for_pairs: PricedBound
+    """Where each protected request pays for its true cheapest pair. With none, the same as `with_hubs`."""
+
+
+Report = Callable[[PricedBound], None]
+"""Is told of each better bound."""
+
+
+def priced(problem: BaseProblem, prices: np.ndarray, stop: Stop | None = None) -> PricedBound:
+    """The prices are by link or by resource. They are rounded to so few bits that sums along a route are exact."""
+    top = max(prices.max(initial=0), problem.link_cost.max(initial=0))
+    grid = math.ldexp(1, max(math.frexp(top)[1], -900) - _EXACT_BITS + problem.nodes.bit_length())
+    prices = np.pad(np.round(prices / grid) * grid, (0, problem.resources - len(prices)))
+    return PricedBound(
+        prices[: problem.links], problem.goal.bound(prices, partial(problem.cheapest, stop=stop)), prices
+    )

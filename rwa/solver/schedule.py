@@ -1,0 +1,169 @@
+"""The schedule of a solve: close the gap from both sides, cheapest means first."""
+
+from __future__ import annotations
+
+import logging
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Generic, TypeVar
+
+from rwa.base import registry
+from rwa.base.errors import RwaError
+from rwa.base.stop import Stopped, Undecided
+from rwa.lp.program import SolverFailure
+from rwa.model.draft import D
+from rwa.solver.incumbent import CERTIFICATE, NODE_PRICES, Incumbent
+from rwa.solver.interface import Kit
+from rwa.solver.prices import BestPrices, PricedBound
+from rwa.solver.run import BaseRun, Method
+from rwa.solver.search.strategies import Search
+
+log = logging.getLogger("rwa")
+
+Result = TypeVar("Result")
+_PATIENCE = 30
+"""Moves without progress, per demand and link, after which the formulation gets its turn."""
+_MOVES_BEFORE_TIGHTENING = 200
+"""Per request."""
+_IDLE_ROUNDS = 20
+
+
+class Schedule(Generic[D]):
+    def __init__(self, kit: Kit[D], incumbent: Incumbent[D], method: Method) -> None:
+        self.kit, self.incumbent, self.method = kit, incumbent, method
+        self.problem, self.flow = kit.problem, kit.flow
+        self.reserve: D | None = None
+        """The first plan. A formulation that works alone does not see it; it stands in if time runs out."""
+        self._priced = threading.Event()
+        self._search: Search[D] | None = None
+
+    def jobs(self, threads: int) -> list[Callable[[], None]]:
+        if not self.method.searches:
+            return [self._formulation_alone]
+        if threads == 1:
+            return [self._all_in_turn]
+        return [self._bound_and_prove, *(partial(self._search_only, number) for number in range(1, threads))]
+
+    def _formulation_alone(self) -> None:
+        self.plan_first()
+        self.bound_flow()
+        self._prove(lambda: None)
+
+    def _all_in_turn(self) -> None:
+        self.plan_first()
+        self.bound_flow()
+        search = self.search_until_stalled()
+        self._prove(search.advance, search)
+        self._search_on(search)
+
+    def _bound_and_prove(self) -> None:
+        self.bound_flow()
+        search = self.search_until_stalled()
+        self._prove(lambda: None, search)
+        self._search_on(search)
+
+    def _search_only(self, number: int) -> None:
+        if number == 1:
+            self.plan_first()
+        while not self._priced.wait(0.02):
+            self.incumbent.stop.check()
+        self._search_on(Search(self.kit, self.incumbent, self.method.seed, number))
+
+    def _search_on(self, search: Search[D]) -> None:
+        self.incumbent.phase = "search"
+        while True:
+            search.advance()
+
+    def plan_first(self) -> None:
+        self.incumbent.phase = "first plan"
+        for plan in self.kit.first_plans(self.method.seed, self.incumbent.stop):
+            self._keep(plan)
+
+    def _keep(self, plan: D) -> None:
+        problem = self.problem
+        if not problem.maximising and len(plan) < problem.requests:
+            return
+        if self.reserve is None or problem.better(problem.value(plan), problem.value(self.reserve)):
+            self.reserve = plan
+        if self.method.searches:
+            self.incumbent.offer(plan)
+
+    def bound_flow(self) -> None:
+        self.incumbent.phase = "flow bound"
+        self._report(self.flow.best)
+        self.flow.improve(self.incumbent.stop, self.flow.first_sweeps, self._report)
+        self._priced.set()
+        self.flow.improve(self.incumbent.stop, self.flow.further_sweeps, self._report)
+
+    def _report(self, found: PricedBound) -> None:
+        if not self.method.textbook or math.isinf(found.bound):
+            proof = NODE_PRICES if found.by_resource[self.problem.links :].any() else CERTIFICATE
+            self.incumbent.prove(self.problem.rounded(found.bound), proof)
+
+    def search_until_stalled(self, done: Callable[[], bool] = lambda: False) -> Search[D]:
+        self.incumbent.stop.check()
+        self.incumbent.phase = "search"
+        refining = self.kit.head_start(self.incumbent, self.method.seed)
+        search = Search(self.kit, self.incumbent, self.method.seed, 0, refining)
+        problem, pace, settling = self.problem, self.kit.pace, True
+        patience = max(_PATIENCE * len(problem.positions) * problem.links, pace.least_patience * problem.requests)
+        while search.idle_moves < patience and not self._goes_in_circles(search) and not done():
+            search.advance()
+            moves = search.rerouter.moves if pace.tightens_early else search.idle_moves
+            if settling and moves > min(patience / 2, _MOVES_BEFORE_TIGHTENING * problem.requests):
+                settling = False
+                self._tighten()
+        if settling and self._goes_in_circles(search):
+            self._tighten()
+        return search
+
+    def _goes_in_circles(self, search: Search[D]) -> bool:
+        """Where each attempt to lower a cost ends within a few moves, moves are no measure of the time spent."""
+        return search.idle_rounds > _IDLE_ROUNDS + self.problem.requests
+
+    def _tighten(self) -> None:
+        """Bounds that need no formulation, but cost more than the first."""
+        self.flow.improve(self.incumbent.stop, 2 * self.flow.further_sweeps, self._report)
+        self.flow.tighten(self.incumbent)
+
+    def consult(
+        self, ask: Callable[[BaseRun[object, D]], Result], idle: Callable[[], None] = lambda: None, spare: int = 0
+    ) -> Result | None:
+        """Call one of the formulation's methods. None if every back end failed on a model, or a search ran out."""
+        method = self.method
+        first = math.inf if self.reserve is None else self.problem.value(self.reserve)
+        run = replace(self.kit.run(self.incumbent, method), _first_value=first, _idle=idle, _spare_wavelengths=spare)
+        if self._search:
+            run = replace(run, _search=self._search.advance)
+        try:
+            return ask(run)
+        except SolverFailure as error:
+            if not self.incumbent.stop.due:
+                log.warning("%s; the bound already proven stands", error)
+            return None
+        except Undecided:
+            return None
+        except (RwaError, Stopped, MemoryError):
+            raise
+        except Exception as error:
+            raise registry.blame(registry.FORMULATIONS, method.name, error) from error
+
+    def _prove(self, idle: Callable[[], None], search: Search[D] | None = None) -> None:
+        self.incumbent.stop.check()
+        self._search = search
+        self.consult(self.method.formulation.solve, idle)
+
+    def prices(self) -> BestPrices:
+        return self.flow.prices()
+
+    def best(self) -> D | None:
+        """The best plan so far."""
+        incumbent = self.incumbent
+        if self.reserve is not None and (
+            incumbent.best is None or self.problem.better(self.problem.value(self.reserve), incumbent.value)
+        ):
+            return self.reserve
+        return incumbent.best

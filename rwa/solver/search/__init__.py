@@ -1,0 +1,1 @@
+"""The fast search for plans, by negotiated congestion: what it aims at, whichever solver makes the moves."""

@@ -1,0 +1,25 @@
+"""What is to be solved, with every option applied."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Generic, NamedTuple
+
+from rwa.in_service.repair import Repair
+from rwa.model.draft import D
+from rwa.model.instance import Instance
+from rwa.model.plan import Lightpath, Objective, Plan
+from rwa.model.referee import Referee
+from rwa.solver.interface import Kind
+from rwa.solver.run import Method
+
+
+class Task(NamedTuple, Generic[D]):
+    instance: Instance
+    objective: Objective
+    existing: Sequence[Lightpath]
+    start: Plan | None
+    repair: Repair | None
+    kind: Kind[D]
+    method: Method
+    referee: Referee | None

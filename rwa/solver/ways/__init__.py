@@ -1,0 +1,1 @@
+"""The solver for requests that may be wide, protected, regenerated or held to a route. kit.py lists its parts."""

@@ -1,0 +1,26 @@
+"""A valid plan at once."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rwa.base import limits
+from rwa.base.stop import Stop
+from rwa.solver.ways.occupancy import Occupancy
+from rwa.solver.ways.placement import Placement
+from rwa.solver.ways.problem import WayProblem
+
+
+def first_plan(problem: WayProblem, stop: Stop) -> Placement:
+    """Each request takes, of its known ways, the one that ends lowest. Some may be left out."""
+    most = min(problem.useful_wavelengths, limits.CHANNELS // len(problem.instance.fibres), limits.WAVELENGTHS)
+    occupancy, placed = Occupancy(problem, most), []
+    area = problem.fewest_hops * problem.widest
+    for demand in np.argsort(area / problem.demands.weight if problem.maximising else -area, kind="stable").tolist():
+        stop.check()
+        for _ in range(problem.demands.requests[demand]):
+            if not (found := occupancy.lowest_ending(list(problem.catalogue.known[demand]))):
+                break
+            occupancy.toggle(found)
+            placed.append(found)
+    return Placement(placed)

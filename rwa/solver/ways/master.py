@@ -1,0 +1,136 @@
+"""The LP over the ways that are known so far."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from rwa.base.stop import Stop
+from rwa.lp.highs_session import HighsSession
+from rwa.lp.program import Program, Solution, SolverFailure
+from rwa.solver.ways.problem import WayProblem
+from rwa.solver.ways.way import Way
+
+_MUST_CARRY = 1e4
+"""What leaving a request out costs, as a multiple of the most that carrying it could."""
+
+
+class WayMaster:
+    def __init__(self, problem: WayProblem) -> None:
+        self.problem, self.program = problem, Program()
+        program, goal, requests = self.program, problem.goal, problem.demands.requests
+        self._demand_rows = program.rows(len(requests), requests, requests)
+        self._rows = program.rows(problem.resources, upper=0)
+        self._unit = math.ldexp(1, math.frexp(problem.link_cost.max())[1]) if problem.link_cost.any() else 1.0
+        """Costs are stated in this, so that the solver's tolerances suit any lengths."""
+        dearest = problem.widest * (problem.nodes if problem.link_cost.any() else 1)
+        refused = program.variables(
+            len(requests), gain=-problem.demands.weight if goal.maximising else -_MUST_CARRY * dearest
+        )
+        program.put(self._demand_rows, refused)
+        # Capacities are variables, since their limits can be changed between solves.
+        self._capacity = program.variables(problem.resources, lower=-np.inf, upper=goal.capacity())
+        program.put(self._rows, self._capacity, -1)
+        self._hubs = self._capacity[problem.links : problem.links + len(problem.hubs)]
+        self.hubs_closed, self._levels_tried = not len(self._hubs), set[int]()
+        if goal.shape == "level":
+            self._state_level()
+        program.upper[self._hubs] = np.inf
+        self._first_way, self._ways, self._x = len(program.gain), dict[Way, None](), np.zeros(0)
+        self._usage: dict[Way, dict[int, int]] = {}
+        self.add(way for known in problem.catalogue.known for way in list(known))
+        self._session = HighsSession(program)
+
+    def _state_level(self) -> None:
+        """Near one level, each capacity is that level times a slope, less an offset."""
+        problem, program = self.problem, self.program
+        passes = problem.hubs.passes if problem.goal.counts_wavelengths else np.zeros(0)
+        self._slope = np.concatenate([np.ones(problem.links), passes])
+        self._level = program.variables(1, gain=-1, lower=problem.base_value)
+        self._offset, rows = program.variables(len(self._slope), upper=0), program.rows(len(self._slope), upper=0)
+        program.put(rows, self._capacity[: len(rows)])
+        program.put(rows, self._level, -self._slope)
+        program.put(rows, self._offset)
+        self._linearise(int(problem.base_value))
+
+    def _linearise(self, level: int) -> None:
+        problem, program = self.problem, self.program
+        self._levels_tried.add(level)
+        room = (
+            problem.room(level)[: len(self._slope)]
+            if problem.goal.counts_wavelengths
+            else level - problem.existing_load
+        )
+        program.lower[self._offset] = program.upper[self._offset] = level * self._slope - room
+        if not self.hubs_closed:
+            program.lower[self._offset[problem.links :]] = -np.inf
+
+    def close_hubs(self) -> bool:
+        """Let the hubs' capacities count. False if they do already."""
+        if self.hubs_closed:
+            return False
+        self.hubs_closed, program = True, self.program
+        program.upper[self._hubs] = self.problem.goal.capacity()[self._hubs - self._capacity[0]]
+        if self.problem.goal.shape == "level":
+            program.lower[self._offset] = program.upper[self._offset]
+        return True
+
+    def move_level(self) -> bool:
+        """Take the capacities at the LP's own level. False if that changes nothing."""
+        if not (self.problem.goal.counts_wavelengths and len(self.problem.closed)):
+            return False
+        if (level := math.ceil(self._x[self._level[0]] - 1e-6)) in self._levels_tried:
+            return False
+        self._linearise(level)
+        return True
+
+    def _uses(self, way: Way) -> dict[int, int]:
+        if way not in self._usage:
+            self._usage[way] = self.problem.usage(way)
+        return self._usage[way]
+
+    def pays(self, way: Way, prices: np.ndarray, worth: np.ndarray) -> bool:
+        if worth[way.demand] <= 0 or way in self._ways:
+            return False
+        cost = sum(prices.item(resource) * amount for resource, amount in self._uses(way).items())
+        return cost + self.problem.own_cost(way) < worth[way.demand] * (1 - 1e-9) - 1e-12
+
+    def add(self, ways: Iterable[Way]) -> int:
+        new = list(dict.fromkeys(ways))
+        variables = self.program.variables(len(new), gain=[-self.problem.own_cost(way) / self._unit for way in new])
+        uses = [self._uses(way) for way in new]
+        self.program.put(self._demand_rows[[way.demand for way in new]], variables)
+        resources, amounts = [r for used in uses for r in used], [n for used in uses for n in used.values()]
+        self.program.put(
+            self._rows[resources], np.repeat(variables, np.array([len(used) for used in uses], int)), amounts
+        )
+        self._ways.update(dict.fromkeys(new))
+        return len(new)
+
+    def solve(self, stop: Stop) -> tuple[float, np.ndarray, np.ndarray]:
+        """The LP's value, its prices by resource, and by demand what one request is worth."""
+        problem, solution = self.problem, self._solved(stop)
+        stop.check()
+        if solution.x is None or solution.duals is None:
+            raise SolverFailure("HiGHS stopped before the optimum")
+        duals = self._unit * solution.duals
+        self._x, prices = solution.x, np.maximum(duals[self._rows], 0)
+        if problem.maximising:
+            value = problem.goal.trivial_bound + solution.bound
+        else:
+            value = problem.base_value * (problem.goal.shape == "cost") - self._unit * solution.bound
+        return value, prices, -duals[self._demand_rows]
+
+    def _solved(self, stop: Stop) -> Solution:
+        try:
+            return self._session.solve(stop, False, None)
+        except SolverFailure:
+            # Any prices prove a valid bound, so less exact ones will do.
+            self._session = HighsSession(self.program, dual_tolerance=1e-6)
+            return self._session.solve(stop, False, None)
+
+    def amounts(self) -> dict[Way, float]:
+        used = zip(self._ways, self._x[self._first_way :].tolist(), strict=False)
+        return {way: amount for way, amount in used if amount > 1e-6}

@@ -1,0 +1,65 @@
+"""Where a way fits without ripping anything up."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from rwa.solver.ways.placement import Placed, Placement, end_of
+from rwa.solver.ways.problem import WayProblem
+from rwa.solver.ways.way import Segment, Way
+
+
+class Occupancy:
+    """The taken slots of each link, as the bits of an integer."""
+
+    def __init__(
+        self, problem: WayProblem, slots: int, placement: Placement | None = None, limit: np.ndarray | None = None
+    ) -> None:
+        """`limit` is on each link's new load."""
+        self.problem, self.slots, self._shift = problem, slots, problem.graph.shift
+        self.taken, self._lit_used = [0] * problem.links, set[int]()
+        self._spare = [math.inf] * problem.links if limit is None else limit.tolist()
+        for link, slot in problem.closed.tolist():
+            self.taken[link] |= 1 << slot
+        for placed in placement or ():
+            self.toggle(placed)
+
+    def toggle(self, placed: Placed) -> None:
+        """Take a request's slots, or give them back."""
+        way, slots = placed
+        self._lit_used ^= {way.lit} - {-1}
+        for (arcs, width), first in zip(way.segments, slots, strict=True):
+            for arc in arcs:
+                self.taken[arc >> self._shift] ^= (1 << width) - 1 << first
+                self._spare[arc >> self._shift] -= width if self.taken[arc >> self._shift] >> first & 1 else -width
+
+    def lowest(self, segment: Segment) -> int | None:
+        """The lowest first slot on which it fits."""
+        taken, covered = 0, 1
+        for arc in segment.arcs:
+            if self._spare[arc >> self._shift] < segment.width:
+                return None
+            taken |= self.taken[arc >> self._shift]
+        while covered < segment.width:
+            shift = min(covered, segment.width - covered)
+            taken, covered = taken | taken >> shift, covered + shift
+        first = (~taken & taken + 1).bit_length() - 1
+        return first if first + segment.width <= self.slots else None
+
+    def fit(self, way: Way) -> Placed | None:
+        """The way on its lowest free slots."""
+        slots = [first for segment in way.segments if (first := self.lowest(segment)) is not None]
+        return None if len(slots) < len(way.segments) or way.lit in self._lit_used else (way, tuple(slots))
+
+    def lowest_ending(self, ways: Iterable[Way]) -> Placed | None:
+        return min(filter(None, map(self.fit, ways)), key=end_of, default=None)
+
+    def free(self) -> np.ndarray:
+        """By [link, slot]."""
+        size = (self.slots + 7) // 8
+        rows = b"".join((taken & (1 << self.slots) - 1).to_bytes(size, "little") for taken in self.taken)
+        bits = np.unpackbits(np.frombuffer(rows, np.uint8).reshape(-1, size), axis=1, bitorder="little")
+        return bits[:, : self.slots] == 0

@@ -1,0 +1,68 @@
+"""The ways among which the search moves, and their form for the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+
+import numpy as np
+
+from rwa.base.stop import Stop
+from rwa.kernels.ways.blocks import Pool
+from rwa.solver.ways.problem import WayProblem
+from rwa.solver.ways.way import Segment, Way
+
+_MOST_WAYS, _MOST_PAIRS = 14, 40
+"""For each demand, beyond those that are needed."""
+_OLDEST, _NEWEST = 4, 8
+"""The known pairs whose routes are tried in all other combinations."""
+_LUCK = 0.1
+
+
+def candidates(problem: WayProblem, stop: Stop) -> list[Way]:
+    """All that are known, and for a protected demand further pairs of their routes; in order of demand."""
+    catalogue, found = problem.catalogue, []
+    for demand, asked in enumerate(catalogue.demands):
+        ways = list(catalogue.known[demand])
+        if asked.protection:
+            mixed = catalogue.recombined(demand, ways[:_OLDEST] + ways[_OLDEST:][-_NEWEST:], stop)
+            ways = list(dict.fromkeys([*ways, *mixed]))
+        found += ways
+    return found
+
+
+def chosen(
+    problem: WayProblem, ways: Sequence[Way], toll: np.ndarray, needed: Container[Way], random: np.random.Generator
+) -> np.ndarray:
+    """The places of the needed candidates and, with some luck, of each demand's cheapest; by demand and then toll."""
+    demand = np.array([way.demand for way in ways], int)
+    order = np.lexsort((toll * random.lognormal(0, _LUCK, len(toll)), demand))
+    rank = np.arange(len(order)) - np.searchsorted(demand, demand)
+    most = np.where(problem.catalogue.protected, _MOST_PAIRS, _MOST_WAYS)
+    is_needed = np.array([way.lit >= 0 or way in needed for way in ways], bool)
+    kept = order[(rank < most[demand]) | is_needed[order]]
+    return kept[np.lexsort((toll[kept], demand[kept]))]
+
+
+def pool_of(problem: WayProblem, ways: Sequence[Way], toll: np.ndarray) -> Pool:
+    number: dict[Segment, int] = {}
+    parts = [[number.setdefault(part, len(number)) for part in _parts(problem, way)] for way in ways]
+    return Pool(
+        first_way=np.searchsorted([way.demand for way in ways], np.arange(len(problem.positions) + 1)),
+        toll=np.round(toll).astype(np.int64),
+        first_part=np.cumsum([0, *map(len, parts)]),
+        parts=np.array([part for listed in parts for part in listed], np.int64),
+        first_row=np.cumsum([0, *(len(arcs) for arcs, _ in number)]),
+        rows=problem.links_of([arc for arcs, _ in number for arc in arcs]),
+        width=np.array([width for _, width in number], np.int64),
+        seen=np.full(len(number), -1),
+        cost=np.zeros(len(number), np.int64),
+        slot=np.zeros(len(number), np.int64),
+    )
+
+
+def _parts(problem: WayProblem, way: Way) -> tuple[Segment, ...]:
+    """A request in service can serve only once, so it is one more lightpath, on a row of its own with one slot."""
+    if way.lit < 0:
+        return way.segments
+    own_row = problem.links + way.lit
+    return *way.segments, Segment((own_row << problem.graph.shift,), 1)

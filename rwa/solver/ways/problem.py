@@ -1,0 +1,179 @@
+"""A problem whose requests may be wide, protected or regenerated."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from rwa.base.stop import Stop, Undecided
+from rwa.model.instance import Instance
+from rwa.model.parts import Demand
+from rwa.model.plan import Lightpath, Objective
+from rwa.model.requests import ROLES
+from rwa.solver import network
+from rwa.solver.abilities import WAYS
+from rwa.solver.problem import BaseProblem, Wanted
+from rwa.solver.ways.in_service import InService
+from rwa.solver.ways.routing.catalogue import ROUND_SHARE, SEARCH_SHARE, Appraisal, Catalogue
+from rwa.solver.ways.routing.pair import Pair
+from rwa.solver.ways.routing.reach import Size
+from rwa.solver.ways.routing.router import Router
+from rwa.solver.ways.way import Chain, Prices, Segment, Way, arcs_of
+
+_TIE_BREAK = 1e-12
+"""A share of the highest price, added to every link so that routes stay short where nothing has a price."""
+_ERROR_PER_HOP, _PAIR_ERROR_PER_HOP = 1e-15, 4e-14
+"""The share of a cost that floating point may add; the search for a pair passes over smaller gains."""
+_EFFORT_FOR_A_FIRST_PAIR = 100_000
+
+
+class WayProblem(BaseProblem):
+    """A request is served by a `Way`, and wavelengths are slots. `WayView` describes what formulations may use.
+
+    A request in service that is `undecided` is a resource of capacity one, after the links and the hubs, which some
+    ways use in place of a new route.
+    """
+
+    flexible = True
+
+    def __init__(
+        self, instance: Instance, objective: Objective, existing: Sequence[Lightpath] = (), stop: Stop | None = None
+    ) -> None:
+        super().__init__(instance, objective, existing)
+        router = Router(instance, self.graph, self.fibres)
+        self.reaches, self.chains, self.policy, self.pairs = router.reaches, router.chains, router.policy, router.pairs
+        self.in_service = InService(instance, self.fibres, router, self.existing)
+        self.undecided = self.in_service.undecided
+        self.resources += len(self.undecided)
+
+        left = np.array([demand.count for demand in instance.demands], np.int64) - self.in_service.kept
+        asked, credits = np.flatnonzero(left > 0), self.in_service.credits
+        every = Catalogue(router, [instance.demands[at] for at in asked.tolist()], [credits[at] for at in asked])
+        servable = self._find_first_ways(every, stop or Stop())
+        self.catalogue = every.of_only(np.flatnonzero(servable).tolist())
+        self._widest = np.array([self.size_of(at).widest for at in range(servable.sum())], np.int64)
+        demands = network.demands_of(instance, self.graph, self.catalogue.demands, left[asked[servable]], tables=False)
+        hops = np.array([max(map(_hops, known), default=1) for known in self.catalogue.known], np.int64)
+        self._take_on(Wanted(demands, asked[servable], hops, asked[~servable], self.in_service.kept), self._abilities())
+
+    def _find_first_ways(self, catalogue: Catalogue, stop: Stop) -> np.ndarray:
+        """Returns, by demand, false only where it is proven that it has no way."""
+        prices = self.plain_prices()
+        found = catalogue.cheapest(prices, stop)
+        patience = stop.share(ROUND_SHARE)
+        for at, demand in enumerate(catalogue.demands):
+            if demand.protection and not found.ways[at] and found.cost[at] < math.inf:
+                stop.check()
+                with suppress(Undecided):
+                    found.cost[at], pair = self._first_pair(demand, prices, patience.share(SEARCH_SHARE))
+                    found.ways[at] += [Way(at, pair)] if pair else []
+        catalogue.learn(found.ways)
+        return found.cost < math.inf
+
+    def _first_pair(self, demand: Demand, prices: Prices, stop: Stop) -> tuple[float, Pair | None]:
+        if self.pairs.unavoidable(demand, prices, stop):
+            return math.inf, None
+        return self.pairs.searched(demand, prices, _EFFORT_FOR_A_FIRST_PAIR, stop)
+
+    def _abilities(self) -> frozenset[str]:
+        demands = self.instance.demands
+        present = {
+            "widths": any(d.gbps or d.slots > 1 for d in demands) or any(path.slots > 1 for path in self.existing),
+            "protection": any(demand.protection for demand in demands),
+            "regeneration": any(map(self.chains.may_regenerate, demands)),
+        }
+        return frozenset({WAYS, *(name for name, asked in present.items() if asked)})
+
+    def _keep_only(self, chosen: np.ndarray) -> None:
+        self._widest, self.catalogue = self._widest[chosen], self.catalogue.of_only(np.flatnonzero(chosen).tolist())
+
+    @property
+    def widest(self) -> np.ndarray:
+        return self._widest
+
+    def size_of(self, demand: int) -> Size:
+        return self.reaches.size_of(self.catalogue.demands[demand])
+
+    def room(self, wavelengths: int) -> np.ndarray:
+        return np.concatenate([super().room(wavelengths), np.ones(len(self.undecided), np.int64)])
+
+    def room_within(self, value: float) -> np.ndarray:
+        return self.goal.capacity(value)
+
+    def segment(self, demand: int, arcs: Sequence[int]) -> Segment | None:
+        return self.policy.segment(self.catalogue.demands[demand], tuple(arcs))
+
+    def roles(self, way: Way) -> tuple[str, ...]:
+        source = self.catalogue.demands[way.demand].source
+        lit = self.undecided[way.lit].chains_from(source) if way.lit >= 0 else []
+        routes = [*lit, *way.chains]
+        if len(routes) == 2 and self._length(routes[1]) < self._length(routes[0]):
+            return ROLES[::-1][len(lit) :]
+        return ROLES[len(lit) : len(routes)]
+
+    def _length(self, chain: Chain) -> tuple[float, int]:
+        arcs = arcs_of(chain)
+        return round(sum(self.graph.km.take(arcs).tolist()), 6), len(arcs)
+
+    def usage(self, way: Way) -> dict[int, int]:
+        used: Counter[int] = Counter({self.links + len(self.hubs) + way.lit: 1} if way.lit >= 0 else {})
+        for arcs, width in way.segments:
+            for arc in arcs:
+                used[arc >> self.graph.shift] += width
+            for arc in arcs[:-1] if len(self.hubs) else ():
+                if (hub := self.hubs.number.item(self.chains.heads[arc])) >= 0:
+                    used[self.links + hub] += width
+        return used
+
+    def own_cost(self, way: Way) -> float:
+        if self.goal.shape != "cost":
+            return 0.0
+        per_slot = self.goal.per_slot
+        return float(
+            sum(self.link_cost[self.links_of(s.arcs)].sum() * (s.width if per_slot else 1) for s in way.segments)
+        )
+
+    def plain_prices(self) -> Prices:
+        """One for each slot on each link, and a little more on long ones."""
+        km = self.graph.km[:: self.hop_load]
+        return self.prices(np.pad(1 + km / (km.mean() if km.any() else 1), (0, self.resources - self.links)))
+
+    def prices(self, by_resource: np.ndarray, with_cost: bool = False) -> Prices:
+        cost = self.link_cost if with_cost else np.zeros(self.links)
+        per_slot = with_cost and self.goal.per_slot
+        return Prices(
+            link=by_resource[: self.links] + cost * per_slot,
+            fee=cost * (not per_slot),
+            passing=self.hubs.by_node(by_resource),
+            lit=by_resource[self.links + len(self.hubs) :],
+        )
+
+    def appraise(self, by_resource: np.ndarray, with_cost: bool, stop: Stop, effort: int = 0) -> Appraisal:
+        """The cheapest ways, short among equals, and bounds on their cost that err on the low side."""
+        prices = self.prices(by_resource, with_cost)
+        dearest = max(by_resource.max(initial=0), prices.link.max(), prices.fee.max()) or 1
+        tie_break = 0 if (prices.link + prices.fee).all() else _TIE_BREAK * dearest
+        found = self.catalogue.cheapest(prices._replace(link=prices.link + tie_break), stop, effort)
+        excess = 4 * self.nodes * self.widest * tie_break
+        error = 2 * (self.nodes + 4) * np.where(self.catalogue.protected, _PAIR_ERROR_PER_HOP, _ERROR_PER_HOP)
+        certified, cost = (np.maximum(cost * (1 - error) - excess, 0) for cost in found[:2])
+        return found._replace(certified=certified, cost=cost)
+
+    def cheapest(self, prices: np.ndarray, with_cost: bool = False, stop: Stop | None = None) -> np.ndarray:
+        if not (prices.any() or (with_cost and self.link_cost.any())):
+            return np.zeros(len(self.positions))
+        found = self.appraise(prices, with_cost, stop or Stop())
+        if found.undecided:  # a caller may rule out the ways that cost much more than these
+            raise Undecided
+        return found.certified
+
+    def ways_up_to(self, prices: np.ndarray, ceilings: Sequence[float], most: int, stop: Stop) -> list[Way] | None:
+        return self.catalogue.all_up_to(self.prices(prices, with_cost=True), dict(enumerate(ceilings)), most, stop)
+
+
+def _hops(way: Way) -> int:
+    return sum(len(segment.arcs) for segment in way.segments)

@@ -1,0 +1,185 @@
+"""The ways to serve each demand: the cheapest under prices, all up to a cost, those known."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa.base.stop import Stop, Undecided
+from rwa.kernels.routes import grow_tree, scratch_for
+from rwa.model.parts import Demand, rules_of
+from rwa.solver import network
+from rwa.solver.ways.routing.chain import Found
+from rwa.solver.ways.routing.pair import Hazard
+from rwa.solver.ways.routing.router import Router
+from rwa.solver.ways.way import Chain, Prices, Way, arcs_of
+
+_STEPS_PER_WAY = 10
+ROUND_SHARE, SEARCH_SHARE = 1 / 3, 1 / 2
+"""Of the time that is left, what the hard searches of one round may take; and of that, what one of them may."""
+
+
+class Credit(NamedTuple):
+    """A request in service that could serve a demand."""
+
+    lit: int
+    backup_avoids: frozenset[Hazard] | None
+    """Where it has one route and the demand is protected, what a new backup has to avoid."""
+
+
+class Appraisal(NamedTuple):
+    """The cheapest ways under some prices, by demand."""
+
+    certified: np.ndarray
+    """A lower bound on its cheapest way that the verifier can match."""
+    cost: np.ndarray
+    """The same, or tighter where pairs were searched for."""
+    ways: list[list[Way]]
+    """Those that turned up; usually the cheapest is among them."""
+    undecided: list[int]
+    """The demands whose search ran out. Their costs are 0."""
+
+    def lower(self, at: int, certified: float, cost: float) -> None:
+        self.certified[at], self.cost[at] = min(self.certified[at], certified), min(self.cost[at], cost)
+
+
+class Catalogue:
+    def __init__(self, router: Router, demands: Sequence[Demand], credits: Sequence[Sequence[Credit]]) -> None:
+        self._router, self.chains, self.pairs, self.policy = router, router.chains, router.pairs, router.policy
+        self.demands, self.credits = demands, credits
+        self.known: list[dict[Way, None]] = [{} for _ in demands]
+        """By demand, every way that has been of use so far. All threads add to it."""
+        self.protected = np.array([bool(demand.protection) for demand in demands], bool)
+        groups = defaultdict(list)
+        for at, demand in enumerate(demands):
+            groups[demand.source, demand.size, rules_of(demand)].append(at)
+        self._groups = list(groups.values())
+
+    def of_only(self, chosen: Sequence[int]) -> Catalogue:
+        """For the chosen demands, numbered anew, with what is known of them."""
+        other = Catalogue(self._router, [self.demands[at] for at in chosen], [self.credits[at] for at in chosen])
+        other.learn([[way._replace(demand=new) for way in self.known[old].copy()] for new, old in enumerate(chosen)])
+        return other
+
+    def cheapest(self, prices: Prices, stop: Stop, effort: int = 0) -> Appraisal:
+        """`effort` limits the search for each protected demand's pair."""
+        nothing = np.full(len(self.demands), math.inf)
+        found = Appraisal(nothing, nothing.copy(), [[] for _ in self.demands], [])
+        patience = stop.share(ROUND_SHARE)
+        for group in self._groups:
+            stop.check()
+            self._add(group, prices, effort, patience, found)
+        return found
+
+    def _one_route_each(self, alike: Sequence[Demand], prices: Prices, stop: Stop) -> Sequence[Found]:
+        """For a protected demand, only a lower bound on what either of its routes costs."""
+        first = alike[0]
+        if not first.protection:
+            return self.policy.cheapest(alike, prices, stop)
+        if first.gbps or first.max_hops or first.max_km:
+            return self.chains.cheapest(alike, prices, stop)
+        return [(0.0, None)] * len(alike)  # at one fixed width, the relaxed pair costs at least as much anyway
+
+    def _add(self, members: list[int], prices: Prices, effort: int, patience: Stop, found: Appraisal) -> None:
+        alike, stop = [self.demands[at] for at in members], patience.share(SEARCH_SHARE)
+        protected = bool(alike[0].protection)
+        try:
+            for at, (cost, chain) in zip(members, self._one_route_each(alike, prices, stop), strict=True):
+                for credit in self.credits[at]:
+                    self._add_credit(at, credit, prices, stop, found)
+                if protected:
+                    self._add_pair(at, 2 * cost, prices, effort, stop, found)
+                elif chain:
+                    found.lower(at, cost, cost)
+                    found.ways[at].insert(0, Way(at, (chain,)))
+        except Undecided:
+            if len(members) == 1:
+                found.lower(members[0], 0, 0)
+                found.undecided.append(members[0])
+                return
+            for at in members:  # so that one hard target does not cost the others their ways
+                self._add([at], prices, effort, patience, found)
+
+    def _add_pair(self, at: int, twice_one: float, prices: Prices, effort: int, stop: Stop, found: Appraisal) -> None:
+        demand = self.demands[at]
+        cost, pair = self.pairs.relaxed(demand, prices)
+        cost = tighter = max(cost, twice_one)
+        pairs, exact = [pair], pair and not demand.gbps
+        if cost < math.inf and not exact and (effort or pair is None):
+            pairs.append(self.pairs.dived(demand, prices, stop))
+            paid = [sum(self.chains.cost(chain, prices) for chain in pair) for pair in pairs if pair]
+            if effort and min(paid, default=math.inf) > cost * (1 + 1e-9) + 1e-9 * prices.link.max():
+                tighter, pair = self.pairs.searched(demand, prices, effort, stop, cost)
+                pairs.append(pair)
+        found.lower(at, cost, max(cost, tighter))
+        found.ways[at][:0] = [Way(at, pair) for pair in pairs if pair]
+
+    def _add_credit(self, at: int, credit: Credit, prices: Prices, stop: Stop, found: Appraisal) -> None:
+        cost, chains = 0.0, tuple[Chain, ...]()
+        if credit.backup_avoids is not None:
+            cost, chain = self.pairs.avoiding(self.demands[at], prices, credit.backup_avoids, stop)
+            if not (chain := chain and self.policy.cuts(self.demands[at], arcs_of(chain)).cheapest(prices)):
+                return
+            chains = (chain,)
+        cost += prices.lit[credit.lit]
+        found.lower(at, cost, cost)
+        found.ways[at].append(Way(at, chains, credit.lit))
+
+    def learn(self, ways: Sequence[Sequence[Way]]) -> None:
+        for listed in ways:
+            for way in listed:
+                self.known[way.demand][way] = None
+
+    def cost(self, way: Way, prices: Prices) -> float:
+        in_service = prices.lit[way.lit] if way.lit >= 0 else 0
+        return sum(self.chains.cost(chain, prices) for chain in way.chains) + in_service
+
+    def recombined(self, at: int, ways: Sequence[Way], stop: Stop) -> Iterator[Way]:
+        """Every pair among the routes of these ways that protects the demand."""
+        routes = {chain for way in ways for chain in way.chains} if self.demands[at].protection else ()
+        hazards = {chain: self.pairs.hazards(self.demands[at], arcs_of(chain)) for chain in sorted(routes)}
+        listed = list(hazards)
+        for place, one in enumerate(listed, 1):
+            stop.check()
+            yield from (Way(at, (one, other)) for other in listed[place:] if hazards[one].isdisjoint(hazards[other]))
+
+    def all_up_to(self, prices: Prices, ceilings: Mapping[int, float], most: int, stop: Stop) -> list[Way] | None:
+        """Every way that costs at most its demand's ceiling; None if there are more than about `most`."""
+        graph, found, steps = self.chains.graph, list[Way](), _STEPS_PER_WAY * most
+        backward, scratch = network.turned(graph), scratch_for(graph)
+        for at, ceiling in ceilings.items():
+            demand, chains = self.demands[at], list[Chain]()
+            cost = self.chains.reaches.size_of(demand).narrowest * prices.link + prices.fee
+            grow_tree(backward, cost, self.chains.number[demand.target], -1, scratch)
+            for route in self.chains.routes(demand, cost, scratch.distance, ceiling):
+                chains += islice(self.policy.cuts(demand, route), steps + 1) if route else []
+                if (steps := steps - 1) < 0 or (len(chains) ** 2 // 2 if demand.protection else len(chains)) > steps:
+                    return None
+                stop.check()
+            try:
+                ways = list(self._ways_from(at, chains, prices, stop))
+            except Undecided:
+                return None
+            found += [way for way in ways if self.cost(way, prices) <= ceiling]
+            if (steps := steps - len(ways)) < 0 or len(found) > most:
+                return None
+        return found
+
+    def _ways_from(self, at: int, chains: list[Chain], prices: Prices, stop: Stop) -> Iterator[Way]:
+        demand = self.demands[at]
+        if demand.protection:
+            yield from self.recombined(at, [Way(at, (chain,)) for chain in chains], stop)
+        else:
+            yield from (Way(at, (chain,)) for chain in self.policy.alone(demand, chains, prices, stop))
+        for lit, avoids in self.credits[at]:
+            if avoids is None:
+                yield Way(at, (), lit)
+            else:
+                yield from (
+                    Way(at, (c,), lit) for c in chains if avoids.isdisjoint(self.pairs.hazards(demand, arcs_of(c)))
+                )

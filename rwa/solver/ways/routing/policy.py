@@ -1,0 +1,57 @@
+"""Which modes and regenerations a request takes, where several would do. No other module decides that."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from rwa.base.stop import Stop
+from rwa.model.parts import Demand
+from rwa.solver.ways.routing.chain import Chains, Found
+from rwa.solver.ways.routing.cutting import Cuts
+from rwa.solver.ways.way import Chain, Prices, Segment
+
+
+class Policy(Protocol):
+    """Every proof holds among the ways that the policy allows, and no others."""
+
+    def segment(self, demand: Demand, arcs: tuple[int, ...]) -> Segment | None:
+        """The lightpath that the demand takes on these arcs; None if no mode reaches."""
+
+    def cuts(self, demand: Demand, route: tuple[int, ...]) -> Cuts:
+        """The chains that it may take on a route. For a route of a pair, nothing more is asked."""
+
+    def alone(self, demand: Demand, chains: Sequence[Chain], prices: Prices, stop: Stop) -> list[Chain]:
+        """Of some `cuts`, those that an unprotected request may take."""
+
+    def cheapest(self, alike: Sequence[Demand], prices: Prices, stop: Stop) -> list[Found]:
+        """The cheapest that is allowed `alone`, for each of some demands that differ only in their targets."""
+
+
+class NarrowestAndFewest:
+    """Each lightpath takes the narrowest mode that reaches, and each route the fewest regenerations.
+
+    An unprotected request also keeps to the routes that need the fewest.
+    """
+
+    def __init__(self, chains: Chains) -> None:
+        self._chains, self._size_of = chains, chains.reaches.size_of
+
+    def segment(self, demand: Demand, arcs: tuple[int, ...]) -> Segment | None:
+        return self._size_of(demand).narrowest_on(arcs)
+
+    def cuts(self, demand: Demand, route: tuple[int, ...]) -> Cuts:
+        return Cuts(self._chains, demand, route)
+
+    def alone(self, demand: Demand, chains: Sequence[Chain], prices: Prices, stop: Stop) -> list[Chain]:
+        needs_none = 1 in map(len, chains)
+        fewest = 1 if needs_none else len(self.cheapest([demand], prices, stop)[0][1] or ())
+        return [chain for chain in chains if len(chain) == fewest]
+
+    def cheapest(self, alike: Sequence[Demand], prices: Prices, stop: Stop) -> list[Found]:
+        found = self._chains.cheapest(alike, prices, stop, fewest=True)
+        if not alike[0].gbps:
+            return found
+        # Where slots cost nothing, or too little to show in the sum, the search may have taken a wider mode.
+        due = self._size_of(alike[0]).narrowest_on
+        return [(cost, chain and tuple(due(part.arcs) or part for part in chain)) for cost, chain in found]

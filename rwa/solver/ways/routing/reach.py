@@ -1,0 +1,145 @@
+"""Which modes reach along a route, and so how wide a lightpath is."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from rwa.kernels.routes import Graph
+from rwa.kernels.ways.chains import Modes
+from rwa.model.instance import Instance
+from rwa.model.modes import Mode
+from rwa.model.parts import Demand
+from rwa.model.rules import KM_TOLERANCE
+from rwa.solver.ways.way import Segment
+
+
+class Reaches:
+    """The figures that add up along a route: km first, then the impairments."""
+
+    def __init__(self, instance: Instance, graph: Graph, fibres: np.ndarray) -> None:
+        self.instance = instance
+        self._column = {
+            name: 1 + at for at, name in enumerate(sorted({n for m in instance.modes for n in m.impairments}))
+        }
+        stated = [dict(instance.fibres[fibre].impairments) for fibre in fibres.tolist()]
+        there = np.column_stack([graph.km, *([figures[name] for figures in stated] for name in self._column)])
+        back = there[np.arange(len(there)) ^ graph.shift]
+        self.figures = np.stack([there] if np.array_equal(there, back) else [there, back], axis=1)
+        self._limits = {mode: self._limits_of(mode) for mode in instance.modes}
+        self._graph, self._sizes = graph, dict[Hashable, Size]()
+        self._ends = {mode: _ends_of(instance, mode) for mode in (None, *instance.modes)}
+
+    def _limits_of(self, mode: Mode) -> list[float]:
+        """What each figure may reach by itself."""
+        most = dict(mode.limits)
+        if signal := mode.signal:
+            noise = math.log1p(max(signal.bandwidth * (10 ** (-signal.required_db / 10) - signal.own_noise), -0.5))
+            for name, limit in [(signal.noise, noise), *((name, points[-1][0]) for name, points in signal.penalties)]:
+                most[name] = min(limit, most.get(name, math.inf))
+        return [
+            limit * KM_TOLERANCE
+            for limit in (mode.reach_km or math.inf, *(most.get(n, math.inf) for n in self._column))
+        ]
+
+    def sums(self, arcs: Sequence[int]) -> list[list[float]]:
+        """By side and figure."""
+        return self.figures.take(arcs, axis=0).sum(axis=0).tolist()
+
+    def may_end(self, mode: Mode, arcs: Sequence[int]) -> bool:
+        """Whether the mode can be used at both ends of these arcs."""
+        ends, graph = self._ends[mode], self._graph
+        return not mode.not_at or bool(ends[graph.tail[arcs[0]]] and ends[graph.head[arcs[-1]]])
+
+    def covers(self, mode: Mode, sums: list[list[float]]) -> bool:
+        within = all(used <= limit for side in sums for used, limit in zip(side, self._limits[mode], strict=True))
+        return within and (mode.signal is None or (self.margin_db(mode, sums) or 0) >= 0)
+
+    def margin_db(self, mode: Mode, sums: list[list[float]]) -> float | None:
+        """Of the worse direction."""
+        if (signal := mode.signal) is None:
+            return None
+        margins = []
+        for side in sums:
+            noise = math.expm1(min(side[self._column[signal.noise]], 100)) / signal.bandwidth + signal.own_noise
+            lost = sum(np.interp(side[self._column[name]], *np.transpose(points)) for name, points in signal.penalties)
+            margins.append(float(-10 * math.log10(noise) - lost - signal.required_db))
+        return min(margins)
+
+    def size_of(self, demand: Demand) -> Size:
+        if demand.size not in self._sizes:
+            self._sizes[demand.size] = Size(self, demand)
+        return self._sizes[demand.size]
+
+    def arrays(self, widths: Sequence[tuple[int, Mode | None]]) -> Modes:
+        count = 1 + len(self._column)
+        signals = [mode.signal if mode else None for _, mode in widths]
+        points = max((len(table) for signal in signals if signal for _, table in signal.penalties), default=1)
+        penalties = np.zeros((len(widths), count, points, 2))
+        for at, signal in enumerate(signals):
+            for name, table in signal.penalties if signal else ():
+                penalties[at, self._column[name]] = [*table, *table[-1:] * (points - len(table))]
+        return Modes(
+            width=np.array([width for width, _ in widths], np.int64),
+            figures=self.figures,
+            limits=np.array([self._limits[mode] if mode else [math.inf] * count for _, mode in widths], float),
+            noise=np.array([self._column[signal.noise] if signal else -1 for signal in signals], np.int64),
+            signal=np.array([(s.bandwidth, s.own_noise, s.required_db) if s else (0, 0, 0) for s in signals], float),
+            penalties=penalties,
+            ends=np.column_stack([self._ends[mode] for _, mode in widths]),
+        )
+
+    def outreaches(self, one: Mode, other: Mode) -> bool:
+        """Whether it is plain that `one` reaches wherever `other` does."""
+        further = all(mine >= theirs for mine, theirs in zip(self._limits[one], self._limits[other], strict=True))
+        return further and one.signal in (None, other.signal) and set(one.not_at) <= set(other.not_at)
+
+
+def _ends_of(instance: Instance, mode: Mode | None) -> np.ndarray:
+    barred = set(mode.not_at if mode else ())
+    return np.array([node.id not in barred for node in instance.nodes], bool)
+
+
+class Size:
+    """The widths of all demands with one rate, or one fixed width."""
+
+    def __init__(self, reaches: Reaches, demand: Demand) -> None:
+        self._reaches = reaches
+        self.widths: Sequence[tuple[int, Mode | None]] = (
+            reaches.instance.widths(demand) if demand.gbps else [(demand.slots, None)]
+        )
+        self.useful: list[tuple[int, Mode | None]] = []
+        """Without the modes that a narrower one outreaches."""
+        for width, mode in self.widths:
+            if not any(mode and other and reaches.outreaches(other, mode) for _, other in self.useful):
+                self.useful.append((width, mode))
+        self.modes = reaches.arrays(self.useful)
+        self.narrowest, self.widest = self.useful[0][0], self.useful[-1][0]
+        self.is_limited = bool((np.isfinite(self.modes.limits).any(axis=1) | ~self.modes.ends.all(axis=0)).all())
+        self._ends_anywhere = not any(mode and mode.not_at for _, mode in self.widths)
+        self._gbps = demand.gbps or 0
+        self._known: dict[tuple[int, ...], Segment | None] = {}
+
+    def narrowest_on(self, arcs: tuple[int, ...]) -> Segment | None:
+        """The lightpath on these arcs in the narrowest mode that reaches, if any does."""
+        if not self._gbps:
+            return Segment(arcs, self.narrowest)
+        if arcs not in self._known:
+            self._known[arcs] = self._first_that_reaches(arcs)
+        return self._known[arcs]
+
+    def _first_that_reaches(self, arcs: tuple[int, ...]) -> Segment | None:
+        reaches, sums = self._reaches, self._reaches.sums(arcs)
+        for width, mode in self.useful:
+            if mode and reaches.may_end(mode, arcs) and reaches.covers(mode, sums):
+                return Segment(arcs, width).in_mode(mode, mode.carriers(self._gbps))
+        return None
+
+    def spans(self, arcs: tuple[int, ...]) -> bool:
+        """Whether these arcs can be part of a lightpath."""
+        if self._ends_anywhere:
+            return self.narrowest_on(arcs) is not None
+        sums = self._reaches.sums(arcs)
+        return any(mode and self._reaches.covers(mode, sums) for _, mode in self.useful)

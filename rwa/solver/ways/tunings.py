@@ -1,0 +1,64 @@
+"""This solver's settings for the search."""
+
+from rwa.solver.tuning import LEARNING, Pace, Tuning
+
+BLOCKS = LEARNING._replace(
+    hold_growth=0.8,
+    hold_priced=0.92,
+    route=1200,
+    route_priced=0.995,
+    rise=28,
+    cooling=1,
+    fade=0.3,
+    ripup_growth=0.006,
+    forgetting=0.07,
+    voluntary=0.055,
+    edge=190,
+    edge_priced=0.97,
+)
+"""For blocks of slots: detours are nearly free on links with no price, and blocks keep together on the others."""
+
+COOLED_BLOCKS = BLOCKS._replace(
+    route=2000, route_priced=0.97, rise=23, cooling=0.3, fade=0.9, ripup_growth=0.001, edge=130, edge_priced=0.85
+)
+"""Detours cost something everywhere. Best where protection fills the links that have no price, too."""
+
+CHOOSING_BLOCKS = Tuning(
+    hold_growth=1.06,
+    hold_priced=0.506,
+    route=2180,
+    route_priced=0.984,
+    slack=0.282,
+    rise=25.9,
+    cooling=1.0,
+    fade=0.442,
+    ripup_growth=0.0148,
+    forgetting=0.00341,
+    voluntary=0.00668,
+    lead=0.0039,
+    rivals=2,
+    draws=5,
+    favour=-0.472,
+    edge=60,
+)
+"""For the short attempts at max-accepted."""
+
+CLIMBING_BLOCKS = CHOOSING_BLOCKS._replace(
+    route=6000, rise=9, cooling=0.3, fade=16, ripup_growth=0.0004, forgetting=0.001, rivals=8, favour=0.3
+)
+"""A short memory, which the climb needs."""
+
+
+CARRYING_PACE = Pace(
+    opening=BLOCKS,
+    rivals=(COOLED_BLOCKS, BLOCKS),
+    serious_effort=25,
+    climb_patience=1,
+    least_patience=2000,  # the formulation must first list the ways, which is slow
+    tightens_early=True,
+    shortening_moves=20,  # few, since new ways are priced after every attempt
+    shortening_sweeps=1 / 16,
+)
+CHOOSING_PACE = CARRYING_PACE._replace(
+    opening=CHOOSING_BLOCKS, rivals=(CHOOSING_BLOCKS, CLIMBING_BLOCKS), serious_effort=50, climb_patience=6
+)

@@ -1,0 +1,93 @@
+"""Small instances with any mix of widths, modes, protection, risks, regeneration and the planning constraints."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations
+
+import networkx as nx
+from hypothesis import strategies as st
+
+from rwa import Demand, Fibre, Grid, Instance, Mode, Node
+
+# The shortest route from a to d, over b and c, belongs to no disjoint pair.
+_TRAP = [("a", "b", 1), ("b", "c", 1), ("c", "d", 1), ("a", "c", 4), ("b", "d", 4)]
+_EVEN_ODDS = ("duplex", "closed", "weighted", "rated", "protected", "risky", "regenerated", "limited", "unrounded")
+_RARER = ("signal", "routed", "named", "parallel", "barred", "banded", "crowded")
+
+
+def way_instances():
+    return st.randoms(use_true_random=True).map(way_instance)
+
+
+def way_instance(random):
+    has = {name for name in _EVEN_ODDS if random.random() < 0.5} | {name for name in _RARER if random.random() < 0.3}
+    names, fibres = _network(random, has)
+    modes, slots = _modes(random, has, names), random.randint(3, 6)
+    counts = random.choice([[1, 1], [2, 1], [1, 1, 1], [2, 1] if "protected" in has else [2, 1, 1]])
+    pairs = random.sample(list(combinations(names, 2)), len(counts))
+    if "crowded" in has:
+        pairs[1] = pairs[0]
+    demands = [demand(random, has, fibres, modes, ends, count) for ends, count in zip(pairs, counts, strict=True)]
+    nodes = [Node(name, regenerates="regenerated" in has and random.random() < 0.7) for name in names]
+    grid, guard = None, random.choice([0, 0, 1])
+    if "banded" in has:
+        grid, slots = Grid(190, 100), 6
+        modes = [replace(m, band_thz=(random.choice([190, 190.05]), random.choice([190.55, 190.8]))) for m in modes]
+    return Instance(nodes, fibres, demands, slots, "duplex" in has, "", modes, guard, grid)
+
+
+def _network(random, has):
+    names = "abcde"[: random.choice([4, 4, 5])]
+    links = [
+        (*ends, random.randint(1, 4)) for ends in zip(names, names[1:] + "a", strict=True) if random.random() < 0.95
+    ]
+    links += [(*random.sample(names, 2), random.randint(1, 4)) for _ in range(random.choice([1, 1, 2]))]
+    if random.random() < 0.15:
+        names, links = "abcd", _TRAP
+    if "parallel" in has:
+        links = [*links[:5], (*random.choice(links[:5])[:2], random.randint(1, 4))]
+    links = [(u, v, km + random.uniform(-0.3, 0.3) * ("unrounded" in has)) for u, v, km in links]
+    beside = Counter(frozenset(link[:2]) for link in links)
+
+    def fibre(source, target, km, **marks):
+        unavailable = [slot for slot in range(1, 7) if "closed" in has and random.random() < 0.1]
+        risks = [risk for risk in "xy" if "risky" in has and random.random() < 0.12]
+        figures = {"noise": random.randint(1, 3), "ase": random.uniform(0.01, 0.04), "cd": random.uniform(10, 40)}
+        return replace(Fibre(source, target, km + (random.random() < 0.1), unavailable, risks, figures), **marks)
+
+    there, back = [], []
+    for number, (u, v, km) in enumerate(links):
+        marks = random.choice([{}, {"name": f"c{number}"}, {"risks": [f"duct {number}"]}])
+        marks = marks if beside[frozenset((u, v))] > 1 else {}
+        there.append(fibre(u, v, km, **marks))
+        back += [fibre(v, u, km, **marks)] * (random.random() < 0.95)
+    random.shuffle(back)
+    return names, there + back
+
+
+def _modes(random, has, names):
+    modes = [Mode("near", 200, 1, random.randint(2, 4)), Mode("far", 100, 1, random.choice([4, 5, 8]))]
+    modes += [Mode("quiet", 200, 1, limits={"noise": random.randint(2, 4)})] * (random.random() < 0.3)
+    if "signal" in has:
+        signal = {"noise": "ase", "bandwidth": 2.5, "own_noise": 0.001, "required_db": random.uniform(13, 18)}
+        signal["penalties"] = {"cd": [[20, 0], [50, 0.5], [random.choice([60, 90]), 2]]}
+        modes[random.randrange(2)] = Mode("measured", random.choice([100, 200]), 1, signal=signal)
+    if "barred" in has:
+        modes = [replace(mode, not_at=random.sample(names, random.randint(0, 1))) for mode in modes]
+    return modes
+
+
+def demand(random, has, fibres, modes, ends, count):
+    source, target = random.sample(ends, 2)
+    asked = {"slots": random.randint(1, 3)}
+    if "rated" in has and random.random() < 0.9:
+        named = random.sample([mode.name for mode in modes], random.randint(0, 2) * ("named" in has))
+        asked = {"gbps": random.choice([100, 200]), "modes": named}
+    if "routed" in has and random.random() < 0.6:
+        graph = nx.Graph([(fibre.source, fibre.target) for fibre in fibres] + [(source, target)])
+        asked["route"] = random.choice(sorted(nx.all_simple_paths(graph, source, target)))
+    elif "protected" in has:
+        asked["protection"] = random.choice([None, "link", "link", "node"])
+    if "limited" in has:
+        asked |= {"max_hops": random.choice([None, None, 2, 3]), "max_km": random.choice([None, None, 7, 9])}
+    return Demand(source, target, count, random.choice([1, 2, 3, 0.5]) if "weighted" in has else 1, **asked)
