@@ -32,6 +32,15 @@ def test_the_released_example_plugin_runs_unchanged(tmp_path):
     subprocess.run([sys.executable, "-c", check], env=os.environ | env, check=True)
 
 
+def test_a_released_formulation_over_ways_runs_unchanged(tmp_path):
+    code = (STORED / "plugins/rwa_slot_milp.py").read_text()
+    env = distribution(tmp_path, "released", "[rwa.formulations]\nold-milp = released:SlotMilp\n", code)
+    check = "import rwa.testing; rwa.testing.check_formulation('old-milp')"
+    subprocess.run([sys.executable, "-c", check], env=os.environ | env, check=True)
+    plain = ["solve", EXAMPLES / "ring.json", "--formulation", "old-milp"]
+    assert "is for wide, protected or regenerated demands" in run(*plain, env=env, code=2).stderr
+
+
 def test_a_released_plugin_is_not_handed_a_new_objective(tmp_path):
     code = "from rwa.plugin import ColumnGeneration\nclass Old(ColumnGeneration): pass"
     env = distribution(tmp_path, "old", "[rwa.formulations]\nold = old:Old\n", code)

@@ -6,19 +6,24 @@ from itertools import islice
 import networkx as nx
 
 from rwa import Objective
-from rwa.plugin import Constraint, LpBound, Problem, Program, Route, Run
+from rwa.plugin import Constraint, LpBound, Problem, Program, Route, Run, WayRun
+from rwa_k_shortest_ways import first_fit
 
 K = 3
 
 
 class KShortest:
-    """The path-wavelength MILP over each demand's three shortest routes."""
+    """Each demand's three shortest routes: by the path-wavelength MILP, or by first fit where requests take ways."""
 
     objectives = frozenset({Objective.MAX_ACCEPTED})
     supports = frozenset(Constraint) - {Constraint.REACH}
+    abilities = frozenset({"ways", "widths", "protection", "regeneration"})
     uses_search = False
 
-    def solve(self, run: Run) -> None:
+    def solve(self, run: Run | WayRun) -> None:
+        if isinstance(run, WayRun):
+            run.offer(first_fit(run, K))
+            return
         problem, program = run.problem, Program()
         free = problem.open_channels(run.wavelengths)
         within_demand = program.rows(len(problem.demands.requests), upper=problem.demands.requests)
@@ -36,7 +41,7 @@ class KShortest:
             run.offer(choice for choice, value in zip(choices, solution.x, strict=True) if value > 0.5)
         # No run.prove(solution.bound): that bound holds for these routes only, and a longer one may do better.
 
-    def bound(self, run: Run) -> LpBound:
+    def bound(self, run: Run | WayRun) -> LpBound:
         # For the same reason there is no bound to report, and rwa falls back on the flow bound.
         return LpBound(math.inf, converged=False)
 

@@ -31,12 +31,8 @@ class SlotMilp:
     uses_search = True
 
     def bound(self, run: WayRun) -> LpBound:
-        problem = run.problem
-        ways = problem.ways_up_to(
-            np.zeros(problem.resources), [math.inf] * len(problem.positions), _FIRST_WAYS * 10, run.stop
-        )
-        if ways is None:
-            return LpBound(math.inf if problem.maximising else 0, converged=False)
+        if (ways := _all_ways(run, _FIRST_WAYS * 10)) is None:
+            return LpBound(math.inf if run.problem.maximising else 0, converged=False)
         model = _Model(run, ways, run.wavelengths, with_slots=False)
         solution = run.model(model.program).solve()
         return LpBound(model.value(solution.bound), solution.status != "stopped", len(ways), 1)
@@ -45,7 +41,7 @@ class SlotMilp:
         most = _MOST_WAYS if run.textbook else _FIRST_WAYS
         while (ways := _useful_ways(run, most)) is None:
             if most >= _MOST_WAYS:
-                log.warning("there are too many ways to serve the requests for an exact model; the bound stands")
+                log.warning("the requests have too many possible routes for an exact model; the bound stands")
                 return
             # Listing is slow, so the search gets its share of the time between tries.
             most = min(8 * most, _MOST_WAYS)
@@ -54,11 +50,7 @@ class SlotMilp:
         for with_slots, name in ((False, "the routing MILP"), (True, "the slot MILP")):
             run.check()
             run.phase(name.removeprefix("the "))
-            if (
-                with_slots
-                and slots * sum(s.width * len(s.arcs) for s in {s for w in ways for s in w.segments})
-                > _MOST_COEFFICIENTS
-            ):
+            if with_slots and _coefficients(ways, slots) > _MOST_COEFFICIENTS:
                 log.warning("the exact model would be too large; the bound stands")
                 return
             model = _Model(run, ways, slots, with_slots)
@@ -69,12 +61,23 @@ class SlotMilp:
             run.prove((max if run.problem.maximising else min)(model.value(solution.bound), before), name)
 
 
+def _coefficients(ways: list[Way], slots: int) -> int:
+    """About those of the model with slots."""
+    segments = {segment for way in ways for segment in way.segments}
+    return slots * sum(segment.width * len(segment.arcs) for segment in segments)
+
+
+def _all_ways(run: WayRun, most: int) -> list[Way] | None:
+    problem = run.problem
+    return problem.ways_up_to(np.zeros(problem.resources), [math.inf] * len(problem.positions), most, run.stop)
+
+
 def _useful_ways(run: WayRun, most: int) -> list[Way] | None:
     """Every way that a plan as good as the best can use."""
     problem = run.problem
-    run.phase("listing ways")
+    run.phase("listing routes")
     if run.flow is None or not math.isfinite(run.value):
-        return problem.ways_up_to(np.zeros(problem.resources), [math.inf] * len(problem.positions), most, run.stop)
+        return _all_ways(run, most)
     prices, requests = run.flow.by_resource, problem.demands.requests
     cheapest = problem.cheapest(prices, True, run.stop)
     if problem.maximising:

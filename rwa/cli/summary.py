@@ -51,13 +51,14 @@ def summarise(plan: Plan) -> None:
     for at, line in enumerate(equipment.repair_in_words(plan)):
         terminal.say(f"  {line}" if at else f"{line}.")
     if bottlenecks := words.bottlenecks(plan):
-        which = f" (the {_RANKED} dearest of {len(bottlenecks)})" if len(bottlenecks) > _RANKED else ""
+        which = f" (the {_RANKED} scarcest of {len(bottlenecks)})" if len(bottlenecks) > _RANKED else ""
         terminal.say(f"Bottleneck fibres, where more capacity would help most{which}:")
         rows = [
-            (entry.name, f"{entry.load} of {plan.wavelengths}", f"{entry.price:.3g}") for entry in bottlenecks[:_RANKED]
+            (entry.name, f"{entry.load} of {plan.wavelengths}", f"{entry.scarcity:.3g}")
+            for entry in bottlenecks[:_RANKED]
         ]
-        terminal.table(("fibre", ">slots" if unit_of(plan) == "slot" else ">lightpaths", ">price"), rows)
+        terminal.table(("fibre", ">slots" if unit_of(plan) == "slot" else ">lightpaths", ">scarcity"), rows)
     if sites := words.bottleneck_sites(plan):
         terminal.say("Bottleneck sites, where passing through takes two links and leaves an odd one idle:")
-        rows = [(entry.name, f"{entry.load:,}", f"{entry.price:.3g}") for entry in sites[:_RANKED]]
-        terminal.table(("site", ">passing through", ">price"), rows)
+        rows = [(entry.name, f"{entry.load:,}", f"{entry.scarcity:.3g}") for entry in sites[:_RANKED]]
+        terminal.table(("site", ">passing through", ">scarcity"), rows)

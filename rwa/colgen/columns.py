@@ -14,7 +14,7 @@ from rwa.solver.single.problem import Problem
 Route = tuple[int, ...]
 """Arcs from source to target."""
 Configuration = tuple[tuple[int, Route], ...]
-"""The (demand, route) pairs on one wavelength. No two share a link."""
+"""The lightpaths, as (demand, route), on one wavelength. No two share a link."""
 
 
 class Column(NamedTuple):

@@ -36,8 +36,8 @@ def generate(recipe: str, nodes: Sequence[Node], fibres: Sequence[Fibre], seed: 
         raise InputError(f"--traffic {kind} needs at least two connected nodes")
     drawn = np.empty((0, 2), int)
     while len(drawn) < count:
-        pairs = random.choice(len(ids), (count, 2), p=mass / mass.sum())
-        drawn = np.concatenate([drawn, pairs[pairs[:, 0] != pairs[:, 1]]])
+        ends = random.choice(len(ids), (count, 2), p=mass / mass.sum())
+        drawn = np.concatenate([drawn, ends[ends[:, 0] != ends[:, 1]]])
     codes, counts = np.unique(drawn[:count] @ [len(ids), 1], return_counts=True)
     return [
         Demand(ids[code // len(ids)], ids[code % len(ids)], n)

@@ -31,7 +31,7 @@ def great_circle_km(one: Node, other: Node) -> float | None:
 
 
 def directed_links(links: Sequence[Link], choice: str, notes: list[str]) -> list[Link]:
-    """The links, each saying whether it is one fibre or a pair."""
+    """The links, each saying whether it is one fibre or one each way."""
     if choice != "auto":
         return [link._replace(directed=choice == "directed") for link in links]
     unsaid = dict.fromkeys(link[:2] for link in links if link.directed is None and link.source != link.target)

@@ -143,7 +143,8 @@ def check_idle(lit: Sequence[Lightpath], too_long: Sequence[int], idle: int) -> 
     _refuse(lit, dict.fromkeys(too_long, "its route is beyond the reach limit of its demand"))
     if idle:
         log.warning(
-            "%d existing lightpaths go beyond their pair's demand; they stay, and do not count as accepted", idle
+            "%d existing lightpaths go beyond the demand between their ends; they stay, and do not count as accepted",
+            idle,
         )
 
 

@@ -26,7 +26,7 @@ def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int
         details |= {"name": data["name"]} if graph.is_multigraph() and isinstance(data.get("name"), str) else {}
         fibres += [Fibre(str(tail), str(head), **details) for tail, head in ends if source != target]
     if isinstance(demands, Mapping):
-        demands = [(*pair, count) for pair, count in demands.items()]
+        demands = [(*ends, count) for ends, count in demands.items()]
     listed = [_demand(entry) for entry in demands] or graph.graph.get("demands", ())
     settings = graph.graph
     wavelengths = settings.get("wavelengths") if wavelengths is None else wavelengths

@@ -24,7 +24,7 @@ _ALL_BUT_COUNT = attrgetter(*(part.name for part in fields(Demand) if part.name 
 class Instance:
     """A directed multigraph of fibres, and demands on it. Immutable, and validated when made.
 
-    Demands that differ only in `count` are added up, and empty ones dropped. One pair may keep several demands
+    Demands that differ only in `count` are added up, and empty ones dropped. Two sites may keep several demands
     that differ in weight, reach, width or protection.
     """
 
@@ -119,7 +119,7 @@ class Instance:
 
     @property
     def pairs(self) -> int:
-        """The number of ordered node pairs with a demand."""
+        """The number of (source, target) with a demand."""
         return len({(demand.source, demand.target) for demand in self.demands})
 
     @classmethod

@@ -32,7 +32,7 @@ class Lightpath:
     fibres: tuple[int, ...]
     existing: bool = False
     demand: int | None = None
-    """The position in `instance.demands` of the demand served. Needed only where a pair has several."""
+    """The position in `instance.demands` of the demand served. Needed only where two sites have several."""
     slots: int = 1
     """How many adjacent slots it takes, from `wavelength` up."""
     mode: str | None = None

@@ -85,7 +85,7 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
 
 
 def _load_rows(plan: Plan) -> Iterator[list[Any]]:
-    yield ["fibre", "source", "target", "length_km", "used", "unavailable", "free", "price", "widest_free_block"]
+    yield ["fibre", "source", "target", "length_km", "used", "unavailable", "free", "scarcity", "widest_free_block"]
     prices, widest = words.fibre_prices(plan), equipment.widest_free_blocks(plan)
     free = equipment.free_slots(plan)
     for at, (fibre, load) in enumerate(zip(plan.instance.fibres, words.loads(plan), strict=True)):

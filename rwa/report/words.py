@@ -17,7 +17,8 @@ class Bottleneck(NamedTuple):
     position: int
     """Of the fibre or the node."""
     name: str
-    price: float
+    scarcity: float
+    """Its price in the certificate. A planner would read that word as money."""
     load: int
 
 
@@ -87,11 +88,11 @@ def bottleneck_sites(plan: Plan) -> list[Bottleneck]:
     found = [
         Bottleneck(at, node.id, price, passing[node.id]) for at, (node, price) in enumerate(priced) if price >= least
     ]
-    return sorted(found, key=lambda entry: (-round(entry.price, 4), -entry.load))
+    return sorted(found, key=lambda entry: (-round(entry.scarcity, 4), -entry.load))
 
 
 def bottlenecks(plan: Plan) -> list[Bottleneck]:
-    """The fibres with a price, dearest first: where more capacity would help most. A duplex pair is listed once."""
+    """The fibres with a price, dearest first: where more capacity would help most. A duplex cable is listed once."""
     prices, fibres, load = fibre_prices(plan), plan.instance.fibres, loads(plan)
     reverse = reverse_fibres(fibres) if plan.instance.duplex else [None] * len(fibres)
     least, found = max(max(prices, default=0) * 0.01, 1e-6), []
@@ -99,4 +100,4 @@ def bottlenecks(plan: Plan) -> list[Bottleneck]:
         if price >= least and (back is None or at < back):
             name = f"{fibre.source} {'>' if back is None else '<>'} {fibre.target}"
             found.append(Bottleneck(at, name, price if back is None else price + prices[back], load[at]))
-    return sorted(found, key=lambda entry: (-round(entry.price, 4), -entry.load))
+    return sorted(found, key=lambda entry: (-round(entry.scarcity, 4), -entry.load))

@@ -22,8 +22,8 @@ from rwa.verification.modes import Span, widths_of
 from rwa.verification.requests import RequestService
 
 _CLAIMS_NOTHING = ("", "undecided", "no-way-found")
-_FLEXIBLE_CAUSES = ("no-mode", "unprotectable")
-_CAUSES = ("no-route", "out-of-reach", "no-wavelength", "fragmented", "no-room", *_FLEXIBLE_CAUSES)
+_CAUSES_OF_WHOLE_REQUESTS = ("no-mode", "unprotectable")
+_CAUSES = ("no-route", "out-of-reach", "no-wavelength", "fragmented", "no-room", *_CAUSES_OF_WHOLE_REQUESTS)
 
 
 def cause_faults(plan: Plan, audit: Audit) -> Iterator[str]:
@@ -62,7 +62,7 @@ class _Causes:
     def fault(self, entry: Blocked, demand: Demand) -> str | None:
         if entry.cause == "full-cut":
             return self._cut_fault(entry, demand)
-        if entry.cause not in _CAUSES or (entry.cause in _FLEXIBLE_CAUSES and not self._requests):
+        if entry.cause not in _CAUSES or (entry.cause in _CAUSES_OF_WHOLE_REQUESTS and not self._requests):
             return "there is no such cause"
         if entry.cause == "unprotectable" and self._requests:
             if not demand.protection or self._requests.pairs.exists(demand):

@@ -12,7 +12,7 @@ Savings = tuple[tuple[int, int], ...]
 
 
 def most_spared(lit: Counter[Savings], demands: Sequence[Demand]) -> int:
-    """For the requests of one pair."""
+    """For the requests between two sites."""
     if all(len(savings) <= 1 for savings in lit):
         options = sorted(((spared, at) for savings in lit.elements() for at, spared in savings), reverse=True)
         taken: Counter[int] = Counter()

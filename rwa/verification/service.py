@@ -65,16 +65,16 @@ class Service:
         listed: dict[tuple[str, str], int] = defaultdict(int)
         by_demand: Counter[int] = Counter()
         for entry in self.plan.blocked:
-            pair = entry.source, entry.target
-            listed[pair] += entry.count
+            ends = entry.source, entry.target
+            listed[ends] += entry.count
             if entry.count < 1:
                 yield f"a blocked entry for {entry.source} > {entry.target} must count at least 1"
-            elif entry.demand is not None and entry.demand not in self.between.get(pair, ()):
+            elif entry.demand is not None and entry.demand not in self.between.get(ends, ()):
                 yield f"a blocked entry for {entry.source} > {entry.target} names another pair's demand"
             elif entry.demand is not None:
                 by_demand[entry.demand] += entry.count
-        pairs = set() if missing == listed else {*missing, *listed}
-        for source, target in sorted(pair for pair in pairs if missing[pair] != listed[pair]):
+        doubtful = set() if missing == listed else {*missing, *listed}
+        for source, target in sorted(ends for ends in doubtful if missing[ends] != listed[ends]):
             counts = f"{listed[source, target]} listed as blocked, but {missing[source, target]} not carried"
             yield f"{source} > {target} has {counts}"
         for position, count in by_demand.items():

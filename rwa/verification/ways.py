@@ -38,8 +38,8 @@ class ExactRoutes:
         return [total and total - passing[fibres.number[demand.target]] for total, demand in found]
 
     def _between(self, ends: tuple[str, str]) -> list[int]:
-        ways = (ends, ends[::-1]) if self.audit.plan.instance.duplex else (ends,)
-        return sorted(position for way in ways for position in self.audit.service.between.get(way, ()))
+        directions = (ends, ends[::-1]) if self.audit.plan.instance.duplex else (ends,)
+        return sorted(position for one in directions for position in self.audit.service.between.get(one, ()))
 
     def in_service(self) -> Completions:
         for at in np.flatnonzero(self.audit.spectrum.existing).tolist():

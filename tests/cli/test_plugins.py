@@ -34,6 +34,13 @@ def test_the_example_plugins_own_bound_is_not_taken_for_a_proof(with_example, tm
     assert [plan[name] for name in ("formulation", "value", "bound", "status")] == ["k-shortest", 8, 10, "feasible"]
 
 
+def test_the_example_plugin_plans_over_ways(with_example):
+    options = ["--modes", EXAMPLES / "modes.csv", "--protection", "link", "--regenerate", "all", "-W", 400]
+    plan = run_json("solve", EXAMPLES / "network.xlsx", *options, "--formulation", "k-shortest", env=with_example)
+    assert (plan["formulation"], plan["blocked"]) == ("k-shortest", [])
+    assert {path["role"] for path in plan["lightpaths"] if path["mode"]} == {"working", "backup"}
+
+
 def test_the_example_plugin_is_refused_what_it_does_not_declare(with_example):
     solve = ["solve", STAR, "--formulation", "k-shortest"]
     assert "constraints: reach" in run(*solve, "--max-hops", 2, env=with_example, code=2).stderr

@@ -157,8 +157,11 @@ class Catalogue:
             cost = self.chains.reaches.size_of(demand).narrowest * prices.link + prices.fee
             grow_tree(backward, cost, self.chains.number[demand.target], -1, scratch)
             for route in self.chains.routes(demand, cost, scratch.distance, ceiling):
-                chains += islice(self.policy.cuts(demand, route), steps + 1) if route else []
-                if (steps := steps - 1) < 0 or (len(chains) ** 2 // 2 if demand.protection else len(chains)) > steps:
+                if route:
+                    chains += islice(self.policy.cuts(demand, route), steps + 1)
+                steps -= 1
+                to_try = len(chains) ** 2 // 2 if demand.protection else len(chains)
+                if to_try > steps:
                     return None
                 stop.check()
             try:
@@ -180,6 +183,5 @@ class Catalogue:
             if avoids is None:
                 yield Way(at, (), lit)
             else:
-                yield from (
-                    Way(at, (c,), lit) for c in chains if avoids.isdisjoint(self.pairs.hazards(demand, arcs_of(c)))
-                )
+                backups = (chain for chain in chains if avoids.isdisjoint(self.pairs.hazards(demand, arcs_of(chain))))
+                yield from (Way(at, (backup,), lit) for backup in backups)

@@ -6,7 +6,7 @@ import math
 import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -15,8 +15,8 @@ from rwa.base.stop import Stop, Undecided
 from rwa.kernels.routes import Graph
 from rwa.kernels.ways.chains import DONE, PAUSED, ChainLabels, Modes, Query, grow_chains, trace_chains
 from rwa.model.instance import Instance
-from rwa.model.parts import Demand
-from rwa.model.rules import KM_TOLERANCE
+from rwa.model.parts import Demand, rules_of
+from rwa.model.rules import KM_TOLERANCE, Rules
 from rwa.solver.ways.routing.reach import Reaches
 from rwa.solver.ways.way import Chain, Prices, Segment, arcs_of
 
@@ -35,7 +35,7 @@ class Chains:
         self.heads: list[int] = graph.head.tolist()
         self._km = np.column_stack([graph.km, graph.km[np.arange(len(graph.km)) ^ graph.shift]])
         self._totals: dict[tuple[bool, bool], np.ndarray] = {}
-        self._memory = threading.local()
+        self._memory, self._barred = threading.local(), cache(self._barred_by)
 
     def may_regenerate(self, demand: Demand) -> bool:
         return self._any_site and self.reaches.size_of(demand).is_limited
@@ -88,9 +88,8 @@ class Chains:
             self._totals[limited] = np.ascontiguousarray(columns[:, [limited[0], limited[1], limited[1]]])
         totals = self._totals[limited]
         most = [demand.max_hops or 0] * limited[0] + [(demand.max_km or 0) * KM_TOLERANCE] * (2 * limited[1])
-        if demand.route:
-            off = ~self.along(demand)
-            totals, most = np.column_stack([totals, off]), [*most, 0]
+        if (barred := self._barred(rules_of(demand))) is not None:
+            totals, most = np.column_stack([totals, barred]), [*most, 0]
         if once:
             totals = np.column_stack([totals, *(self.graph.head == node for node in once)])
             most += [1] * len(once)
@@ -104,10 +103,12 @@ class Chains:
             most=np.array(most, float),
         )
 
-    def along(self, demand: Demand) -> np.ndarray:
-        """By arc, whether it is a hop of the demand's given route."""
-        hops = {(self.number[tail], self.number[head]) for tail, head in pairwise(demand.route)}
-        return np.array([hop in hops for hop in zip(self.graph.tail.tolist(), self.heads, strict=True)], bool)
+    def _barred_by(self, rules: Rules) -> np.ndarray | None:
+        """By arc, whether the rules keep every route off it; None if they bar none."""
+        if not rules.route:
+            return None
+        hops = {(self.number[tail], self.number[head]) for tail, head in pairwise(rules.route)}
+        return np.array([hop not in hops for hop in zip(self.graph.tail.tolist(), self.heads, strict=True)], bool)
 
     def _labels(self, count: int, sums: int, modes: int) -> ChainLabels:
         """This thread's working memory, of at least that size."""
@@ -151,9 +152,11 @@ class Chains:
             total += width * (prices.link.take(links).sum() + passing) + prices.fee.take(links).sum()
         return float(total)
 
-    def within_limits(self, demand: Demand, route: Sequence[int]) -> bool:
-        """Whether a route keeps the demand's own limits, which hold from end to end."""
+    def allows(self, demand: Demand, route: Sequence[int]) -> bool:
+        """Whether a route, or the beginning of one, keeps the demand's rules. They hold from end to end."""
         if demand.max_hops and len(route) > demand.max_hops:
+            return False
+        if (barred := self._barred(rules_of(demand))) is not None and barred.take(route).any():
             return False
         return not demand.max_km or self._km.take(route, axis=0).sum(axis=0).max() <= demand.max_km * KM_TOLERANCE
 
@@ -162,7 +165,7 @@ class Chains:
     ) -> Iterator[tuple[int, ...] | None]:
         """The elementary routes that may cost at most `ceiling`. None, at each step, lets a caller stop."""
         graph, target, size = self.graph, self.number[demand.target], self.reaches.size_of(demand)
-        allowed, regenerating = self.along(demand) if demand.route else None, self.may_regenerate(demand)
+        regenerating = self.may_regenerate(demand)
         stack: list[tuple[tuple[int, ...], tuple[int, ...], float]] = [((self.number[demand.source],), (), 0.0)]
         while stack:
             nodes, route, spent = stack.pop()
@@ -173,9 +176,9 @@ class Chains:
             for arc in graph.leaving[graph.first[here] : graph.first[here + 1]].tolist():
                 head, longer, more = self.heads[arc], (*route, arc), spent + cost[arc >> graph.shift]
                 affordable = to_go[head] < math.inf and more + to_go[head] <= ceiling
-                if head in nodes or not affordable or (allowed is not None and not allowed[arc]):
+                if head in nodes or not affordable:
                     continue
-                if self.within_limits(demand, longer) and size.spans(longer[-1:] if regenerating else longer):
+                if self.allows(demand, longer) and size.spans(longer[-1:] if regenerating else longer):
                     stack.append(((*nodes, head), longer, more))
 
 
