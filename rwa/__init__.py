@@ -1,8 +1,11 @@
 """Routing and wavelength assignment for optical networks, with proven bounds.
 
->>> instance = rwa.read("network.xml")
->>> plan = rwa.solve(instance, wavelengths=40)
->>> rwa.write(plan, "plan.html")
+Wherever a signature says `InstanceOrPath` or `PlanOrPath`, the path of a file may stand for the object.
+
+Examples:
+    >>> instance = rwa.read("network.xml")
+    >>> plan = rwa.solve(instance, wavelengths=40)
+    >>> rwa.write(plan, "plan.html")
 """
 
 from importlib import import_module

@@ -19,6 +19,8 @@ class Undecided(Stopped):
 
 
 class Stop:
+    """A deadline that can also be brought forward by a request."""
+
     def __init__(self, seconds: float = math.inf, cancel: threading.Event | None = None) -> None:
         self.began = time.monotonic()
         self.deadline = self.began + seconds
@@ -50,6 +52,7 @@ class Stop:
 
     @property
     def left(self) -> float:
+        """In seconds."""
         if self._requested or (self._cancel is not None and self._cancel.is_set()):
             return 0.0
         own = max(self.deadline - time.monotonic(), 0.0)
@@ -57,8 +60,10 @@ class Stop:
 
     @property
     def due(self) -> bool:
+        """Whether the time is up, or a stop was requested."""
         return self.left == 0
 
     def check(self) -> None:
+        """Raise `Stopped` if it is due."""
         if self.due:
             raise Stopped

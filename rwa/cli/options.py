@@ -51,7 +51,9 @@ Links = Annotated[
 Format = Annotated[str | None, _reading(metavar="NAME", help="The network's format, if its content should not decide.")]
 Seed = Annotated[int, Option(help="Seeds generated traffic and the search.")]
 
-Wavelengths = Annotated[int | None, Option("-W", "--wavelengths", help="Wavelengths per fibre.")]
+Wavelengths = Annotated[
+    int | None, Option("-W", "--wavelengths", help="Wavelengths per fibre; on the flexible grid, slots.")
+]
 Objective = Annotated[
     str | None,
     Option(
@@ -71,7 +73,7 @@ Solver = Annotated[str, _method(metavar="auto|gurobi|highs", help="The LP back e
 Textbook = Annotated[
     bool, _method("--textbook", help="The formulation alone: no search, and no stop on the flow bound.")
 ]
-Gap = Annotated[float, _method(help="Stop at this relative gap, such as 0.01.")]
+Gap = Annotated[float, _method(metavar="SHARE", help="Stop at this relative gap, such as 0.01.")]
 Shorten = Annotated[bool, _method(help="Among plans of equal value, seek short routes.")]
 Threads = Annotated[int | None, _method(help="By default the cores, up to 4; in a sweep, 1 for each point.")]
 
@@ -83,7 +85,7 @@ Checked = Annotated[
 ]
 Duplex = Annotated[bool, _planning("--duplex", help="Both directions on one route and wavelength.")]
 MaxHops = Annotated[int | None, _planning(help="The most fibres on any route.")]
-MaxKm = Annotated[float | None, _planning(help="The greatest length of any route.")]
+MaxKm = Annotated[float | None, _planning(metavar="KM", help="The greatest length of any route.")]
 Protection = Annotated[
     str | None, _planning(metavar="link|node", help="A backup route for every demand that states none.")
 ]

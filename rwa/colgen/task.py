@@ -24,6 +24,8 @@ class TooManyRoutes(PluginError):
 
 
 class Priced(NamedTuple):
+    """What a pricer found."""
+
     configurations: Sequence[Configuration]
     bound: float = np.inf
     """Proven to be at least the best configuration's value; minus infinity if there is no configuration."""

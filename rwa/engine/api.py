@@ -41,6 +41,7 @@ class Progress(NamedTuple):
     """Where a solve stands. `value` and `gap` are None until there is a plan."""
 
     phase: str
+    """What is being done, in a few words."""
     value: float | None
     bound: float
     gap: float | None
@@ -82,13 +83,56 @@ def solve(
     checkpoint: Callable[[Plan], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Plan:
-    """Make a verified plan.
+    """Give each request a route and its spectrum, and prove how close to the best that plan is.
 
-    With a number of wavelengths, here or in the instance, the default objective is to accept the most requests;
-    without, to carry all on the fewest wavelengths. The options are those of `rwa solve`.
-    An instance or a plan may be given as the path of its file.
-    `progress` is called often, and `checkpoint` with a better plan from time to time.
-    Ctrl-C, or setting `cancel`, raises `Interrupted` with the best plan so far.
+    Wherever an instance or a plan is expected, the path of its file will do.
+
+    Args:
+        instance: The network and its traffic.
+        wavelengths: The wavelengths or slots on each fibre, in place of the instance's own number.
+        objective: "max-accepted", "min-wavelengths", "min-congestion", "min-load" or "min-length". The default is the
+            first where the number of wavelengths is known, and the second where it is not.
+        formulation: The plugin that closes a gap which the search leaves. "auto" is "max-irc", or "slot-milp" for
+            wide, protected or regenerated requests.
+        pricing: The one pricing strategy for column generation. "auto" tries all that fit, the cheapest first.
+        solver: The LP back end: "gurobi", "highs", or "auto" for Gurobi while its licence covers the model.
+        textbook: Run the formulation alone, with no search and no stop on the flow bound.
+        time_limit: The seconds after which the best plan so far is returned. Compiling the kernels does not count.
+        gap: Stop once plan and bound differ by at most this share of the larger, such as 0.01.
+        threads: How many work at once; by default the cores, up to 4. One thread repeats a proven plan exactly.
+        seed: Seeds the search.
+        existing: Lightpaths in service, as a plan or a list. They stay in place, and count toward their demands.
+        start: A plan to go on from. Any of its lightpaths may move.
+        duplex: Let each lightpath carry both directions, on a fibre and its reverse.
+        max_hops: The most fibres on any route. A demand's own limit holds where it is tighter.
+        max_km: The greatest length of any route, likewise.
+        cut: What to plan without: each is "A,B" for the cables between two sites, a cable's name, or a risk.
+            With `existing`, the lightpaths that it hits are planned anew.
+        modes: The transponder modes, or a file that lists them.
+        guard_slots: Slots added to each lightpath that has a mode.
+        gbps: The rate of each request that states none, such as 100 or "400G".
+        grid: Where the slots lie: "flex", "itu-50", "itu-100", or "THZ:GHZ" for the lower edge and the slot width.
+        protection: "link" or "node" gives a backup route to every demand that states no protection of its own.
+        regenerate: The sites where a signal may be regenerated, or "all".
+        equipment: GNPy's equipment file, which then gives the modes, the grid and the signal quality. It needs GNPy's
+            network file as the instance, and implies `duplex`.
+        transceiver: GNPy's transceiver for the services that name none.
+        sim_params: GNPy's file of simulation parameters.
+        extra_config: The files that GNPy's equipment refers to.
+        extra_equipment: Further files of GNPy's equipment.
+        shorten: Among plans of equal value, seek the one with the shortest routes.
+        progress: Is called about twenty times a second with where the solve stands.
+        checkpoint: Is called with the best plan so far, every few seconds while it improves.
+        cancel: Setting it, from another thread, has the effect of Ctrl-C.
+
+    Returns:
+        A plan that has passed `verify`. Its status is "optimal" only where that is proven.
+
+    Raises:
+        InputError: The instance or an option is wrong. The message names the cause.
+        NoPlanError: The objective asks for every request, and no plan carries them all or none was found in time.
+        PluginError: The formulation or the pricing strategy is unknown, broken, or unfit for this instance.
+        Interrupted: After Ctrl-C or `cancel`. Its `plan` is the best so far, if there is one.
     """
     options = Options.among(locals())
     try:

@@ -22,6 +22,7 @@ _IMPLAUSIBLE = 30
 
 
 def great_circle_km(one: Node, other: Node) -> float | None:
+    """None unless both have a longitude and a latitude."""
     if one.longitude is None or one.latitude is None or other.longitude is None or other.latitude is None:
         return None
     north, south = math.radians(one.latitude), math.radians(other.latitude)

@@ -12,6 +12,8 @@ from rwa.files.records import number
 
 
 class Unit(NamedTuple):
+    """A unit of length, rate or frequency."""
+
     kind: str
     """One of length, rate and frequency."""
     factor: float
@@ -49,6 +51,8 @@ _QUANTITY = re.compile(
 
 
 class Quantity(NamedTuple):
+    """A number as it was typed, perhaps with a unit."""
+
     value: float
     unit: Unit | None = None
     times: int = 1

@@ -69,9 +69,17 @@ def read(
 ) -> Instance:
     """Read a network in any installed format, told from its content. What was assumed is in the result's `notes`.
 
-    `traffic` replaces the file's own demands: another file, "all-pairs", "random:N" or "gravity:N".
-    `sheet` and `column` map a role to a name where the guess is wrong, as in `column={"length": "Weight"}`.
     The keywords from `modes` on are those of `solve`.
+
+    Args:
+        path: The network's file, or a name such as "topohub:sndlib/germany50".
+        traffic: In place of the file's own demands: another file, "all-pairs", "random:N" or "gravity:N".
+        line_rate: The traffic that one lightpath carries, such as "100G", or a number in the file's unit.
+        links: "bidirectional" makes each link one fibre each way, and "directed" one fibre. "auto" goes by the file.
+        format: The name of the network's format, if its content should not decide.
+        seed: Seeds generated traffic.
+        sheet: By role, the sheet to read where the guess is wrong, as in `{"demands": "Traffic 2030"}`.
+        column: By role, the header of the column to read, as in `{"length": "Weight"}`.
     """
     arguments = dict(locals())
     design = Design(**{field.name: arguments[field.name] for field in fields(Design)})

@@ -22,6 +22,8 @@ NO_RATE = -1
 
 
 class Link(NamedTuple):
+    """A span as the file has it: one fibre, or one each way."""
+
     source: str
     target: str
     directed: bool | None = None
@@ -40,6 +42,8 @@ class Link(NamedTuple):
 
 
 class Traffic(NamedTuple):
+    """One record of traffic. The fields from `weight` on that `Demand` has too mean the same there."""
+
     source: str
     target: str
     amount: float = 1
@@ -88,6 +92,8 @@ class Lit(NamedTuple):
 
 @dataclass
 class Records:
+    """All that a format found in a file."""
+
     nodes: list[Node] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     traffic: list[Traffic] = field(default_factory=list)
@@ -126,6 +132,8 @@ class Records:
 
 
 class Written(NamedTuple):
+    """What a writer made."""
+
     data: bytes
     lost: Sequence[str] = ()
     """What the format could not hold."""
@@ -145,6 +153,8 @@ class Format(Protocol):
 
 
 class Writer(Protocol):
+    """A format that can also write."""
+
     def write(self, instance: Instance, origin: Records | None) -> Written:
         """`origin` holds the records that the instance was read from, with direction and line rate filled in."""
 
@@ -171,6 +181,7 @@ def located(name: str, x: float | None, y: float | None, geographic: bool, place
 
 
 def could_be_degrees(points: Sequence[tuple[float | None, float | None]]) -> bool:
+    """Whether all points lie within the range of longitudes and latitudes."""
     return all(abs(x) <= 180 and abs(y) <= 90 for x, y in points if x is not None and y is not None)
 
 

@@ -62,6 +62,8 @@ def _extended(array: np.ndarray, values: ArrayLike, count: int) -> np.ndarray:
 
 
 class Solution(NamedTuple):
+    """What a back end found."""
+
     status: Literal["optimal", "infeasible", "stopped"]
     bound: float
     """Proven to be at least the optimum, whatever the status."""

@@ -36,6 +36,7 @@ Item = TypeVar("Item")
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:
+    """The instance as its JSON document."""
     wavelengths = {} if instance.wavelengths is None else {"wavelengths": instance.wavelengths}
     lists = {name: _entries(getattr(instance, name)) for name in ("nodes", "fibres", "demands")}
     return {

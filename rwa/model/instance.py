@@ -32,12 +32,15 @@ class Instance:
     fibres: Sequence[Fibre]
     demands: Sequence[Demand] = ()
     wavelengths: int | None = None
+    """On each fibre; on the flexible grid, the slots. None leaves their number to the solve."""
     duplex: bool = False
+    """Whether each lightpath carries both directions, on a fibre and its reverse."""
     name: str = ""
     modes: Sequence[Mode] = ()
     guard_slots: int = 0
     """Added to each lightpath that has a mode."""
     grid: Grid | None = None
+    """Where the slots lie in the spectrum."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False, kw_only=True)
     """What the reader assumed."""
     _origin: Any = field(default=None, init=False, compare=False, repr=False)

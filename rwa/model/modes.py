@@ -75,12 +75,15 @@ class Mode:
     gbps: float
     slots: int
     reach_km: float | None = None
+    """None where length is no limit."""
     limits: Figures = ()
     """By impairment, the most that its fibres may add up to."""
     signal: Signal | None = None
+    """What its receiver needs, where GNPy's equipment gave it."""
     transceiver: str | None = None
-    """GNPy's name for the transceiver, as the next is for the mode."""
+    """GNPy's name for the transceiver."""
     trx_mode: str | None = None
+    """GNPy's name for the mode."""
     not_at: tuple[str, ...] = ()
     """The sites where its lightpaths can neither start nor end."""
     band_thz: tuple[float, float] | None = None

@@ -12,6 +12,7 @@ from rwa.model.modes import Figures, figures, names
 from rwa.model.rules import BEYOND_REACH, Rules
 
 PROTECTIONS = ("link", "node")
+"""The weakest first."""
 BOTH_SIZES = "a demand has both slots and gbps; give a fixed width or a rate, not both"
 _set = object.__setattr__
 
@@ -21,11 +22,13 @@ class Node:
     """A site. `longitude` and `latitude` are degrees; `x` and `y` are only for drawing."""
 
     id: str
+    """Its name."""
     longitude: float | None = None
     latitude: float | None = None
     x: float | None = None
     y: float | None = None
     regenerates: bool = False
+    """Whether a signal may be regenerated there."""
     place: str | None = None
     """What the map calls it, where that is not its id."""
     transceiver: str | None = None
@@ -51,6 +54,7 @@ class Fibre:
     source: str
     target: str
     length_km: float | None = None
+    """None where it is unknown."""
     unavailable: tuple[int, ...] = ()
     risks: tuple[str, ...] = ()
     """The shared risks, such as ducts, that its cable is part of."""
@@ -88,11 +92,15 @@ class Demand:
     target: str
     count: int = 1
     weight: float = 1
+    """What each carried request adds to the value of max-accepted."""
     max_hops: int | None = None
+    """The most fibres on a route."""
     max_km: float | None = None
+    """The greatest length of a route, from end to end."""
     slots: int = 1
     """The width of each lightpath; or else it follows from `gbps` and the mode."""
     gbps: float | None = None
+    """The rate of each request. It needs the instance's modes."""
     protection: str | None = None
     """With "link" or "node", each request has a working and a backup route."""
     modes: tuple[str, ...] = ()

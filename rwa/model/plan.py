@@ -15,10 +15,15 @@ class Objective(StrEnum):
     """What a plan is judged by. All but the first carry every request."""
 
     MAX_ACCEPTED = "max-accepted"
+    """The most requests, times their weights."""
     MIN_WAVELENGTHS = "min-wavelengths"
+    """Wavelengths 1 to W, for the least W."""
     MIN_CONGESTION = "min-congestion"
+    """The fewest wavelengths in use on the busiest fibre."""
     MIN_LOAD = "min-load"
+    """The fewest wavelengths in use, added up over all fibres."""
     MIN_LENGTH = "min-length"
+    """The fewest km."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,14 +33,19 @@ class Lightpath:
     source: str
     target: str
     wavelength: int
+    """Counted from 1; on the flexible grid, its first slot."""
     nodes: tuple[str, ...]
+    """The sites that it passes, from source to target."""
     fibres: tuple[int, ...]
+    """By hop, a position in `instance.fibres`."""
     existing: bool = False
+    """Whether it was in service before this plan."""
     demand: int | None = None
     """The position in `instance.demands` of the demand served. Needed only where two sites have several."""
     slots: int = 1
     """How many adjacent slots it takes, from `wavelength` up."""
     mode: str | None = None
+    """The name of its transponder mode, if its demand has a rate."""
     request: int | None = None
     """A number that the lightpaths of one request share. Those of one role are listed from source to target."""
     role: str | None = None
@@ -53,12 +63,15 @@ class Blocked:
     source: str
     target: str
     count: int
+    """How many requests."""
     reason: str
+    """In words."""
     cause: str = ""
     """docs/planning.md lists the causes."""
     fibres: tuple[int, ...] = ()
     """For full-cut, the full fibres that separate the two ends."""
     demand: int | None = None
+    """The position in `instance.demands`, where two sites have several demands."""
 
 
 @dataclass(frozen=True)
@@ -66,12 +79,15 @@ class Certificate:
     """A price per fibre, from which shortest paths alone give a bound."""
 
     fibre_prices: Sequence[float]
+    """By position in `instance.fibres`. Reports call them scarcity: they are no money."""
     node_prices: Sequence[float] = ()
-    """For duplex: by node, what passing through it costs. With the next, they prove a tighter bound."""
+    """For duplex: by node, the price of passing through. With `fibre_prices_with_nodes`, they prove a tighter bound."""
     fibre_prices_with_nodes: Sequence[float] = ()
+    """The fibres' prices that go with `node_prices`."""
     fibre_prices_for_pairs: Sequence[float] = ()
     """With protection: prices that prove a tighter bound where each request pays for its true cheapest pair."""
     node_prices_for_pairs: Sequence[float] = ()
+    """The nodes' prices that go with `fibre_prices_for_pairs`."""
 
 
 class Milestone(NamedTuple):
@@ -87,22 +103,33 @@ class Plan:
     """Routes and wavelengths for an instance. `status` is "optimal" only where `value` equals the proven `bound`."""
 
     instance: Instance
+    """As it was solved, with options such as `duplex` applied."""
     objective: Objective
     wavelengths: int
+    """On each fibre. For min-wavelengths, this is the value."""
     status: str
+    """Either "optimal" or, with a gap, "feasible"."""
     value: float
+    """What the plan achieves under its objective."""
     bound: float
+    """No plan has a better value."""
     gap: float
     """The difference of value and bound, as a share of the larger."""
     certificate: Certificate
     lightpaths: Sequence[Lightpath]
+    """The new ones, and those in service."""
     blocked: Sequence[Blocked] = ()
+    """The requests that it does not carry."""
     formulation: str = ""
+    """The name of the one that was chosen, whether or not the solve needed it."""
     solver: str = ""
+    """The LP back end."""
     seconds: float = 0.0
+    """What the solve took."""
     proof: str = ""
     """What proved `bound`: "certificate", or the method that tightened it."""
     history: Sequence[Milestone] = ()
+    """The seconds, the value and the bound each time that one of the two improved."""
     extras: Mapping[str, Any] = field(default_factory=dict)
     """Fields of the plan's document that this release does not know; they are written back as they came."""
     seed: int | None = None
@@ -123,7 +150,9 @@ class Bound:
 
     formulation: str
     lp_bound: float
+    """Not rounded."""
     converged: bool
+    """Whether the LP was solved to its end."""
     columns: int
     iterations: int
     seconds: float

@@ -7,9 +7,9 @@ from dataclasses import replace
 from rwa.base import checks
 from rwa.base.errors import InputError
 from rwa.model.instance import Instance
-from rwa.model.parts import Demand, rules_of
+from rwa.model.parts import PROTECTIONS, Demand, rules_of
 
-_STRENGTH = (None, "link", "node")
+_STRENGTH = (None, *PROTECTIONS)
 
 
 def constrained(

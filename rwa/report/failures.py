@@ -13,6 +13,8 @@ from rwa.model.requests import requests_in
 
 @dataclass(frozen=True)
 class Failure:
+    """What one cut cable, failed risk group or dark site would take down."""
+
     kind: str
     """Cable, risk or site."""
     name: str

@@ -53,7 +53,6 @@ class Wanted(NamedTuple):
 
     demands: Demands
     positions: np.ndarray
-    """By demand, its position in `instance.demands`."""
     fewest_hops: np.ndarray
     """By demand."""
     unroutable: np.ndarray
@@ -83,7 +82,9 @@ class BaseProblem(ABC):
         self.fibres = network.usable_fibres(instance)
         """By arc, its position in `instance.fibres`."""
         self.graph = network.graph_of(instance, self.fibres)
+        """By arc: its `tail` and `head`, which are places in `instance.nodes`, and its `km`."""
         self.links = len(self.fibres) >> self.graph.shift
+        """How many there are. A link is a fibre, or with duplex a fibre and its reverse."""
         self._close_channels()
         self.hubs = Hubs(self.graph, self.closed)
         self.resources = self.links + len(self.hubs)
@@ -100,8 +101,11 @@ class BaseProblem(ABC):
 
     def _take_on(self, wanted: Wanted, abilities: frozenset[str] = frozenset()) -> None:
         """`abilities` are those that the demands call for."""
-        self.demands, self.positions, self.fewest_hops = wanted.demands, wanted.positions, wanted.fewest_hops
-        self.unroutable, self.kept = wanted.unroutable, wanted.kept
+        self.demands = wanted.demands
+        """By demand: its `source` and `target`, the `requests` that are still to be carried, and their `weight`."""
+        self.positions = wanted.positions
+        """By demand, its place in `instance.demands`."""
+        self.fewest_hops, self.unroutable, self.kept = wanted.fewest_hops, wanted.unroutable, wanted.kept
         listed = self.instance.demands
         counts = Counter((demand.source, demand.target) for demand in listed)
         self.shared_pairs = {ends for ends, count in counts.items() if count > 1}
@@ -167,6 +171,7 @@ class BaseProblem(ABC):
 
     @property
     def maximising(self) -> bool:
+        """Whether requests may be left out, and a higher value is better."""
         return self.goal.maximising
 
     @property

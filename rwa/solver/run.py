@@ -38,7 +38,9 @@ class BaseFormulation(Protocol):
     """What a plugin of the group `rwa.formulations` declares, whichever kind of run it takes."""
 
     objectives: Collection[Objective]
+    """Those that it can solve."""
     supports: Collection[Constraint]
+    """Those that it honours. It is refused a problem that has any other."""
     uses_search: bool
     """Whether the fast search runs first and beside it. If not, the formulation makes the plan alone."""
 
@@ -75,10 +77,13 @@ class BaseRun(Generic[View, D]):
     name: str
     """The name under which the formulation is registered."""
     textbook: bool
+    """Whether the formulation is to run as stated, with no help from the search or the flow bound."""
     pricing: str
+    """The user's choice of pricing strategy."""
     random: np.random.Generator
+    """Seeded by the user's seed."""
     flow: PricedBound | None
-    """The flow bound and its link prices; None with `textbook`."""
+    """The flow `bound`, with the `prices` by link and `by_resource` that prove it; None with `textbook`."""
     _incumbent: Incumbent[D]
     _backends: Backends
     _first_value: float = math.inf
@@ -88,7 +93,7 @@ class BaseRun(Generic[View, D]):
 
     @property
     def best(self) -> D | None:
-        """The best plan so far."""
+        """The best plan so far. Iterating over it gives what `offer` takes."""
         return self._incumbent.best
 
     @property
@@ -128,6 +133,7 @@ class BaseRun(Generic[View, D]):
 
     @property
     def stop(self) -> Stop:
+        """The clock of the solve, for methods that take one."""
         return self._incumbent.stop
 
     def check(self) -> None:

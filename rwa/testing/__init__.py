@@ -1,7 +1,6 @@
 """Conformance checks for plugins: the ones that the built-in plugins pass. Each raises AssertionError.
 
-def test_my_formulation():
-    rwa.testing.check_formulation("mine")
+Call one from a test of your own, with the name of your entry point: `rwa.testing.check_formulation("mine")`.
 """
 
 from __future__ import annotations

@@ -18,6 +18,7 @@ class Verdict:
     """The result of `verify`. It is true if the plan has no faults."""
 
     faults: tuple[str, ...]
+    """Each in words."""
     certified_bound: float | None = None
     """The bound recomputed from the certificate, rounded to a value that a plan can have."""
     unchecked: str | None = None

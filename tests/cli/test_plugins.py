@@ -75,6 +75,15 @@ def test_a_pricer_that_crashes_is_named_with_its_traceback(tmp_path):
     assert "pricing strategy 'wobbly' from shaky failed: ZeroDivisionError" in said and 'shaky.py", line 4' in said
 
 
+def test_the_manuals_formulation_over_ways_conforms(tmp_path):
+    code = (ROOT / "docs/plugins.md").read_text().split("```python")[3].partition("```")[0]
+    env = distribution(tmp_path, "manual", "[rwa.formulations]\nrouting = manual:RoutingAlone\n", code)
+    check = "import rwa.testing; rwa.testing.check_formulation('routing')"
+    subprocess.run([sys.executable, "-c", check], env=os.environ | env, check=True)
+    rwa.write(network(["ab"], [rwa.Demand("a", "b", 3, slots=2)], 5), wide := tmp_path / "wide.json")
+    assert run_json("bound", wide, "--formulation", "routing", "--textbook", env=env)["lp_bound"] == 2.5
+
+
 def test_the_manuals_pricer_conforms(tmp_path):
     code = (ROOT / "docs/plugins.md").read_text().split("```python")[2].partition("```")[0]
     env = distribution(tmp_path, "manual", "[rwa.pricing]\nin-order = manual:InOrder\n", code)

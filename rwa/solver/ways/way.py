@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,11 +24,11 @@ class Segment(_Block):
     carriers: int = 1
     """Of that mode, side by side."""
 
-    def in_mode(self, mode: Mode, carriers: int) -> Self:
-        """A copy with this equipment."""
-        copy = type(self)(*self)
-        copy.mode, copy.carriers = mode, carriers
-        return copy
+
+def segment_in(mode: Mode, carriers: int, arcs: tuple[int, ...], width: int) -> Segment:
+    segment = Segment(arcs, width)
+    segment.mode, segment.carriers = mode, carriers
+    return segment
 
 
 Chain = tuple[Segment, ...]

@@ -13,7 +13,7 @@ from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.model.rules import KM_TOLERANCE
-from rwa.solver.ways.way import Segment
+from rwa.solver.ways.way import Segment, segment_in
 
 
 class Reaches:
@@ -134,7 +134,7 @@ class Size:
         reaches, sums = self._reaches, self._reaches.sums(arcs)
         for width, mode in self.useful:
             if mode and reaches.may_end(mode, arcs) and reaches.covers(mode, sums):
-                return Segment(arcs, width).in_mode(mode, mode.carriers(self._gbps))
+                return segment_in(mode, mode.carriers(self._gbps), arcs, width)
         return None
 
     def spans(self, arcs: tuple[int, ...]) -> bool:

@@ -5,7 +5,7 @@ import pytest
 
 from rwa import Demand
 from rwa.base.stop import Stop
-from rwa.solver.ways.way import Segment, Way
+from rwa.solver.ways.way import Segment, Way, segment_in
 from tests.solver.ways.examples import (
     FAR,
     LINE,
@@ -35,7 +35,7 @@ def test_a_segment_has_the_narrowest_mode_that_reaches(route, width, mode, carri
 
 
 def test_a_segment_is_still_a_tuple_of_arcs_and_width():
-    segment = Segment((3, 5), 4).in_mode(NEAR, 1)
+    segment = segment_in(NEAR, 1, (3, 5), 4)
     route, width = segment
     assert (route, width) == ((3, 5), 4)
     assert {segment: "found"}[Segment((3, 5), 4)] == "found"
