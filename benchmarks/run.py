@@ -10,6 +10,7 @@ import physical
 import practice
 import routes
 import standard
+import unchanged
 from harness import EXAMPLES, Absent, Bench, solve
 
 SUITES = {
@@ -33,6 +34,7 @@ SUITES = {
         routes.duplex,
         routes.short_routes,
         routes.against_release,
+        unchanged.unchanged,
         flexible.flex,
         flexible.flex_first_plan,
         flexible.flex_scarce,

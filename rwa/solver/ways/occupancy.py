@@ -32,9 +32,12 @@ class Occupancy:
         way, slots = placed
         self._lit_used ^= {way.lit} - {-1}
         for (arcs, width), first in zip(way.segments, slots, strict=True):
+            block = (1 << width) - 1 << first
+            change = width if self.taken[arcs[0] >> self._shift] & block else -width
             for arc in arcs:
-                self.taken[arc >> self._shift] ^= (1 << width) - 1 << first
-                self._spare[arc >> self._shift] -= width if self.taken[arc >> self._shift] >> first & 1 else -width
+                link = arc >> self._shift
+                self.taken[link] ^= block
+                self._spare[link] += change
 
     def lowest(self, segment: Segment) -> int | None:
         """The lowest first slot on which it fits."""

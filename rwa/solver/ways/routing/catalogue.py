@@ -45,7 +45,8 @@ class Appraisal(NamedTuple):
     """The demands whose search ran out. Their costs are 0."""
 
     def lower(self, at: int, certified: float, cost: float) -> None:
-        self.certified[at], self.cost[at] = min(self.certified[at], certified), min(self.cost[at], cost)
+        self.certified[at] = min(self.certified.item(at), certified)
+        self.cost[at] = min(self.cost.item(at), cost)
 
 
 class Catalogue:

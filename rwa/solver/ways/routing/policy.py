@@ -53,5 +53,5 @@ class NarrowestAndFewest:
         if not alike[0].gbps:
             return found
         # Where slots cost nothing, or too little to show in the sum, the search may have taken a wider mode.
-        due = self._size_of(alike[0]).narrowest_on
-        return [(cost, chain and tuple(due(part.arcs) or part for part in chain)) for cost, chain in found]
+        narrowed = self._size_of(alike[0]).narrowed
+        return [(cost, chain and tuple(map(narrowed, chain))) for cost, chain in found]

@@ -28,7 +28,7 @@ class Reaches:
         there = np.column_stack([graph.km, *([figures[name] for figures in stated] for name in self._column)])
         back = there[np.arange(len(there)) ^ graph.shift]
         self.figures = np.stack([there] if np.array_equal(there, back) else [there, back], axis=1)
-        self._limits = {mode: self._limits_of(mode) for mode in instance.modes}
+        self._limits = {mode.name: self._limits_of(mode) for mode in instance.modes}
         self._graph, self._sizes = graph, dict[Hashable, Size]()
         self._ends = {mode: _ends_of(instance, mode) for mode in (None, *instance.modes)}
 
@@ -50,11 +50,13 @@ class Reaches:
 
     def may_end(self, mode: Mode, arcs: Sequence[int]) -> bool:
         """Whether the mode can be used at both ends of these arcs."""
+        if not mode.not_at:
+            return True
         ends, graph = self._ends[mode], self._graph
-        return not mode.not_at or bool(ends[graph.tail[arcs[0]]] and ends[graph.head[arcs[-1]]])
+        return bool(ends[graph.tail[arcs[0]]] and ends[graph.head[arcs[-1]]])
 
     def covers(self, mode: Mode, sums: list[list[float]]) -> bool:
-        within = all(used <= limit for side in sums for used, limit in zip(side, self._limits[mode], strict=True))
+        within = all(used <= limit for side in sums for used, limit in zip(side, self._limits[mode.name], strict=True))
         return within and (mode.signal is None or (self.margin_db(mode, sums) or 0) >= 0)
 
     def margin_db(self, mode: Mode, sums: list[list[float]]) -> float | None:
@@ -69,9 +71,9 @@ class Reaches:
         return min(margins)
 
     def size_of(self, demand: Demand) -> Size:
-        if demand.size not in self._sizes:
-            self._sizes[demand.size] = Size(self, demand)
-        return self._sizes[demand.size]
+        if (size := self._sizes.get(demand.size)) is None:
+            size = self._sizes[demand.size] = Size(self, demand)
+        return size
 
     def arrays(self, widths: Sequence[tuple[int, Mode | None]]) -> Modes:
         count = 1 + len(self._column)
@@ -84,7 +86,7 @@ class Reaches:
         return Modes(
             width=np.array([width for width, _ in widths], np.int64),
             figures=self.figures,
-            limits=np.array([self._limits[mode] if mode else [math.inf] * count for _, mode in widths], float),
+            limits=np.array([self._limits[mode.name] if mode else [math.inf] * count for _, mode in widths], float),
             noise=np.array([self._column[signal.noise] if signal else -1 for signal in signals], np.int64),
             signal=np.array([(s.bandwidth, s.own_noise, s.required_db) if s else (0, 0, 0) for s in signals], float),
             penalties=penalties,
@@ -93,7 +95,9 @@ class Reaches:
 
     def outreaches(self, one: Mode, other: Mode) -> bool:
         """Whether it is plain that `one` reaches wherever `other` does."""
-        further = all(mine >= theirs for mine, theirs in zip(self._limits[one], self._limits[other], strict=True))
+        further = all(
+            mine >= theirs for mine, theirs in zip(self._limits[one.name], self._limits[other.name], strict=True)
+        )
         return further and one.signal in (None, other.signal) and set(one.not_at) <= set(other.not_at)
 
 
@@ -119,23 +123,35 @@ class Size:
         self.narrowest, self.widest = self.useful[0][0], self.useful[-1][0]
         self.is_limited = bool((np.isfinite(self.modes.limits).any(axis=1) | ~self.modes.ends.all(axis=0)).all())
         self._ends_anywhere = not any(mode and mode.not_at for _, mode in self.widths)
-        self._gbps = demand.gbps or 0
+        self._carriers = {mode.name: mode.carriers(demand.gbps or 0) for _, mode in self.useful if mode}
+        narrowest = [mode for width, mode in self.useful if width == self.narrowest]
+        self._narrowest_mode = narrowest[0] if len(narrowest) == 1 else None
+        """Where only one is that narrow."""
         self._known: dict[tuple[int, ...], Segment | None] = {}
 
     def narrowest_on(self, arcs: tuple[int, ...]) -> Segment | None:
         """The lightpath on these arcs in the narrowest mode that reaches, if any does."""
-        if not self._gbps:
+        if not self._carriers:
             return Segment(arcs, self.narrowest)
         if arcs not in self._known:
             self._known[arcs] = self._first_that_reaches(arcs)
         return self._known[arcs]
 
+    def narrowed(self, found: Segment) -> Segment:
+        """The same, for a lightpath that is known to reach at its width."""
+        if found.width == self.narrowest and self._narrowest_mode and found.arcs not in self._known:
+            self._known[found.arcs] = self._segment(found.arcs, found.width, self._narrowest_mode)
+        return self._known.get(found.arcs) or self.narrowest_on(found.arcs) or found
+
     def _first_that_reaches(self, arcs: tuple[int, ...]) -> Segment | None:
         reaches, sums = self._reaches, self._reaches.sums(arcs)
         for width, mode in self.useful:
             if mode and reaches.may_end(mode, arcs) and reaches.covers(mode, sums):
-                return segment_in(mode, mode.carriers(self._gbps), arcs, width)
+                return self._segment(arcs, width, mode)
         return None
+
+    def _segment(self, arcs: tuple[int, ...], width: int, mode: Mode) -> Segment:
+        return segment_in(mode, self._carriers[mode.name], arcs, width)
 
     def spans(self, arcs: tuple[int, ...]) -> bool:
         """Whether these arcs can be part of a lightpath."""
