@@ -13,7 +13,7 @@ K = 3
 
 
 class KShortest:
-    """Each demand's three shortest routes: by the path-wavelength MILP, or by first fit where requests take ways."""
+    """Each demand's three shortest routes: by the path-wavelength MILP, or by first fit for wide or protected ones."""
 
     objectives = frozenset({Objective.MAX_ACCEPTED})
     supports = frozenset(Constraint) - {Constraint.REACH}

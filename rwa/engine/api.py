@@ -253,8 +253,8 @@ class _Saver(Generic[D]):
 
 def _plan(cases: Cases[D], stop: Stop, patience: float = 0) -> Plan:
     if (outcome := cases.outcome()) is None or not _is_within_band(cases):
-        problem = cases.root.problem
-        raise no_plan(problem, proven=math.isinf(cases.bound) or cases.bound > problem.ceiling, timed_out=stop.due)
+        proven = math.isinf(cases.bound) or cases.bound > cases.root.problem.ceiling
+        raise no_plan(cases.root.kit, proven, timed_out=stop.due)
     return plan_of(outcome, cases.task, stop, max(patience, _LEAST_PATIENCE))
 
 

@@ -20,7 +20,7 @@ from rwa.model.draft import D
 from rwa.model.grid import Grid
 from rwa.model.modes import Mode
 from rwa.model.plan import Bound
-from rwa.solver.abilities import needs_of
+from rwa.solver.abilities import WAYS, needs_of
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.run import LpBound
 from rwa.solver.schedule import Schedule
@@ -87,7 +87,7 @@ def _bound(task: Task[D], options: Options) -> Bound:
     found = results[0] if results else LpBound(flow, converged=not problem.requests)
     value = found.value if found.converged else (min if problem.maximising else max)(found.value, flow)
     if math.isinf(value):
-        raise no_plan(problem, proven=True)
+        raise no_plan(cases.root.kit, proven=True)
     counts = (found.columns, found.iterations, round(stop.elapsed, 3))
     configurations = found.configurations if problem.instance is task.instance else ()
     return Bound(method.name, float(value), bool(found.converged), *counts, tuple(configurations))
@@ -111,7 +111,7 @@ def compare(
     bounds, refusals = [], []
     asked = setup.task_of(instance, Options(wavelengths=wavelengths, **options)).kind.abilities
     for name, plugin in registry.load_all(registry.FORMULATIONS).items():
-        if not needs_of(plugin) <= asked:
+        if WAYS in needs_of(plugin) - asked:  # it is for another kind of problem, so nobody would miss it
             continue
         try:
             bounds.append(bound(instance, wavelengths, formulation=name, **options))

@@ -15,12 +15,10 @@ from rwa.in_service import earlier
 from rwa.model.draft import D
 from rwa.model.plan import Plan
 from rwa.solver.cases import Cases
-from rwa.solver.problem import BaseProblem
+from rwa.solver.interface import Kit
 from rwa.solver.task import Task
 
 log = logging.getLogger("rwa")
-
-_FEWEST = "each request takes the fewest regenerations, even where more would let it use a narrower mode"
 
 
 def prepared(task: Task[D], options: Options, cancel: threading.Event | None = None) -> tuple[Cases[D], Stop]:
@@ -47,11 +45,12 @@ def heed(cancel: threading.Event | None, plan: Plan | None = None) -> None:
         raise Interrupted(plan)
 
 
-def no_plan(problem: BaseProblem, proven: bool, timed_out: bool = False) -> NoPlanError:
+def no_plan(kit: Kit[D], proven: bool, timed_out: bool = False) -> NoPlanError:
+    problem = kit.problem
     wavelengths = problem.wavelengths or (int(problem.ceiling) if problem.ceiling < math.inf else 0)
     within = f" within {wavelengths} wavelength{'s' * (wavelengths != 1)}" if wavelengths else ""
     if proven:
-        rule = f", under the rule that {_FEWEST}" * ("regeneration" in problem.abilities)
+        rule = f", under the rule that {kit.proviso}" if kit.proviso else ""
         return NoPlanError(f"no plan carries every request{within}; this is proven{rule}", proven=True)
     why = "time ran out" if timed_out else "the formulation ended"
     return NoPlanError(f"{why} before a plan was found that carries every request{within}; one may still exist")

@@ -52,6 +52,10 @@ class Kit(Protocol[D]):
     @property
     def pace(self) -> Pace: ...
 
+    @property
+    def proviso(self) -> str | None:
+        """In words, a rule of the solver's own under which its proofs hold."""
+
     def check(self) -> None:
         """Refuse what cannot be solved as it is asked, before any time is spent."""
 

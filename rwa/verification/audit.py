@@ -9,9 +9,9 @@ from operator import mul
 
 from rwa.model.plan import Objective, Plan
 from rwa.verification.clock import Clock
-from rwa.verification.requests import RequestService, has_whole_requests
+from rwa.verification.requests import RequestServing, has_whole_requests
 from rwa.verification.routes import Fault, Fibres, Routes
-from rwa.verification.service import Service
+from rwa.verification.serving import Serving
 from rwa.verification.spectrum import SpectrumUse
 
 
@@ -24,10 +24,10 @@ class Audit:
         self.faults = self._named(self.routes.faults())
         if not self.faults:
             self.spectrum = SpectrumUse(plan, self.routes)
-            self.service = (
-                RequestService(plan, self.routes, clock) if has_whole_requests(plan) else Service(plan, self.routes)
-            )
-            self.faults = self._named(self.spectrum.faults() + self.service.faults) or list(self.service.count_faults())
+            self.requests = RequestServing(plan, self.routes, clock) if has_whole_requests(plan) else None
+            """Where lightpaths are grouped into requests, which then have searches of their own."""
+            self.serving = self.requests or Serving(plan, self.routes)
+            self.faults = self._named(self.spectrum.faults() + self.serving.faults) or list(self.serving.count_faults())
         self.weights = {weight: Fraction(repr(weight)) for weight in {d.weight for d in plan.instance.demands}}
         """Each weight as the decimal that was written."""
 
@@ -40,7 +40,7 @@ class Audit:
         match self.plan.objective:
             case Objective.MAX_ACCEPTED:
                 by_weight: Counter[float] = Counter()
-                for demand, count in zip(self.plan.instance.demands, self.service.served, strict=True):
+                for demand, count in zip(self.plan.instance.demands, self.serving.served, strict=True):
                     by_weight[demand.weight] += count
                 return sum((self.weights[weight] * count for weight, count in by_weight.items()), Fraction(0))
             case Objective.MIN_WAVELENGTHS:

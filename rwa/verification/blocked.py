@@ -19,7 +19,6 @@ from rwa.model.plan import Blocked, Plan
 from rwa.verification.audit import Audit
 from rwa.verification.distances import Reach, arcs_by_tail
 from rwa.verification.modes import Span, widths_of
-from rwa.verification.requests import RequestService
 
 _CLAIMS_NOTHING = ("", "undecided", "no-way-found")
 _CAUSES_OF_WHOLE_REQUESTS = ("no-mode", "unprotectable")
@@ -37,9 +36,9 @@ def cause_faults(plan: Plan, audit: Audit) -> Iterator[str]:
 
 
 def _demands_meant(entry: Blocked, plan: Plan, audit: Audit) -> list[Demand]:
-    demands, service = plan.instance.demands, audit.service
-    positions = service.between[entry.source, entry.target] if entry.demand is None else [entry.demand]
-    return [demands[at] for at in positions if service.served[at] < demands[at].count]
+    demands, serving = plan.instance.demands, audit.serving
+    positions = serving.between[entry.source, entry.target] if entry.demand is None else [entry.demand]
+    return [demands[at] for at in positions if serving.served[at] < demands[at].count]
 
 
 class _Causes:
@@ -50,12 +49,12 @@ class _Causes:
         fibre, wavelength = audit.spectrum.closed()
         # Wavelengths above all that are closed somewhere are alike, so one block of them stands for all.
         count = min(plan.wavelengths, int(wavelength.max(initial=0)) + limits.WIDTH)
-        count = count if isinstance(audit.service, RequestService) else min(count, int(wavelength.max(initial=0)) + 1)
+        count = count if audit.requests else min(count, int(wavelength.max(initial=0)) + 1)
         free = np.ones((len(audit.fibres), count), bool)
         free[fibre[wavelength <= count], wavelength[wavelength <= count] - 1] = False
         self._free = [int.from_bytes(row.tobytes(), "little") for row in np.packbits(free, axis=1, bitorder="little")]
         self._instance, self._clock, self._span = plan.instance, audit.clock, cache(partial(Span, audit.fibres))
-        self._requests = audit.service if isinstance(audit.service, RequestService) else None
+        self._requests = audit.requests
         self._unusable = cache(self._off_or_full)
         self._reached, self._blocks = cache(self._spread), cache(self._free_blocks)
 

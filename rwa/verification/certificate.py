@@ -132,7 +132,7 @@ class _Prices:
         self._ways = ways_for(self.audit, ExactPrices(by_slot, by_lightpath, passing), self._true_pairs)
         found: list[int | None] = [0] * len(self.demands)
         # With no prices the only question is whether a way exists, and a request that is carried answers it.
-        priced, served = any(price) or any(own) or any(passing), self.audit.service.served
+        priced, served = any(price) or any(own) or any(passing), self.audit.serving.served
         asked = [at for at in range(len(found)) if priced or not served[at]]
         for at, distance in zip(asked, self._ways.cheapest(asked), strict=True):
             found[at] = distance

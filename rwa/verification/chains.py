@@ -29,7 +29,7 @@ class ExactPrices(NamedTuple):
     """By node, for each slot."""
 
 
-class Found(NamedTuple):
+class ExactChain(NamedTuple):
     regenerations: int
     cost: int
     route: tuple[int, ...]
@@ -50,7 +50,7 @@ class ExactChains:
         spans = [self.span(mode) for _, mode in widths_of(self.fibres.instance, demand)]
         return bool(self.sites) and all(span.start or span.not_at for span in spans)
 
-    def cheapest(self, demand: Demand, fewest: bool = True, barred: Collection[int] = ()) -> Found | None:
+    def cheapest(self, demand: Demand, fewest: bool = True, barred: Collection[int] = ()) -> ExactChain | None:
         """Over all elementary routes; with `fewest`, over those with the fewest regenerations."""
         number, widths = self.fibres.number, tuple(widths_of(self.fibres.instance, demand))
         source, target, regenerating = number[demand.source], number[demand.target], self.may_regenerate(demand)
@@ -82,19 +82,19 @@ class ExactChains:
     def _repeated(self, source: int, route: Sequence[int]) -> set[int]:
         return {node for node, visits in Counter([source, *map(self.heads.__getitem__, route)]).items() if visits > 1}
 
-    def _lightpaths(self, source: int, width: int, mode: Mode | None) -> dict[int, Found]:
+    def _lightpaths(self, source: int, width: int, mode: Mode | None) -> dict[int, ExactChain]:
         return self._search(source, None, [(width, mode)], Reach(), (), False, (), ())
 
-    def _lightpath(self, source: int, target: int, width: int, mode: Mode | None) -> Found | None:
+    def _lightpath(self, source: int, target: int, width: int, mode: Mode | None) -> ExactChain | None:
         if not self.span(mode).not_at.isdisjoint((source, target)):
             return None
         scale = 1 if self._has_fees else width
         found = self._lightpaths_from(source, width // scale, None).get(target)
         if found and self.span(mode).along(found.route) is None:
             found = self._lightpaths_from(source, width // scale, mode).get(target)
-        return found and Found(0, found.cost * scale, found.route)
+        return found and ExactChain(0, found.cost * scale, found.route)
 
-    def _single(self, source: int, target: int, widths: Widths) -> Found | None:
+    def _single(self, source: int, target: int, widths: Widths) -> ExactChain | None:
         best = None
         for width, mode in widths:
             if best and (ideal := self._lightpath(source, target, width, None)) and ideal.cost >= best.cost:
@@ -103,10 +103,10 @@ class ExactChains:
                 best = found
         return best
 
-    def _joined(self, source: int, widths: Widths, fewest: bool) -> dict[int, Found]:
+    def _joined(self, source: int, widths: Widths, fewest: bool) -> dict[int, ExactChain]:
         """The cheapest walks that are made of whole lightpaths."""
-        settled: dict[int, Found] = {}
-        best, heap = {source: (0, 0)}, [((0, 0), source, Found(-1, 0, ()))]
+        settled: dict[int, ExactChain] = {}
+        best, heap = {source: (0, 0)}, [((0, 0), source, ExactChain(-1, 0, ()))]
         while heap:
             _, node, here = heapq.heappop(heap)
             if node in settled:
@@ -119,7 +119,7 @@ class ExactChains:
                     if other not in best or key < best[other]:
                         best[other] = key
                         heapq.heappush(
-                            heap, (key, other, Found(here.regenerations + 1, key[1], here.route + part.route))
+                            heap, (key, other, ExactChain(here.regenerations + 1, key[1], here.route + part.route))
                         )
         return settled
 
@@ -148,13 +148,13 @@ class ExactChains:
         fewest: bool,
         barred: Collection[int],
         once: Collection[int],
-    ) -> dict[int, Found]:
+    ) -> dict[int, ExactChain]:
         """Walks in order of their cost plus the least that the rest could add.
 
         One is dropped if another reached its node in its mode with no greater sums.
         """
         (price, fee, passing), spans, order = self.costs, [self.span(mode) for _, mode in widths], count()
-        found: dict[int, Found] = {}
+        found: dict[int, ExactChain] = {}
         seen: dict[tuple[int, int, bool], list[tuple[tuple, frozenset[int]]]] = defaultdict(list)
         heap: list[tuple] = []
         to_go, least_width = self._to_go(target), [widths[0][0] if sites else width for width, _ in widths]
@@ -179,7 +179,7 @@ class ExactChains:
                 continue
             seen[node, at, arrived].append((both, visited))
             if may_end and node not in found:
-                found[node] = Found(regenerations, spent, route)
+                found[node] = ExactChain(regenerations, spent, route)
             if may_end and node in sites:
                 begin(node, regenerations + 1, spent, km, route, used, visited)
             for arc in self.arcs.get(node, ()):

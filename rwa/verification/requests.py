@@ -11,14 +11,14 @@ from itertools import pairwise
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath, Plan
+from rwa.model.requests import LitRoute
 from rwa.verification.chains import ExactChains
 from rwa.verification.clock import Clock
 from rwa.verification.modes import widths_of
 from rwa.verification.pairs import ExactPairs
 from rwa.verification.routes import Routes
-from rwa.verification.service import Service
+from rwa.verification.serving import Serving
 
-Route = Sequence[Lightpath]
 _MARGIN_TOLERANCE = 0.011
 _KM_ROUNDING = 2e-6
 
@@ -31,18 +31,18 @@ def has_whole_requests(plan: Plan) -> bool:
     )
 
 
-def fibres_of(route: Route) -> list[int]:
+def fibres_of(route: LitRoute) -> list[int]:
     return [fibre for path in route for fibre in path.fibres]
 
 
-class RequestService(Service):
+class RequestServing(Serving):
     def __init__(self, plan: Plan, routes: Routes, clock: Clock) -> None:
         self.chains = ExactChains(routes.fibres, clock)
         self.pairs = ExactPairs(self.chains)
         super().__init__(plan, routes)
 
     def _credit(self) -> None:
-        self.in_service: list[list[Route]] = []
+        self.in_service: list[list[LitRoute]] = []
         """The existing routes of each request that has any."""
         members: dict[object, list[int]] = defaultdict(list)
         for at, path in enumerate(self.plan.lightpaths):
@@ -55,7 +55,7 @@ class RequestService(Service):
             elif lit := [route for route in routes if route and route[0].existing]:
                 self.in_service.append(list(lit))
 
-    def _request_faults(self, paths: Route, routes: Sequence[Route]) -> Iterator[str]:
+    def _request_faults(self, paths: LitRoute, routes: Sequence[LitRoute]) -> Iterator[str]:
         idle = all(path.existing and path.demand is None for path in paths)
         if sum(map(len, routes)) < len(paths) or not (routes[0] or idle):
             yield "the roles of its request must be working, or working and backup"
@@ -79,7 +79,7 @@ class RequestService(Service):
         self.served[position] += 1
         yield from self._demand_faults(self.demands[position], routes)
 
-    def _demand_faults(self, demand: Demand, routes: Sequence[Route]) -> Iterator[str]:
+    def _demand_faults(self, demand: Demand, routes: Sequence[LitRoute]) -> Iterator[str]:
         for route in routes:
             yield from self.route_faults(demand, route)
         if demand.protection and len(routes) == 1:
@@ -97,15 +97,15 @@ class RequestService(Service):
                 if len(route) - 1 > fewest:
                     yield f"it is regenerated {len(route) - 1} times where {fewest} suffice"
 
-    def _is_longer(self, one: Route, other: Route) -> bool:
+    def _is_longer(self, one: LitRoute, other: LitRoute) -> bool:
         """In km, or where those are equal in hops."""
         lead = math.fsum(self.routes.fibres.km[fibres_of(one)]) - math.fsum(self.routes.fibres.km[fibres_of(other)])
         return lead > _KM_ROUNDING or (lead == 0 and len(fibres_of(one)) > len(fibres_of(other)))
 
-    def shared(self, demand: Demand, one: Route, other: Route) -> set[str]:
+    def shared(self, demand: Demand, one: LitRoute, other: LitRoute) -> set[str]:
         return self.pairs.hazards(demand, fibres_of(one)) & self.pairs.hazards(demand, fibres_of(other))
 
-    def route_faults(self, demand: Demand, route: Route, as_named: bool = True) -> Iterator[str]:
+    def route_faults(self, demand: Demand, route: LitRoute, as_named: bool = True) -> Iterator[str]:
         """Without `as_named`, a lightpath that names no listed mode may have any."""
         if fault := self.routes.fibres.beyond_reach(fibres_of(route), demand):
             yield fault

@@ -9,19 +9,17 @@ import numpy as np
 
 from rwa.model.parts import Demand
 from rwa.verification.audit import Audit
-from rwa.verification.chains import ExactChains, ExactPrices, Found
+from rwa.verification.chains import ExactChain, ExactChains, ExactPrices
 from rwa.verification.distances import distances
 from rwa.verification.pairs import ExactPairs
-from rwa.verification.requests import RequestService, fibres_of
+from rwa.verification.requests import RequestServing, fibres_of
 
 Completions = Iterator[tuple[tuple[str, str], list[tuple[int, int]]]]
 """For each request in service: its ends, and each demand that it could serve with what that would still cost."""
 
 
 def ways_for(audit: Audit, costs: ExactPrices, true_pairs: bool) -> ExactRoutes:
-    return (
-        ExactWays(audit, costs, true_pairs) if isinstance(audit.service, RequestService) else ExactRoutes(audit, costs)
-    )
+    return ExactWays(audit, audit.requests, costs, true_pairs) if audit.requests else ExactRoutes(audit, costs)
 
 
 class ExactRoutes:
@@ -39,7 +37,7 @@ class ExactRoutes:
 
     def _between(self, ends: tuple[str, str]) -> list[int]:
         directions = (ends, ends[::-1]) if self.audit.plan.instance.duplex else (ends,)
-        return sorted(position for one in directions for position in self.audit.service.between.get(one, ()))
+        return sorted(position for one in directions for position in self.audit.serving.between.get(one, ()))
 
     def in_service(self) -> Completions:
         for at in np.flatnonzero(self.audit.spectrum.existing).tolist():
@@ -48,10 +46,9 @@ class ExactRoutes:
 
 
 class ExactWays(ExactRoutes):
-    def __init__(self, audit: Audit, costs: ExactPrices, true_pairs: bool) -> None:
+    def __init__(self, audit: Audit, requests: RequestServing, costs: ExactPrices, true_pairs: bool) -> None:
         super().__init__(audit, costs)
-        assert isinstance(audit.service, RequestService)
-        self._requests, self._chains = audit.service, ExactChains(audit.fibres, audit.clock, costs)
+        self._requests, self._chains = requests, ExactChains(audit.fibres, audit.clock, costs)
         self._pairs, self._true_pairs = ExactPairs(self._chains), true_pairs
         self._undecided = {(entry.source, entry.target) for entry in audit.plan.blocked if entry.cause == "undecided"}
 
@@ -72,7 +69,7 @@ class ExactWays(ExactRoutes):
         return ask(partial(self._pairs.true_cost, demand, least), least, free=False)
 
     def _chain_cost(self, demand: Demand, fewest: bool = True, barred: Collection[int] = ()) -> int | None:
-        found = self.audit.clock.ask(partial(self._chains.cheapest, demand, fewest, barred), Found(0, 0, ()))
+        found = self.audit.clock.ask(partial(self._chains.cheapest, demand, fewest, barred), ExactChain(0, 0, ()))
         return None if found is None else found.cost
 
     def in_service(self) -> Completions:

@@ -66,6 +66,8 @@ class SingleKind:
 
 
 class SingleKit:
+    proviso = None
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.pace = tunings.CHOOSING_PACE if problem.maximising else tunings.CARRYING_PACE

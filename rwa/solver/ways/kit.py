@@ -51,6 +51,7 @@ class WayKit:
     def __init__(self, problem: WayProblem) -> None:
         self.problem = problem
         self.pace = tunings.CHOOSING_PACE if problem.maximising else tunings.CARRYING_PACE
+        self.proviso = problem.policy.in_words if "regeneration" in problem.abilities else None
 
     @cached_property
     def flow(self) -> WayBound:

@@ -15,6 +15,9 @@ from rwa.solver.ways.way import Chain, Prices, Segment
 class Policy(Protocol):
     """Every proof holds among the ways that the policy allows, and no others."""
 
+    in_words: str
+    """What a planner has to know of it, where requests may be regenerated."""
+
     def segment(self, demand: Demand, arcs: tuple[int, ...]) -> Segment | None:
         """The lightpath that the demand takes on these arcs; None if no mode reaches."""
 
@@ -33,6 +36,8 @@ class NarrowestAndFewest:
 
     An unprotected request also keeps to the routes that need the fewest.
     """
+
+    in_words = "each request takes the fewest regenerations, even where more would let it use a narrower mode"
 
     def __init__(self, chains: Chains) -> None:
         self._chains, self._size_of = chains, chains.reaches.size_of

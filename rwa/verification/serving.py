@@ -9,7 +9,7 @@ from rwa.model.plan import Objective, Plan
 from rwa.verification.routes import Fault, Routes
 
 
-class Service:
+class Serving:
     """For routes that have no faults."""
 
     def __init__(self, plan: Plan, routes: Routes) -> None:
