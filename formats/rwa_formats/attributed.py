@@ -143,17 +143,11 @@ class _Lengths:
         present = dict.fromkeys(name for edge in edges for name in edge.attributes if name not in _STRUCTURE)
         roles = {name: columns.role_of(name) for name in present}
         chosen = [name for name, role in roles.items() if role == "length"]
-        forms = {name: m.form for name in present if not roles[name] and (m := meaning(name)) and m.role == "length"}
-        meant = [name for name, form in forms.items() if not form] or list(forms)
-        usual = [name for name in _LENGTH if name in meant]
-        if len(meant) > 1 and not (chosen or usual):
-            raise InputError(f"the length could be in {' or '.join(map(repr, meant))}; give --column length=NAME")
-        self._units: dict[str, Unit | None] = {name: phrase(name).unit for name in chosen or usual or meant}
+        free = [name for name in present if not roles[name]]
+        self._units: dict[str, Unit | None] = {name: phrase(name).unit for name in chosen or _guessed_lengths(free)}
         if self._units and not own:
             records.lengths = "stated" if chosen or all(self._units.values()) else "assumed"
-        numeric = {name for edge in edges[:100] for name, text in edge.attributes.items() if text[:1].isdigit()}
-        unused = [name for name in present if name in numeric and not (roles[name] or holds_risks(name))]
-        if unused and not self._units:
+        if not self._units and (unused := _with_numbers(free, edges)):
             records.notes.append(f"edge attributes not used: {', '.join(unused[:8])} (see --column length=NAME)")
 
     def km(self, edge: Element) -> float | None:
@@ -161,6 +155,22 @@ class _Lengths:
             if (text := edge.attributes.get(name, "").strip()) and not is_unknown(text):
                 return Quantity.read(text, name, edge.place).measured("length", unit, name, edge.place)
         return None
+
+
+def _guessed_lengths(names: Sequence[str]) -> list[str]:
+    """The attributes whose names mean a length. Several are taken only if they are among the usual ones."""
+    forms = {name: found.form for name in names if (found := meaning(name)) and found.role == "length"}
+    meant = [name for name, form in forms.items() if not form] or list(forms)
+    usual = [name for name in _LENGTH if name in meant]
+    if len(meant) > 1 and not usual:
+        raise InputError(f"the length could be in {' or '.join(map(repr, meant))}; give --column length=NAME")
+    return usual or meant
+
+
+def _with_numbers(names: Sequence[str], edges: Sequence[Element]) -> list[str]:
+    """Of these attributes, those that might hold a length."""
+    numeric = {name for edge in edges[:100] for name, text in edge.attributes.items() if text[:1].isdigit()}
+    return [name for name in names if name in numeric and not holds_risks(name)]
 
 
 def is_true(text: str) -> bool:

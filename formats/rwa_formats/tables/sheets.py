@@ -103,14 +103,19 @@ def assign(tables: Sequence[Table], wanted: Collection[str], sheets: Choices, co
         if role in chosen or role in off or best < least:
             continue
         suited = [table for table, fitness in free.values() if fitness.get(role) == best]
-        if len(suited) > 1 and "links" in chosen:  # as with "Layer 1 - Links" and "Layer 1 - Demands"
-            shared = {table.sheet: len({*tokens(table.sheet)} & {*tokens(chosen["links"].sheet)}) for table in suited}
-            suited = [table for table in suited if shared[table.sheet] == max(shared.values())]
-        if len(suited) > 1:
-            found = "; ".join(f"{table.sheet!r} has {quoted_headers(table)}" for table in suited[:4])
-            raise InputError(f"several sheets could hold the {role} ({found}); choose with --sheet {role}=NAME")
-        chosen[role] = free.pop(suited[0].sheet)[0]
+        chosen[role] = free.pop(_only_one(role, suited, chosen.get("links")).sheet)[0]
     return {role: chosen[role] for role in roles if role in chosen}
+
+
+def _only_one(role: str, suited: Sequence[Table], links: Table | None) -> Table:
+    """Of sheets that suit a role equally, the one named most like the links', as "Layer 1 - Demands" may be."""
+    if links is not None:
+        shared = {table.sheet: len({*tokens(table.sheet)} & {*tokens(links.sheet)}) for table in suited}
+        suited = [table for table in suited if shared[table.sheet] == max(shared.values())]
+    if len(suited) > 1:
+        found = "; ".join(f"{table.sheet!r} has {quoted_headers(table)}" for table in suited[:4])
+        raise InputError(f"several sheets could hold the {role} ({found}); choose with --sheet {role}=NAME")
+    return suited[0]
 
 
 def refuse_unread_risks(idle: Sequence[Table], sheets: Choices) -> None:

@@ -57,21 +57,40 @@ def _spelt(item: re.Match[str], cell: Cell, by_frequency: bool) -> str:
     numbers, mark = [text for text in item.group("first", "last") if text], (item["mark"] or "").strip().lower()
     values, plain = list(map(float, numbers)), "-".join(numbers)
     if mark in ("c", "h"):
-        marks = mark, last if (last := (item["last_mark"] or "").lower()) in ("c", "h") else mark
-        return "-".join(letter.upper() + number for letter, number in zip(marks, numbers, strict=False))
+        return _lettered(numbers, mark, (item["last_mark"] or "").lower())
     has_unit, is_itu = item[0].strip()[-1].isalpha(), mark.startswith("itu")
     if (mark == "slot" or cell.form == "slot") and not (is_itu or has_unit):
         return plain
-    as_thz = values[0] in _WHOLE_THZ and (by_frequency or "." in numbers[0] or cell.form == "itu")
-    if has_unit or as_thz or (cell.form in _BY_FREQUENCY and not is_itu) or (values[0] > 100 and values[0] % 1):
+    if (
+        has_unit
+        or _looks_like_a_frequency(numbers[0], cell, by_frequency)
+        or (cell.form in _BY_FREQUENCY and not is_itu)
+    ):
         return _frequencies(numbers, cell)
     if is_itu or cell.form == "itu":
-        if not all(0 < value < 100 and value % 0.5 == 0 for value in values):
-            raise cell.refused("an ITU channel from 1 to 99, such as 21 for 192.1 THz")
-        return "-".join(f"{'H' if value % 1 else 'C'}{int(value)}" for value in values)
+        return _itu_names(values, cell)
     # Whether these are ITU channels, THz or slots depends on the grid.
     doubtful = mark or (len(values) == 1 and values[0] in _WHOLE_THZ)
     return "Ch " + "-".join(f"{value:g}" for value in values) if doubtful else plain
+
+
+def _lettered(numbers: list[str], first: str, last: str) -> str:
+    """C21-24 is C21-C24."""
+    letters = first, last if last in ("c", "h") else first
+    return "-".join(letter.upper() + number for letter, number in zip(letters, numbers, strict=False))
+
+
+def _looks_like_a_frequency(number: str, cell: Cell, by_frequency: bool) -> bool:
+    """A whole number such as 193 does only where something else says that it is no slot."""
+    if (value := float(number)) in _WHOLE_THZ:
+        return by_frequency or "." in number or cell.form == "itu"
+    return value > 100 and bool(value % 1)
+
+
+def _itu_names(values: list[float], cell: Cell) -> str:
+    if not all(0 < value < 100 and value % 0.5 == 0 for value in values):
+        raise cell.refused("an ITU channel from 1 to 99, such as 21 for 192.1 THz")
+    return "-".join(f"{'H' if value % 1 else 'C'}{int(value)}" for value in values)
 
 
 def _frequencies(numbers: list[str], cell: Cell) -> str:
