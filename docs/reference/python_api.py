@@ -38,7 +38,7 @@ def page(title: str, modules: Iterable[str]) -> Iterator[str]:
 def _described(thing: griffe.Object) -> Iterator[str]:
     if thing.is_function:
         yield f"```python\n{_signature(thing, _ONE_LINE)}\n```"
-    elif thing.is_attribute:
+    elif thing.is_attribute and not isinstance(thing.value, griffe.ExprCall):  # a computed value shows only internals
         yield f"```python\n{thing.name} = {thing.value}\n```"
     yield from _prose(thing)
     if (thing.is_class or thing.is_module) and (rows := list(_members(thing))):
