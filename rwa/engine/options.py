@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from rwa.base import checks
 from rwa.base.child import cores
@@ -39,11 +38,6 @@ class Options(Design):
     max_km: float | None = None
     shorten: bool = True
     cut: Sequence[str] | None = None
-
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> Options:
-        """Those of a function's arguments that are options."""
-        return cls(**{field.name: arguments[field.name] for field in fields(cls) if field.name in arguments})
 
     def __post_init__(self) -> None:
         super().__post_init__()

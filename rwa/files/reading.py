@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -82,7 +82,7 @@ def read(
         column: By role, the header of the column to read, as in `{"length": "Weight"}`.
     """
     arguments = dict(locals())
-    design = Design(**{field.name: arguments[field.name] for field in fields(Design)})
+    design = Design.among(arguments)
     if links not in LINK_CHOICES:
         raise InputError(f"--links must be one of {', '.join(LINK_CHOICES)}, not {links!r}")
     given_rate = None if line_rate is None else line_rate_of(line_rate)

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from rwa.base import checks
 from rwa.base.errors import InputError
 from rwa.model.instance import Instance
 from rwa.model.parts import PROTECTIONS, Demand, rules_of
+from rwa.model.rules import Rules
 
 _STRENGTH = (None, *PROTECTIONS)
 
@@ -53,8 +55,12 @@ def _two_way(demands: Sequence[Demand], weighted: bool) -> Iterator[Demand]:
 
 def _kind(demand: Demand) -> Hashable:
     """What two requests must share to become one. In size, reach and protection the stricter one holds."""
-    rules = rules_of(demand).at_any_length()._replace(protection=None)
-    return bool(demand.gbps), demand.modes, rules, demand.service
+    return bool(demand.gbps), demand.modes, _fixed(rules_of(demand)), demand.service
+
+
+@lru_cache  # a large instance has many demands and few sets of rules
+def _fixed(rules: Rules) -> Rules:
+    return rules.at_any_length()._replace(protection=None)
 
 
 def _combined(there: list[Demand], back: list[Demand], weighted: bool) -> Iterator[Demand]:

@@ -94,6 +94,10 @@ def demands_of(
     )
 
 
+def demand_by_request(demands: Demands) -> np.ndarray:
+    return np.repeat(np.arange(len(demands.source), dtype=np.int32), demands.requests)
+
+
 def selected(demands: Demands, chosen: np.ndarray) -> Demands:
     """The demands at the `chosen` positions."""
     per_demand = ("source", "target", "requests", "weight", "max_hops", "max_km")

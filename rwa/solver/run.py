@@ -69,6 +69,11 @@ class Method:
         return self.formulation.uses_search and not self.textbook
 
 
+def pause() -> None:
+    """Stands in for a step of the search, where none runs."""
+    time.sleep(0.01)
+
+
 @dataclass
 class BaseRun(Generic[View, D]):
     """One solve, as a formulation sees it."""
@@ -89,7 +94,7 @@ class BaseRun(Generic[View, D]):
     _first_value: float = math.inf
     _idle: Callable[[], None] = lambda: None
     _spare_wavelengths: int = 0
-    _search: Callable[[], None] = lambda: time.sleep(0.01)
+    _search: Callable[[], None] = pause
 
     @property
     def best(self) -> D | None:

@@ -18,7 +18,7 @@ from rwa.model.draft import D
 from rwa.solver.incumbent import CERTIFICATE, NODE_PRICES, Incumbent
 from rwa.solver.interface import Kit
 from rwa.solver.prices import BestPrices, PricedBound
-from rwa.solver.run import BaseRun, Method
+from rwa.solver.run import BaseRun, Method, pause
 from rwa.solver.search.strategies import Search
 
 log = logging.getLogger("rwa")
@@ -38,7 +38,6 @@ class Schedule(Generic[D]):
         self.reserve: D | None = None
         """The first plan. A formulation that works alone does not see it; it stands in if time runs out."""
         self._priced = threading.Event()
-        self._search: Search[D] | None = None
 
     def jobs(self, threads: int) -> list[Callable[[], None]]:
         if not self.method.searches:
@@ -50,19 +49,19 @@ class Schedule(Generic[D]):
     def _formulation_alone(self) -> None:
         self.plan_first()
         self.bound_flow()
-        self._prove(lambda: None)
+        self._prove()
 
     def _all_in_turn(self) -> None:
         self.plan_first()
         self.bound_flow()
         search = self.search_until_stalled()
-        self._prove(search.advance, search)
+        self._prove(idle=search.advance, search=search.advance)
         self._search_on(search)
 
     def _bound_and_prove(self) -> None:
         self.bound_flow()
         search = self.search_until_stalled()
-        self._prove(lambda: None, search)
+        self._prove(search=search.advance)
         self._search_on(search)
 
     def _search_only(self, number: int) -> None:
@@ -130,14 +129,17 @@ class Schedule(Generic[D]):
         self.flow.tighten(self.incumbent)
 
     def consult(
-        self, ask: Callable[[BaseRun[object, D]], Result], idle: Callable[[], None] = lambda: None, spare: int = 0
+        self,
+        ask: Callable[[BaseRun[object, D]], Result],
+        idle: Callable[[], None] = lambda: None,
+        search: Callable[[], None] = pause,
+        spare: int = 0,
     ) -> Result | None:
         """Call one of the formulation's methods. None if every back end failed on a model, or a search ran out."""
         method = self.method
         first = math.inf if self.reserve is None else self.problem.value(self.reserve)
-        run = replace(self.kit.run(self.incumbent, method), _first_value=first, _idle=idle, _spare_wavelengths=spare)
-        if self._search:
-            run = replace(run, _search=self._search.advance)
+        bare = self.kit.run(self.incumbent, method)
+        run = replace(bare, _first_value=first, _idle=idle, _search=search, _spare_wavelengths=spare)
         try:
             return ask(run)
         except SolverFailure as error:
@@ -151,10 +153,9 @@ class Schedule(Generic[D]):
         except Exception as error:
             raise registry.blame(registry.FORMULATIONS, method.name, error) from error
 
-    def _prove(self, idle: Callable[[], None], search: Search[D] | None = None) -> None:
+    def _prove(self, idle: Callable[[], None] = lambda: None, search: Callable[[], None] = pause) -> None:
         self.incumbent.stop.check()
-        self._search = search
-        self.consult(self.method.formulation.solve, idle)
+        self.consult(self.method.formulation.solve, idle, search)
 
     def prices(self) -> BestPrices:
         return self.flow.prices()

@@ -71,10 +71,6 @@ R = TypeVar("R", bound=RequestArrays)
 C = TypeVar("C", bound=ChannelArrays)
 
 
-def demand_by_request(problem: BaseProblem) -> np.ndarray:
-    return np.repeat(np.arange(len(problem.positions), dtype=np.int32), problem.demands.requests)
-
-
 class BaseRerouter(ABC, Generic[R, C]):
     """Part of a `Rerouter`, whose protocol describes the public members. A subclass ends its set-up with `_begin`."""
 

@@ -16,7 +16,7 @@ def first_fit_plan(problem: Problem, stop: Stop) -> Assignment:
     demands, scratch = problem.demands, scratch_for(problem.graph)
     wavelengths = min(problem.useful_wavelengths, limits.CHANNELS // len(problem.fibres), limits.WAVELENGTHS)
     spectrum = spectrum_of(problem.open_channels(wavelengths), problem.nodes)
-    demand = np.repeat(np.arange(len(demands.source), dtype=np.int32), demands.requests)
+    demand = network.demand_by_request(demands)
     hops = problem.fewest_hops[demand]
     fitted = Fitted(
         wavelength=np.full(len(demand), -1, np.int32),

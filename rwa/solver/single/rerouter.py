@@ -12,7 +12,8 @@ from rwa.kernels.occupancy import Channels, Requests
 from rwa.kernels.reroute import SearchState, place_all, reroute, rip_up_all
 from rwa.kernels.routes import scratch_for
 from rwa.kernels.scan import WINDOW, Labels
-from rwa.solver.search.rerouter import NO_LIMIT, SLICE_WORK, BaseRerouter, demand_by_request
+from rwa.solver.network import demand_by_request
+from rwa.solver.search.rerouter import NO_LIMIT, SLICE_WORK, BaseRerouter
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.corridors import corridors_for
 from rwa.solver.single.costs import costs_for
@@ -26,7 +27,7 @@ class SingleRerouter(BaseRerouter[Requests, Channels]):
     """A `Rerouter` whose rows are the links."""
 
     def __init__(self, problem: Problem, wavelengths: int, seed: tuple[int, ...], stop: Stop) -> None:
-        demand, links = demand_by_request(problem), problem.links
+        demand, links = demand_by_request(problem.demands), problem.links
         requests = Requests(
             demand=demand,
             wavelength=np.zeros_like(demand),

@@ -8,7 +8,8 @@ from rwa.base.stop import Stop
 from rwa.kernels import lanes, occupancy
 from rwa.kernels.jit import seeded
 from rwa.kernels.ways.blocks import BlockRequests, BlockState, Slots, move_all, reroute_blocks
-from rwa.solver.search.rerouter import NO_LIMIT, SLICE_WORK, BaseRerouter, demand_by_request
+from rwa.solver.network import demand_by_request
+from rwa.solver.search.rerouter import NO_LIMIT, SLICE_WORK, BaseRerouter
 from rwa.solver.tuning import Tuning
 from rwa.solver.ways import pool
 from rwa.solver.ways.costs import Lengths, costs_for
@@ -23,7 +24,7 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
     """A `Rerouter` whose rows are the links, then one with a single open slot for each undecided request in service."""
 
     def __init__(self, problem: WayProblem, wavelengths: int, seed: tuple[int, ...], stop: Stop) -> None:
-        demand, rows = demand_by_request(problem), problem.links + len(problem.undecided)
+        demand, rows = demand_by_request(problem.demands), problem.links + len(problem.undecided)
         requests = BlockRequests(
             demand=demand,
             placed=np.zeros(len(demand), bool),
