@@ -5,6 +5,7 @@ from pathlib import Path
 
 import bounds
 import corners
+import crossed
 import flexible
 import physical
 import practice
@@ -42,6 +43,8 @@ SUITES = {
         flexible.protected,
         flexible.protected_scarce,
         flexible.regenerated,
+        crossed.protected_regenerated,
+        crossed.crossed,
         physical.judged_by_gnpy,
         physical.drawn_networks,
         physical.against_gnpy,

@@ -4,6 +4,7 @@ import numpy as np
 
 from rwa.base.stop import Stop
 from rwa.model.instance import Instance
+from rwa.model.modes import Mode
 from rwa.model.parts import Demand, Fibre, Node
 from rwa.model.plan import Objective
 from rwa.solver.tuning import LEARNING
@@ -56,8 +57,26 @@ def chains() -> None:
     kit.problem.ways_up_to(np.zeros(2), [0], 9, Stop())
 
 
+def _protected() -> Instance:
+    sites, fibres = [Node(name, regenerates=True) for name in "ab"], [Fibre("a", "b", 1)] * 2
+    demands = [Demand("a", "b", gbps=1, protection="link"), Demand("a", "b", slots=2, protection="link")]
+    return Instance(sites, fibres, demands, 2, modes=[Mode("mode", 1, 1, 1)])
+
+
 def pairs() -> None:
     from rwa.solver.ways.problem import WayProblem
 
-    protected = Demand("a", "b", slots=2, protection="link")
-    WayProblem(Instance(_SITES, [_FIBRE] * 2, [protected], wavelengths=2), Objective.MAX_ACCEPTED)
+    problem = WayProblem(_protected(), Objective.MAX_ACCEPTED)
+    (regenerated, wide), prices = problem.instance.demands, problem.plain_prices()
+    problem.pairs.cheapest(wide, prices, 0, 1, 1)
+    problem.pairs.backup(regenerated, prices, (), Stop(), 1, 0)
+
+
+def true_costs() -> None:
+    """The verifier's, since every plan is checked within the time limit."""
+    from rwa.verification.chains import ExactChains
+    from rwa.verification.clock import Clock
+    from rwa.verification.routes import Fibres
+    from rwa.verification.true_costs import TrueCosts
+
+    TrueCosts(ExactChains(Fibres(_protected()), Clock(0, 0)), ()).warm_up()

@@ -48,7 +48,8 @@ def warm_up(tick: Callable[[], None] = lambda: None, parts: Sequence[str] = ("se
     """`parts` name the rehearsals. `tick` is called while waiting, and may raise to give up."""
     missing = [part for part in parts if part not in _ready and not _load(part)]
     if missing:
-        log.warning("compiling the kernels for this machine; this happens once, and takes about 15 s")
+        seconds = 30 if "pairs" in missing else 15
+        log.warning("compiling the kernels for this machine; this happens once, and takes about %d s", seconds)
         if jit.cache_folders():
             _remove_outdated()
             _compile_elsewhere(missing, tick)

@@ -83,7 +83,7 @@ def _bound(task: Task[D], options: Options) -> Bound:
         workers.watch()
         workers.finish()
     # The flow LP relaxes every formulation, so its bound stands in for one that was cut short.
-    flow = schedule.flow.best.bound
+    flow = schedule.prices().for_pairs.bound
     found = results[0] if results else LpBound(flow, converged=not problem.requests)
     value = found.value if found.converged else (min if problem.maximising else max)(found.value, flow)
     if math.isinf(value):

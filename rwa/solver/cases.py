@@ -17,9 +17,10 @@ from rwa.in_service.matching import Ends, Matcher
 from rwa.model.draft import D
 from rwa.model.plan import Lightpath, Milestone
 from rwa.objectives import GOALS
-from rwa.solver.incumbent import CERTIFICATE, CHEAPEST_PAIRS, NODE_PRICES, Incumbent, near_enough
+from rwa.solver.incumbent import Incumbent, near_enough
 from rwa.solver.interface import Kit
 from rwa.solver.outcome import Outcome
+from rwa.solver.prices import CERTIFICATE, CHEAPEST_PAIRS, NODE_PRICES
 from rwa.solver.remainder import schedule_for
 from rwa.solver.schedule import Schedule
 from rwa.solver.task import Task

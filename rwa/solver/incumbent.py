@@ -7,9 +7,9 @@ from typing import Generic
 from rwa.base.stop import Stop
 from rwa.model.draft import D
 from rwa.model.plan import Milestone
+from rwa.solver.prices import CERTIFICATE, CHEAPEST_PAIRS, NODE_PRICES
 from rwa.solver.problem import BaseProblem
 
-CERTIFICATE, NODE_PRICES, CHEAPEST_PAIRS = "certificate", "node prices", "cheapest pairs"
 _UNRESOLVED = 1e-3
 """A share of the lightest weight."""
 

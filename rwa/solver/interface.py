@@ -105,11 +105,17 @@ class FlowBound(Protocol[D]):
     first_sweeps: int
     """Enough for prices that can guide the search; `further_sweeps` usually settle the bound."""
     further_sweeps: int
-    best: PricedBound
+
+    @property
+    def best(self) -> PricedBound: ...
 
     @property
     def routes(self) -> D:
         """Those that the LP uses. They have no spectrum."""
+
+    @property
+    def guide(self) -> np.ndarray:
+        """By resource, the prices that are likely to be nearest the LP's, whatever they prove."""
 
     def prices(self) -> BestPrices: ...
 
@@ -121,8 +127,8 @@ class FlowBound(Protocol[D]):
     def polish(self, stop: Stop, enough: Callable[[], bool]) -> None:
         """Go on until the decimals are right too."""
 
-    def tighten(self, incumbent: Incumbent[D]) -> None:
-        """Prove what takes longer than the LP, and still needs no formulation."""
+    def tighten(self, incumbent: Incumbent[D]) -> Iterator[None]:
+        """Prove what takes longer than the LP, and still needs no formulation. It yields where the search may go on."""
 
 
 class Rerouter(Protocol[D]):
@@ -199,10 +205,10 @@ class Straightener(Protocol[D]):
         """By demand, the length of the shortest route that it knows."""
 
     def straightened(self, draft: D) -> D:
-        """With requests moved to shorter routes that are free, until none is left."""
+        """With requests moved to shorter routes that it knows and that are free, until none is left."""
 
-    def lowered(self, draft: D) -> D:
-        """With the spare spectrum in one piece, where lightpaths are wide enough for that to matter."""
+    def tidied(self, draft: D) -> D:
+        """A straightened draft with no shorter free route at all. Blocks of slots are also moved down."""
 
 
 class Reasons(Protocol):

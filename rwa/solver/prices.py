@@ -10,6 +10,8 @@ import numpy as np
 from rwa.base.stop import Stop
 from rwa.solver.problem import BaseProblem
 
+CERTIFICATE, NODE_PRICES, CHEAPEST_PAIRS = "certificate", "node prices", "cheapest pairs"
+"""The proofs that a certificate holds."""
 _EXACT_BITS = 48
 """Of a float's 53, what is left after the halves and doubles of duplex."""
 
@@ -34,8 +36,12 @@ class BestPrices(NamedTuple):
     """Where each protected request pays for its true cheapest pair. With none, the same as `with_hubs`."""
 
 
-Report = Callable[[PricedBound], None]
-"""Is told of each better bound."""
+Report = Callable[[float, str], None]
+"""Is told of each better bound, unrounded, and of what proves it."""
+
+
+def proof_of(found: PricedBound) -> str:
+    return NODE_PRICES if found.by_resource[len(found.prices) :].any() else CERTIFICATE
 
 
 def priced(problem: BaseProblem, prices: np.ndarray, stop: Stop | None = None) -> PricedBound:

@@ -15,9 +15,9 @@ from rwa.base.errors import RwaError
 from rwa.base.stop import Stopped, Undecided
 from rwa.lp.program import SolverFailure
 from rwa.model.draft import D
-from rwa.solver.incumbent import CERTIFICATE, NODE_PRICES, Incumbent
+from rwa.solver.incumbent import Incumbent
 from rwa.solver.interface import Kit
-from rwa.solver.prices import BestPrices, PricedBound
+from rwa.solver.prices import BestPrices, proof_of
 from rwa.solver.run import BaseRun, Method, pause
 from rwa.solver.search.strategies import Search
 
@@ -29,6 +29,7 @@ _PATIENCE = 30
 _MOVES_BEFORE_TIGHTENING = 200
 """Per request."""
 _IDLE_ROUNDS = 20
+_SLICES_BETWEEN = 50
 
 
 class Schedule(Generic[D]):
@@ -54,7 +55,7 @@ class Schedule(Generic[D]):
     def _all_in_turn(self) -> None:
         self.plan_first()
         self.bound_flow()
-        search = self.search_until_stalled()
+        search = self.search_until_stalled(alone=True)
         self._prove(idle=search.advance, search=search.advance)
         self._search_on(search)
 
@@ -92,17 +93,17 @@ class Schedule(Generic[D]):
 
     def bound_flow(self) -> None:
         self.incumbent.phase = "flow bound"
-        self._report(self.flow.best)
+        self._report(self.flow.best.bound, proof_of(self.flow.best))
         self.flow.improve(self.incumbent.stop, self.flow.first_sweeps, self._report)
         self._priced.set()
         self.flow.improve(self.incumbent.stop, self.flow.further_sweeps, self._report)
 
-    def _report(self, found: PricedBound) -> None:
-        if not self.method.textbook or math.isinf(found.bound):
-            proof = NODE_PRICES if found.by_resource[self.problem.links :].any() else CERTIFICATE
-            self.incumbent.prove(self.problem.rounded(found.bound), proof)
+    def _report(self, bound: float, proof: str) -> None:
+        if not self.method.textbook or math.isinf(bound):
+            self.incumbent.prove(self.problem.rounded(bound), proof)
 
-    def search_until_stalled(self, done: Callable[[], bool] = lambda: False) -> Search[D]:
+    def search_until_stalled(self, done: Callable[[], bool] = lambda: False, alone: bool = False) -> Search[D]:
+        """`alone` says that no other thread searches meanwhile."""
         self.incumbent.stop.check()
         self.incumbent.phase = "search"
         refining = self.kit.head_start(self.incumbent, self.method.seed)
@@ -114,19 +115,22 @@ class Schedule(Generic[D]):
             moves = search.rerouter.moves if pace.tightens_early else search.idle_moves
             if settling and moves > min(patience / 2, _MOVES_BEFORE_TIGHTENING * problem.requests):
                 settling = False
-                self._tighten()
+                self._tighten(search if alone else None)
         if settling and self._goes_in_circles(search):
-            self._tighten()
+            self._tighten(search if alone else None)
         return search
 
     def _goes_in_circles(self, search: Search[D]) -> bool:
         """Where each attempt to lower a cost ends within a few moves, moves are no measure of the time spent."""
         return search.idle_rounds > _IDLE_ROUNDS + self.problem.requests
 
-    def _tighten(self) -> None:
-        """Bounds that need no formulation, but cost more than the first."""
+    def _tighten(self, search: Search[D] | None) -> None:
+        """Bounds that need no formulation, but cost more than the first. The search has a turn between steps."""
         self.flow.improve(self.incumbent.stop, 2 * self.flow.further_sweeps, self._report)
-        self.flow.tighten(self.incumbent)
+        for _ in self.flow.tighten(self.incumbent):
+            if search:
+                for _ in range(_SLICES_BETWEEN):
+                    search.advance()
 
     def consult(
         self,

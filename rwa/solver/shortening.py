@@ -11,7 +11,7 @@ from rwa.model.draft import D, Draft
 from rwa.objectives import Goal
 from rwa.objectives.min_length import MinLength
 from rwa.objectives.min_load import MinLoad
-from rwa.solver.incumbent import CERTIFICATE, Incumbent
+from rwa.solver.incumbent import Incumbent
 from rwa.solver.interface import Kit
 from rwa.solver.problem import BaseProblem
 from rwa.solver.search.strategies import Search
@@ -48,10 +48,10 @@ def shortened(kit: Kit[D], draft: D, seed: int, stop: Stop) -> D:
         draft = straightener.straightened(draft)
         if problem.goal.shape != "cost" and _has_detours(problem, draft, length, straightener.least):
             draft = straightener.straightened(_searched(kit, draft, wavelengths, measure, seed, stop))
+        draft = straightener.tidied(draft)
         # A move may have made room for a blocked request, which may in turn have a shorter route.
         while problem.maximising and len(more := kit.topped_up(draft, stop)[0]) > len(draft):
-            draft = straightener.straightened(more)
-        draft = straightener.lowered(draft)
+            draft = straightener.tidied(straightener.straightened(more))
     return draft
 
 
@@ -80,9 +80,7 @@ def _searched(whole: Kit[D], draft: D, wavelengths: int, measure: type[Goal], se
         moves, share, slices = _MOVES_FOR_HOPS, _SWEEPS_FOR_HOPS, _SLICES_FOR_HOPS
     with suppress(Stopped):
         sweeps = int(share * kit.flow.first_sweeps)
-        kit.flow.improve(
-            incumbent.stop, sweeps, lambda found: incumbent.prove(narrow.rounded(found.bound), CERTIFICATE)
-        )
+        kit.flow.improve(incumbent.stop, sweeps, lambda bound, proof: incumbent.prove(narrow.rounded(bound), proof))
         search = Search(kit, incumbent, seed, 0)
         for _ in range(slices):
             if search.rerouter.moves < moves:

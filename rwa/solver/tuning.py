@@ -39,6 +39,10 @@ class Tuning(NamedTuple):
     """For blocks of slots: what one new edge in the spectrum costs along a route of average length."""
     edge_priced: float = 0.9
     """The share of flow prices, against hops, in that cost."""
+    askew: float = 0
+    """What a block of average width pays where its first slot has no factor in common with its width."""
+    hold_split: float = 0
+    """Within a request, a lightpath's hold grows with this power of its size."""
 
     @property
     def has_short_memory(self) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import reduce
 from typing import TYPE_CHECKING
 
 from rwa.model.plan import Objective, Plan
@@ -72,7 +73,7 @@ def check(plan: Plan, seconds: float = math.inf, hard_seconds: float = HARD_SECO
 
 
 def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
-    from rwa.verification.certificate import certified_bound
+    from rwa.verification.certificate import certified_bounds
     from rwa.verification.claims import as_written, beats
 
     def proves(exact: Fraction) -> bool:
@@ -82,13 +83,18 @@ def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
         return other if beats(plan, one, other) else one
 
     certificate, doubts = plan.certificate, audit.clock.doubts
-    exact = with_nodes = plain = certified_bound(plan, audit, certificate.fibre_prices)
-    if len(certificate.node_prices):
-        prices = certificate.fibre_prices_with_nodes, certificate.node_prices
-        exact = with_nodes = tighter(plain, certified_bound(plan, audit, *prices))
+    for_pairs = []
     if len(certificate.fibre_prices_for_pairs):
         prices = certificate.fibre_prices_for_pairs, certificate.node_prices_for_pairs
-        exact = tighter(exact, certified_bound(plan, audit, *prices, true_pairs=True))
+        for bound in certified_bounds(plan, audit, *prices, true_pairs=True):
+            if plan.proof == "cheapest pairs" and proves(bound) and not beats(plan, audit.value(), bound):
+                return Verdict((), as_written(bound))
+            for_pairs.append(bound)
+    with_nodes = plain = next(certified_bounds(plan, audit, certificate.fibre_prices))
+    if len(certificate.node_prices):
+        prices = certificate.fibre_prices_with_nodes, certificate.node_prices
+        with_nodes = tighter(plain, next(certified_bounds(plan, audit, *prices)))
+    exact = reduce(tighter, for_pairs, with_nodes)
     named = {"": plain, "certificate": plain, "node prices": with_nodes, "cheapest pairs": exact}.get(plan.proof)
     certified, ran_out = as_written(exact), audit.clock.doubts > doubts
     if (named is not None and not proves(named) and not ran_out) or beats(plan, audit.value(), exact):

@@ -18,7 +18,9 @@ from rwa.model.plan import Objective, Plan
 from rwa.verification.audit import Audit
 from rwa.verification.chains import ExactPrices
 from rwa.verification.matching import Savings, most_spared
-from rwa.verification.ways import ways_for
+from rwa.verification.ways import ExactRoutes, ExactWays
+
+_COSTS = (Objective.MIN_LOAD, Objective.MIN_LENGTH)
 
 
 def price_faults(plan: Plan) -> Iterator[str]:
@@ -40,26 +42,24 @@ def price_faults(plan: Plan) -> Iterator[str]:
             yield "the certificate has a price that is negative or not finite"
 
 
-def certified_bound(
+def certified_bounds(
     plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float] = (), true_pairs: bool = False
-) -> Fraction:
-    """For a plan whose lightpaths and prices have no faults. It is rounded to a value that a plan can have.
+) -> Iterator[Fraction]:
+    """For a plan whose lightpaths and prices have no faults. Each is rounded to a value that a plan can have.
 
-    With `true_pairs`, a protected request pays for its true cheapest pair.
+    With `true_pairs`, a protected request pays for its true cheapest pair, and longer searches may give further bounds.
     """
     prices = _Prices(plan, audit, fibre_prices, node_prices, true_pairs)
-    if plan.objective == Objective.MAX_ACCEPTED:
-        return math.floor(prices.most_accepted() / audit.step()) * audit.step()
-    if plan.objective in (Objective.MIN_LOAD, Objective.MIN_LENGTH):
-        return math.ceil(prices.least_cost() / audit.step()) * audit.step()
-    return Fraction(prices.lowest_level())
+    yield prices.bound()
+    while prices.ways.try_harder():
+        yield prices.bound()
+    audit.clock.doubts += prices.ways.in_doubt
 
 
 class _Prices:
     def __init__(
         self, plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float], true_pairs: bool
     ) -> None:
-        self._true_pairs = true_pairs
         self.plan, self.audit, self.demands = plan, audit, plan.instance.demands
         exact = {price: _fraction(price) for price in {*fibre_prices, *node_prices}}
         self.unit = math.lcm(*(price.denominator for price in exact.values()))
@@ -67,6 +67,14 @@ class _Prices:
         self.prices, self.node_prices = ([whole[price] for price in listed] for listed in (fibre_prices, node_prices))
         self.in_service = audit.spectrum.load(existing_only=True)
         self._closed = audit.spectrum.closed(existing_only=True)
+        self.ways = self._ways_under_prices(true_pairs)
+
+    def bound(self) -> Fraction:
+        if self.plan.objective == Objective.MAX_ACCEPTED:
+            return math.floor(self.most_accepted() / self.audit.step()) * self.audit.step()
+        if self.plan.objective in _COSTS:
+            return math.ceil(self.least_cost() / self.audit.step()) * self.audit.step()
+        return Fraction(self.lowest_level())
 
     def most_accepted(self) -> Fraction:
         """Each request earns its weight less its route's price, and one that is lit already pays nothing."""
@@ -84,8 +92,7 @@ class _Prices:
     def least_cost(self) -> Fraction:
         costs, per_unit = self.audit.fibre_costs()
         per_slot = self.plan.objective != Objective.MIN_LENGTH
-        own = [cost * self.unit for cost in costs]
-        new = self._needed(self._distances(per_unit, own, per_slot)) - per_unit * self._offered(self.plan.wavelengths)
+        new = self._needed(self._distances()) - per_unit * self._offered(self.plan.wavelengths)
         existing = sum(map(mul, costs, self.audit.spectrum.load(True, per_slot).tolist()))
         return (existing + max(Fraction(new, self.unit), Fraction(0))) / per_unit
 
@@ -122,19 +129,31 @@ class _Prices:
         np.add.at(passes, node, (cables[node] - closed) // 2 - cables[node] // 2)
         return passes.tolist()
 
-    def _distances(self, scale: int = 1, own: Sequence[int] = (), per_slot: bool = True) -> list[int | None]:
-        """By demand, its cheapest way under the prices times `scale`, and the objective's `own` cost by fibre."""
-        fibres, nothing = self.audit.fibres, [0] * len(self.prices)
-        own = own or nothing
+    def _ways_under_prices(self, true_pairs: bool) -> ExactRoutes:
+        """Under a cost, each fibre adds its own, and the prices are scaled to the same unit."""
+        plan, audit, nothing = self.plan, self.audit, [0] * len(self.prices)
+        costs, scale = audit.fibre_costs() if plan.objective in _COSTS else (nothing, 1)
+        own, per_slot = [cost * self.unit for cost in costs], plan.objective != Objective.MIN_LENGTH
         price = [scale * each + cost * per_slot for each, cost in zip(self.prices, own, strict=True)]
-        passing = [scale * each for each in self.node_prices] or [0] * len(fibres.number)
-        by_slot, by_lightpath = (self._both_ways(cost) for cost in (price, nothing if per_slot else own))
-        self._ways = ways_for(self.audit, ExactPrices(by_slot, by_lightpath, passing), self._true_pairs)
+        passing = [scale * each for each in self.node_prices] or [0] * len(audit.fibres.number)
+        exact = ExactPrices(self._both_ways(price), self._both_ways(nothing if per_slot else own), passing)
+        if not audit.requests:
+            return ExactRoutes(audit, exact)
+        if not true_pairs:
+            return ExactWays(audit, audit.requests, exact)
+        from rwa.verification.true_ways import TrueWays  # it loads the compiler
+
+        chooses = plan.objective == Objective.MAX_ACCEPTED
+        limits = [math.ceil(audit.weights[d.weight] * self.unit) if chooses else None for d in self.demands]
+        return TrueWays(audit, audit.requests, exact, limits)
+
+    def _distances(self) -> list[int | None]:
+        """By demand, what its cheapest way costs."""
         found: list[int | None] = [0] * len(self.demands)
         # With no prices the only question is whether a way exists, and a request that is carried answers it.
-        priced, served = any(price) or any(own) or any(passing), self.audit.serving.served
+        priced, served = any(map(any, self.ways.costs)), self.audit.serving.served
         asked = [at for at in range(len(found)) if priced or not served[at]]
-        for at, distance in zip(asked, self._ways.cheapest(asked), strict=True):
+        for at, distance in zip(asked, self.ways.cheapest(asked), strict=True):
             found[at] = distance
         return found
 
@@ -151,7 +170,7 @@ class _Prices:
         """
         each = [price or 0 for price in paid]
         lit: dict[frozenset[str], Counter[Savings]] = defaultdict(Counter)
-        for ends, completions in self._ways.in_service():
+        for ends, completions in self.ways.in_service():
             lit[frozenset(ends)][tuple((at, max(each[at] - scale * rest, 0)) for at, rest in completions)] += 1
         spared = sum(most_spared(requests, self.demands) for requests in lit.values())
         return sum(demand.count * price for demand, price in zip(self.demands, each, strict=True)) - spared

@@ -25,6 +25,11 @@ class Clock:
         self.doubts = 0
         """How many questions were left undecided."""
 
+    @property
+    def left(self) -> float:
+        """The seconds that hard questions may still take."""
+        return self._left - (0 if self._since is None else time.monotonic() - self._since)
+
     def ask(self, question: Callable[[], Answer], otherwise: Fallback, free: bool = True) -> Answer | Fallback:
         """`otherwise` must be an answer from which nothing false follows."""
         self._steps, self._since = 0 if free else self._free, None
@@ -34,7 +39,7 @@ class Clock:
             self.doubts += 1
             return otherwise
         finally:
-            self._left -= 0 if self._since is None else time.monotonic() - self._since
+            self._left, self._since = self.left, None
 
     def spend(self, steps: int) -> None:
         """Searches call this, within `ask`."""

@@ -5,16 +5,24 @@ from __future__ import annotations
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache, partial
+from typing import NamedTuple
 
 from rwa.model.parts import Demand
 from rwa.verification.chains import ExactChains
 from rwa.verification.modes import widths_of
 
-_MOST_CASES = 1000
+Hazards = frozenset[str]
+Search = Callable[[Collection[int]], tuple[int, Sequence[int]] | None]
+"""From barred fibres to the cheapest route without them: its cost and its fibres."""
 Edges = dict[int, list[tuple[int, int, int]]]
 """By tail: head, cost, and a number of its own."""
+
+
+class PairCost(NamedTuple):
+    least: int
+    is_exact: bool
 
 
 class ExactPairs:
@@ -29,13 +37,18 @@ class ExactPairs:
             self._on_fibre.append({f"the cable of {fibres.name(cable[0])}", *risks})
             for hazard in (*self._on_fibre[at], f"the site {listed[at].target}"):
                 self.fibres_of[hazard].add(at)
-        self._network, self._tree = cache(self._split), cache(self._first_tree)
+        self._network, self._tree = cache(self._halved), cache(self._first_tree)
         self._existence: dict[Demand, bool | None] = {}
 
     def hazards(self, demand: Demand, route: Sequence[int]) -> set[str]:
         listed = self._chains.fibres.instance.fibres
         sites = {f"the site {listed[fibre].target}" for fibre in route[:-1]} if demand.protection == "node" else set()
         return sites.union(*(self._on_fibre[fibre] for fibre in route))
+
+    @property
+    def cables_and_risks(self) -> list[set[int]]:
+        """The fibres of each."""
+        return [self.fibres_of[hazard] for hazard in sorted(set().union(*self._on_fibre))]
 
     def barred_by(self, hazards: Iterable[str]) -> set[int]:
         return set().union(*(self.fibres_of[hazard] for hazard in hazards))
@@ -72,32 +85,39 @@ class ExactPairs:
             return None
         return max(2 * distance[target] + heap[0][0], 2 * single.cost if single else 0)
 
-    def _router(self, demand: Demand) -> Callable[[frozenset[str]], tuple[float, frozenset[str]]]:
+    def by_labels(self, demand: Demand, barred: Collection[int]) -> tuple[int, Sequence[int]] | None:
+        """A `Search` in which a route may be regenerated at will."""
+        chain = self._chains.cheapest(demand, False, barred)
+        return chain and (chain.cost, chain.route)
+
+    def _router(self, demand: Demand, search: Search | None = None) -> Callable[[Hazards], tuple[float, Hazards]]:
         """For hazards to avoid, the cheapest route's cost and its own hazards; infinite and none without a route."""
 
         @cache
-        def route(avoided: frozenset[str]) -> tuple[float, frozenset[str]]:
-            found = self._chains.cheapest(demand, False, self.barred_by(avoided))
-            return (found.cost, frozenset(self.hazards(demand, found.route))) if found else (math.inf, frozenset())
+        def route(avoided: Hazards) -> tuple[float, Hazards]:
+            found = (search or partial(self.by_labels, demand))(self.barred_by(avoided))
+            return (found[0], frozenset(self.hazards(demand, found[1]))) if found else (math.inf, frozenset())
 
         return route
 
-    def true_cost(self, demand: Demand, least: int) -> int:
-        """The cheapest pair with risks and reach, which is at least `least`; less if `_MOST_CASES` do not settle it.
+    def split(
+        self, demand: Demand, least: int, limit: int | None = None, search: Search | None = None, cases: int = 1000
+    ) -> PairCost:
+        """The cheapest pair with risks and reach, which is at least `least`; or the limit, if that is lower.
 
         Each case holds two cheapest routes, with what each avoids. Where they share a hazard, one has to avoid it.
         """
-        route, price = self._router(demand), self._chains.costs.price
+        route, price = self._router(demand, search), self._chains.costs.price
 
         def importance(hazard: str) -> tuple[int, int, str]:
             return min(price[fibre] for fibre in self.fibres_of[hazard]), len(self.fibres_of[hazard]), hazard
 
-        none: frozenset[str] = frozenset()
-        cases, seen, best = [(2 * route(none)[0], 0, none, none)], set(), math.inf
-        for _ in range(_MOST_CASES):
-            if not cases or best <= max(least, cases[0][0]):
-                break
-            total, _, one, other = heapq.heappop(cases)
+        none: Hazards = frozenset()
+        unsettled, seen, best = [(2 * route(none)[0], 0, none, none)], set(), math.inf if limit is None else limit
+        while unsettled and best > max(least, unsettled[0][0]):
+            if (cases := cases - 1) < 0:
+                return PairCost(max(least, int(unsettled[0][0])), is_exact=False)
+            total, _, one, other = heapq.heappop(unsettled)
             (cost, hazards), (_, others) = route(one), route(other)
             if not (shared := hazards & others):
                 best = total
@@ -106,13 +126,10 @@ class ExactPairs:
             for kept, changed in ((one, other | {hazard}), (other, one | {hazard})):
                 if frozenset((kept, changed)) not in seen:
                     seen.add(frozenset((kept, changed)))
-                    heapq.heappush(cases, (route(kept)[0] + route(changed)[0], -len(seen), kept, changed))
-        else:
-            self._chains.clock.doubts += 1
-        lowest = min(best, cases[0][0]) if cases else best
-        return least if lowest == math.inf else max(least, int(lowest))
+                    heapq.heappush(unsettled, (route(kept)[0] + route(changed)[0], -len(seen), kept, changed))
+        return PairCost(least if best == math.inf else max(least, int(best)), is_exact=True)
 
-    def _split(self, kind: tuple[int, str | None, bool]) -> Edges:
+    def _halved(self, kind: tuple[int, str | None, bool]) -> Edges:
         """Node v is an entry 2v and an exit 2v + 1, joined by an edge for each route that may pass."""
         (width, protection, regenerating), (price, fee, passing) = kind, self._chains.costs
         edges: Edges = defaultdict(list)

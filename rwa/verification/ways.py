@@ -14,15 +14,15 @@ from rwa.verification.distances import distances
 from rwa.verification.pairs import ExactPairs
 from rwa.verification.requests import RequestServing, fibres_of
 
+_MAY_BE_IMPOSSIBLE = ("", "no-route", "out-of-reach", "no-mode", "unprotectable")
 Completions = Iterator[tuple[tuple[str, str], list[tuple[int, int]]]]
 """For each request in service: its ends, and each demand that it could serve with what that would still cost."""
 
 
-def ways_for(audit: Audit, costs: ExactPrices, true_pairs: bool) -> ExactRoutes:
-    return ExactWays(audit, audit.requests, costs, true_pairs) if audit.requests else ExactRoutes(audit, costs)
-
-
 class ExactRoutes:
+    in_doubt = False
+    """Whether a longer search might raise a cost."""
+
     def __init__(self, audit: Audit, costs: ExactPrices) -> None:
         self.audit, self.costs, self.demands = audit, costs, audit.plan.instance.demands
 
@@ -35,6 +35,10 @@ class ExactRoutes:
         found = zip(distances(fibres, cost, asked, self.audit.clock), asked, strict=True)
         return [total and total - passing[fibres.number[demand.target]] for total, demand in found]
 
+    def try_harder(self) -> bool:
+        """Let the searches that are in doubt go on for longer when they are next asked for. False if none will."""
+        return False
+
     def _between(self, ends: tuple[str, str]) -> list[int]:
         directions = (ends, ends[::-1]) if self.audit.plan.instance.duplex else (ends,)
         return sorted(position for one in directions for position in self.audit.serving.between.get(one, ()))
@@ -46,27 +50,27 @@ class ExactRoutes:
 
 
 class ExactWays(ExactRoutes):
-    def __init__(self, audit: Audit, requests: RequestServing, costs: ExactPrices, true_pairs: bool) -> None:
+    def __init__(self, audit: Audit, requests: RequestServing, costs: ExactPrices) -> None:
         super().__init__(audit, costs)
         self._requests, self._chains = requests, ExactChains(audit.fibres, audit.clock, costs)
-        self._pairs, self._true_pairs = ExactPairs(self._chains), true_pairs
-        self._undecided = {(entry.source, entry.target) for entry in audit.plan.blocked if entry.cause == "undecided"}
+        self._pairs = ExactPairs(self._chains)
+        self._doubted = {(entry.source, entry.target) for entry in audit.plan.blocked if entry.cause in _MAY_BE_IMPOSSIBLE}
 
     def cheapest(self, positions: Sequence[int]) -> list[int | None]:
         return [self._cheapest(at) for at in positions]
 
     def _cheapest(self, position: int) -> int | None:
-        demand, ask = self.demands[position], self.audit.clock.ask
+        demand = self.demands[position]
         if not demand.protection:
             return self._chain_cost(demand)
-        # Where the solver could not tell whether there is a pair, its bound counts on one.
-        presumed = self._requests.served[position] or (demand.source, demand.target) in self._undecided
+        # It is safe to count on a pair, and slow to find out. A plan that counts on none says so.
+        presumed = self._requests.served[position] or (demand.source, demand.target) not in self._doubted
         if not (presumed or self._requests.pairs.may_exist(demand)):
             return None
-        least = ask(partial(self._pairs.least_cost, demand), 0)
-        if least is None or not self._true_pairs:
-            return least
-        return ask(partial(self._pairs.true_cost, demand, least), least, free=False)
+        return self.audit.clock.ask(partial(self._pairs.least_cost, demand), 0)
+
+    def _backup_cost(self, demand: Demand, barred: frozenset[int]) -> int | None:
+        return self._chain_cost(demand, False, barred)
 
     def _chain_cost(self, demand: Demand, fewest: bool = True, barred: Collection[int] = ()) -> int | None:
         found = self.audit.clock.ask(partial(self._chains.cheapest, demand, fewest, barred), ExactChain(0, 0, ()))
@@ -83,6 +87,6 @@ class ExactWays(ExactRoutes):
                     completions.append((position, 0))
                 elif len(routes) == 1:
                     barred = self._pairs.barred_by(self._pairs.hazards(demand, fibres_of(routes[0])))
-                    if (cost := self._chain_cost(demand, False, barred)) is not None:
+                    if (cost := self._backup_cost(demand, frozenset(barred))) is not None:
                         completions.append((position, cost))
             yield ends, completions

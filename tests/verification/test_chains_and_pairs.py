@@ -53,7 +53,7 @@ def test_the_regenerations_that_one_route_needs(sites, fewest):
 @pytest.mark.parametrize(("fibres", "least", "true"), [(TRAP, 9, 9), (DUCT, 6, 12), (BOW_TIE, 6, 6)])
 def test_only_the_true_cost_of_a_pair_heeds_risks(fibres, least, true):
     pairs, demand = ExactPairs(chains_on(fibres)), Demand("s", "t", protection="link")
-    assert (pairs.least_cost(demand), pairs.true_cost(demand, least)) == (least, true)
+    assert (pairs.least_cost(demand), pairs.split(demand, least)) == (least, (true, True))
 
 
 @pytest.mark.parametrize(

@@ -65,6 +65,8 @@ class Pool(NamedTuple):
     toll: np.ndarray
     first_part: np.ndarray
     parts: np.ndarray
+    firmness: np.ndarray
+    """By part, what its request's hold is multiplied by there."""
     first_row: np.ndarray
     rows: np.ndarray
     width: np.ndarray
@@ -82,6 +84,8 @@ class BlockState(NamedTuple):
     costs: DemandCosts
     sums: np.ndarray
     """Wider than the spectrum by the widest lightpath, and closed there."""
+    askew: np.ndarray
+    """By [width, first slot], what a block pays for lying out of step with others of its kind."""
 
 
 @inlined
@@ -115,10 +119,11 @@ def _add_up_rows(state: BlockState, segment: int, blind: bool) -> None:
 
 
 @inlined
-def _add_up_window(sums: np.ndarray, columns: int, width: int) -> None:
+def _add_up_window(sums: np.ndarray, askew: np.ndarray, columns: int, width: int) -> None:
     """Add to each first slot what starts on the further slots of its block, by doubling, and its two edges."""
     for column in range(0, columns, lanes.WIDTH):
         edges = lanes.add(lanes.load(sums, _EDGE, column), lanes.load(sums, _EDGE, column + width))
+        edges = lanes.add(edges, lanes.load(askew, width, column))
         lanes.store(sums, _FROM_HERE, column, lanes.add(lanes.load(sums, _FROM_HERE, column), edges))
     left, offset, span = width - 1, 1, 1
     while left:
@@ -142,7 +147,7 @@ def _appraise(state: BlockState, settings: MoveSettings, segment: int, blind: bo
         if channels.load[row] + width > channels.limit[row]:
             surcharge += settings.surcharge if width <= channels.limit[row] else NOWHERE
     _add_up_rows(state, segment, blind)
-    _add_up_window(state.sums, columns, width)
+    _add_up_window(state.sums, state.askew, columns, width)
     cost, pool.slot[segment] = cheapest_lane(
         state.sums, int64(_FROM_HERE), columns, below(state.requests.stream, columns)
     )
@@ -181,11 +186,12 @@ def _propose(state: BlockState, settings: MoveSettings, request: int, ceiling: i
 
 
 @inlined
-def _mark(state: BlockState, request: int, owner: int, hold: int) -> int:
+def _mark(state: BlockState, request: int, owner: int, whole_hold: int) -> int:
     """Write an owner, or FREE, on the request's slots. Returns the most that they cost, if free."""
     pool, channels, way, history = state.pool, state.channels, state.requests.way[request], 0
     for part in range(pool.first_part[way], pool.first_part[way + 1]):
         segment, first = pool.parts[part], state.requests.slots[request, part - pool.first_part[way]]
+        hold = int64(np.ceil(min(whole_hold * pool.firmness[part], HIGHEST_COST + 32)))
         for position in range(pool.first_row[segment], pool.first_row[segment + 1]):
             row = pool.rows[position]
             channels.first_hold[row, first], history = hold, history + 2 * int64(channels.edge_toll[row])

@@ -82,7 +82,7 @@ def _penalty(points: np.ndarray, amount: float) -> float:
 
 
 @inlined
-def _extend(modes: Modes, query: Query, used: np.ndarray, label: int, new: int, mode: int, arc: int) -> bool:
+def extend(modes: Modes, query: Query, used: np.ndarray, label: int, new: int, mode: int, arc: int) -> bool:
     """Fill the new label's sums, and say whether they are within reach."""
     count = modes.limits.shape[1]
     for side in range(modes.figures.shape[1]):
@@ -122,7 +122,7 @@ def _dominated(labels: ChainLabels, label: int, sums: int) -> bool:
 
 
 @inlined
-def _note(labels: ChainLabels, new: int, parent: int, node: int, mode: int, arc: int, cost: float) -> None:
+def note(labels: ChainLabels, new: int, parent: int, node: int, mode: int, arc: int, cost: float) -> None:
     labels.parent[new], labels.node[new], labels.mode[new] = parent, node, mode
     labels.arc[new], labels.cost[new] = arc, cost
 
@@ -139,7 +139,7 @@ def _begin(modes: Modes, source: int, targets: np.ndarray, sums: int, labels: Ch
         labels.best[target] = WANTED
     for mode in range(len(modes.width)):
         if modes.ends[source, mode]:
-            _note(labels, count, int64(-1), source, mode, int64(START), 0.0)
+            note(labels, count, int64(-1), source, mode, int64(START), 0.0)
             for place in range(sums):
                 labels.used[count, place] = 0
             push(labels.key, labels.heap, count, 0.0, count)
@@ -195,7 +195,7 @@ def grow_chains(
         if count + len(modes.width) + graph.first[node + 1] - graph.first[node] >= len(labels.key):
             return OUT_OF_LABELS
         for other in range(len(modes.width) if may_end and query.regenerates[node] else 0):
-            _note(labels, count, label, node, other, int64(START), labels.cost[label])
+            note(labels, count, label, node, other, int64(START), labels.cost[label])
             for place in range(sums):
                 labels.used[count, place] = labels.used[label, place] if place >= own_sums else 0.0
             if modes.ends[node, other] and not _dominated(labels, count, sums):
@@ -207,8 +207,8 @@ def grow_chains(
             arc = int64(graph.leaving[position])
             link, head = arc >> graph.shift, int64(graph.head[arc])
             more = modes.width[mode] * (query.price[link] + query.passing[node] * arrived) + query.fee[link]
-            if more < np.inf and head != source and _extend(modes, query, labels.used, label, count, mode, arc):
-                _note(labels, count, label, head, mode, arc, labels.cost[label] + more)
+            if more < np.inf and head != source and extend(modes, query, labels.used, label, count, mode, arc):
+                note(labels, count, label, head, mode, arc, labels.cost[label] + more)
                 if not _dominated(labels, count, sums):
                     push(labels.key, labels.heap, size, key + more, count)
                     size, count = size + 1, count + 1

@@ -114,7 +114,7 @@ class Search(Generic[D]):
 
     def _guide(self, tuning: Tuning = LEARNING, route_emphasis: float = 1) -> None:
         """`route_emphasis` scales the cost of routes against that of ripups."""
-        problem, prices = self.problem, self.flow.prices().for_pairs.by_resource
+        problem, prices = self.problem, self.flow.guide
         if problem.goal.shape == "cost":
             # Here prices are in the objective's unit, so this share makes the lengths the reduced costs.
             by_link = problem.hubs.spread(prices)

@@ -1,13 +1,13 @@
 """Running the flow relaxation for as long as that pays."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from rwa.base.stop import Stop
 from rwa.solver.incumbent import Incumbent
-from rwa.solver.prices import BestPrices, Report, priced
+from rwa.solver.prices import BestPrices, Report, priced, proof_of
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.lagrangian import FlowRelaxation
 from rwa.solver.single.problem import Problem
@@ -40,10 +40,14 @@ class SingleBound:
         self._relaxation: FlowRelaxation | None = None
         self._exact = self._settled = not problem.requests
 
+    @property
+    def guide(self) -> np.ndarray:
+        return self.best.by_resource
+
     def prices(self) -> BestPrices:
         return BestPrices(self.plain.best, self.best, self.best)
 
-    def improve(self, stop: Stop, sweeps: int, report: Report = lambda _: None) -> None:
+    def improve(self, stop: Stop, sweeps: int, report: Report = lambda *_: None) -> None:
         """Go on for at most `sweeps`, reporting each better bound.
 
         Once the rounded bound is known to be the LP's, only cheap sweeps go into its decimals.
@@ -59,9 +63,9 @@ class SingleBound:
 
     def polish(self, stop: Stop, enough: Callable[[], bool]) -> None:
         while not self._finished and not enough():
-            self._look(stop, lambda _: None)
+            self._look(stop, lambda *_: None)
 
-    def tighten(self, incumbent: Incumbent[Assignment]) -> None:
+    def tighten(self, incumbent: Incumbent[Assignment]) -> Iterator[None]:
         """Bound the accepted weight with a copy of the network for each wavelength class.
 
         The plain flow bound only counts a link's open channels; this one sees that they are on different wavelengths.
@@ -81,6 +85,7 @@ class SingleBound:
                 incumbent.prove(problem.rounded(bound), "the flow LP by wavelength class")
             if not problem.better(incumbent.bound, problem.rounded(relaxation.attained() + 0.01 * problem.step)):
                 return
+            yield
 
     def carried(self) -> np.ndarray | None:
         return None if self._relaxation is None else self.problem.demands.requests - self._relaxation.flows.amount[:, 0]
@@ -107,7 +112,7 @@ class SingleBound:
             found = priced(problem, prices / (scale or 1), stop)
             if (found.bound < self.best.bound) if problem.maximising else (found.bound > self.best.bound):
                 self.best = found
-                report(found)
+                report(found.bound, proof_of(found))
         bound, attained = self.best.bound, relaxation.attained()
         self._exact = math.isinf(bound) or abs(bound - attained) <= min(3e-8 * max(abs(bound), 1), problem.step / 100)
         # The routing approaches a whole-numbered optimum without ever reaching it.

@@ -49,7 +49,7 @@ class SingleStraightener:
         arcs = route[draft.places(np.arange(count), paths.hops)]
         return Assignment(paths.demand, paths.wavelength, paths.hops, arcs)
 
-    def lowered(self, draft: Assignment) -> Assignment:
+    def tidied(self, draft: Assignment) -> Assignment:
         """As it is, since any free wavelength suits any request."""
         return draft
 

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from rwa.base.stop import Stop
 from rwa.lp.program import SolverFailure
-from rwa.solver.incumbent import CHEAPEST_PAIRS, Incumbent
+from rwa.solver.incumbent import Incumbent
 from rwa.solver.prices import BestPrices, PricedBound, Report
 from rwa.solver.ways.master import WayMaster
 from rwa.solver.ways.placement import Placement
+from rwa.solver.ways.pricing import Pricing
 from rwa.solver.ways.problem import WayProblem
-from rwa.solver.ways.routing.catalogue import Appraisal
 from rwa.solver.ways.way import Way
 
 log = logging.getLogger("rwa")
 
 _SMOOTHING = 0.6
-_PAIR_EFFORT = 60
-_PRICE_BITS = 44
+_DOUBT_SHARE, _MOST_SLACK = 0.2, 0.005
+"""While searches for pairs are cut short, the LP counts as solved within this share of what they leave in doubt; but
+at most within this share of its value."""
 
 
 class WayBound:
@@ -31,42 +32,64 @@ class WayBound:
     first_sweeps, further_sweeps = 60, 60
 
     def __init__(self, problem: WayProblem) -> None:
-        self.problem = problem
-        nothing = np.zeros(problem.resources)
-        self.best = PricedBound(nothing[: problem.links], problem.goal.trivial_bound, nothing)
-        self._plain = self._for_pairs = self.best
-        self._amounts: dict[Way, float] = {}
+        self.problem, self._pricing, self._sign = problem, Pricing(problem), -1 if problem.maximising else 1
         self._master: WayMaster | None = None
+        self._amounts: dict[Way, float] = {}
+        self._value = self._sign * math.inf
         self._centre: np.ndarray | None = None
-        """The prices that gave the best bound, `_level`, on the LP as it stands. Pricing keeps near them."""
-        self._level, self._effort, self._finished = -math.inf, 0, not problem.requests
-        self._failed = False
+        """The prices that gave the best `_estimate` on the LP as it stands. Pricing keeps near them."""
+        self._estimate, self._doubt = -self._sign * math.inf, 0.0
+        self._is_solved = not problem.requests
+        """As far as searches of the present length can tell."""
+
+    @property
+    def best(self) -> PricedBound:
+        return self.prices().with_hubs
+
+    @property
+    def guide(self) -> np.ndarray:
+        return self._centre if self._doubt and self._centre is not None else self.prices().for_pairs.by_resource
 
     @property
     def routes(self) -> Placement:
         return Placement((way, (0,) * len(way.segments)) for way in self._amounts)
 
     def prices(self) -> BestPrices:
-        return BestPrices(self._plain if len(self.problem.hubs) else self.best, self.best, self._for_pairs)
+        return self._pricing.best
 
-    def improve(self, stop: Stop, sweeps: int, report: Report = lambda _: None) -> None:
+    def improve(self, stop: Stop, sweeps: int, report: Report = lambda *_: None) -> None:
         for _ in range(sweeps):
-            if self._finished or math.isinf(self.best.bound):
+            if self._is_solved or math.isinf(self.prices().for_pairs.bound):
                 break
             try:
                 if not self._sweep(stop, report):
                     self._go_deeper()
             except SolverFailure as failure:
                 log.warning("%s on the flow LP; the bound already proven stands", failure)
-                self._finished = self._failed = True
+                self._is_solved, self._doubt = True, 0
 
-    def tighten(self, incumbent: Incumbent[Placement]) -> None:
-        """Go on with exact pricing, where the certificate's ignores risks, reach or widths."""
-        if self.problem.catalogue.protected.any():
-            self._effort, self._finished = _PAIR_EFFORT, self._failed
-            while not self._finished and not math.isinf(self.best.bound):
-                self.improve(incumbent.stop, 1)
-                incumbent.prove(self.problem.rounded(self._for_pairs.bound), CHEAPEST_PAIRS)
+    def tighten(self, incumbent: Incumbent[Placement]) -> Iterator[None]:
+        """Search ever longer for the pairs that are in doubt."""
+
+        def report(bound: float, proof: str) -> None:
+            incumbent.prove(self.problem.rounded(bound), proof)
+
+        while self.problem.catalogue.protected.any() and self._may_gain():
+            if not self._is_solved:
+                self.improve(incumbent.stop, 1, report)
+            elif self._doubt and self._centre is not None and self._pricing.search_longer():
+                self._estimate, self._is_solved = -self._sign * math.inf, False
+                self._try(self._centre, incumbent.stop, report)
+            else:
+                break
+            yield
+
+    def _may_gain(self) -> bool:
+        """False once the LP's ways show that no prices can prove a better rounded bound."""
+        problem, bound = self.problem, self.prices().for_pairs.bound
+        is_final = self._master is not None and self._master.is_final
+        has_room = not is_final or problem.better(problem.rounded(bound), problem.rounded(self._value))
+        return has_room and math.isfinite(bound)
 
     def polish(self, stop: Stop, enough: Callable[[], bool]) -> None:
         self.improve(stop, self.further_sweeps)
@@ -79,63 +102,53 @@ class WayBound:
     def _go_deeper(self) -> None:
         """The LP is solved as it stands. Next come the hubs' rows, then the capacities at its level."""
         assert self._master is not None
-        self._finished = not (self._master.close_hubs() or self._master.move_level())
-        self._level = -math.inf
+        self._is_solved = not (self._master.close_hubs() or self._master.move_level())
+        self._estimate = -self._sign * math.inf
 
     def _sweep(self, stop: Stop, report: Report) -> bool:
         """Returns whether the LP may still improve."""
-        if self._master is None and self.problem.goal.shape == "cost":
+        problem = self.problem
+        if self._master is None and problem.goal.shape == "cost":
             # The shortest ways bound the cost before any LP is solved, and prove it where there is room for them.
-            self.problem.catalogue.learn(self._price(np.zeros(self.problem.resources), stop, report, False)[1])
-        master = self._master = self._master or WayMaster(self.problem)
-        value, prices, worth = master.solve(stop)
-        self._amounts = master.amounts()
-        sign = -1 if self.problem.maximising else 1
-        if self._centre is None and self.problem.goal.shape == "level":
-            links = self.problem.links
-            self._centre = np.pad(np.full(links, 1 / links), (0, len(prices) - links))
+            problem.catalogue.learn([self._pricing.round(np.zeros(problem.resources), None, stop, report).ways])
+        master = self._master = WayMaster(problem) if self._master is None else self._master
+        if self._doubt:  # rounds are slow, and none can be spared for prices that do without the hubs'
+            master.close_hubs()
+        self._value, prices, worth = master.solve(stop)
+        self._amounts, known = master.amounts(), len(master)
+        self._centre = self._even_prices(prices) if self._centre is None else self._centre
         smoothed = [] if self._centre is None else [_SMOOTHING * self._centre + (1 - _SMOOTHING) * prices]
         for point in [*smoothed, prices]:
-            bound, ways = self._price(_coarse(point), stop, report, master.hubs_closed)
-            if sign * bound > self._level:
-                self._level, self._centre = sign * bound, point
-            if sign * value - self._level < min(1e-7 * max(abs(value), 1), self._least_gain):
+            ways = self._try(point, stop, report)
+            if self._sign * (self._value - self._estimate) < self._slack():
                 return False
-            if master.add(way for listed in ways for way in listed if master.pays(way, prices, worth)):
+            master.add(way for way in ways if master.pays(way, prices, worth))
+            if len(master) > known:
                 return True
         return False
 
-    def _price(self, prices: np.ndarray, stop: Stop, report: Report, with_hubs: bool) -> tuple[float, list[list[Way]]]:
-        """Keep the bounds that these prices prove. Returns the tighter, and the cheapest ways by demand."""
-        problem, appraisals = self.problem, dict[bool, Appraisal]()
+    def _even_prices(self, first: np.ndarray) -> np.ndarray | None:
+        """A first centre, as dear in all as the LP's first prices. Under those, most links cost nothing."""
+        problem, links = self.problem, self.problem.links
+        if problem.goal.shape == "level":
+            return np.pad(np.full(links, 1 / links), (0, len(first) - links))
+        if problem.maximising and any(demand.protection and demand.gbps for demand in problem.catalogue.demands):
+            room = problem.goal.capacity()
+            return np.pad(np.full(links, first @ room / (room[:links].sum() or 1)), (0, len(first) - links))
+        return None
 
-        def appraised(with_cost: bool) -> Appraisal:
-            if with_cost not in appraisals:
-                appraisals[with_cost] = problem.appraise(prices, with_cost, stop, self._effort)
-            return appraisals[with_cost]
+    def _try(self, prices: np.ndarray, stop: Stop, report: Report) -> list[Way]:
+        """Make these prices the centre if they are the best so far. Returns the cheapest ways."""
+        assert self._master is not None
+        estimate, doubt, ways = self._pricing.round(prices, self._master, stop, report)
+        if self._sign * estimate > self._sign * self._estimate:
+            self._estimate, self._centre, self._doubt = estimate, prices, doubt
+        if self._doubt:  # they were hard to find, and shorten the later searches
+            self._master.add(ways)
+        return ways
 
-        certified = problem.goal.bound(prices, lambda prices, with_cost=False: appraised(with_cost).certified)
-        searched = problem.goal.bound(prices, lambda prices, with_cost=False: appraised(with_cost).cost)
-        found = PricedBound(prices[: problem.links], certified, prices)
-        if not with_hubs and self._beats(certified, self._plain):
-            self._plain = found
-        if self._beats(certified, self.best):
-            self.best = found
-            report(found)
-        if self._beats(searched, self._for_pairs):
-            self._for_pairs = found._replace(bound=searched)
-        return searched, appraisals[max(appraisals)].ways
-
-    @property
-    def _least_gain(self) -> float:
-        """A cost is counted in millimetres, so its LP is solved to the end."""
-        return float(self.problem.step) / 100 if self.problem.goal.shape == "cost" else math.inf
-
-    def _beats(self, bound: float, other: PricedBound) -> bool:
-        return bound < other.bound if self.problem.maximising else bound > other.bound
-
-
-def _coarse(prices: np.ndarray) -> np.ndarray:
-    """Rounded to few bits, so that the verifier's whole numbers stay small."""
-    grid = math.ldexp(1, max(math.frexp(prices.max(initial=0))[1], -900) - _PRICE_BITS)
-    return np.round(prices / grid) * grid
+    def _slack(self) -> float:
+        """How near its value the LP has to be solved. A cost is counted in millimetres, so that is to the end."""
+        least_gain = float(self.problem.step) / 100 if self.problem.goal.shape == "cost" else math.inf
+        exactly = min(1e-7 * max(abs(self._value), 1), least_gain)
+        return max(exactly, min(_DOUBT_SHARE * self._doubt, _MOST_SLACK * abs(self._value)))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rwa.kernels import lanes
 from rwa.solver.search.costs import plain_lengths, tempered, typical_price
 from rwa.solver.tuning import HOLD, Tuning
 from rwa.solver.ways.problem import WayProblem
@@ -83,6 +84,18 @@ def costs_for(
     per_edge = tuning.edge * width * per_length / tuning.route if width > 1 else 0
     edge_toll = np.minimum(per_edge * lengths.by_link(tuning.edge_priced), HOLD)
     return WayCosts(per_length * length, per_length * least_length, hold, gain, edge_toll, width)
+
+
+def askew_tolls(widest: int, columns: int, per_slot: float) -> np.ndarray:
+    """By [width, first slot]. A block is in step on the multiples of its width, and partly on those of a factor.
+
+    Blocks of 4, 6 and 12 slots then fall into a common pattern, and leave few gaps that nothing fits.
+    """
+    tolls, width = lanes.aligned(widest + 1, columns, 0), np.arange(2, widest + 1)[:, None]
+    if per_slot:
+        in_step = np.log(np.gcd(np.arange(columns), width)) / np.log(width)
+        tolls[2:] = np.minimum(per_slot * width * (1 - in_step), HOLD)
+    return tolls
 
 
 def _usual_width(problem: WayProblem, demand: int) -> int:

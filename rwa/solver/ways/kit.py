@@ -38,7 +38,7 @@ class WayKind:
 
     def kernels(self, instance: Instance) -> Sequence[str]:
         protected = any(demand.protection for demand in instance.demands)
-        return ("blocks", "chains", "pairs") if protected else ("blocks", "chains")
+        return ("pairs", "true_costs", "blocks", "chains") if protected else ("blocks", "chains")
 
     def creditings(self, instance: Instance, objective: Objective, lit: Sequence[Lightpath]) -> None:
         """There is nothing to branch on: a request in service is one more way to serve a demand."""
@@ -50,7 +50,10 @@ class WayKind:
 class WayKit:
     def __init__(self, problem: WayProblem) -> None:
         self.problem = problem
-        self.pace = tunings.CHOOSING_PACE if problem.maximising else tunings.CARRYING_PACE
+        if {"widths", "protection"} <= problem.abilities:
+            self.pace = tunings.CHOOSING_PAIRS_PACE if problem.maximising else tunings.CARRYING_PAIRS_PACE
+        else:
+            self.pace = tunings.CHOOSING_PACE if problem.maximising else tunings.CARRYING_PACE
         self.proviso = problem.policy.in_words if "regeneration" in problem.abilities else None
 
     @cached_property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,17 @@ from rwa.solver.ways.way import Way
 
 _MUST_CARRY = 1e4
 """What leaving a request out costs, as a multiple of the most that carrying it could."""
+
+
+class _Batch(NamedTuple):
+    """Ways that were added together."""
+
+    demand: np.ndarray
+    own_cost: np.ndarray
+    way: np.ndarray
+    """By entry, as are `resource` and `amount`."""
+    resource: np.ndarray
+    amount: np.ndarray
 
 
 class WayMaster:
@@ -40,6 +52,7 @@ class WayMaster:
         program.upper[self._hubs] = np.inf
         self._first_way, self._ways, self._x = len(program.gain), dict[Way, None](), np.zeros(0)
         self._usage: dict[Way, dict[int, int]] = {}
+        self._batches: list[_Batch] = []
         self.add(way for known in problem.catalogue.known for way in list(known))
         self._session = HighsSession(program)
 
@@ -67,6 +80,18 @@ class WayMaster:
         if not self.hubs_closed:
             program.lower[self._offset[problem.links :]] = -np.inf
 
+    def __len__(self) -> int:
+        return len(self._ways)
+
+    @property
+    def is_final(self) -> bool:
+        """Whether its rows will stay as they are."""
+        return self.hubs_closed and not self._has_uneven_levels
+
+    @property
+    def _has_uneven_levels(self) -> bool:
+        return self.problem.goal.counts_wavelengths and len(self.problem.closed) > 0
+
     def close_hubs(self) -> bool:
         """Let the hubs' capacities count. False if they do already."""
         if self.hubs_closed:
@@ -79,7 +104,7 @@ class WayMaster:
 
     def move_level(self) -> bool:
         """Take the capacities at the LP's own level. False if that changes nothing."""
-        if not (self.problem.goal.counts_wavelengths and len(self.problem.closed)):
+        if not self._has_uneven_levels:
             return False
         if (level := math.ceil(self._x[self._level[0]] - 1e-6)) in self._levels_tried:
             return False
@@ -97,17 +122,29 @@ class WayMaster:
         cost = sum(prices.item(resource) * amount for resource, amount in self._uses(way).items())
         return cost + self.problem.own_cost(way) < worth[way.demand] * (1 - 1e-9) - 1e-12
 
-    def add(self, ways: Iterable[Way]) -> int:
-        new = list(dict.fromkeys(ways))
-        variables = self.program.variables(len(new), gain=[-self.problem.own_cost(way) / self._unit for way in new])
+    def add(self, ways: Iterable[Way]) -> None:
+        new = [way for way in dict.fromkeys(ways) if way not in self._ways]
         uses = [self._uses(way) for way in new]
-        self.program.put(self._demand_rows[[way.demand for way in new]], variables)
-        resources, amounts = [r for used in uses for r in used], [n for used in uses for n in used.values()]
-        self.program.put(
-            self._rows[resources], np.repeat(variables, np.array([len(used) for used in uses], int)), amounts
+        batch = _Batch(
+            demand=np.array([way.demand for way in new], int),
+            own_cost=np.array([self.problem.own_cost(way) for way in new]),
+            way=np.repeat(np.arange(len(new)), np.array([len(used) for used in uses], int)),
+            resource=np.array([resource for used in uses for resource in used], int),
+            amount=np.array([amount for used in uses for amount in used.values()]),
         )
+        variables = self.program.variables(len(new), gain=-batch.own_cost / self._unit)
+        self.program.put(self._demand_rows[batch.demand], variables)
+        self.program.put(self._rows[batch.resource], variables[batch.way], batch.amount)
+        self._batches.append(batch)
         self._ways.update(dict.fromkeys(new))
-        return len(new)
+
+    def cheapest(self, prices: np.ndarray, with_cost: bool) -> np.ndarray:
+        """By demand, what the cheapest of its ways here costs."""
+        least = np.full(len(self._demand_rows), math.inf)
+        for batch in self._batches:
+            cost = np.bincount(batch.way, prices[batch.resource] * batch.amount, len(batch.demand))
+            np.minimum.at(least, batch.demand, cost + batch.own_cost * with_cost)
+        return least
 
     def solve(self, stop: Stop) -> tuple[float, np.ndarray, np.ndarray]:
         """The LP's value, its prices by resource, and by demand what one request is worth."""

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from rwa.kernels.ways.openings import FreeSlots
 from rwa.solver.ways.placement import Placed, Placement, end_of
 from rwa.solver.ways.problem import WayProblem
 from rwa.solver.ways.way import Segment, Way
@@ -22,6 +23,8 @@ class Occupancy:
         self.problem, self.slots, self._shift = problem, slots, problem.graph.shift
         self.taken, self._lit_used = [0] * problem.links, set[int]()
         self._spare = [math.inf] * problem.links if limit is None else limit.tolist()
+        self._free = FreeSlots(np.empty((problem.links, slots // 64 + 1), np.uint64), np.empty(problem.links))
+        self._changed = set(range(problem.links))
         for link, slot in problem.closed.tolist():
             self.taken[link] |= 1 << slot
         for placed in placement or ():
@@ -38,6 +41,7 @@ class Occupancy:
                 link = arc >> self._shift
                 self.taken[link] ^= block
                 self._spare[link] += change
+                self._changed.add(link)
 
     def lowest(self, segment: Segment) -> int | None:
         """The lowest first slot on which it fits."""
@@ -60,9 +64,11 @@ class Occupancy:
     def lowest_ending(self, ways: Iterable[Way]) -> Placed | None:
         return min(filter(None, map(self.fit, ways)), key=end_of, default=None)
 
-    def free(self) -> np.ndarray:
-        """By [link, slot]."""
-        size = (self.slots + 7) // 8
-        rows = b"".join((taken & (1 << self.slots) - 1).to_bytes(size, "little") for taken in self.taken)
-        bits = np.unpackbits(np.frombuffer(rows, np.uint8).reshape(-1, size), axis=1, bitorder="little")
-        return bits[:, : self.slots] == 0
+    def free(self) -> FreeSlots:
+        """For the kernel. The arrays are used again, so they hold until the next call."""
+        words, every_slot = self._free.words, (1 << self.slots) - 1
+        for link in self._changed:
+            words[link] = np.frombuffer((~self.taken[link] & every_slot).to_bytes(8 * words.shape[1], "little"), "<u8")
+            self._free.spare[link] = self._spare[link]
+        self._changed.clear()
+        return self._free

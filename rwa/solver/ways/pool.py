@@ -43,21 +43,32 @@ def chosen(
     return kept[np.lexsort((toll[kept], demand[kept]))]
 
 
-def pool_of(problem: WayProblem, ways: Sequence[Way], toll: np.ndarray) -> Pool:
+def pool_of(problem: WayProblem, ways: Sequence[Way], toll: np.ndarray, length: np.ndarray, hold_split: float) -> Pool:
+    """`length` is by link, and gives each lightpath its size."""
     number: dict[Segment, int] = {}
-    parts = [[number.setdefault(part, len(number)) for part in _parts(problem, way)] for way in ways]
+    by_way = [[number.setdefault(part, len(number)) for part in _parts(problem, way)] for way in ways]
+    parts, counts = np.array([part for listed in by_way for part in listed], np.int64), [len(each) for each in by_way]
+    rows, hops = problem.links_of([arc for arcs, _ in number for arc in arcs]), [len(arcs) for arcs, _ in number]
+    width = np.array([width for _, width in number], np.int64)
+    size = (width * _sums(np.pad(length, (0, len(problem.undecided)), "mean")[rows], hops))[parts]
     return Pool(
         first_way=np.searchsorted([way.demand for way in ways], np.arange(len(problem.positions) + 1)),
         toll=np.round(toll).astype(np.int64),
-        first_part=np.cumsum([0, *map(len, parts)]),
-        parts=np.array([part for listed in parts for part in listed], np.int64),
-        first_row=np.cumsum([0, *(len(arcs) for arcs, _ in number)]),
-        rows=problem.links_of([arc for arcs, _ in number for arc in arcs]),
-        width=np.array([width for _, width in number], np.int64),
+        first_part=np.cumsum([0, *counts]),
+        parts=parts,
+        firmness=(size / np.repeat(_sums(size, counts) / counts, counts)) ** hold_split,
+        first_row=np.cumsum([0, *hops]),
+        rows=rows,
+        width=width,
         seen=np.full(len(number), -1),
         cost=np.zeros(len(number), np.int64),
         slot=np.zeros(len(number), np.int64),
     )
+
+
+def _sums(values: np.ndarray, counts: Sequence[int]) -> np.ndarray:
+    """Of each run of so many."""
+    return np.bincount(np.repeat(np.arange(len(counts)), counts), values, len(counts))
 
 
 def _parts(problem: WayProblem, way: Way) -> tuple[Segment, ...]:

@@ -11,15 +11,13 @@ import numpy as np
 
 from rwa.base.stop import Stop, Undecided
 from rwa.model.instance import Instance
-from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath, Objective
 from rwa.model.requests import ROLES
 from rwa.solver import network
 from rwa.solver.abilities import WAYS
 from rwa.solver.problem import BaseProblem, Wanted
 from rwa.solver.ways.in_service import InService
-from rwa.solver.ways.routing.catalogue import ROUND_SHARE, SEARCH_SHARE, Appraisal, Catalogue
-from rwa.solver.ways.routing.pair import Pair
+from rwa.solver.ways.routing.catalogue import ROUND_SHARE, SEARCH_SHARE, Appraisal, Catalogue, Effort
 from rwa.solver.ways.routing.reach import Size
 from rwa.solver.ways.routing.router import Router
 from rwa.solver.ways.way import Chain, Prices, Segment, Way, arcs_of
@@ -28,7 +26,6 @@ _TIE_BREAK = 1e-12
 """A share of the highest price, added to every link so that routes stay short where nothing has a price."""
 _ERROR_PER_HOP, _PAIR_ERROR_PER_HOP = 1e-15, 4e-14
 """The share of a cost that floating point may add; the search for a pair passes over smaller gains."""
-_EFFORT_FOR_A_FIRST_PAIR = 100_000
 
 
 class WayProblem(BaseProblem):
@@ -65,19 +62,15 @@ class WayProblem(BaseProblem):
         prices = self.plain_prices()
         found = catalogue.cheapest(prices, stop)
         patience = stop.share(ROUND_SHARE)
+        servable = found.proven < math.inf
         for at, demand in enumerate(catalogue.demands):
-            if demand.protection and not found.ways[at] and found.cost[at] < math.inf:
+            if demand.protection and servable[at] and not found.ways[at]:
                 stop.check()
                 with suppress(Undecided):
-                    found.cost[at], pair = self._first_pair(demand, prices, patience.share(SEARCH_SHARE))
-                    found.ways[at] += [Way(at, pair)] if pair else []
+                    pair = self.pairs.any_pair(demand, prices, patience.share(SEARCH_SHARE))
+                    servable[at], found.ways[at] = pair is not None, [Way(at, pair)] if pair else []
         catalogue.learn(found.ways)
-        return found.cost < math.inf
-
-    def _first_pair(self, demand: Demand, prices: Prices, stop: Stop) -> tuple[float, Pair | None]:
-        if self.pairs.unavoidable(demand, prices, stop):
-            return math.inf, None
-        return self.pairs.searched(demand, prices, _EFFORT_FOR_A_FIRST_PAIR, stop)
+        return servable
 
     def _abilities(self) -> frozenset[str]:
         demands = self.instance.demands
@@ -152,24 +145,25 @@ class WayProblem(BaseProblem):
             lit=by_resource[self.links + len(self.hubs) :],
         )
 
-    def appraise(self, by_resource: np.ndarray, with_cost: bool, stop: Stop, effort: int = 0) -> Appraisal:
+    def appraise(self, by_resource: np.ndarray, with_cost: bool, stop: Stop, effort: Effort) -> Appraisal:
         """The cheapest ways, short among equals, and bounds on their cost that err on the low side."""
         prices = self.prices(by_resource, with_cost)
         dearest = max(by_resource.max(initial=0), prices.link.max(), prices.fee.max()) or 1
         tie_break = 0 if (prices.link + prices.fee).all() else _TIE_BREAK * dearest
-        found = self.catalogue.cheapest(prices._replace(link=prices.link + tie_break), stop, effort)
         excess = 4 * self.nodes * self.widest * tie_break
+        effort = effort._replace(tolerance=excess.max(initial=0) / 4)
+        found = self.catalogue.cheapest(prices._replace(link=prices.link + tie_break), stop, effort)
         error = 2 * (self.nodes + 4) * np.where(self.catalogue.protected, _PAIR_ERROR_PER_HOP, _ERROR_PER_HOP)
-        certified, cost = (np.maximum(cost * (1 - error) - excess, 0) for cost in found[:2])
-        return found._replace(certified=certified, cost=cost)
+        relaxed, proven, paid = (np.maximum(cost * (1 - error) - excess, 0) for cost in found[:3])
+        return found._replace(relaxed=relaxed, proven=proven, found=paid)
 
     def cheapest(self, prices: np.ndarray, with_cost: bool = False, stop: Stop | None = None) -> np.ndarray:
         if not (prices.any() or (with_cost and self.link_cost.any())):
             return np.zeros(len(self.positions))
-        found = self.appraise(prices, with_cost, stop or Stop())
+        found = self.appraise(prices, with_cost, stop or Stop(), Effort(steps=0))
         if found.undecided:  # a caller may rule out the ways that cost much more than these
             raise Undecided
-        return found.certified
+        return found.relaxed
 
     def ways_up_to(self, prices: np.ndarray, ceilings: Sequence[float], most: int, stop: Stop) -> list[Way] | None:
         return self.catalogue.all_up_to(self.prices(prices, with_cost=True), dict(enumerate(ceilings)), most, stop)

@@ -12,7 +12,7 @@ from rwa.solver.network import demand_by_request
 from rwa.solver.search.rerouter import NO_LIMIT, SLICE_WORK, BaseRerouter
 from rwa.solver.tuning import Tuning
 from rwa.solver.ways import pool
-from rwa.solver.ways.costs import Lengths, costs_for
+from rwa.solver.ways.costs import Lengths, askew_tolls, costs_for
 from rwa.solver.ways.placement import Placement, end_of
 from rwa.solver.ways.problem import WayProblem
 from rwa.solver.ways.way import Prices, Way
@@ -51,7 +51,7 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         self._noises: tuple[float, ...] = (0, _NOISE)
         """One for each round of pricing, which gives every demand a way. Only the first time is there a plain one."""
         self._ways: list[Way] = []
-        self._use([], np.zeros(0))
+        self._use([], np.zeros(0), np.ones(problem.links))
         self._begin(wavelengths)
 
     @property
@@ -63,6 +63,7 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
             requests=self.requests,
             costs=self.costs,
             sums=self._sums,
+            askew=self._askew,
         )
 
     def _open(self, wavelengths: int) -> np.ndarray:
@@ -81,6 +82,11 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         self.channels = self.channels._replace(history=history, hold=hold, first_hold=first_hold, owner=owner)
         spare = -(-int(self.problem.widest.max(initial=1)) // lanes.WIDTH) * lanes.WIDTH
         self._sums = lanes.aligned(3, columns + spare + lanes.WIDTH, lanes.CLOSED)
+        self._align()
+
+    def _align(self) -> None:
+        widest, columns = int(self.problem.widest.max(initial=1)), self.channels.hold.shape[1]
+        self._askew = askew_tolls(widest, columns, self.tuning.askew * self._per_slot)
 
     def guide(self, prices: np.ndarray, routes: Placement, tuning: Tuning) -> None:
         """Each demand may then move among the given ways, those in use, and the cheapest of the old and the new."""
@@ -95,7 +101,8 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         self.costs = self.costs._replace(hold=costs.hold, gain=costs.gain, least_cost=costs.least_cost)
         self.channels.edge_toll[: problem.links], self._per_slot = costs.edge_toll, 1 / costs.width
         kept = pool.chosen(problem, ways, costs.toll, {*given, *in_use}, self.random)
-        self._use([ways[at] for at in kept.tolist()], costs.toll[kept])
+        self._use([ways[at] for at in kept.tolist()], costs.toll[kept], lengths.by_link(tuning.hold_priced))
+        self._align()
 
     def _in_use(self) -> list[Way]:
         """By placed request."""
@@ -113,12 +120,12 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
             catalogue.learn(catalogue.cheapest(noisy, self.stop).ways)
         self._noises = (_NOISE,)
 
-    def _use(self, ways: list[Way], toll: np.ndarray) -> None:
+    def _use(self, ways: list[Way], toll: np.ndarray, length: np.ndarray) -> None:
         """Make these the pool. They hold all that are in use."""
         requests, in_use = self.requests, self._in_use()
         self._ways, self._number = ways, {way: at for at, way in enumerate(ways)}
         requests.way[self.placed] = [self._number[way] for way in in_use]
-        self._pool = pool.pool_of(self.problem, ways, toll)
+        self._pool = pool.pool_of(self.problem, ways, toll, length, self.tuning.hold_split)
         if (longer := int(np.diff(self._pool.first_part).max(initial=0)) - requests.slots.shape[1]) > 0:
             self.requests = requests._replace(slots=np.pad(requests.slots, ((0, 0), (0, longer))))
 

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
 import numpy as np
 
-from rwa.base.stop import Stop, Stopped
+from rwa.base.stop import Stop, Stopped, Undecided
+from rwa.solver.ways.free_ways import FreeWays
 from rwa.solver.ways.occupancy import Occupancy
 from rwa.solver.ways.placement import Placement
 from rwa.solver.ways.problem import WayProblem
-from rwa.solver.ways.way import Way
+from rwa.solver.ways.routing.catalogue import Effort
+from rwa.solver.ways.way import Prices, Way, arcs_of
 
 _SHORT_ROUNDS = 3
+_CLEARLY_SHORTER = 1 - 1e-12
 _REFITS, _HIGH = 8, 0.95
 
 
 class WayStraightener:
-    """A `Straightener` that moves among the known ways, after finding some short ones."""
+    """A `Straightener` that moves among the known ways, after finding some short ones. `tidied` looks at all routes."""
 
     def __init__(
         self, problem: WayProblem, slots: int, length: np.ndarray | None, limit: np.ndarray, stop: Stop
@@ -26,7 +30,9 @@ class WayStraightener:
         self._problem, self._slots, self._limit, self._stop = problem, slots, limit, stop
         self._length, self._ranks = length.tolist(), dict[Way, tuple[float, float]]()
         random, plain = np.random.default_rng(0), problem.plain_prices()
+        self._prices, self._least_cost = _after_own_cost(problem, length), np.zeros(len(problem.positions))
         with suppress(Stopped):
+            self._least_cost = problem.catalogue.cheapest(self._prices, stop, Effort(steps=0)).relaxed
             for turn in range(_SHORT_ROUNDS):
                 fee = (length + 1e-9) * random.lognormal(0, 0.25 * bool(turn), problem.links)
                 problem.catalogue.learn(
@@ -60,7 +66,43 @@ class WayStraightener:
                     moved |= requests[at] is not placed
         return Placement(requests)
 
-    def lowered(self, draft: Placement) -> Placement:
+    def tidied(self, draft: Placement) -> Placement:
+        draft = self._lowered(draft)
+        while (shorter := self._rerouted(draft)).requests != draft.requests:
+            draft = self._settled(shorter)
+        return draft
+
+    def _rerouted(self, draft: Placement) -> Placement:
+        """Each route in turn moves to the shortest that is free. The other route of its pair stays."""
+        occupancy, requests = Occupancy(self._problem, self._slots, draft, self._limit), list(draft)
+        free_ways = FreeWays(self._problem, occupancy, self._prices, self._stop)
+        for at, placed in enumerate(requests):
+            if self._stop.due:
+                break
+            if not self._is_shortest(placed[0]):
+                occupancy.toggle(placed)
+                way = self._shorter(placed[0], free_ways)
+                requests[at] = (way != placed[0] and occupancy.fit(way)) or placed
+                occupancy.toggle(requests[at])
+        return Placement(requests)
+
+    def _is_shortest(self, way: Way) -> bool:
+        """Even in an empty network. Only a plain route is quick to tell."""
+        cost = self._problem.chains.cost(way.chains[0], self._prices) if len(way.chains) == 1 else math.inf
+        return cost * _CLEARLY_SHORTER <= self._least_cost[way.demand] or not way.chains
+
+    def _shorter(self, way: Way, free_ways: FreeWays) -> Way:
+        problem, demand, chains = self._problem, self._problem.catalogue.demands[way.demand], list(way.chains)
+        in_service = dict(problem.catalogue.credits[way.demand]).get(way.lit) or frozenset()
+        for at, chain in enumerate(chains):
+            avoided = problem.pairs.hazards(demand, arcs_of(chains[1 - at])) if len(chains) == 2 else in_service
+            ceiling = _CLEARLY_SHORTER * problem.chains.cost(chain, self._prices)
+            with suppress(Undecided):
+                found = free_ways.chain(demand, len(chain), avoided, ceiling)
+                chains[at] = found if found and problem.chains.cost(found, self._prices) < ceiling else chain
+        return way._replace(chains=tuple(sorted(chains))) if tuple(chains) != way.chains else way
+
+    def _lowered(self, draft: Placement) -> Placement:
         best = self._settled(draft)
         order = sorted(best, key=lambda placed: -sum(len(s.arcs) * s.width for s in placed[0].segments))
         for _ in range(_REFITS):
@@ -89,3 +131,10 @@ class WayStraightener:
                 occupancy.toggle(requests[at])
                 moved |= requests[at] != placed
         return Placement(requests)
+
+
+def _after_own_cost(problem: WayProblem, length: np.ndarray) -> Prices:
+    """The length; where the objective has a cost, that with the length at so small a scale that it only breaks ties."""
+    own = problem.prices(np.zeros(problem.resources), with_cost=True)
+    scale = float(problem.step) / (2 * problem.nodes * length.max() or 1) if problem.goal.shape == "cost" else 1
+    return own._replace(fee=own.fee + scale * length)

@@ -48,6 +48,14 @@ CLIMBING_BLOCKS = CHOOSING_BLOCKS._replace(
 )
 """A short memory, which the climb needs."""
 
+PAIRED_BLOCKS = BLOCKS._replace(fade=0.05, askew=200, hold_split=0.5)
+"""For protected requests of many widths, which fill the whole network. They need a long memory, and to keep in step."""
+
+CHOOSING_PAIRS = CHOOSING_BLOCKS._replace(askew=150, hold_split=0.4)
+CLIMBING_PAIRS = CLIMBING_BLOCKS._replace(
+    hold_growth=0.8, hold_priced=0.7, route_priced=0.99, rise=12, askew=150, hold_split=0.4
+)
+
 
 CARRYING_PACE = Pace(
     opening=BLOCKS,
@@ -62,3 +70,8 @@ CARRYING_PACE = Pace(
 CHOOSING_PACE = CARRYING_PACE._replace(
     opening=CHOOSING_BLOCKS, rivals=(CHOOSING_BLOCKS, CLIMBING_BLOCKS), serious_effort=50, climb_patience=6
 )
+
+CARRYING_PAIRS_PACE = CARRYING_PACE._replace(
+    opening=PAIRED_BLOCKS, rivals=(PAIRED_BLOCKS._replace(cooling=0.3), PAIRED_BLOCKS)
+)
+CHOOSING_PAIRS_PACE = CHOOSING_PACE._replace(opening=CHOOSING_PAIRS, rivals=(CHOOSING_PAIRS, CLIMBING_PAIRS))

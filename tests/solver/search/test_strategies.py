@@ -6,7 +6,8 @@ import pytest
 from rwa import Demand, Objective
 from rwa.base.stop import Stop
 from rwa.solver.choice import kind_for
-from rwa.solver.incumbent import CERTIFICATE, Incumbent
+from rwa.solver.incumbent import Incumbent
+from rwa.solver.prices import CERTIFICATE
 from rwa.solver.search.strategies import Search
 from tests.support import cables, network
 

@@ -172,12 +172,12 @@ def after_cut(instance, existing, cut):
     return replace(instance, fibres=[instance.fibres[at] for at in left]), moved
 
 
-def _fits(lightpaths, busy, slots):
+def fits(lightpaths, busy, slots):
     if not lightpaths:
         return True
     fibres, wide = lightpaths[0]
     blocks = (set(product(fibres, range(first, first + wide))) for first in range(1, slots - wide + 2))
-    return any(not block & busy and _fits(lightpaths[1:], busy | block, slots) for block in blocks)
+    return any(not block & busy and fits(lightpaths[1:], busy | block, slots) for block in blocks)
 
 
 def optimum(instance, objective, existing=()):
@@ -205,7 +205,7 @@ def optimum(instance, objective, existing=()):
     plans.sort(key=lambda plan: plan[:2])
 
     def best(slots):
-        return next((abs(cost) for cost, most, new in plans if most <= slots and _fits(new, busy, slots)), None)
+        return next((abs(cost) for cost, most, new in plans if most <= slots and fits(new, busy, slots)), None)
 
     if objective != "min-wavelengths" or not plans:
         return best(instance.wavelengths)

@@ -36,16 +36,30 @@ def way_instance(random):
     return Instance(nodes, fibres, demands, slots, "duplex" in has, "", modes, guard, grid)
 
 
-def _network(random, has):
-    names = "abcde"[: random.choice([4, 4, 5])]
+def long_haul_instance(random, demands=1):
+    """Too large for the oracle's optimum, with routes that are regenerated several times. The first is protected."""
+    has = {name for name in (*_EVEN_ODDS, *_RARER) if random.random() < 0.4} - {"routed"} | {"rated"}
+    names, fibres = _network(random, has, larger=True)
+    modes = _modes(random, has, names)
+    modes += [Mode("wide", 50, 1, random.choice([6, 9, 40]))] * (random.random() < 0.7)
+    nodes = [Node(name, regenerates=random.random() < 0.7) for name in names]
+    asked = [demand(random, has, fibres, modes, random.sample(names, 2), 1) for _ in range(demands)]
+    asked[0] = replace(asked[0], protection=random.choice(["link", "node"]))
+    return Instance(nodes, fibres, asked, 10, "duplex" in has, "", modes, random.choice([0, 0, 1]))
+
+
+def _network(random, has, larger=False):
+    names = "abcdefgh" if larger else "abcde"[: random.choice([4, 4, 5])]
     links = [
         (*ends, random.randint(1, 4)) for ends in zip(names, names[1:] + "a", strict=True) if random.random() < 0.95
     ]
-    links += [(*random.sample(names, 2), random.randint(1, 4)) for _ in range(random.choice([1, 1, 2]))]
-    if random.random() < 0.15:
+    links += [
+        (*random.sample(names, 2), random.randint(1, 4)) for _ in range(5 if larger else random.choice([1, 1, 2]))
+    ]
+    if not larger and random.random() < 0.15:
         names, links = "abcd", _TRAP
     if "parallel" in has:
-        links = [*links[:5], (*random.choice(links[:5])[:2], random.randint(1, 4))]
+        links = [*links[: 12 if larger else 5], (*random.choice(links[:5])[:2], random.randint(1, 4))]
     links = [(u, v, km + random.uniform(-0.3, 0.3) * ("unrounded" in has)) for u, v, km in links]
     beside = Counter(frozenset(link[:2]) for link in links)
 

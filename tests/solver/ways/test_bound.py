@@ -5,6 +5,7 @@ import pytest
 from rwa import Demand, Objective
 from rwa.base.stop import Stop
 from rwa.solver.incumbent import Incumbent
+from rwa.solver.ways import pricing
 from rwa.solver.ways.bound import WayBound
 from tests.solver.ways.examples import (
     DUCT,
@@ -17,7 +18,7 @@ from tests.support import cables
 
 def solved(problem):
     flow, reported = WayBound(problem), []
-    flow.improve(Stop(), 100, lambda found: reported.append(found.bound))
+    flow.improve(Stop(), 100, lambda bound, _: reported.append(bound))
     return flow, reported
 
 
@@ -42,9 +43,16 @@ def test_true_pairs_tighten_a_bound_that_is_blind_to_a_duct():
     problem = problem_of(DUCT, [Demand("s", "t", 6, protection="link")], None, Objective.MIN_WAVELENGTHS)
     flow, _ = solved(problem)
     assert flow.best.bound <= 4 + 1e-6  # twelve routes on three cables
-    flow.tighten(incumbent := Incumbent(problem, Stop(), gap=None))
-    assert (incumbent.bound, incumbent.proof) == (6, "cheapest pairs")  # each pair needs the one outside the duct
-    assert flow.prices().for_pairs.bound == pytest.approx(6)
+    assert flow.prices().for_pairs.bound == pytest.approx(6)  # each pair needs the one outside the duct
+
+
+def test_a_search_that_was_cut_short_is_taken_up_again(monkeypatch):
+    monkeypatch.setattr(pricing, "_FIRST_STEPS", 1)
+    problem = problem_of(DUCT, [Demand("s", "t", 6, protection="link")], None, Objective.MIN_WAVELENGTHS)
+    flow, _ = solved(problem)
+    assert flow.prices().for_pairs.bound < 5
+    list(flow.tighten(incumbent := Incumbent(problem, Stop(), gap=None)))
+    assert (incumbent.bound, incumbent.proof) == (6, "cheapest pairs")
 
 
 def test_with_duplex_a_sites_price_sees_the_link_that_is_left_over():

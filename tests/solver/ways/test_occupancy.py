@@ -34,4 +34,4 @@ def test_a_detour_is_straightened_and_then_lowered():
     straightener = WayStraightener(problem, 12, by_km(problem), problem.capacity(), Stop())
     straight = straightener.straightened(Placement([(way(problem, "ab"), (8,)), (way(problem, "acb"), (4,))]))
     assert list(straight) == [(way(problem, "ab"), (8,)), (way(problem, "ab"), (0,))]
-    assert straightener.lowered(straight).wavelengths_used == 6
+    assert straightener.tidied(straight).wavelengths_used == 6

@@ -32,21 +32,40 @@ class Credit(NamedTuple):
     """Where it has one route and the demand is protected, what a new backup has to avoid."""
 
 
+class Effort(NamedTuple):
+    """How hard to search for true cheapest pairs."""
+
+    steps: int = 1500
+    """For each demand."""
+    ceilings: np.ndarray | None = None
+    """By demand, a cost from which on its pairs are of no interest."""
+    tolerance: float = 0
+    """Differences in cost that are of no interest."""
+
+
+_LIGHT = Effort()
+
+
 class Appraisal(NamedTuple):
     """The cheapest ways under some prices, by demand."""
 
-    certified: np.ndarray
-    """A lower bound on its cheapest way that the verifier can match."""
-    cost: np.ndarray
-    """The same, or tighter where pairs were searched for."""
+    relaxed: np.ndarray
+    """A lower bound on its cheapest way, where pairs are blind to risks and reach. It is quick to verify."""
+    proven: np.ndarray
+    """The same for true pairs."""
+    found: np.ndarray
+    """What the cheapest way that turned up costs, or else the ceiling."""
     ways: list[list[Way]]
     """Those that turned up; usually the cheapest is among them."""
     undecided: list[int]
     """The demands whose search ran out. Their costs are 0."""
 
-    def lower(self, at: int, certified: float, cost: float) -> None:
-        self.certified[at] = min(self.certified.item(at), certified)
-        self.cost[at] = min(self.cost.item(at), cost)
+    def lower(self, at: int, relaxed: float, proven: float | None = None, found: float | None = None) -> None:
+        """Each cost is by default the one before it."""
+        proven = relaxed if proven is None else proven
+        self.relaxed[at] = min(self.relaxed.item(at), relaxed)
+        self.proven[at] = min(self.proven.item(at), proven)
+        self.found[at] = min(self.found.item(at), proven if found is None else found)
 
 
 class Catalogue:
@@ -67,10 +86,9 @@ class Catalogue:
         other.learn([[way._replace(demand=new) for way in self.known[old].copy()] for new, old in enumerate(chosen)])
         return other
 
-    def cheapest(self, prices: Prices, stop: Stop, effort: int = 0) -> Appraisal:
-        """`effort` limits the search for each protected demand's pair."""
+    def cheapest(self, prices: Prices, stop: Stop, effort: Effort = _LIGHT) -> Appraisal:
         nothing = np.full(len(self.demands), math.inf)
-        found = Appraisal(nothing, nothing.copy(), [[] for _ in self.demands], [])
+        found = Appraisal(nothing, nothing.copy(), nothing.copy(), [[] for _ in self.demands], [])
         patience = stop.share(ROUND_SHARE)
         for group in self._groups:
             stop.check()
@@ -86,50 +104,55 @@ class Catalogue:
             return self.chains.cheapest(alike, prices, stop)
         return [(0.0, None)] * len(alike)  # at one fixed width, the relaxed pair costs at least as much anyway
 
-    def _add(self, members: list[int], prices: Prices, effort: int, patience: Stop, found: Appraisal) -> None:
+    def _add(self, members: list[int], prices: Prices, effort: Effort, patience: Stop, found: Appraisal) -> None:
         alike, stop = [self.demands[at] for at in members], patience.share(SEARCH_SHARE)
         protected = bool(alike[0].protection)
         try:
             for at, (cost, chain) in zip(members, self._one_route_each(alike, prices, stop), strict=True):
                 for credit in self.credits[at]:
-                    self._add_credit(at, credit, prices, stop, found)
+                    self._add_credit(at, credit, prices, effort, stop, found)
                 if protected:
-                    self._add_pair(at, 2 * cost, prices, effort, stop, found)
+                    self._add_pair(at, 2 * cost, prices, effort, found)
                 elif chain:
-                    found.lower(at, cost, cost)
+                    found.lower(at, cost)
                     found.ways[at].insert(0, Way(at, (chain,)))
         except Undecided:
             if len(members) == 1:
-                found.lower(members[0], 0, 0)
+                found.lower(members[0], 0)
                 found.undecided.append(members[0])
                 return
             for at in members:  # so that one hard target does not cost the others their ways
                 self._add([at], prices, effort, patience, found)
 
-    def _add_pair(self, at: int, twice_one: float, prices: Prices, effort: int, stop: Stop, found: Appraisal) -> None:
-        demand = self.demands[at]
-        cost, pair = self.pairs.relaxed(demand, prices)
-        cost = tighter = max(cost, twice_one)
-        pairs, exact = [pair], pair and not demand.gbps
-        if cost < math.inf and not exact and (effort or pair is None):
-            pairs.append(self.pairs.dived(demand, prices, stop))
-            paid = [sum(self.chains.cost(chain, prices) for chain in pair) for pair in pairs if pair]
-            if effort and min(paid, default=math.inf) > cost * (1 + 1e-9) + 1e-9 * prices.link.max():
-                tighter, pair = self.pairs.searched(demand, prices, effort, stop, cost)
-                pairs.append(pair)
-        found.lower(at, cost, max(cost, tighter))
-        found.ways[at][:0] = [Way(at, pair) for pair in pairs if pair]
+    def _add_pair(self, at: int, twice_one: float, prices: Prices, effort: Effort, found: Appraisal) -> None:
+        demand, ceiling = self.demands[at], math.inf if effort.ceilings is None else effort.ceilings.item(at)
+        relaxed, routes = self.pairs.relaxed(demand, prices)
+        proven = relaxed = max(relaxed, twice_one)
+        pair = self.pairs.allowed(demand, routes, prices) if routes and not demand.gbps else None
+        if pair:  # at one fixed width, it costs what the relaxed one does
+            ceiling = relaxed
+        elif relaxed < ceiling and effort.steps:
+            floor = relaxed + effort.tolerance
+            proven, ceiling, pair = self.pairs.cheapest(demand, prices, floor, ceiling, effort.steps, effort.tolerance)
+            if routes and ceiling == math.inf:
+                pair = self.pairs.allowed(demand, routes, prices)
+        found.lower(at, relaxed, max(relaxed, proven), max(relaxed, ceiling))
+        found.ways[at][:0] = [Way(at, pair)] if pair else []
 
-    def _add_credit(self, at: int, credit: Credit, prices: Prices, stop: Stop, found: Appraisal) -> None:
-        cost, chains = 0.0, tuple[Chain, ...]()
-        if credit.backup_avoids is not None:
-            cost, chain = self.pairs.avoiding(self.demands[at], prices, credit.backup_avoids, stop)
-            if not (chain := chain and self.policy.cuts(self.demands[at], arcs_of(chain)).cheapest(prices)):
-                return
-            chains = (chain,)
-        cost += prices.lit[credit.lit]
-        found.lower(at, cost, cost)
-        found.ways[at].append(Way(at, chains, credit.lit))
+    def _add_credit(
+        self, at: int, credit: Credit, prices: Prices, effort: Effort, stop: Stop, found: Appraisal
+    ) -> None:
+        lit = prices.lit.item(credit.lit)
+        if (avoids := credit.backup_avoids) is None:
+            found.lower(at, lit)
+            found.ways[at].append(Way(at, (), credit.lit))
+            return
+        relaxed, proven, chain = self.pairs.backup(
+            self.demands[at], prices, avoids, stop, effort.steps, effort.tolerance
+        )
+        if chain:
+            found.lower(at, lit + relaxed, lit + proven, lit + self.chains.cost(chain, prices))
+            found.ways[at].append(Way(at, (chain,), credit.lit))
 
     def learn(self, ways: Sequence[Sequence[Way]]) -> None:
         for listed in ways:

@@ -40,6 +40,10 @@ class Chains:
     def may_regenerate(self, demand: Demand) -> bool:
         return self._any_site and self.reaches.size_of(demand).is_limited
 
+    def may_need_regeneration(self, demand: Demand) -> bool:
+        """False also where one mode is sure to reach along the longest route that there could be."""
+        return self.may_regenerate(demand) and not self.reaches.size_of(demand).spans_all(demand.max_km)
+
     def cheapest(
         self, alike: Sequence[Demand], prices: Prices, stop: Stop, fewest: bool = False, modes: Modes | None = None
     ) -> list[Found]:
@@ -60,6 +64,9 @@ class Chains:
                 found[at] = self._grow([demand], prices, stop, fewest, modes, once)[0]
         return found
 
+    def is_elementary(self, route: Sequence[int]) -> bool:
+        return len({self.heads[arc] for arc in route}) == len(route)
+
     def _repeated(self, chain: Chain) -> list[int]:
         return [node for node, visits in Counter(self.heads[arc] for arc in arcs_of(chain)).items() if visits > 1]
 
@@ -68,20 +75,21 @@ class Chains:
     ) -> list[Found]:
         first = alike[0]
         regenerating, modes = modes is None and self.may_regenerate(first), modes or self.reaches.size_of(first).modes
-        query = self._query(first, prices, regenerating, fewest, once)
+        query = self.query(first, prices, regenerating, fewest, once)
         source, targets = self.number[first.source], np.array([self.number[demand.target] for demand in alike])
-        sums = modes.figures.shape[1] * modes.limits.shape[1] + len(query.most)
-        labels = self._labels(_FIRST_LABELS, sums, len(modes.width))
+        labels = self.labels(_FIRST_LABELS, modes, query)
         state = grow_chains(self.graph, modes, query, source, targets, labels, False)
         while state != DONE:
             if stop.due if state == PAUSED else len(labels.key) >= _MOST_LABELS:
                 raise Undecided
             if state != PAUSED:
-                labels = self._labels(4 * len(labels.key), sums, len(modes.width))
+                labels = self.labels(4 * len(labels.key), modes, query)
             state = grow_chains(self.graph, modes, query, source, targets, labels, state == PAUSED)
-        return self._traced(labels, targets, modes)
+        return self.traced(labels, labels.best[targets], modes)
 
-    def _query(self, demand: Demand, prices: Prices, regenerating: bool, fewest: bool, once: Sequence[int]) -> Query:
+    def query(
+        self, demand: Demand, prices: Prices, regenerating: bool, fewest: bool = False, once: Sequence[int] = ()
+    ) -> Query:
         limited = bool(demand.max_hops), bool(demand.max_km)
         if limited not in self._totals:
             columns = np.column_stack([np.ones(len(self._km)), self._km])
@@ -110,8 +118,9 @@ class Chains:
         hops = {(self.number[tail], self.number[head]) for tail, head in pairwise(rules.route)}
         return np.array([hop not in hops for hop in zip(self.graph.tail.tolist(), self.heads, strict=True)], bool)
 
-    def _labels(self, count: int, sums: int, modes: int) -> ChainLabels:
+    def labels(self, count: int, for_modes: Modes, query: Query) -> ChainLabels:
         """This thread's working memory, of at least that size."""
+        sums, modes = sum_count(for_modes, query), len(for_modes.width)
         kept: ChainLabels | None = getattr(self._memory, "labels", None)
         if kept is None or len(kept.key) < count or kept.used.shape[1] < sums or kept.settled.shape[1] < modes:
             if kept is not None:
@@ -132,11 +141,12 @@ class Chains:
             self._memory.trace = np.empty(count, np.int64)
         return kept
 
-    def _traced(self, labels: ChainLabels, targets: np.ndarray, modes: Modes) -> list[Found]:
-        ends, out = labels.best[targets], self._memory.trace
+    def traced(self, labels: ChainLabels, last: np.ndarray, modes: Modes) -> list[Found]:
+        """The chains that end with these labels."""
+        ends, out = last.copy(), self._memory.trace
         costs = labels.cost[ends].tolist()
         while (length := trace_chains(labels.parent, labels.arc, labels.mode, modes.width, ends, out)) < 0:
-            ends = labels.best[targets]
+            ends = last.copy()
             out = self._memory.trace = np.empty(4 * len(out), np.int64)
         steps = tuple(out[:length].tolist())
         return [
@@ -180,6 +190,11 @@ class Chains:
                     continue
                 if self.allows(demand, longer) and size.spans(longer[-1:] if regenerating else longer):
                     stack.append(((*nodes, head), longer, more))
+
+
+def sum_count(modes: Modes, query: Query) -> int:
+    """How many sums a label has."""
+    return modes.figures.shape[1] * modes.limits.shape[1] + len(query.most)
 
 
 @lru_cache(maxsize=1 << 16)  # the same chains come back under most prices

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 import threading
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import count
-from typing import NamedTuple
+from functools import cache
 
 import numpy as np
 
@@ -20,29 +18,16 @@ from rwa.model.parts import Demand
 from rwa.solver import network
 from rwa.solver.ways.routing.chain import Chains, Found
 from rwa.solver.ways.routing.policy import Policy
+from rwa.solver.ways.routing.true_pairs import TruePairs
 from rwa.solver.ways.way import Chain, Prices, arcs_of
 
 Hazard = tuple[str, int | str]
 """Something that can fail: a "cable" by its first fibre, a "risk" by its name, or a "site" by its number."""
 Pair = tuple[Chain, Chain]
-_FEW_CASES = 20
+Routes = tuple[tuple[int, ...], ...]
+"""Two, as arcs; or none."""
+_FEW_CASES = 40
 """Those that a search goes through even after the stop. Nearly every pair takes fewer."""
-
-
-class _Side(NamedTuple):
-    """The cheapest route that avoids some hazards; empty if there is none."""
-
-    barred: frozenset[Hazard]
-    cost: float
-    route: tuple[int, ...]
-
-
-class _Case(NamedTuple):
-    """The pairs whose two routes avoid what the two sides do. None is cheaper than `cost`."""
-
-    cost: float
-    turn: int
-    sides: tuple[_Side, _Side]
 
 
 class Pairs:
@@ -58,6 +43,12 @@ class Pairs:
         for arc, hazards in enumerate(self._on_arc):
             for hazard in [*hazards, ("site", chains.heads[arc])]:
                 self.links[hazard].append(arc >> self._graph.shift)
+        number = {hazard: at for at, hazard in enumerate(self.links)}
+        numbered = [
+            [number[hazard] for hazard in (*hazards, ("site", head))]
+            for hazards, head in zip(self._on_arc, chains.heads, strict=True)
+        ]
+        self._true = TruePairs(chains, numbered, list(self.links.values()))
         self._backward, self._memory = network.turned(self._graph), threading.local()
 
     def hazards(self, demand: Demand, route: tuple[int, ...]) -> frozenset[Hazard]:
@@ -67,12 +58,16 @@ class Pairs:
 
     def avoiding(self, demand: Demand, prices: Prices, hazards: Iterable[Hazard], stop: Stop) -> Found:
         """The cheapest route without these. Its cost is a lower bound: the chain may have needless regenerations."""
+        return self._chains.cheapest([demand], self.without(prices, hazards), stop)[0]
+
+    def without(self, prices: Prices, hazards: Iterable[Hazard]) -> Prices:
+        """With the links of these barred."""
         link = prices.link.copy()
         link[[at for hazard in hazards for at in self.links[hazard]]] = math.inf
-        return self._chains.cheapest([demand], prices._replace(link=link), stop)[0]
+        return prices._replace(link=link)
 
-    def relaxed(self, demand: Demand, prices: Prices) -> tuple[float, Pair | None]:
-        """The cheapest pair at the narrowest width, blind to risks and reach; and that pair, if it is allowed."""
+    def relaxed(self, demand: Demand, prices: Prices) -> tuple[float, Routes]:
+        """The cheapest two routes at the narrowest width, blind to risks and reach; and their cost."""
         chains, memory = self._chains, self._pairing()
         width = chains.reaches.size_of(demand).narrowest
         passing = prices.passing * (0 if chains.may_regenerate(demand) else width)
@@ -80,70 +75,65 @@ class Pairs:
         most = 1 if demand.protection == "node" else 2
         cost, hops, more = cheapest_pair(self._graph, width * prices.link + prices.fee, passing, most, *ends, memory)
         arcs = memory.routes[: hops + more].tolist()
-        return cost, self._pair(demand, tuple(arcs[:hops]), tuple(arcs[hops:]), prices) if more else None
+        return cost, (tuple(arcs[:hops]), tuple(arcs[hops:])) if more else ()
 
-    def _pair(self, demand: Demand, one: tuple[int, ...], other: tuple[int, ...], prices: Prices) -> Pair | None:
-        elementary = all(len({self._chains.heads[arc] for arc in route}) == len(route) for route in (one, other))
-        if not elementary or self.hazards(demand, one) & self.hazards(demand, other):
+    def allowed(self, demand: Demand, routes: Routes, prices: Prices) -> Pair | None:
+        """The cheapest chains on two routes, if those may serve the demand together."""
+        one, other = routes
+        if not all(map(self._chains.is_elementary, routes)) or self.hazards(demand, one) & self.hazards(demand, other):
             return None
         first, second = (self._policy.cuts(demand, route).cheapest(prices) for route in (one, other))
         return (min(first, second), max(first, second)) if first and second else None
 
-    def searched(
-        self, demand: Demand, prices: Prices, effort: int, stop: Stop, floor: float = 0
-    ) -> tuple[float, Pair | None]:
-        """A lower bound on the cheapest pair, and the best found; exact unless `effort` or time runs out.
+    def cheapest(
+        self, demand: Demand, prices: Prices, floor: float, ceiling: float, steps: int, tolerance: float = 0
+    ) -> tuple[float, float, Pair | None]:
+        """As `TruePairs.cheapest`, with the pair's chains."""
+        least, cost, chains = self._true.cheapest(demand, prices, floor, ceiling, steps, tolerance)
+        both = [self._policy.with_modes(demand, chain) for chain in chains]
+        return least, cost, (min(both), max(both)) if both else None
 
-        Two cheapest routes that share a hazard give two cases: one avoids it, or the other does. A pair that costs
-        no more than the `floor` ends the search.
+    def backup(
+        self, demand: Demand, prices: Prices, hazards: Iterable[Hazard], stop: Stop, steps: int, tolerance: float
+    ) -> tuple[float, float, Chain | None]:
+        """For a route without these: what `avoiding` gives, a tighter lower bound, and the best chain found."""
+        relaxed, chain = self.avoiding(demand, prices, hazards, stop)
+        if chain and steps and self._chains.may_need_regeneration(demand):
+            least, _, found = self._true.single(demand, self.without(prices, hazards), relaxed, steps, tolerance)
+            if found:
+                return relaxed, max(relaxed, least), self._policy.with_modes(demand, found[0])
+        return relaxed, relaxed, chain and self._policy.cuts(demand, arcs_of(chain)).cheapest(prices)
+
+    def any_pair(self, demand: Demand, prices: Prices, stop: Stop) -> Pair | None:
+        """None if it is proven that there is none. Label setting copes with reaches that defeat `cheapest`.
+
+        Two routes that share a hazard give two cases: one avoids it, or the other does.
         """
-        free = self._side(demand, prices, frozenset(), stop)
-        newest_first, seen = count(-1, -1), set()
-        cases = [_Case(2 * free.cost, 0, (free, free))]
-        best, lowest, doubt = None, math.inf, math.inf
-        for tried in range(effort):
-            good_enough = not cases or cases[0].cost >= lowest or lowest <= floor * (1 + 1e-9)
-            if good_enough or (tried > _FEW_CASES and stop.due):
-                break
-            case = heapq.heappop(cases)
-            one, other = case.sides
-            if not (shared := self.hazards(demand, one.route) & self.hazards(demand, other.route)):
-                doubt = min(doubt, case.cost)  # the policy's chains may cost more, and nothing is left to branch on
-                pair = self._pair(demand, one.route, other.route, prices)
-                if pair and (paid := sum(self._chains.cost(part, prices) for part in pair)) < lowest:
-                    best, lowest = pair, paid
-                if not self._chains.may_regenerate(demand) or best:
-                    break
-                continue
 
-            hazard = self._dearest(shared, prices)
-            for kept, changed in ((one, other), (other, one)):
-                barred = changed.barred | {hazard}
-                if (both := frozenset((kept.barred, barred))) in seen:
-                    continue
-                seen.add(both)
-                try:
-                    detour = self._side(demand, prices, barred, stop)
-                except Undecided:
-                    return min(lowest, doubt, case.cost), best
-                if detour.route:
-                    heapq.heappush(cases, _Case(kept.cost + detour.cost, next(newest_first), (kept, detour)))
-        return min(lowest, doubt, cases[0].cost if cases else math.inf), best
+        @cache
+        def route(barred: frozenset[Hazard]) -> tuple[int, ...]:
+            return arcs_of(self.avoiding(demand, prices, barred, stop)[1] or ())
 
-    def _side(self, demand: Demand, prices: Prices, barred: frozenset[Hazard], stop: Stop) -> _Side:
-        cost, chain = self.avoiding(demand, prices, barred, stop)
-        return _Side(barred, cost, arcs_of(chain or ()))
-
-    def _dearest(self, hazards: Iterable[Hazard], prices: Prices) -> Hazard:
-        """The one whose links cost the most, and of those the one with the most links."""
-        return max(sorted(hazards), key=lambda h: (prices.link.take(self.links[h]).min(), len(self.links[h])))
-
-    def dived(self, demand: Demand, prices: Prices, stop: Stop) -> Pair | None:
-        """The cheapest route with the cheapest partner that it has, if any."""
-        if (first := self.avoiding(demand, prices, (), stop)[1]) is None:
+        if self.unavoidable(demand, prices, stop):
             return None
-        second = self.avoiding(demand, prices, self.hazards(demand, arcs_of(first)), stop)[1]
-        return self._pair(demand, arcs_of(first), arcs_of(second), prices) if second else None
+        cases, seen = [(frozenset[Hazard](),) * 2], set[frozenset[frozenset[Hazard]]]()
+        while cases:
+            if len(seen) > _FEW_CASES and stop.due:
+                raise Undecided
+            one, other = cases.pop()
+            if not (route(one) and route(other)):
+                continue
+            first, second = self.hazards(demand, route(one)), self.hazards(demand, route(other))
+            if partner := route(first):
+                if pair := self.allowed(demand, (route(one), partner), prices):
+                    return pair
+                raise Undecided  # the two searches differ by rounding error on a reach
+            hazard = max(sorted(first & second), key=lambda shared: len(self.links[shared]))
+            for case in ((one, other | {hazard}), (one | {hazard}, other)):
+                if frozenset(case) not in seen:
+                    seen.add(frozenset(case))
+                    cases.append(case)
+        return None
 
     def unavoidable(self, demand: Demand, prices: Prices, stop: Stop) -> list[Hazard]:
         """What every route within reach passes."""

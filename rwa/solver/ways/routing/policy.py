@@ -21,6 +21,9 @@ class Policy(Protocol):
     def segment(self, demand: Demand, arcs: tuple[int, ...]) -> Segment | None:
         """The lightpath that the demand takes on these arcs; None if no mode reaches."""
 
+    def with_modes(self, demand: Demand, chain: Chain) -> Chain:
+        """The same, for each lightpath of a chain that a kernel found."""
+
     def cuts(self, demand: Demand, route: tuple[int, ...]) -> Cuts:
         """The chains that it may take on a route. For a route of a pair, nothing more is asked."""
 
@@ -45,6 +48,10 @@ class NarrowestAndFewest:
     def segment(self, demand: Demand, arcs: tuple[int, ...]) -> Segment | None:
         return self._size_of(demand).narrowest_on(arcs)
 
+    def with_modes(self, demand: Demand, chain: Chain) -> Chain:
+        # Where slots cost nothing, or too little to show in the sum, the search may have taken a wider mode.
+        return tuple(map(self._size_of(demand).narrowed, chain)) if demand.gbps else chain
+
     def cuts(self, demand: Demand, route: tuple[int, ...]) -> Cuts:
         return Cuts(self._chains, demand, route)
 
@@ -55,8 +62,4 @@ class NarrowestAndFewest:
 
     def cheapest(self, alike: Sequence[Demand], prices: Prices, stop: Stop) -> list[Found]:
         found = self._chains.cheapest(alike, prices, stop, fewest=True)
-        if not alike[0].gbps:
-            return found
-        # Where slots cost nothing, or too little to show in the sum, the search may have taken a wider mode.
-        narrowed = self._size_of(alike[0]).narrowed
-        return [(cost, chain and tuple(map(narrowed, chain))) for cost, chain in found]
+        return [(cost, chain and self.with_modes(alike[0], chain)) for cost, chain in found]

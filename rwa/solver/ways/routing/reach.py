@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -28,21 +29,33 @@ class Reaches:
         there = np.column_stack([graph.km, *([figures[name] for figures in stated] for name in self._column)])
         back = there[np.arange(len(there)) ^ graph.shift]
         self.figures = np.stack([there] if np.array_equal(there, back) else [there, back], axis=1)
+        into = np.zeros((len(graph.first) - 1, there.shape[1]))
+        np.maximum.at(into, graph.head, self.figures.max(axis=1))
+        self.longest: np.ndarray = into.sum(axis=0)
+        """By figure, at least the sum along any route, since it enters each node once."""
         self._limits = {mode.name: self._limits_of(mode) for mode in instance.modes}
         self._graph, self._sizes = graph, dict[Hashable, Size]()
         self._ends = {mode: _ends_of(instance, mode) for mode in (None, *instance.modes)}
 
-    def _limits_of(self, mode: Mode) -> list[float]:
-        """What each figure may reach by itself."""
+    def _limits_of(self, mode: Mode, penalty_db: float = 0) -> list[float]:
+        """What each figure may reach by itself, where the signal has lost so much."""
         most = dict(mode.limits)
         if signal := mode.signal:
-            noise = math.log1p(max(signal.bandwidth * (10 ** (-signal.required_db / 10) - signal.own_noise), -0.5))
+            tolerated = 10 ** (-(signal.required_db + penalty_db) / 10) - signal.own_noise
+            noise = math.log1p(max(signal.bandwidth * tolerated, -0.5))
             for name, limit in [(signal.noise, noise), *((name, points[-1][0]) for name, points in signal.penalties)]:
                 most[name] = min(limit, most.get(name, math.inf))
         return [
             limit * KM_TOLERANCE
             for limit in (mode.reach_km or math.inf, *(most.get(n, math.inf) for n in self._column))
         ]
+
+    def assured(self, mode: Mode | None) -> np.ndarray:
+        """By figure, sums within all of which the mode is sure to reach, and may end anywhere."""
+        if mode is None or mode.not_at:
+            return np.full(1 + len(self._column), math.inf if mode is None else -math.inf)
+        worst = sum(points[-1][1] for _, points in mode.signal.penalties) if mode.signal else 0
+        return np.array(self._limits_of(mode, min(worst, 200))) / KM_TOLERANCE**2
 
     def sums(self, arcs: Sequence[int]) -> list[list[float]]:
         """By side and figure."""
@@ -120,6 +133,14 @@ class Size:
             if not any(mode and other and reaches.outreaches(other, mode) for _, other in self.useful):
                 self.useful.append((width, mode))
         self.modes = reaches.arrays(self.useful)
+        self.assured = np.array([reaches.assured(mode) for _, mode in self.useful])
+        """By useful mode, as is `outreached`: whether a wider one is sure to reach wherever it does."""
+        limits = self.modes.limits
+        self.outreached = np.triu((limits[:, None] <= self.assured).all(axis=2), 1).sum(axis=1) > 0
+        spanned = (reaches.figures.max(axis=1)[:, None] <= limits).all(axis=2)
+        self.least_width = np.where(spanned.any(axis=1), self.modes.width[spanned.argmax(axis=1)], 0)
+        """By arc, of the modes that can span it; 0 if none can."""
+        self.spans_all = cache(self._spans_all)
         self.narrowest, self.widest = self.useful[0][0], self.useful[-1][0]
         self.is_limited = bool((np.isfinite(self.modes.limits).any(axis=1) | ~self.modes.ends.all(axis=0)).all())
         self._ends_anywhere = not any(mode and mode.not_at for _, mode in self.widths)
@@ -128,6 +149,12 @@ class Size:
         self._narrowest_mode = narrowest[0] if len(narrowest) == 1 else None
         """Where only one is that narrow."""
         self._known: dict[tuple[int, ...], Segment | None] = {}
+
+    def _spans_all(self, max_km: float | None) -> bool:
+        """Whether one mode is sure to reach along every route of at most this length."""
+        longest = self._reaches.longest.copy()
+        longest[0] = min(longest[0], (max_km or math.inf) * KM_TOLERANCE)
+        return bool((longest <= self.assured).all(axis=1).any())
 
     def narrowest_on(self, arcs: tuple[int, ...]) -> Segment | None:
         """The lightpath on these arcs in the narrowest mode that reaches, if any does."""

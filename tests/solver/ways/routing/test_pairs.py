@@ -21,22 +21,28 @@ def protected(fibres, kind="link"):
 
 def test_the_cheapest_pair_need_not_hold_the_cheapest_route():
     problem, demand, prices = protected(TRAP)
-    cost, pair = problem.pairs.relaxed(demand, prices)
-    assert (cost, routes(problem, pair)) == (9, ["sat", "sbt"])
-    assert problem.pairs.dived(demand, prices, Stop()) is None
+    cost, both = problem.pairs.relaxed(demand, prices)
+    assert (cost, routes(problem, problem.pairs.allowed(demand, both, prices))) == (9, ["sat", "sbt"])
+    assert routes(problem, problem.pairs.any_pair(demand, prices, Stop())) == ["sat", "sbt"]
 
 
 def test_the_relaxed_pair_is_blind_to_a_duct_and_the_search_is_not():
     problem, demand, prices = protected(DUCT)
-    assert problem.pairs.relaxed(demand, prices) == (6, None)
-    cost, pair = problem.pairs.searched(demand, prices, 100, Stop())
-    assert (cost, routes(problem, pair)) == (12, ["sat", "sct"])
+    cost, both = problem.pairs.relaxed(demand, prices)
+    assert (cost, problem.pairs.allowed(demand, both, prices)) == (6, None)
+    least, cost, pair = problem.pairs.cheapest(demand, prices, 0, math.inf, 1000)
+    assert (least, cost, routes(problem, pair)) == (12, 12, ["sat", "sct"])
 
 
-def test_a_search_that_runs_out_of_effort_gives_a_lower_bound():
+def test_a_search_that_runs_out_of_steps_gives_a_lower_bound():
     problem, demand, prices = protected(DUCT)
-    cost, pair = problem.pairs.searched(demand, prices, 1, Stop())
-    assert 4 <= cost <= 12 and pair is None
+    least, cost, pair = problem.pairs.cheapest(demand, prices, 0, math.inf, 1)
+    assert least < 12 and (cost, pair) == (math.inf, None)
+
+
+def test_no_pair_is_sought_from_the_ceiling_on():
+    problem, demand, prices = protected(DUCT)
+    assert problem.pairs.cheapest(demand, prices, 0, 11, 1000) == (11, 11, None)
 
 
 def test_a_site_is_a_hazard_only_under_node_protection():

@@ -1,0 +1,109 @@
+"""The features in combination, since false proofs and wide gaps hide where they meet."""
+
+from __future__ import annotations
+
+import csv
+import json
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import networkx as nx
+
+import rwa
+from harness import RWA, Bench, Solved, Target, Targets, process, solve
+
+NETWORKS = ("nobel-eu-coherent-250-duplex", "germany50-coherent-500-duplex", "coronet-coherent-200-duplex")
+FEATURES = ("flex", "protected", "regenerated", "duplex", "lit", "scarce")
+"""A new one goes at the end, and gets its step in `_instance` or `arguments`. There is room for eleven."""
+_PATTERN = "11011100010"
+"""Its eleven rotations and a row of zeros show any three columns in all eight settings (Plackett and Burman, 1946)."""
+_REACH, _SCARCE = 2 / 3, 0.6
+"""With regeneration, the longest reach as a share of the network's diameter; and the share of the slots needed."""
+_AT_ONCE = {"threads": 1, "solver": "highs", "shorten": False}
+_IMPOSSIBLE = ("no-mode", "unprotectable")
+
+
+def combinations() -> Iterator[set[str]]:
+    yield set()
+    for turn in range(len(_PATTERN)):
+        row = _PATTERN[turn:] + _PATTERN[:turn]
+        yield {feature for feature, on in zip(FEATURES, row, strict=False) if on == "1"}
+
+
+def _instance(base: rwa.Instance, has: set[str]) -> rwa.Instance:
+    """Without the demands that nothing can serve."""
+    modes, demands = base.modes, [replace(d, protection="link" if "protected" in has else None) for d in base.demands]
+    if "regenerated" in has:
+        reach = _REACH * nx.diameter(base.to_networkx(), weight="length_km")
+        modes = (
+            [mode for mode in modes if mode.reach_km <= reach] if "flex" in has else [rwa.Mode("fixed", 800, 1, reach)]
+        )
+    elif "flex" not in has:
+        modes, demands = [], [replace(demand, gbps=None) for demand in demands]
+    nodes = [replace(node, regenerates="regenerated" in has) for node in base.nodes]
+    instance = replace(base, nodes=nodes, demands=demands, modes=modes, duplex="duplex" in has)
+    blocked = rwa.solve(instance, 4000, gap=0.99, **_AT_ONCE)
+    impossible = {entry.demand for entry in blocked.blocked if entry.cause in _IMPOSSIBLE}
+    return replace(instance, demands=[d for at, d in enumerate(blocked.instance.demands) if at not in impossible])
+
+
+def arguments(base: rwa.Instance, has: set[str], folder: Path) -> list[object]:
+    instance = _instance(base, has)
+    if "scarce" in has:
+        instance = replace(instance, wavelengths=round(_SCARCE * rwa.solve(instance, gap=0.15, **_AT_ONCE).bound))
+    rwa.write(instance, path := folder / "instance.json")
+    if "lit" not in has:
+        return [path]
+    earlier = rwa.solve(replace(instance, demands=instance.demands[::3]), gap=0.15, **_AT_ONCE)
+    rwa.write(earlier, lit := folder / "lit.json")
+    return [path, "--existing", lit]
+
+
+def _certified(solved: Solved) -> dict[str, Any]:
+    """The gap to the bound that `rwa verify` recomputes, and how long that takes."""
+    with tempfile.TemporaryDirectory() as folder:
+        rwa.write(solved.plan, path := Path(folder, "plan.json"))
+        done = process(*RWA, "verify", path, "--json")
+    value, bound = solved.plan.value, json.loads(done.output)["certified_bound"]
+    gap = round(100 * abs(value - bound) / max(value, bound), 2)
+    return {"certified": bound, "certified_gap": gap, "verify_seconds": round(done.seconds, 1)}
+
+
+def crossed(bench: Bench) -> Targets:
+    def row(name: str, has: set[str]) -> dict[str, Any]:
+        with tempfile.TemporaryDirectory() as folder:
+            solved = solve(*arguments(rwa.read(bench.find(f"flex/{name}.json")), has, Path(folder)))
+        named = {"network": name.split("-coherent")[0], "features": " ".join(f for f in FEATURES if f in has)}
+        return {**named, "slots": solved.plan.wavelengths, **solved.row(), "gap": round(100 * solved.plan.gap, 2)}
+
+    done = bench.record(
+        "crossed", (row(name, has) for name in NETWORKS if bench.only in name for has in combinations())
+    )
+    yield Target("median gap (%)", median(row["gap"] for row in done), 0.5)
+    yield Target("worst gap (%)", max(row["gap"] for row in done), 3)
+
+
+def protected_regenerated(bench: Bench) -> Targets:
+    """Modes, protection and regeneration at once."""
+
+    def row(case: dict[str, str]) -> dict[str, Any]:
+        solved = solve(bench.find(case["instance"]), *case["options"].split())
+        lead = (solved.plan.value - int(case["release_value"])) * (1 if "-W" in case["options"] else -1)
+        named = {"instance": Path(case["instance"]).stem, "options": case["options"]}
+        return {**named, **solved.row(), **_certified(solved), "lead_on_release": lead}
+
+    cases = csv.DictReader(bench.find("regenerated/protected.csv").read_text().splitlines())
+    done = bench.record("protected-regenerated", map(row, cases))
+    yield Target("largest gap to the certified bound (%)", max(row["certified_gap"] for row in done), 3)
+    yield Target("slowest rwa verify (s)", max(row["verify_seconds"] for row in done), 20)
+    yield Target("plans worse than the release's", sum(row["lead_on_release"] < 0 for row in done), 0)
+
+    asked = ["--traffic", "random:5000", "--gbps", 400, "--protection", "link", "--regenerate", "all", "-W", 768]
+    large = solve(bench.find("flex/coronet-coherent-200-duplex.json"), *asked)
+    (row,) = bench.record("protected-regenerated-large", [{**large.row(), **_certified(large)}])
+    yield Target("CONUS, 5,000 requests: gap to the certified bound (%)", row["certified_gap"], 10)
+    yield Target("its memory (MB)", large.megabytes, 1024)

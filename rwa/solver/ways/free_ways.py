@@ -1,0 +1,92 @@
+"""The cheapest ways that fit into the free slots, over all routes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+
+from rwa.base.stop import Stop, Undecided
+from rwa.kernels.routes import scratch_for
+from rwa.kernels.ways.chains import ChainLabels
+from rwa.kernels.ways.openings import NONE_FREE, OUT_OF_ROOM, Openings, cheapest_opening
+from rwa.model.parts import Demand
+from rwa.solver import network
+from rwa.solver.ways.occupancy import Occupancy
+from rwa.solver.ways.problem import WayProblem
+from rwa.solver.ways.routing.pair import Hazard
+from rwa.solver.ways.way import Chain, Prices, Way, arcs_of
+
+_FIRST_LABELS, _MOST_WORDS = 1 << 13, 1 << 22
+_CUTS_TRIED = 50
+
+
+class FreeWays:
+    """Where one lightpath can take a route, none is missed. Its searches raise `Undecided` if they run out."""
+
+    def __init__(self, problem: WayProblem, occupancy: Occupancy, prices: Prices, stop: Stop) -> None:
+        self._problem, self._occupancy, self._prices, self._stop = problem, occupancy, prices, stop
+        self._backward, self._scratch = network.turned(problem.graph), scratch_for(problem.graph)
+        self._memory: Openings | None = None
+
+    def way(self, at: int) -> Way | None:
+        """For a protected demand, the cheapest route with its cheapest partner."""
+        catalogue = self._problem.catalogue
+        demand = catalogue.demands[at]
+        if not (known := [way.chains for way in catalogue.known[at].copy() if way.lit < 0]):
+            return None
+        most = max(len(chain) for chains in known for chain in chains)
+        if (first := self.chain(demand, most)) is None:
+            return None
+        if not demand.protection:
+            return Way(at, (first,))
+        second = self.chain(demand, most, self._problem.pairs.hazards(demand, arcs_of(first)))
+        return Way(at, (min(first, second), max(first, second))) if second else None
+
+    def chain(
+        self, demand: Demand, most: int, avoided: Iterable[Hazard] = (), ceiling: float = math.inf
+    ) -> Chain | None:
+        """Of at most so many lightpaths. For an unprotected demand, that must be as few as any route takes."""
+        prices = self._problem.pairs.without(self._prices, avoided) if avoided else self._prices
+        for lightpaths in dict.fromkeys((most, 1)):
+            if (found := self._cheapest(demand, prices, lightpaths, ceiling)) is None:
+                return None
+            if len(found) == 1:
+                return self._problem.policy.with_modes(demand, found)
+            # The search lets a chain be regenerated anywhere, and the policy does not.
+            route = arcs_of(found)
+            cuts = self._problem.policy.cuts(demand, route) if self._problem.chains.is_elementary(route) else ()
+            for chain in islice(cuts, _CUTS_TRIED):
+                if len(chain) <= most and all(self._occupancy.lowest(segment) is not None for segment in chain):
+                    return chain
+        return None
+
+    def _cheapest(self, demand: Demand, prices: Prices, most: int, ceiling: float) -> Chain | None:
+        chains, free = self._problem.chains, self._occupancy.free()
+        modes, ends = chains.reaches.size_of(demand).modes, (chains.number[demand.source], chains.number[demand.target])
+        query, count = chains.query(demand, prices, most > 1), _FIRST_LABELS
+        while True:
+            memory = self._openings(chains.labels(count, modes, query), count, free.words.shape[1])
+            label = cheapest_opening(chains.graph, modes, query, free, ends, most, float(ceiling), memory)
+            if label != OUT_OF_ROOM:
+                return None if label == NONE_FREE else chains.traced(memory.labels, np.array([label]), modes)[0][1]
+            count = 4 * len(memory.lightpaths)
+            if self._stop.due or count * free.words.shape[1] > _MOST_WORDS:
+                raise Undecided
+
+    def _openings(self, labels: ChainLabels, count: int, words: int) -> Openings:
+        kept, links, modes = self._memory, self._problem.links, labels.settled.shape[1]
+        if kept is None or kept.labels is not labels or len(kept.lightpaths) < count:
+            kept = self._memory = Openings(
+                labels=labels,
+                lightpaths=np.empty(count, np.int64),
+                firsts=np.empty((count, words), np.uint64),
+                blocks=np.empty((links, modes, words), np.uint64),
+                known=np.empty((links, modes), bool),
+                backward=self._backward,
+                least=np.empty(links),
+                to_go=self._scratch,
+            )
+        return kept
