@@ -155,9 +155,9 @@ def protected(bench: Bench) -> Targets:
         "germany50-link-400-duplex", next(r["value"] for r in done if r["instance"].startswith("germany50")), 61
     )
     others = [("nobel-eu-ducts-250-duplex", []), ("germany50-coherent-500-duplex", ["--protection", "link"])]
-    rows = (_within(3, name, bench.find(f"{name}.json"), *more) for name, more in others)
+    rows = (_within(2, name, bench.find(f"{name}.json"), *more) for name, more in others)
     for row in bench.record("protected-further", rows):
-        yield Target(f"gap on {row['instance']} (%)", row["gap"], 3)
+        yield Target(f"gap on {row['instance']} (%)", row["gap"], 2)
     with tempfile.TemporaryDirectory() as folder:
         path, solved = _random_conus(bench, folder, 2000, None, protection="link")
         yield Target("CONUS, 2,000 protected requests: whole process to a first plan (s)", solved.seconds, 3)

@@ -127,8 +127,8 @@ class FlowBound(Protocol[D]):
     def polish(self, stop: Stop, enough: Callable[[], bool]) -> None:
         """Go on until the decimals are right too."""
 
-    def tighten(self, incumbent: Incumbent[D]) -> Iterator[None]:
-        """Prove what takes longer than the LP, and still needs no formulation. It yields where the search may go on."""
+    def tighten(self, incumbent: Incumbent[D], between: Callable[[], None]) -> None:
+        """Prove what takes longer than the LP, and still needs no formulation. `between` interrupts long work."""
 
 
 class Rerouter(Protocol[D]):

@@ -30,6 +30,7 @@ _MOVES_BEFORE_TIGHTENING = 200
 """Per request."""
 _IDLE_ROUNDS = 20
 _SLICES_BETWEEN = 50
+"""Of the search, between two steps of a tighter bound, where one thread does both."""
 
 
 class Schedule(Generic[D]):
@@ -115,22 +116,24 @@ class Schedule(Generic[D]):
             moves = search.rerouter.moves if pace.tightens_early else search.idle_moves
             if settling and moves > min(patience / 2, _MOVES_BEFORE_TIGHTENING * problem.requests):
                 settling = False
-                self._tighten(search if alone else None)
+                self._tighten(search, alone)
         if settling and self._goes_in_circles(search):
-            self._tighten(search if alone else None)
+            self._tighten(search, alone)
         return search
 
     def _goes_in_circles(self, search: Search[D]) -> bool:
         """Where each attempt to lower a cost ends within a few moves, moves are no measure of the time spent."""
         return search.idle_rounds > _IDLE_ROUNDS + self.problem.requests
 
-    def _tighten(self, search: Search[D] | None) -> None:
-        """Bounds that need no formulation, but cost more than the first. The search has a turn between steps."""
+    def _tighten(self, search: Search[D], alone: bool) -> None:
+        """Bounds that need no formulation, but cost more than the first."""
+
+        def search_on() -> None:
+            for _ in range(_SLICES_BETWEEN if alone else 0):
+                search.advance()
+
         self.flow.improve(self.incumbent.stop, 2 * self.flow.further_sweeps, self._report)
-        for _ in self.flow.tighten(self.incumbent):
-            if search:
-                for _ in range(_SLICES_BETWEEN):
-                    search.advance()
+        self.flow.tighten(self.incumbent, search_on)
 
     def consult(
         self,

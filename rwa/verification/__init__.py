@@ -1,4 +1,4 @@
-"""Checks a plan from its document alone. Nothing is shared with the solver, so that no fault can hide in both."""
+"""Checks a plan from its document alone. No logic is shared with the solver, so that no fault can hide in both."""
 
 from __future__ import annotations
 

@@ -54,7 +54,9 @@ class ExactWays(ExactRoutes):
         super().__init__(audit, costs)
         self._requests, self._chains = requests, ExactChains(audit.fibres, audit.clock, costs)
         self._pairs = ExactPairs(self._chains)
-        self._doubted = {(entry.source, entry.target) for entry in audit.plan.blocked if entry.cause in _MAY_BE_IMPOSSIBLE}
+        self._doubted = {
+            (entry.source, entry.target) for entry in audit.plan.blocked if entry.cause in _MAY_BE_IMPOSSIBLE
+        }
 
     def cheapest(self, positions: Sequence[int]) -> list[int | None]:
         return [self._cheapest(at) for at in positions]

@@ -1,7 +1,7 @@
 """Running the flow relaxation for as long as that pays."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class SingleBound:
         while not self._finished and not enough():
             self._look(stop, lambda *_: None)
 
-    def tighten(self, incumbent: Incumbent[Assignment]) -> Iterator[None]:
+    def tighten(self, incumbent: Incumbent[Assignment], between: Callable[[], None] = lambda: None) -> None:
         """Bound the accepted weight with a copy of the network for each wavelength class.
 
         The plain flow bound only counts a link's open channels; this one sees that they are on different wavelengths.
@@ -85,7 +85,6 @@ class SingleBound:
                 incumbent.prove(problem.rounded(bound), "the flow LP by wavelength class")
             if not problem.better(incumbent.bound, problem.rounded(relaxation.attained() + 0.01 * problem.step)):
                 return
-            yield
 
     def carried(self) -> np.ndarray | None:
         return None if self._relaxation is None else self.problem.demands.requests - self._relaxation.flows.amount[:, 0]

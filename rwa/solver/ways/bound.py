@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -68,7 +68,7 @@ class WayBound:
                 log.warning("%s on the flow LP; the bound already proven stands", failure)
                 self._is_solved, self._doubt = True, 0
 
-    def tighten(self, incumbent: Incumbent[Placement]) -> Iterator[None]:
+    def tighten(self, incumbent: Incumbent[Placement], between: Callable[[], None] = lambda: None) -> None:
         """Search ever longer for the pairs that are in doubt."""
 
         def report(bound: float, proof: str) -> None:
@@ -82,7 +82,7 @@ class WayBound:
                 self._try(self._centre, incumbent.stop, report)
             else:
                 break
-            yield
+            between()
 
     def _may_gain(self) -> bool:
         """False once the LP's ways show that no prices can prove a better rounded bound."""

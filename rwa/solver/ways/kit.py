@@ -50,11 +50,9 @@ class WayKind:
 class WayKit:
     def __init__(self, problem: WayProblem) -> None:
         self.problem = problem
-        if {"widths", "protection"} <= problem.abilities:
-            self.pace = tunings.CHOOSING_PAIRS_PACE if problem.maximising else tunings.CARRYING_PAIRS_PACE
-        else:
-            self.pace = tunings.CHOOSING_PACE if problem.maximising else tunings.CARRYING_PACE
-        self.proviso = problem.policy.in_words if "regeneration" in problem.abilities else None
+        has = problem.abilities
+        self.pace = tunings.pace_for(problem.maximising, protected="protection" in has, wide="widths" in has)
+        self.proviso = problem.policy.in_words if "regeneration" in has else None
 
     @cached_property
     def flow(self) -> WayBound:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 
 import numpy as np
@@ -30,9 +29,8 @@ class WayStraightener:
         self._problem, self._slots, self._limit, self._stop = problem, slots, limit, stop
         self._length, self._ranks = length.tolist(), dict[Way, tuple[float, float]]()
         random, plain = np.random.default_rng(0), problem.plain_prices()
-        self._prices, self._least_cost = _after_own_cost(problem, length), np.zeros(len(problem.positions))
+        self._prices = _after_own_cost(problem, length)
         with suppress(Stopped):
-            self._least_cost = problem.catalogue.cheapest(self._prices, stop, Effort(steps=0)).relaxed
             for turn in range(_SHORT_ROUNDS):
                 fee = (length + 1e-9) * random.lognormal(0, 0.25 * bool(turn), problem.links)
                 problem.catalogue.learn(
@@ -68,30 +66,28 @@ class WayStraightener:
 
     def tidied(self, draft: Placement) -> Placement:
         draft = self._lowered(draft)
-        while (shorter := self._rerouted(draft)).requests != draft.requests:
-            draft = self._settled(shorter)
+        with suppress(Stopped):
+            least = self._problem.catalogue.cheapest(self._prices, self._stop, Effort(steps=0)).relaxed
+            while (shorter := self._rerouted(draft, least)).requests != draft.requests:
+                draft = self._settled(shorter)
         return draft
 
-    def _rerouted(self, draft: Placement) -> Placement:
-        """Each route in turn moves to the shortest that is free. The other route of its pair stays."""
+    def _rerouted(self, draft: Placement, least: np.ndarray) -> Placement:
+        """Each route in turn moves to the shortest that is free. `least` is by demand, in an empty network."""
         occupancy, requests = Occupancy(self._problem, self._slots, draft, self._limit), list(draft)
         free_ways = FreeWays(self._problem, occupancy, self._prices, self._stop)
         for at, placed in enumerate(requests):
-            if self._stop.due:
-                break
-            if not self._is_shortest(placed[0]):
+            way = placed[0]
+            is_detour = _CLEARLY_SHORTER * self._problem.catalogue.cost(way, self._prices) > least[way.demand]
+            if is_detour and not self._stop.due:
                 occupancy.toggle(placed)
-                way = self._shorter(placed[0], free_ways)
-                requests[at] = (way != placed[0] and occupancy.fit(way)) or placed
+                if (shorter := self._shorter(way, free_ways)) != way:
+                    requests[at] = occupancy.fit(shorter) or placed
                 occupancy.toggle(requests[at])
         return Placement(requests)
 
-    def _is_shortest(self, way: Way) -> bool:
-        """Even in an empty network. Only a plain route is quick to tell."""
-        cost = self._problem.chains.cost(way.chains[0], self._prices) if len(way.chains) == 1 else math.inf
-        return cost * _CLEARLY_SHORTER <= self._least_cost[way.demand] or not way.chains
-
     def _shorter(self, way: Way, free_ways: FreeWays) -> Way:
+        """While one route of a pair moves, the other stays."""
         problem, demand, chains = self._problem, self._problem.catalogue.demands[way.demand], list(way.chains)
         in_service = dict(problem.catalogue.credits[way.demand]).get(way.lit) or frozenset()
         for at, chain in enumerate(chains):

@@ -48,16 +48,18 @@ CLIMBING_BLOCKS = CHOOSING_BLOCKS._replace(
 )
 """A short memory, which the climb needs."""
 
-PAIRED_BLOCKS = BLOCKS._replace(fade=0.05, askew=200, hold_split=0.5)
-"""For protected requests of many widths, which fill the whole network. They need a long memory, and to keep in step."""
+WIDE_PAIRS = BLOCKS._replace(route=1800, route_priced=0.997, fade=0.05, askew=200, hold_split=0.5)
+"""Protected requests of many widths fill the whole network. They need a long memory, and to keep in step."""
 
-CHOOSING_PAIRS = CHOOSING_BLOCKS._replace(askew=150, hold_split=0.4)
-CLIMBING_PAIRS = CLIMBING_BLOCKS._replace(
-    hold_growth=0.8, hold_priced=0.7, route_priced=0.99, rise=12, askew=150, hold_split=0.4
+CHOOSING_WIDE_PAIRS = CHOOSING_BLOCKS._replace(askew=300, hold_split=0.5)
+CLIMBING_WIDE_PAIRS = CLIMBING_BLOCKS._replace(
+    hold_growth=0.8, hold_priced=0.7, route_priced=0.99, rise=12, fade=3, edge=40, askew=450, hold_split=0.5
 )
 
+CLIMBING_PAIRS = CLIMBING_BLOCKS._replace(route=11000, route_priced=0.97, hold_split=0.7)
+"""Few detours. Best for single slots on a dense network."""
 
-CARRYING_PACE = Pace(
+_CARRYING = Pace(
     opening=BLOCKS,
     rivals=(COOLED_BLOCKS, BLOCKS),
     serious_effort=25,
@@ -67,11 +69,16 @@ CARRYING_PACE = Pace(
     shortening_moves=20,  # few, since new ways are priced after every attempt
     shortening_sweeps=1 / 16,
 )
-CHOOSING_PACE = CARRYING_PACE._replace(
+_CHOOSING = _CARRYING._replace(
     opening=CHOOSING_BLOCKS, rivals=(CHOOSING_BLOCKS, CLIMBING_BLOCKS), serious_effort=50, climb_patience=6
 )
 
-CARRYING_PAIRS_PACE = CARRYING_PACE._replace(
-    opening=PAIRED_BLOCKS, rivals=(PAIRED_BLOCKS._replace(cooling=0.3), PAIRED_BLOCKS)
-)
-CHOOSING_PAIRS_PACE = CHOOSING_PACE._replace(opening=CHOOSING_PAIRS, rivals=(CHOOSING_PAIRS, CLIMBING_PAIRS))
+
+def pace_for(choosing: bool, protected: bool, wide: bool) -> Pace:
+    if protected and wide:
+        if choosing:
+            return _CHOOSING._replace(opening=CHOOSING_WIDE_PAIRS, rivals=(CHOOSING_WIDE_PAIRS, CLIMBING_WIDE_PAIRS))
+        return _CARRYING._replace(opening=WIDE_PAIRS, rivals=(WIDE_PAIRS._replace(cooling=0.3), WIDE_PAIRS))
+    if protected and choosing:
+        return _CHOOSING._replace(rivals=(*_CHOOSING.rivals, CLIMBING_PAIRS))
+    return _CHOOSING if choosing else _CARRYING

@@ -51,7 +51,7 @@ def test_a_search_that_was_cut_short_is_taken_up_again(monkeypatch):
     problem = problem_of(DUCT, [Demand("s", "t", 6, protection="link")], None, Objective.MIN_WAVELENGTHS)
     flow, _ = solved(problem)
     assert flow.prices().for_pairs.bound < 5
-    list(flow.tighten(incumbent := Incumbent(problem, Stop(), gap=None)))
+    flow.tighten(incumbent := Incumbent(problem, Stop(), gap=None))
     assert (incumbent.bound, incumbent.proof) == (6, "cheapest pairs")
 
 

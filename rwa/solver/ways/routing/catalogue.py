@@ -92,7 +92,7 @@ class Catalogue:
         patience = stop.share(ROUND_SHARE)
         for group in self._groups:
             stop.check()
-            self._add(group, prices, effort, patience, found)
+            self._add(group, prices, effort, stop, patience, found)
         return found
 
     def _one_route_each(self, alike: Sequence[Demand], prices: Prices, stop: Stop) -> Sequence[Found]:
@@ -104,7 +104,9 @@ class Catalogue:
             return self.chains.cheapest(alike, prices, stop)
         return [(0.0, None)] * len(alike)  # at one fixed width, the relaxed pair costs at least as much anyway
 
-    def _add(self, members: list[int], prices: Prices, effort: Effort, patience: Stop, found: Appraisal) -> None:
+    def _add(
+        self, members: list[int], prices: Prices, effort: Effort, whole: Stop, patience: Stop, found: Appraisal
+    ) -> None:
         alike, stop = [self.demands[at] for at in members], patience.share(SEARCH_SHARE)
         protected = bool(alike[0].protection)
         try:
@@ -112,6 +114,7 @@ class Catalogue:
                 for credit in self.credits[at]:
                     self._add_credit(at, credit, prices, effort, stop, found)
                 if protected:
+                    whole.check()
                     self._add_pair(at, 2 * cost, prices, effort, found)
                 elif chain:
                     found.lower(at, cost)
@@ -122,7 +125,7 @@ class Catalogue:
                 found.undecided.append(members[0])
                 return
             for at in members:  # so that one hard target does not cost the others their ways
-                self._add([at], prices, effort, patience, found)
+                self._add([at], prices, effort, whole, patience, found)
 
     def _add_pair(self, at: int, twice_one: float, prices: Prices, effort: Effort, found: Appraisal) -> None:
         demand, ceiling = self.demands[at], math.inf if effort.ceilings is None else effort.ceilings.item(at)

@@ -6,7 +6,7 @@ import math
 import threading
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -43,13 +43,16 @@ class Pairs:
         for arc, hazards in enumerate(self._on_arc):
             for hazard in [*hazards, ("site", chains.heads[arc])]:
                 self.links[hazard].append(arc >> self._graph.shift)
-        number = {hazard: at for at, hazard in enumerate(self.links)}
-        numbered = [
-            [number[hazard] for hazard in (*hazards, ("site", head))]
-            for hazards, head in zip(self._on_arc, chains.heads, strict=True)
-        ]
-        self._true = TruePairs(chains, numbered, list(self.links.values()))
         self._backward, self._memory = network.turned(self._graph), threading.local()
+
+    @cached_property
+    def _true(self) -> TruePairs:
+        number = {hazard: at for at, hazard in enumerate(self.links)}
+        on_arc = [
+            [number[hazard] for hazard in (*hazards, ("site", head))]
+            for hazards, head in zip(self._on_arc, self._chains.heads, strict=True)
+        ]
+        return TruePairs(self._chains, self._backward, on_arc, [self.links[hazard] for hazard in number])
 
     def hazards(self, demand: Demand, route: tuple[int, ...]) -> frozenset[Hazard]:
         """What the other route has to avoid."""

@@ -1,4 +1,4 @@
-"""Which modes and regenerations a request takes, where several would do. No other module decides that."""
+"""Which modes and regenerations a request takes, where several would do. The kernels for true pairs follow it."""
 
 from __future__ import annotations
 

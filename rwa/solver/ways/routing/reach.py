@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -133,13 +133,6 @@ class Size:
             if not any(mode and other and reaches.outreaches(other, mode) for _, other in self.useful):
                 self.useful.append((width, mode))
         self.modes = reaches.arrays(self.useful)
-        self.assured = np.array([reaches.assured(mode) for _, mode in self.useful])
-        """By useful mode, as is `outreached`: whether a wider one is sure to reach wherever it does."""
-        limits = self.modes.limits
-        self.outreached = np.triu((limits[:, None] <= self.assured).all(axis=2), 1).sum(axis=1) > 0
-        spanned = (reaches.figures.max(axis=1)[:, None] <= limits).all(axis=2)
-        self.least_width = np.where(spanned.any(axis=1), self.modes.width[spanned.argmax(axis=1)], 0)
-        """By arc, of the modes that can span it; 0 if none can."""
         self.spans_all = cache(self._spans_all)
         self.narrowest, self.widest = self.useful[0][0], self.useful[-1][0]
         self.is_limited = bool((np.isfinite(self.modes.limits).any(axis=1) | ~self.modes.ends.all(axis=0)).all())
@@ -149,6 +142,22 @@ class Size:
         self._narrowest_mode = narrowest[0] if len(narrowest) == 1 else None
         """Where only one is that narrow."""
         self._known: dict[tuple[int, ...], Segment | None] = {}
+
+    @cached_property
+    def assured(self) -> np.ndarray:
+        """By [useful mode, figure], as `Reaches.assured`."""
+        return np.array([self._reaches.assured(mode) for _, mode in self.useful])
+
+    @cached_property
+    def outreached(self) -> np.ndarray:
+        """By useful mode, whether a wider one is sure to reach wherever it does."""
+        return np.triu((self.modes.limits[:, None] <= self.assured).all(axis=2), 1).sum(axis=1) > 0
+
+    @cached_property
+    def least_width(self) -> np.ndarray:
+        """By arc, of the modes that can span it; 0 if none can."""
+        spanned = (self._reaches.figures.max(axis=1)[:, None] <= self.modes.limits).all(axis=2)
+        return np.where(spanned.any(axis=1), self.modes.width[spanned.argmax(axis=1)], 0)
 
     def _spans_all(self, max_km: float | None) -> bool:
         """Whether one mode is sure to reach along every route of at most this length."""
