@@ -34,7 +34,7 @@ def test_given_prices_prove_their_bound(objective, wavelengths, prices, bound):
 
 def test_the_prices_converge_to_the_lp_optimum_from_the_safe_side():
     flow, reported = SingleBound(triangle("max-accepted", 1)), []
-    flow.improve(Stop(), 400, lambda found: reported.append(found.bound))
+    flow.improve(Stop(), 400, lambda bound, _: reported.append(bound))
     assert reported == sorted(reported, reverse=True) and 1.5 <= reported[-1] < 1.5001
     assert flow.best.prices == pytest.approx([0.5] * 3, abs=1e-3)
     assert flow.carried() == pytest.approx([0.5] * 3, abs=1e-3)
