@@ -32,6 +32,7 @@ class TrueWays(ExactWays):
         self._settled: dict[int, int | None] = {}
         """By position, the cheapest pair, or the limit; None where there is none."""
         self._floors: dict[int, int] = {}
+        """By position, the relaxed pair. It is slow to find, and only a second search is told of it."""
         self._relaxed, self._relaxed_backup = cache(super()._cheapest), cache(super()._backup_cost)
 
     def try_harder(self) -> bool:
