@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from rwa.base.registry import plugins
     from rwa.engine.api import Progress, solve
     from rwa.engine.bounding import bound, compare
-    from rwa.files.paths import failures, verify
+    from rwa.files.paths import diff, failures, verify
     from rwa.files.plans import read_lightpaths, read_plan
     from rwa.files.reading import read
     from rwa.files.writing import write
@@ -26,9 +26,11 @@ if TYPE_CHECKING:
     from rwa.model.instance import Instance
     from rwa.model.modes import Mode
     from rwa.model.parts import Demand, Fibre, Node
-    from rwa.model.plan import Blocked, Bound, Certificate, Lightpath, Objective, Plan
+    from rwa.model.plan import Blocked, Bound, Certificate, DiversityPrice, Lightpath, Objective, Plan
     from rwa.model.points import SweepPoint
+    from rwa.report.diff import Diff
     from rwa.report.failures import Failure
+    from rwa.report.work_order import Step
     from rwa.study.sweeping import sweep
     from rwa.verification import Verdict
 
@@ -38,6 +40,8 @@ __all__ = [
     "Bound",
     "Certificate",
     "Demand",
+    "Diff",
+    "DiversityPrice",
     "Failure",
     "Fibre",
     "Grid",
@@ -54,10 +58,12 @@ __all__ = [
     "Progress",
     "RwaError",
     "SolverError",
+    "Step",
     "SweepPoint",
     "Verdict",
     "bound",
     "compare",
+    "diff",
     "failures",
     "plugins",
     "read",
@@ -80,6 +86,7 @@ _HOMES = (
     "files.writing",
     "verification",
     "files.paths",
+    "report.work_order",
     "model.points",
     "engine.api",
     "engine.bounding",

@@ -4,6 +4,7 @@ from rwa.base import limits
 from rwa.files.channels import wavelengths_in
 from rwa.files.choices import Choices
 from rwa.files.folding import folded
+from rwa.files.identifiers import are_row_numbers, first_repeat
 from rwa.files.interpretation import great_circle_km
 from rwa.files.quantities import Quantity, Unit
 from rwa.files.records import (
@@ -41,9 +42,11 @@ __all__ = [
     "Unit",
     "Writer",
     "Written",
+    "are_row_numbers",
     "as_text",
     "could_be_degrees",
     "dumps",
+    "first_repeat",
     "folded",
     "from_text",
     "great_circle_km",

@@ -53,7 +53,7 @@ def test_the_optimum_is_proven(faults, name, options, value):
         ("solve forbidden-regeneration.json --objective min-load", 3, "fewest regenerations"),
         ("solve broken-chain.json --existing broken-chain.plan.json", 2, "from B to C is missing"),
         ("solve out-of-reach.json --existing out-of-reach.plan.json", 2, "beyond the reach limit"),
-        ("solve repair-account.json --existing repair-account.plan.json --cut A,B", 0, "0 moved and 1 lost"),
+        ("solve repair-account.json --existing repair-account.plan.json --cut A,B", 0, "hit 1 request: 1 lost"),
         ("verify forged-no-room.plan.json", 1, "they may be free"),
         ("verify forged-cause.plan.json", 1, "it is fragmented"),
         ("verify forged-optimum.plan.json", 1, "proves only 6"),

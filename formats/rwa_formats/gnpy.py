@@ -94,6 +94,8 @@ class _Topology:
             self.elements[uid] = element, place
         self.next: dict[str, list[str]] = defaultdict(list)
         self.aliases: dict[str, str] = {}
+        self.lines: dict[str, tuple[tuple[str, str]]] = {}
+        """By each element between two sites, the ends of its line."""
         self.shared: dict[str, str] = {}
         """The transceivers that are on several ROADMs, each with its first."""
         for connection, place in _objects(document, "connections"):
@@ -117,7 +119,7 @@ class _Topology:
 
     def records(self) -> Records:
         limits.check(len(self.sites), limits.NODES, "nodes")
-        records, dangling = Records(self._nodes(), aliases=self.aliases), 0
+        records, dangling = Records(self._nodes(), aliases=self.aliases, details={"gnpy elements": self.lines}), 0
         for site in self.sites:
             for first in self.next[site]:
                 if link := self._follow(site, first):
@@ -170,6 +172,7 @@ class _Topology:
                 km += length * _KM[unit.lower()]
             passed.add(uid)
             uid = self.next[uid][0]
+        self.lines |= dict.fromkeys(passed, ((site, uid),))
         return Link(site, uid, True, round(km, 6), place=place)
 
 

@@ -45,6 +45,7 @@ class NativeJson:
             wavelengths=document.get("wavelengths"),
             duplex=document.get("duplex", False),
             notes=notes,
+            unique_names=document["version"] > 2,
             **instance_settings(document),
         )
 

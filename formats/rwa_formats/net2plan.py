@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from typing import Any
 
@@ -67,7 +68,7 @@ class Net2Plan:
                     risks=risks.get(link.get("id"), ()),
                 )
             )
-        for demand in demands:
+        for demand, name in zip(demands, _names(demands), strict=True):
             place = f"line {demand.sourceline}"
             amount = number(
                 demand.get("offeredTraffic", demand.get("offeredTrafficInErlangs")), "offeredTraffic", place
@@ -79,11 +80,19 @@ class Net2Plan:
                     1 if in_gbps and amount > 0 else amount,
                     place=place,
                     unit=amount if in_gbps and amount > 0 else 1,
+                    service=name,
                 )
             )
         if layer is not None and layer.find("multicastDemand") is not None:
             records.notes.append("multicast demands were dropped")
         return records
+
+
+def _names(demands: list[Any]) -> list[str | None]:
+    """Those that a person gave. Net2Plan's own only number the demands, and it lets names repeat."""
+    given = [demand.get("name", "").strip() for demand in demands]
+    uses = Counter(given)
+    return [name if name and uses[name] == 1 and not re.fullmatch(r"Demand[- ]?\d+", name) else None for name in given]
 
 
 def _risks(root: Any, links: list[Any], notes: list[str]) -> dict[str, tuple[str, ...]]:

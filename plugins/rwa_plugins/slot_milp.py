@@ -26,7 +26,7 @@ class SlotMilp:
 
     objectives = frozenset(Objective)
     supports = frozenset(Constraint)
-    abilities = frozenset({"min-length", "ways", "widths", "protection", "regeneration"})
+    abilities = frozenset({"min-length", "ways", "widths", "protection", "regeneration", "route-rules", "diversity"})
     needs = frozenset({"ways"})
     uses_search = True
 

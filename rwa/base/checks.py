@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
@@ -17,6 +17,11 @@ def brief(value: Any) -> str:
     """A value as an error message quotes it."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listing(names: Sequence[str], most: int = 5) -> str:
+    """The first few names, as a message gives them."""
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def whole(value: Any, field: str, least: int = 0) -> int:

@@ -18,6 +18,11 @@ ROUTE_HOPS = 100_000_000
 WIDTH = 1024
 """Slots of one lightpath."""
 MODES = 64
+DIVERSITY_GROUP = 100
+"""Requests in one group."""
+DIVERSE_REQUESTS = 10_000
+DIVERSE_PLACES = 1_000_000
+"""Diversity groups times the cables, risks and sites that they may not share."""
 LEAST_WEIGHT = 1e-4
 WEIGHT_RATIO = 1_000_000
 PATHS = 100_000

@@ -7,11 +7,12 @@ from typing import Annotated
 import typer
 
 import rwa
-from rwa.cli import bounding, common, exits, information, solving, sweeping, terminal
+from rwa.base.checks import listing
+from rwa.cli import bounding, common, comparing, exits, information, solving, sweeping, terminal
 from rwa.cli import options as o
 from rwa.cli.groups import Reading, Talk, expanded
 
-_FAULTS_SHOWN, _FAILURES_SHOWN = 20, 10
+_FAULTS_SHOWN, _FAILURES_SHOWN, _SERVICES_SHOWN = 20, 10, 3
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -134,12 +135,18 @@ def failures(*, plan_file: o.PlanFile, json: o.Json = False, talk: Talk) -> None
         if talk.verbose
         else [f for kind in ("cable", "risk", "site") for f in [f for f in found if f.kind == kind][:_FAILURES_SHOWN]]
     )
-    rows = ((f.kind, f.name, f.lost, f.ending_there if f.kind == "site" else "", f.survived) for f in shown)
-    terminal.table(("fails", "name", ">requests lost", ">ending there", ">kept by the other route"), rows)
+    headers = ["fails", "name", ">requests lost", ">ending there", ">kept by the other route"]
+    rows = [[f.kind, f.name, f.lost, f.ending_there if f.kind == "site" else "", f.survived] for f in shown]
+    if any(failure.services for failure in shown):
+        headers.append("services lost")
+        for row, failure in zip(rows, shown, strict=True):
+            row.append(listing(failure.services, len(failure.services) if talk.verbose else _SERVICES_SHOWN))
+    terminal.table(headers, rows)
     if len(shown) < len(found):
         terminal.say(f"These are the worst {_FAILURES_SHOWN} of each kind; --verbose lists all {len(found):,}.")
 
 
+app.command()(comparing.diff)
 app.command()(sweeping.sweep)
 
 

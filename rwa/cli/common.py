@@ -51,7 +51,7 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) 
 
 
 def write_all(
-    what: rwa.Plan | list[rwa.SweepPoint], outputs: Iterable[Path], format: str | None = None
+    what: rwa.Plan | rwa.Diff | list[rwa.SweepPoint], outputs: Iterable[Path], format: str | None = None
 ) -> rwa.RwaError | None:
     """Write every output that can be written. Returns the first failure, to raise once the result has been shown."""
     failures = []

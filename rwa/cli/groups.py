@@ -57,6 +57,7 @@ class Planning:
     max_hops: o.MaxHops = None
     max_km: o.MaxKm = None
     cut: o.Cut = None
+    weigh_by_rate: o.WeighByRate = False
 
 
 @dataclass(frozen=True)

@@ -73,11 +73,13 @@ def _counts(instance: rwa.Instance, format: str) -> Facts:
         "duplex": instance.duplex,
         "modes": len(instance.modes),
         "protected": sum(demand.count for demand in instance.demands if demand.protection),
+        "services": len({demand.service for demand in instance.demands if demand.service}),
     }
 
 
 def _details(instance: rwa.Instance) -> Facts:
     from rwa.model.cables import cable_name, cables_of, risk_groups
+    from rwa.model.parts import label_of, rules_of
 
     protection, fibres = Counter[str](), instance.fibres
     for demand in instance.demands:
@@ -98,6 +100,11 @@ def _details(instance: rwa.Instance) -> Facts:
         },
         "regenerator_sites": [node.id for node in instance.nodes if node.regenerates],
         "unavailable": closed,
+        "rules": [
+            {"service": label_of(demand), "rules": list(said.values())}
+            for demand in dict.fromkeys(instance.demands)
+            if not demand.is_plain and (said := rules_of(demand).in_words())
+        ],
     }
 
 
@@ -126,6 +133,7 @@ def _in_service(
         return [], [], []
     lit = [
         {"nodes": list(path.nodes), **_spectrum(given.instance, path.wavelength, path.slots), "mode": path.mode}
+        | ({"services": list(path.services)} if path.services else {})
         for path in given.lightpaths
     ]
     return lit, tables, notes
@@ -136,12 +144,15 @@ def _in_words(details: Facts) -> Iterator[tuple[str, list[str]]]:
     yield "protection", [f"{kind}: {count:,} of the requests" for kind, count in kinds.items()]
     yield "mode", list(map(_mode_in_words, details["mode_list"]))
     yield "risk", [f"{risk}: {', '.join(cables)}" for risk, cables in details["risks"].items()]
+    yield "rule", [f"{entry['service']}: {'; '.join(entry['rules'])}" for entry in details["rules"]]
     yield "regenerates", [", ".join(details["regenerator_sites"])] * bool(details["regenerator_sites"])
     yield "unavailable", [f"{c['source']} - {c['target']}: {_spectrum_in_words(c)}" for c in details["unavailable"]]
     yield (
         "in service",
         [
-            f"{' > '.join(path['nodes'])}: {_spectrum_in_words(path)}" + f", {path['mode']}" * bool(path["mode"])
+            "".join(f"{name}, " for name in path.get("services", ()))
+            + f"{' > '.join(path['nodes'])}: {_spectrum_in_words(path)}"
+            + f", {path['mode']}" * bool(path["mode"])
             for path in details.get("existing", ())
         ],
     )

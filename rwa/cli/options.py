@@ -86,6 +86,7 @@ Checked = Annotated[
 Duplex = Annotated[bool, _planning("--duplex", help="Both directions on one route and wavelength.")]
 MaxHops = Annotated[int | None, _planning(help="The most fibres on any route.")]
 MaxKm = Annotated[float | None, _planning(metavar="KM", help="The greatest length of any route.")]
+WeighByRate = Annotated[bool, _planning("--weigh-by-rate", help="Accept the most Gbit/s, not the most requests.")]
 Protection = Annotated[
     str | None, _planning(metavar="link|node", help="A backup route for every demand that states none.")
 ]

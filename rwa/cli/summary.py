@@ -1,16 +1,18 @@
 """A plan on the terminal."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from rwa.cli import terminal
+from rwa.model.parts import label_of
 from rwa.model.plan import Plan
 from rwa.objectives import GOALS
-from rwa.objectives.wording import counted, unit_of
-from rwa.report import equipment, words
+from rwa.objectives.wording import counted, figure, unit_of
+from rwa.report import equipment, repairs, services, words
 from rwa.report.lengths import lengths_in_words
 from rwa.verification import verdict_on
 
-_RANKED = 5
+_RANKED, _LISTED = 5, 20
 _CAUSES = {
     "no-route": "with no route",
     "out-of-reach": "out of reach",
@@ -18,6 +20,8 @@ _CAUSES = {
     "no-wavelength": "with no wavelength free from end to end",
     "no-mode": "that no mode reaches",
     "unprotectable": "that cannot be protected",
+    "rules": "by their own rules",
+    "diversity": "by diversity",
     "fragmented": "with room, but not side by side",
     "no-room": "with too few free slots within reach",
     "no-way-found": "for which no free routes were found",
@@ -26,7 +30,6 @@ _CAUSES = {
 
 
 def summarise(plan: Plan) -> None:
-
     instance = plan.instance
     size = f"{counted(len(instance.nodes), 'node')}, {counted(len(instance.fibres), 'fibre')}"
     terminal.say(f"{instance.name}: {size}, {plan.objective}, {plan.seconds:.2f} s")
@@ -42,14 +45,14 @@ def summarise(plan: Plan) -> None:
         terminal.say(
             "Blocked: " + ", ".join(f"{count:,} {_CAUSES[cause]}" for cause, count in causes.most_common()) + "."
         )
+        _say_blocked_services(plan)
     elif not GOALS[plan.objective].maximising:
         terminal.say(f"Accepted {instance.requests:,}, blocked 0.")
     if lengths := lengths_in_words(plan):
         terminal.say(f"{lengths}.")
     for sentence in equipment.in_words(plan):
         terminal.say(f"{sentence}.")
-    for at, line in enumerate(equipment.repair_in_words(plan)):
-        terminal.say(f"  {line}" if at else f"{line}.")
+    _say_repair(plan)
     if bottlenecks := words.bottlenecks(plan):
         which = f" (the {_RANKED} scarcest of {len(bottlenecks)})" if len(bottlenecks) > _RANKED else ""
         terminal.say(f"Bottleneck fibres, where more capacity would help most{which}:")
@@ -62,3 +65,35 @@ def summarise(plan: Plan) -> None:
         terminal.say("Bottleneck sites, where passing through takes two links and leaves an odd one idle:")
         rows = [(entry.name, f"{entry.load:,}", f"{entry.scarcity:.3g}") for entry in sites[:_RANKED]]
         terminal.table(("site", ">passing through", ">scarcity"), rows)
+
+
+def _say_blocked_services(plan: Plan) -> None:
+    """Those with a name, and those that a rule blocks."""
+    lines = []
+    for entry, demand in zip(plan.blocked, services.blocked_demands(plan), strict=True):
+        if demand and (demand.service or entry.cause in ("rules", "diversity")):
+            rate = f", {figure(demand.gbps)} Gbit/s" if demand.gbps else ""
+            ends = f" ({entry.source} > {entry.target}{rate})" if demand.service else rate
+            lines.append(f"{label_of(demand)}{ends}: {entry.reason}")
+    _say_some(lines)
+
+
+def _say_repair(plan: Plan) -> None:
+    for sentence in repairs.in_words(plan):
+        terminal.say(f"{sentence}.")
+    if record := repairs.record_of(plan):
+        fates = sorted(record.fates, key=lambda fate: bool(fate.now and not fate.needs))
+        _say_some(
+            [
+                f"{f.outcome}: {f.label}" + f", new route {f.now}" * bool(f.now) + f"; needs {f.needs}" * bool(f.needs)
+                for f in fates
+            ]
+        )
+
+
+def _say_some(listed: Sequence[str]) -> None:
+    lines = [line + f" ({times:,} times)" * (times > 1) for line, times in Counter(listed).items()]
+    for line in lines[:_LISTED]:
+        terminal.say(f"  {line}")
+    if len(lines) > _LISTED:
+        terminal.say(f"  and {len(lines) - _LISTED:,} more, which the workbook and the page list")

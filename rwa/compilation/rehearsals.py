@@ -69,7 +69,7 @@ def pairs() -> None:
     problem = WayProblem(_protected(), Objective.MAX_ACCEPTED)
     (regenerated, wide), prices = problem.instance.demands, problem.plain_prices()
     problem.pairs.cheapest(wide, prices, 0, 1, 1)
-    problem.pairs.backup(regenerated, prices, (), Stop(), 1, 0)
+    problem.pairs.single(regenerated, prices, (), Stop(), 1, 0)
 
 
 def true_costs() -> None:

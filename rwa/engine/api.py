@@ -67,6 +67,7 @@ def solve(
     max_hops: int | None = None,
     max_km: float | None = None,
     cut: Sequence[str] | None = None,
+    weigh_by_rate: bool = False,
     modes: str | Path | Sequence[Mode] | None = None,
     guard_slots: int | None = None,
     gbps: float | str | None = None,
@@ -93,7 +94,7 @@ def solve(
         objective: "max-accepted", "min-wavelengths", "min-congestion", "min-load" or "min-length". The default is the
             first where the number of wavelengths is known, and the second where it is not.
         formulation: The plugin that closes a gap which the search leaves. "auto" is "max-irc", or "slot-milp" for
-            wide, protected or regenerated requests.
+            wide, protected or regenerated requests, and for route rules.
         pricing: The one pricing strategy for column generation. "auto" tries all that fit, the cheapest first.
         solver: The LP back end: "gurobi", "highs", or "auto" for Gurobi while its licence covers the model.
         textbook: Run the formulation alone, with no search and no stop on the flow bound.
@@ -108,6 +109,7 @@ def solve(
         max_km: The greatest length of any route, likewise.
         cut: What to plan without: each is "A,B" for the cables between two sites, a cable's name, or a risk.
             With `existing`, the lightpaths that it hits are planned anew.
+        weigh_by_rate: Give each request its Gbit/s as its weight, so that max-accepted carries the most Gbit/s.
         modes: The transponder modes, or a file that lists them.
         guard_slots: Slots added to each lightpath that has a mode.
         gbps: The rate of each request that states none, such as 100 or "400G".

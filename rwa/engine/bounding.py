@@ -45,6 +45,7 @@ def bound(
     max_hops: int | None = None,
     max_km: float | None = None,
     cut: Sequence[str] | None = None,
+    weigh_by_rate: bool = False,
     modes: str | Path | Sequence[Mode] | None = None,
     guard_slots: int | None = None,
     gbps: float | str | None = None,

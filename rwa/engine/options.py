@@ -38,6 +38,7 @@ class Options(Design):
     max_km: float | None = None
     shorten: bool = True
     cut: Sequence[str] | None = None
+    weigh_by_rate: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -6,25 +6,28 @@ import logging
 from dataclasses import replace
 
 from rwa.base import limits, registry
-from rwa.base.errors import InputError, NoPlanError, PluginError
+from rwa.base.errors import InputError, PluginError
 from rwa.base.stop import Stop
 from rwa.engine.options import Options
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
 from rwa.files.reading import designed, origin_of
-from rwa.in_service import earlier
-from rwa.in_service.joining import demand_of, joined
+from rwa.in_service import earlier, rivals
+from rwa.in_service.joining import joined
 from rwa.in_service.repair import Repair
 from rwa.lp.backends import Backends
 from rwa.model.band import band_of
 from rwa.model.bulk import SECONDS_PER_RECORD
 from rwa.model.draft import D, Draft
 from rwa.model.instance import Instance
+from rwa.model.parts import label_of
 from rwa.model.plan import Lightpath, Objective
-from rwa.model.planning import constrained
+from rwa.model.planning import constrained, folding_in_words, weighed_by_rate
+from rwa.model.requests import demand_of
 from rwa.objectives import GOALS, default_objective
 from rwa.solver import network
 from rwa.solver.abilities import require_support, takes
+from rwa.solver.blocking import none_carries_all
 from rwa.solver.choice import kind_for
 from rwa.solver.interface import Kit
 from rwa.solver.run import Method
@@ -51,8 +54,9 @@ def task_of(as_read: Instance, options: Options) -> Task[Draft]:
     existing, served, repair = list[Lightpath](), [], None
     if before is not None:
         before = joined(before)
-        instance = earlier.paired_as_lit(instance, before)
+        instance = rivals.with_lit_members(earlier.paired_as_lit(instance, before), before)
         existing, served = earlier.in_service(before, instance), [demand_of(before, p) for p in before.lightpaths]
+    rivals.check_named(instance, existing, origin.absent if origin else {})
     if options.cut:
         repair = Repair(instance, options.cut, Names([node.id for node in instance.nodes], aliases))
         instance, existing = repair.instance, repair.survivors(existing, served)
@@ -83,9 +87,14 @@ def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective
         fibre = f"{unknown.source} > {unknown.target}"
         raise InputError(f"{objective} needs fibre lengths, and that of {fibre} is unknown; min-load counts hops")
     _check_widths(instance)
+    if options.weigh_by_rate:
+        instance = weighed_by_rate(instance)
     if goal.maximising:
         _check_weights([demand.weight for demand in instance.demands])
-    return constrained(instance, options.duplex, options.max_hops, options.max_km, goal.maximising), objective
+    planned = constrained(instance, options.duplex, options.max_hops, options.max_km, goal.maximising)
+    if options.duplex and (note := folding_in_words(instance, planned)):
+        log.warning("%s", note)
+    return planned, objective
 
 
 def _fitted_to_band(instance: Instance, wavelengths: int | None) -> int | None:
@@ -109,9 +118,7 @@ def _check_widths(instance: Instance) -> None:
     sizes = {demand.size: demand for demand in instance.demands if not demand.is_plain}.values()
     rated = next((demand for demand in sizes if demand.gbps), None)
     if rated and not instance.modes:
-        raise InputError(
-            f"{rated.source} > {rated.target} has a rate of {rated.gbps:g} Gbit/s, and there are no modes; give --modes"
-        )
+        raise InputError(f"{label_of(rated)} has a rate of {rated.gbps:g} Gbit/s, and there are no modes; give --modes")
     unknown = next((fibre for fibre in instance.fibres if fibre.length_km is None), None)
     if rated and unknown and any(mode.reach_km for mode in instance.modes):
         raise InputError(
@@ -119,13 +126,10 @@ def _check_widths(instance: Instance) -> None:
         )
     for demand in sizes:
         widths = [width for width, _ in instance.widths(demand)] if demand.gbps else [demand.slots]
-        limits.check(
-            widths[-1], limits.WIDTH, f"slots for {demand.source} > {demand.target}", "--line-rate cuts a rate up"
-        )
+        limits.check(widths[-1], limits.WIDTH, f"slots for {label_of(demand)}", "--line-rate cuts a rate up")
         if widths[0] > (instance.wavelengths or limits.WIDTH):
             raise InputError(
-                f"{demand.source} > {demand.target} needs at least {widths[0]} slots, "
-                f"which is above W = {instance.wavelengths}"
+                f"{label_of(demand)} needs at least {widths[0]} slots, which is above W = {instance.wavelengths}"
             )
 
 
@@ -164,11 +168,11 @@ def check_problem(kit: Kit[D], method: Method) -> None:
         if hasattr(method.formulation, "priced_as"):
             Pricers(method.pricing, method.formulation.priced_as, problem)
     if len(problem.unroutable) and not problem.maximising:
-        first = kit.reasons(kit.nothing(), Stop(_SECONDS_TO_EXPLAIN)).unroutable(int(problem.unroutable[0]))
+        position = int(problem.unroutable[0])
+        first = kit.reasons(kit.nothing(), Stop(_SECONDS_TO_EXPLAIN)).unroutable(position)
         others = f", nor can {len(problem.unroutable) - 1} more demands" if len(problem.unroutable) > 1 else ""
-        why = f"{first.source} > {first.target} cannot be served ({first.reason}){others}"
-        way_out = "--objective max-accepted" if problem.wavelengths else "-W"
-        raise NoPlanError(f"it is proven that no plan carries every request: {why}; {way_out} plans the rest", True)
+        blocked = label_of(problem.instance.demands[position])
+        raise none_carries_all(problem, f"{blocked} cannot be served ({first.reason}){others}")
 
 
 def check_time(instance: Instance, time_limit: float, finishing: float | None = None) -> None:

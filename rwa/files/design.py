@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -12,6 +13,7 @@ from rwa.base import checks
 from rwa.base.errors import InputError
 from rwa.files.names import Names
 from rwa.files.quantities import Quantity
+from rwa.model.diversity import protectable
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
@@ -79,9 +81,8 @@ class Design:
         if self.gbps is not None or (self.protection and protect):
             rate = Quantity.read(self.gbps, "--gbps") if isinstance(self.gbps, str) else Quantity(self.gbps or 0)
             gbps = None if self.gbps is None else checks.positive(rate.measured("rate", None, "--gbps"), "--gbps")
-            changes["demands"] = [
-                _completed(demand, gbps, self.protection if protect else None) for demand in instance.demands
-            ]
+            protections = (self.protection if protect and able else None for able in protectable(instance.demands))
+            changes["demands"] = list(map(partial(_completed, gbps=gbps), instance.demands, protections))
         return replace(instance, **changes) if changes else instance
 
     def _sites(self, names: Names, nodes: Sequence[Node]) -> set[str]:
@@ -100,6 +101,6 @@ class Design:
         return sites
 
 
-def _completed(demand: Demand, gbps: float | None, protection: str | None) -> Demand:
+def _completed(demand: Demand, protection: str | None, gbps: float | None) -> Demand:
     rate = demand.gbps or (gbps if demand.slots == 1 else None)
-    return replace(demand, gbps=rate, protection=demand.protection or (None if demand.route else protection))
+    return replace(demand, gbps=rate, protection=demand.protection or protection)

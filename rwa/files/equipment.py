@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from rwa.base import checks, limits
+from rwa.base.checks import listing
 from rwa.base.errors import InputError
 from rwa.files.design import Design, paths_of
-from rwa.files.interpretation import listing
 from rwa.files.names import Names
 from rwa.files.records import Records
 from rwa.files.services import Services

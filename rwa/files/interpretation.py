@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rwa.base import limits
+from rwa.base.checks import listing
 from rwa.base.errors import InputError
 from rwa.files.channels import Numbering, on_grid
 from rwa.files.folding import look_alikes
@@ -50,10 +51,6 @@ def directed_links(links: Sequence[Link], choice: str, notes: list[str]) -> list
         doubled = f", also the {twice:,} listed in both directions, which so count twice" * bool(twice)
         notes.append(f"each link is read as one fibre each way{doubled} (see --links)")
     return [link._replace(directed=one_way) if link.directed is None else link for link in links]
-
-
-def listing(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def _lengths_hold(records: Records, names: Names, notes: list[str]) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,25 +11,16 @@ from itertools import pairwise
 from rwa.base.errors import InputError
 from rwa.files.blocks import Blocks
 from rwa.files.folding import folded
+from rwa.files.identifiers import are_row_numbers
 from rwa.files.names import Names
 from rwa.files.records import Lit
+from rwa.files.routes import TypedRoutes
 from rwa.model.cables import fibres_between, marks_of, reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.plan import Certificate, Lightpath, Objective, Plan
+from rwa.model.requests import ROLES
 
 log = logging.getLogger("rwa")
-
-_SEPARATOR = re.compile(r"\s*(?:<?[-=]*>+|[|;,/\u2013\u2014\u2192\u2194]|-+|\bto\b)\s*|\s+")
-_PLAIN_SEPARATORS = (
-    r"<?[-=]*>+|[\u2192\u2194]",
-    r"\|",
-    ";",
-    ",",
-    r"\s[-\u2013\u2014]+\s",
-    "/",
-    r"[-\u2013\u2014]+",
-    r"\s+",
-)
 
 
 @dataclass(frozen=True)
@@ -48,7 +38,7 @@ class LightpathList:
     ) -> Plan:
         """As a plan for the instance that claims nothing."""
         layer, lightpaths = _Layer(instance, aliases, blocks := Blocks(instance, self.records)), []
-        for record in self.records:
+        for record in _as_named(self.records, instance, note):
             try:
                 lightpaths += layer.lay(record)
             except InputError as error:
@@ -57,8 +47,44 @@ class LightpathList:
             note(said)
         if layer.ways_back:
             note(f"{layer.ways_back} listed lightpaths are the way back of another, and count with it")
+        lightpaths = _with_backups(lightpaths, instance)
         network = replace(instance, duplex=instance.duplex or self.duplex)
         return Plan(network, Objective.MAX_ACCEPTED, 0, "feasible", 0, 0, 0, Certificate(()), tuple(lightpaths))
+
+
+def _as_named(records: Sequence[Lit], instance: Instance, note: Callable[[str], None]) -> Sequence[Lit]:
+    """With the traffic's own spelling of each name. The ids of a typed list are names only if the traffic has some."""
+    if not (listed := [record.service for record in records if record.service]):
+        return records
+    asked = {demand.service for demand in instance.demands if demand.service}
+    is_typed, are_numbers = not records[0].fibres, are_row_numbers(listed) and not asked.issuperset(listed)
+    if is_typed and (are_numbers or not asked):
+        if not are_numbers:
+            note(
+                "the traffic names no services, so each lightpath in service counts toward any demand between its ends"
+            )
+        return [record._replace(service=None) for record in records]
+    spelling = {folded(name): name for name in asked}
+    return [
+        record
+        if not record.service or record.service in asked
+        else record._replace(service=spelling.get(folded(record.service), record.service))
+        for record in records
+    ]
+
+
+def _with_backups(paths: Sequence[Lightpath], instance: Instance) -> list[Lightpath]:
+    """Where a list has no roles, the two rows of a protected service are its working route and its backup."""
+    protected, rows = {demand.services for demand in instance.demands if demand.protection}, defaultdict(list)
+    for at, path in enumerate(paths):
+        if path.services and path.services in protected and path.request is None:
+            rows[path.services, frozenset((path.source, path.target))].append(at)
+    paired = list(paths)
+    for number, both in enumerate(rows.values(), len(paths)):
+        if len(both) == 2 and (instance.duplex or paths[both[0]].source == paths[both[1]].source):
+            for at, role in zip(both, ROLES, strict=True):
+                paired[at] = replace(paths[at], request=number, role=role)
+    return paired
 
 
 class _Layer:
@@ -67,9 +93,7 @@ class _Layer:
         self._names = Names([node.id for node in instance.nodes], aliases)
         self._reverse = reverse_fibres(instance.fibres) if instance.duplex else [None] * len(instance.fibres)
         self._marks = [str(marks) for marks in marks_of(instance.fibres)]
-        self._neighbours = defaultdict(list)
-        for source, target in self._between:
-            self._neighbours[source].append((folded(target), target))
+        self._routes = TypedRoutes(instance.fibres, self._names)
         self._taken = {(at, w) for at, fibre in enumerate(instance.fibres) for w in fibre.unavailable}
         self._one_way: set[tuple[int, tuple[str, ...]]] = set()
         self._requests: dict[str, int] = {}
@@ -102,9 +126,16 @@ class _Layer:
                     mode.name if mode else record.mode,
                     request,
                     record.role,
+                    services=(record.service,) if record.service else (),
                 )
             )
         return laid
+
+    def _route(self, record: Lit) -> tuple[str, ...]:
+        source, target = (self._names.node(end) if end else None for end in (record.source, record.target))
+        if len(nodes := self._routes.route(record.route, source, target)) < 2:
+            raise InputError("a lightpath needs its two ends, or a route")
+        return nodes
 
     def _fibre(self, hop: tuple[str, str], cable: str, hint: int, block: range) -> int:
         """Of parallel fibres, the one named, or else the first on which the block is free."""
@@ -115,43 +146,3 @@ class _Layer:
         fibre = hint if hint in free else (free or parallel)[0]
         self._taken |= {(taken, slot) for taken in (fibre, self._reverse[fibre]) if taken is not None for slot in block}
         return fibre
-
-    def _route(self, record: Lit) -> tuple[str, ...]:
-        source, target = (self._names.node(end) if end else None for end in (record.source, record.target))
-        # Names may hold any separator, so the text is first matched against the network's own links.
-        walked = self._walk(source, folded(record.route)) if source else None
-        nodes = walked or self._split(record.route)
-        if source and target and nodes[:1] == [target] and nodes[-1:] == [source]:
-            nodes.reverse()
-        if source and nodes[:1] != [source]:
-            nodes.insert(0, source)
-        if target and nodes[-1:] != [target]:
-            nodes.append(target)
-        if len(nodes) < 2:
-            raise InputError("a lightpath needs its two ends, or a route")
-        return tuple(nodes)
-
-    def _walk(self, source: str, text: str) -> list[str] | None:
-        if not text.startswith(folded(source)):
-            return None
-        walks, seen = [([source], len(folded(source)))], set()
-        while walks:
-            nodes, read = walks.pop()
-            if (nodes[-1], read) in seen:
-                continue
-            seen.add((nodes[-1], read))
-            if read == len(text):
-                return nodes
-            for gap in (" > ", found[0] if (found := _SEPARATOR.match(text, read)) else None):
-                for name, node in self._neighbours[nodes[-1]] if gap else ():
-                    if node not in nodes and text.startswith(f"{gap}{name}", read):
-                        walks.append(([*nodes, node], read + len(f"{gap}{name}")))
-                if gap and text.startswith(gap, read):
-                    break
-        return None
-
-    def _split(self, text: str) -> list[str]:
-        if not text or self._names.knows(text):
-            return [self._names.node(text)] if text else []
-        splits = [[part.strip() for part in re.split(mark, text)] for mark in _PLAIN_SEPARATORS]
-        return [self._names.node(part) for part in max(splits, key=lambda parts: sum(map(self._names.knows, parts)))]

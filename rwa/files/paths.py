@@ -1,4 +1,4 @@
-"""Letting a path stand wherever an instance or a plan is expected, and `verify`, which takes either."""
+"""Letting a path stand wherever an instance or a plan is expected, and the functions that only look at plans."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from rwa.files.plans import read_lightpaths, read_plan
 from rwa.files.reading import read
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
+from rwa.report.diff import Diff, diff_of
 from rwa.report.failures import Failure, failures_of
 from rwa.verification import HARD_SECONDS, Verdict, check
 
@@ -54,3 +55,12 @@ def verify(plan: PlanOrPath, *, time_limit: float = HARD_SECONDS) -> Verdict:
 def failures(plan: PlanOrPath) -> list[Failure]:
     """What each single cable, risk group and site would take down, worst first; from the lightpaths alone."""
     return failures_of(as_plan(plan))
+
+
+def diff(old: PlanOrPath, new: PlanOrPath) -> Diff:
+    """What changed between two plans' lightpaths, and the steps from one to the other.
+
+    `old` may also be a list of lightpaths in service, as for `existing`.
+    """
+    before, after = as_lightpaths(old), as_plan(new)
+    return diff_of(before.laid_on(after.instance, {}) if isinstance(before, LightpathList) else before, after)

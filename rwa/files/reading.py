@@ -16,6 +16,7 @@ from rwa.files.names import Names
 from rwa.files.opening import format_and_records, naming, source_of
 from rwa.files.quantities import Quantity
 from rwa.files.records import Records
+from rwa.files.rules import absent_services, apply_rules
 from rwa.files.source import Source
 from rwa.files.traffic import demands_of, line_rate_of
 from rwa.model import documents
@@ -23,7 +24,7 @@ from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
-from rwa.model.planning import constrained
+from rwa.model.planning import constrained, folding_in_words, with_two_way_services
 from rwa.model.referee import Referee
 
 _AS_TRAFFIC = "if it is traffic for a network, pass it with --traffic"
@@ -43,6 +44,8 @@ class Origin(NamedTuple):
     arguments: Mapping[str, Any]
     """Those of `read`."""
     referee: Referee | None
+    absent: Mapping[str, str]
+    """The services that diversity names and the traffic lacks, each with the file and the place that names it."""
 
 
 def read(
@@ -151,6 +154,10 @@ class _Reading:
         design = self._design
         if design.equipment is None:
             self.notes += [*self._records.unapplied, *self._traffic_records.unapplied]
+            if not self._generated and "gnpy wishes" in self._traffic_records.details:
+                from rwa.files.hops import apply_hops  # it loads networkx
+
+                apply_hops(self._traffic_records, self._network, self._records, self._traffic_names, self.notes)
             return
         from rwa.files.equipment import equipped, library_of
 
@@ -170,6 +177,7 @@ class _Reading:
             return generated.generate(str(self._traffic), network.nodes, network.fibres, checks.whole(seed, "--seed"))
         with naming(self._traffic or self._path):
             protection = self._design.protection
+            apply_rules(listed, network, self._records.links, self._traffic_names, self.notes)
             demands, rate = demands_of(listed, self._traffic_names, line_rate, self.notes, with_modes, protection)
             if self._traffic is None:
                 self._as_written = None if with_modes else replace(listed, line_rate=rate)
@@ -189,21 +197,28 @@ class _Reading:
             self.notes.append(f"requests that state no rate get {_DEFAULT_GBPS} Gbit/s (see --gbps)")
             design = replace(design, gbps=_DEFAULT_GBPS)
         instance = design.applied(instance, self._modes, self._names, protect=self._generated)
-        if design.equipment is not None and self._lists_each_direction(demands):
-            instance = constrained(replace(instance, duplex=False), True, None, None, weighted=True)
+        if design.equipment is not None and self._lists_each_direction:
+            one_way, instance = instance, constrained(replace(instance, duplex=False), True, None, None, weighted=True)
+            self.notes += filter(None, [folding_in_words(one_way, instance)])
+        elif instance.duplex:
+            with naming(self._traffic_file or self._path):
+                instance = with_two_way_services(instance)
         if self._modes and demands and not any(demand.gbps for demand in instance.demands):
             self.notes.append("no demand has a rate, so the modes are not used (see --gbps)")
         return instance
 
-    def _lists_each_direction(self, demands: list[Demand]) -> bool:
-        """GNPy's lightpaths run both ways. So does each of its services, and each request that is drawn by lot."""
-        drawn = self._generated and self._traffic != "all-pairs"
-        return not drawn and not any(demand.service for demand in demands)
+    @property
+    def _lists_each_direction(self) -> bool:
+        """GNPy's lightpaths run both ways. So does each request that is drawn by lot."""
+        return not self._generated or self._traffic == "all-pairs"
 
     def origin(self, arguments: Mapping[str, Any]) -> Origin:
         records, paths = self._records, [Path(self._path), *self._design.paths, *paths_of(self._traffic_file)]
+        absent = {
+            name: f"{self._traffic or self._path}: {at}" for name, at in absent_services(self._traffic_records).items()
+        }
         details = records.ignored, records.tables, records.aliases, arguments, self._referee
-        return Origin(self._as_written, paths, self._format, *details)
+        return Origin(self._as_written, paths, self._format, *details, absent)
 
 
 def _network(source: Source, records: Records, names: Names, links: str) -> Instance:

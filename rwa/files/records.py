@@ -63,6 +63,17 @@ class Traffic(NamedTuple):
     service: str | None = None
     backup_service: str | None = None
     transceivers: Sequence[str] = ()
+    avoid_sites: Sequence[str] = ()
+    avoid_risks: Sequence[str] = ()
+    avoid_cables: Sequence[Sequence[str]] = ()
+    via: Sequence[str] = ()
+    max_ms: float | None = None
+    diversity: str | None = None
+    diversity_level: str | None = None
+    diverse_from: Sequence[str] = ()
+    typed: Sequence[tuple[str, str]] = ()
+    """Rules that only the network can make sense of, as a person typed them. Each is "avoid", or the name of a field
+    that lists sites, risks or cables, and then the text."""
 
 
 class Lit(NamedTuple):
@@ -88,6 +99,8 @@ class Lit(NamedTuple):
     ghz: float | None = None
     """Its width."""
     gbps: float | None = None
+    service: str | None = None
+    """The name of the one that it carries."""
 
 
 @dataclass
@@ -129,6 +142,8 @@ class Records:
     lightpaths: list[Lit] = field(default_factory=list)
     tables: list[dict[str, Any]] = field(default_factory=list)
     """For `rwa info`: each table's `sheet`, its `role`, and by header the role of its `columns`."""
+    unique_names: bool = False
+    """Whether to refuse a service that is listed twice, other than in its two directions."""
 
 
 class Written(NamedTuple):

@@ -32,6 +32,8 @@ def demands_of(
     records: Records, names: Names, given: Quantity | None, notes: list[str], with_modes: bool, protection: str | None
 ) -> tuple[list[Demand], float]:
     """The demands, and their line rate. With modes, a record in Gbit/s keeps its rate unless one is given."""
+    if protection:
+        _exempt_from_protection(records, notes)
     keeps_rates = with_modes and records.gbps is not None and (given is None or records.counted)
     counts_requests = keeps_rates or records.counted
     chosen = _chosen_rate(given, records, notes)
@@ -45,6 +47,16 @@ def demands_of(
     in_gbps = with_modes and chosen and given and (records.gbps or given.unit)
     gbps = round(rate * (records.gbps or 1), 9) if in_gbps else None
     return [_demand(asked, count, gbps, protection) for asked, count in zip(totals, counts, strict=True)], rate
+
+
+def _exempt_from_protection(records: Records, notes: list[str]) -> None:
+    rivals, exempt = {name for record in records.traffic for name in record.diverse_from}, 0
+    for at, record in enumerate(records.traffic):
+        is_diverse = record.diversity or record.diverse_from or (rivals and str(record.service) in rivals)
+        if record.protection is None and (record.route or record.via or is_diverse):
+            records.traffic[at], exempt = record._replace(protection="none"), exempt + 1
+    if exempt:
+        notes.append(f"--protection does not hold for {counted(exempt, 'demand')} with a route, via or diversity")
 
 
 def _chosen_rate(given: Quantity | None, records: Records, notes: list[str]) -> float | None:
@@ -82,7 +94,7 @@ def _demand(asked: _Asked, count: int, gbps: float | None, protection: str | Non
         stated["gbps"] = stated["gbps"] or gbps
     if stated["protection"] == "none":
         stated["protection"] = None
-    elif not stated["route"]:
+    else:
         stated["protection"] = stated["protection"] or protection
     return Demand(source, target, count, **stated)
 

@@ -15,18 +15,22 @@ from rwa.model import documents
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.model.versions import new_features
+from rwa.report.diff import Diff, diff_document
 
 if TYPE_CHECKING:
     from rwa.model.points import SweepPoint
 
 RESULT_KINDS = ("json", "html", "svg", "csv", "xlsx")
+DIFF_KINDS = ("json", "csv", "xlsx")
 
 
-def write(what: Instance | Plan | Sequence[SweepPoint], path: str | Path, *, format: str | None = None) -> list[str]:
+def write(
+    what: Instance | Plan | Diff | Sequence[SweepPoint], path: str | Path, *, format: str | None = None
+) -> list[str]:
     """Write a file atomically, in the format that its extension names; `.gz` after that compresses it.
 
-    An instance goes to any format that can write; a plan or a sweep to .json, .html, .svg, .csv or .xlsx.
-    Returns notes on what the format could not hold.
+    An instance goes to any format that can write; a plan or a sweep to .json, .html, .svg, .csv or .xlsx; and
+    a diff to .json, .csv or .xlsx. Returns notes on what the format could not hold.
     """
     path = Path(path)
     if isinstance(what, Instance):
@@ -37,8 +41,11 @@ def write(what: Instance | Plan | Sequence[SweepPoint], path: str | Path, *, for
         atomic.check_writable(path, inputs_of(what.instance))
         _store(path, (documents.dumps(services(what)) + "\n").encode())
         return []
-    kind = result_kind(path, format)
-    content = _plan_content(what, kind) if isinstance(what, Plan) else _sweep_content(what, kind)
+    kind = result_kind(path, format, DIFF_KINDS if isinstance(what, Diff) else RESULT_KINDS)
+    if isinstance(what, Diff):
+        content = _diff_content(what, kind)
+    else:
+        content = _plan_content(what, kind) if isinstance(what, Plan) else _sweep_content(what, kind)
     atomic.check_writable(path, inputs_of(what.instance) if isinstance(what, Plan) else ())
     if isinstance(content, str):
         # The mark makes spreadsheets read a CSV file as UTF-8.
@@ -47,12 +54,10 @@ def write(what: Instance | Plan | Sequence[SweepPoint], path: str | Path, *, for
     return []
 
 
-def result_kind(path: Path, format: str | None = None) -> str:
+def result_kind(path: Path, format: str | None = None, kinds: Sequence[str] = RESULT_KINDS) -> str:
     kind = format or _extension(path).lstrip(".") or "json"
-    if (kind := "html" if kind == "htm" else kind) not in RESULT_KINDS:
-        raise InputError(
-            f"{path}: results are written as {', '.join('.' + known for known in RESULT_KINDS)}, not .{kind}"
-        )
+    if (kind := "html" if kind == "htm" else kind) not in kinds:
+        raise InputError(f"{path}: results are written as {', '.join('.' + known for known in kinds)}, not .{kind}")
     return kind
 
 
@@ -76,6 +81,14 @@ def _plan_content(plan: Plan, kind: str) -> str | bytes:
     if kind == "xlsx":
         return tables.plan_workbook(plan)
     return {"html": page.plan_page, "svg": page.plan_map, "csv": tables.lightpaths_csv}[kind](plan)
+
+
+def _diff_content(diff: Diff, kind: str) -> str | bytes:
+    if kind == "json":
+        return documents.dumps(diff_document(diff)) + "\n"
+    from rwa.report import tables
+
+    return tables.diff_workbook(diff) if kind == "xlsx" else tables.steps_csv(diff)
 
 
 def _sweep_content(points: Sequence[SweepPoint], kind: str) -> str | bytes:

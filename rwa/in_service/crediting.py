@@ -27,6 +27,7 @@ class _Sort(NamedTuple):
     """Lightpaths of one sort can stand in for each other."""
 
     is_new: bool
+    is_unnamed: bool
     fitting: tuple[int, ...]
 
 
@@ -35,8 +36,8 @@ def credited(
 ) -> list[Lightpath]:
     """The lightpaths, each naming the demand that it serves, so that the most weight is served.
 
-    Existing ones are credited before new ones. One that no request is left for names none.
-    With `as_listed`, an existing duplex lightpath is not turned round where a demand in its own direction fits.
+    Existing ones are credited before new ones, and named ones before others. One that no request is left for names
+    none. With `as_listed`, an existing duplex lightpath is not turned round where a demand in its direction fits.
     """
     demands = matcher.instance.demands
     wanted = [demand.count for demand in demands] if wanted is None else wanted
@@ -45,7 +46,7 @@ def credited(
         fitting = matcher.fitting([path])
         if as_listed and path.existing:
             fitting = tuple(position for position in fitting if demands[position].source == path.source) or fitting
-        sorts[matcher.ends_of([path])][_Sort(not path.existing, fitting)].append(at)
+        sorts[matcher.ends_of([path])][_Sort(not path.existing, not path.services, fitting)].append(at)
     result = list(paths)
     for ends, members in sorts.items():
         for sort, served in _shared_out(matcher.between.get(ends, []), wanted, members):

@@ -9,12 +9,13 @@ from contextlib import suppress
 from dataclasses import replace
 
 from rwa.base import limits
+from rwa.base.checks import listing
 from rwa.base.errors import InputError
 from rwa.in_service.joining import faults_of
 from rwa.model.cables import paired_as, reverse_fibres, same_fibres
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Plan
-from rwa.model.requests import requests_in
+from rwa.model.requests import requests_in, services_of
 
 log = logging.getLogger("rwa")
 
@@ -119,7 +120,7 @@ def in_service(plan: Plan, instance: Instance) -> list[Lightpath]:
     mover, moved, misfits = _Mover(plan.instance, instance), [], {}
     for number, path in enumerate(plan.lightpaths):
         try:
-            moved.append(replace(mover.move(path), existing=True))
+            moved.append(replace(mover.move(path), existing=True, services=services_of(plan, path)))
         except _Misfit as why:
             misfits[number] = str(why)
     _refuse(plan.lightpaths, misfits)
@@ -127,24 +128,35 @@ def in_service(plan: Plan, instance: Instance) -> list[Lightpath]:
 
 
 def _refuse(paths: Sequence[Lightpath], misfits: dict[int, str]) -> None:
-    listed = [
-        f"existing lightpath {at} ({paths[at].source} > {paths[at].target}, wavelength {paths[at].wavelength}) "
-        f"no longer fits: {why}"
-        for at, why in misfits.items()
-    ]
+    listed = [f"existing lightpath {at} ({_in_words(paths[at])}) no longer fits: {why}" for at, why in misfits.items()]
     if listed:
         lost = any("gone" in why for why in misfits.values())
         way_out = "; to plan around a lost cable, keep it in the network and give --cut" if lost else ""
         raise InputError("; ".join(listed) + way_out)
 
 
-def check_idle(lit: Sequence[Lightpath], too_long: Sequence[int], idle: int) -> None:
-    """Of lightpaths that serve no demand: refuse those at the positions `too_long`, and say how many stay."""
+def _in_words(path: Lightpath) -> str:
+    return ", ".join([*path.services, f"{path.source} > {path.target}", f"wavelength {path.wavelength}"])
+
+
+def check_idle(
+    instance: Instance, lit: Sequence[Lightpath], too_long: Sequence[int], idle: Sequence[Lightpath]
+) -> None:
+    """Of lightpaths that serve no demand: refuse those at the positions `too_long`, and say which stay."""
     _refuse(lit, dict.fromkeys(too_long, "its route is beyond the reach limit of its demand"))
-    if idle:
+    asked, names = {demand.service for demand in instance.demands}, {n: None for p in idle for n in p.services}
+    if unnamed := sum(not path.services for path in idle):
         log.warning(
             "%d existing lightpaths go beyond the demand between their ends; they stay, and do not count as accepted",
-            idle,
+            unnamed,
+        )
+    if others := [name for name in names if name not in asked]:
+        log.warning("lit services that are not in the traffic stay, and do not count as accepted: %s", listing(others))
+    if unfit := [name for name in names if name in asked]:
+        log.warning(
+            "warning: a lit route of these services does not suit their ends, rate or rules, or is one too many; it "
+            "stays lit, does not count, and what the service lacks is planned anew: %s",
+            listing(unfit, 20),
         )
 
 
@@ -152,14 +164,19 @@ def to_start_from(plan: Plan, instance: Instance, existing: Sequence[Lightpath])
     """The lightpaths of those requests of the plan that are whole, and whose channels are free in the instance."""
     if not existing and any(path.existing for path in plan.lightpaths):
         raise InputError("the start plan has lightpaths in service; pass their plan with --existing, so that they stay")
-    mover, fitting = _Mover(plan.instance, instance), []
+    mover, fitting, asked = _Mover(plan.instance, instance), [], {demand.service for demand in instance.demands}
+
+    def moved(path: Lightpath) -> Lightpath:
+        """It is not lit, so one whose service is gone may serve another."""
+        return replace(mover.move(path), services=tuple(name for name in services_of(plan, path) if name in asked))
+
     for path in existing:
         mover.reserve(path)
     for request in requests_in(plan.lightpaths):
         routes = [[plan.lightpaths[at] for at in route] for route in request]
         if not any(faults_of(routes)):
             with suppress(_Misfit):
-                fitting += [mover.move(path) for route in routes for path in route if not path.existing]
+                fitting += [moved(path) for route in routes for path in route if not path.existing]
     return fitting
 
 

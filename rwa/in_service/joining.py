@@ -10,7 +10,7 @@ from rwa.base.errors import InputError
 from rwa.model.cables import reverse_fibres
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath, Plan
-from rwa.model.requests import LitRoute, requests_in, sites_on, turned
+from rwa.model.requests import LitRoute, demand_of, requests_in, sites_on, turned
 
 
 def joined(plan: Plan) -> Plan:
@@ -30,12 +30,6 @@ def joined(plan: Plan) -> Plan:
     if faults:
         raise InputError("; ".join(faults))
     return replace(plan, lightpaths=lightpaths)
-
-
-def demand_of(plan: Plan, path: Lightpath) -> Demand | None:
-    """The one that a lightpath names."""
-    demands = plan.instance.demands
-    return demands[path.demand] if path.demand is not None and 0 <= path.demand < len(demands) else None
 
 
 def faults_of(routes: Sequence[LitRoute], demand: Demand | None = None) -> Iterator[str]:

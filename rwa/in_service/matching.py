@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
-from rwa.model.cables import reverse_fibres
+from rwa.model.cables import Marks, marks_of, reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand, rules_of
 from rwa.model.requests import LitRoute, sites_on, turned
+from rwa.model.rules import Rules
 
 Ends = tuple[str, str]
 """Source and target; with duplex, the two in alphabetical order."""
@@ -18,7 +20,8 @@ Ends = tuple[str, str]
 class Matcher:
     """A route fits a demand between its ends if it keeps the demand's rules, and its equipment `carries` it.
 
-    Demands go by their position in the instance. `weighted` says whether the objective looks at weights.
+    One that names its services fits no others. Demands go by their position in the instance. `weighted` says whether
+    the objective looks at weights.
     """
 
     def __init__(
@@ -44,20 +47,31 @@ class Matcher:
         return self.instance.demands[position].weight if self._weighted else 1
 
     def fitting(self, route: LitRoute) -> tuple[int, ...]:
-        positions, sites, km = self._facts(route)
-        allowed = (at for at in positions if self.rules[at].allow(sites, km))
-        return tuple(at for at in allowed if self._carries(self.instance.demands[at], route))
+        return tuple(at for at in self._candidates(route) if self._fits(route, at, self.rules[at]))
 
     def is_too_long(self, route: LitRoute, is_wanting: Callable[[int], bool]) -> bool:
         """Whether it fits no demand, and only its length keeps it from one that still wants a route."""
-        positions, sites, km = self._facts(route)
-        allowed = (at for at in positions if is_wanting(at) and self.rules[at].at_any_length().allow(sites, km))
-        return any(self._carries(self.instance.demands[at], route) for at in allowed) and not self.fitting(route)
+        wanting = filter(is_wanting, self._candidates(route))
+        return any(self._fits(route, at, self.rules[at].at_any_length()) for at in wanting) and not self.fitting(route)
 
-    def _facts(self, route: LitRoute) -> tuple[Sequence[int], tuple[str, ...], float]:
-        """The demands between its ends, its sites, and its km if any of them asks."""
-        positions = self.between.get(self.ends_of(route), ())
-        return positions, sites_on(route), self._km(route) if any(self.rules[at].max_km for at in positions) else 0
+    def _candidates(self, route: LitRoute) -> Sequence[int]:
+        """The demands between its ends; if it names its services, only these."""
+        positions, services = self.between.get(self.ends_of(route), ()), route[0].services
+        return [at for at in positions if self.instance.demands[at].service in services] if services else positions
+
+    def _fits(self, route: LitRoute, position: int, rules: Rules) -> bool:
+        demand, sites = self.instance.demands[position], sites_on(route)
+        km = self._km(route) if rules.max_km or rules.max_ms else 0
+        risks = self._risks(route) if rules.avoid_risks else ()
+        keeps_them = rules.allow(sites if sites[0] == demand.source else sites[::-1], km, risks)
+        return keeps_them and self._carries(demand, route)
+
+    @cached_property
+    def _marks(self) -> list[Marks]:
+        return marks_of(self.instance.fibres)
+
+    def _risks(self, route: LitRoute) -> set[str]:
+        return {risk for path in route for at in path.fibres for risk in self._marks[at].risks}
 
     def _km(self, route: LitRoute) -> float:
         """With duplex, of the longer direction."""

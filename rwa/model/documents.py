@@ -15,9 +15,9 @@ from rwa.base.errors import InputError
 from rwa.model.cables import paired_as, reverse_by_order
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
-from rwa.model.modes import Mode
+from rwa.model.modes import Mode, names
 from rwa.model.parts import BOTH_SIZES, Demand, Fibre, Node
-from rwa.model.plan import Blocked, Certificate, Lightpath, Milestone, Objective, Plan
+from rwa.model.plan import Blocked, Certificate, DiversityPrice, Lightpath, Milestone, Objective, Plan
 from rwa.model.versions import NEW_FIELDS, NEW_SETTINGS, NEWEST, instance_version, plan_version, too_new
 
 INSTANCE, PLAN = "rwa-instance", "rwa-plan"
@@ -79,7 +79,7 @@ def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
         **plan.extras,
         "instance": instance,
         "certificate": {
-            name: list(prices)
+            name: _entries(prices) if name == "diversity_prices" else list(prices)
             for name, prices in vars(plan.certificate).items()
             if len(prices) or name == "fibre_prices"
         },
@@ -249,9 +249,16 @@ def _certificate(given: Any) -> Certificate:
     lists: dict[str, Any] = {
         field.name: given.get(field.name, []) if isinstance(given, dict) else [] for field in fields(Certificate)
     }
-    return Certificate(
-        **{name: tuple(_number(p, "a price") for p in _list(listed, name)) for name, listed in lists.items()}
-    )
+    for_diversity = tuple(_each(lists.pop("diversity_prices"), "diversity_prices", _diversity_price))
+    numbers = {name: tuple(_number(p, "a price") for p in _list(listed, name)) for name, listed in lists.items()}
+    return Certificate(**numbers, diversity_prices=for_diversity)
+
+
+def _diversity_price(entry: dict[str, Any]) -> DiversityPrice:
+    demands = tuple(_integer(position, "a demand") for position in _list(_field(entry, "demands"), "demands"))
+    kind, which = checks.text(_field(entry, "kind"), "kind"), _field(entry, "which")
+    which = _integer(which, "which") if kind == "cable" else checks.text(which, "which")
+    return DiversityPrice(demands, kind, which, _number(_field(entry, "price"), "price"))
 
 
 def _lightpath(entry: dict[str, Any], version: int) -> Lightpath:
@@ -266,6 +273,7 @@ def _lightpath(entry: dict[str, Any], version: int) -> Lightpath:
         "role": checks.text,
         "margin_db": _number,
         "margin_correction_db": _number,
+        "services": names,
     }
     later = {
         name: read(entry[name], name) for name, read in kinds.items() if version > 1 and entry.get(name) is not None
@@ -277,7 +285,8 @@ def _lightpath(entry: dict[str, Any], version: int) -> Lightpath:
 def _blocked(entry: dict[str, Any]) -> Blocked:
     reason, cause = (checks.text(entry.get(name, ""), name) for name in ("reason", "cause"))
     count = _integer(_field(entry, "count"), "count")
-    return Blocked(*_ends(entry), count, reason, cause, _fibres(entry.get("fibres", [])), _served(entry))
+    fibres, services = _fibres(entry.get("fibres", [])), names(entry.get("services", []), "services")
+    return Blocked(*_ends(entry), count, reason, cause, fibres, _served(entry), services)
 
 
 def _milestone(entry: dict[str, Any]) -> Milestone:

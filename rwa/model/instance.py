@@ -9,15 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
+from rwa.model.diversity import check_diversity, diverse_among
 from rwa.model.grid import Grid
+from rwa.model.landmarks import Landmarks
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand, Fibre, Node
+from rwa.model.rules import ROUTE_RULES
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _set = object.__setattr__
 _ALL_BUT_COUNT = attrgetter(*(part.name for part in fields(Demand) if part.name != "count"))
+_route_rules_of = attrgetter(*ROUTE_RULES)
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class Instance:
     """A directed multigraph of fibres, and demands on it. Immutable, and validated when made.
 
     Demands that differ only in `count` are added up, and empty ones dropped. Two sites may keep several demands
-    that differ in weight, reach, width or protection.
+    that differ in name, weight, size or rules. Where there is diversity, each request is a demand of its own.
     """
 
     nodes: Sequence[Node]
@@ -56,6 +60,7 @@ class Instance:
         self._check_size()
         self._check_names()
         self._check_modes()
+        self._check_route_rules()
         _set(self, "demands", _merged(self.demands))
         if any(demand.max_km is not None for demand in self.demands):
             for fibre in self.fibres:
@@ -106,6 +111,17 @@ class Instance:
                         hint = checks.nearest(end, known)
                         raise InputError(f"{kind}[{position}]: unknown node {checks.brief(end)}{hint}")
 
+    def _check_route_rules(self) -> None:
+        ruled = [at for at, rules in enumerate(map(_route_rules_of, self.demands)) if any(rules)]
+        if not ruled:
+            return
+        landmarks = Landmarks(self.nodes, self.fibres)
+        for at in ruled:
+            try:
+                landmarks.check(self.demands[at])
+            except InputError as error:
+                raise InputError(f"demands[{at}]: {error}") from error
+
     def _check_size(self) -> None:
         limits.check(len(self.nodes), limits.NODES, "nodes")
         limits.check(len(self.fibres), limits.FIBRES, "fibres")
@@ -150,10 +166,14 @@ class Instance:
         return f"<Instance {self.name!r}: {len(self.nodes)} nodes, {len(self.fibres)} fibres, {self.requests} requests>"
 
 
-def _merged(demands: Iterable[Demand]) -> tuple[Demand, ...]:
-    merged: dict[tuple, Demand] = {}
-    for demand in demands:
-        if demand.count:
+def _merged(demands: Sequence[Demand]) -> tuple[Demand, ...]:
+    diverse = diverse_among(demands)
+    check_diversity([demands[at] for at in sorted(diverse)])
+    merged: dict[Hashable, Demand] = {}
+    for at, demand in enumerate(demands):
+        if at in diverse:
+            merged |= {(at, number): replace(demand, count=1) for number in range(demand.count)}
+        elif demand.count:
             key = _ALL_BUT_COUNT(demand)
             merged[key] = replace(demand, count=merged[key].count + demand.count) if key in merged else demand
     return tuple(merged.values())

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
 from rwa.model.modes import Figures, figures, names
-from rwa.model.rules import BEYOND_REACH, Rules
+from rwa.model.rules import BEYOND_REACH, DIVERSITY_LEVELS, Rules
 
 PROTECTIONS = ("link", "node")
 """The weakest first."""
@@ -108,11 +108,27 @@ class Demand:
     route: tuple[str, ...] = ()
     """The nodes that it must follow, if they are given."""
     service: str | None = None
-    """Its name in the file that it came from."""
+    """Its name. A named demand is never merged or swapped with another."""
     backup_service: str | None = None
     """That of its backup, where the file listed it as a service of its own."""
     transceivers: tuple[str, ...] = ()
     """GNPy's names for those at its source and its target, where they are not the nodes' own."""
+    avoid_sites: tuple[str, ...] = ()
+    """Its routes touch none of these."""
+    avoid_risks: tuple[str, ...] = ()
+    """Its routes take no cable that has one of these."""
+    avoid_cables: tuple[tuple[str, str], ...] = ()
+    """Its routes take no cable between any of these pairs of sites."""
+    via: tuple[str, ...] = ()
+    """The sites that its route passes, in this order from `source`."""
+    max_ms: float | None = None
+    """The greatest latency of a route, one way, at 0.0049 ms a km."""
+    diversity: str | None = None
+    """The name of a group, no two of whose requests share a cable or a risk."""
+    diversity_level: str | None = None
+    """With "node", it shares no site either with those that it is diverse from, but for one where both end."""
+    diverse_from: tuple[str, ...] = ()
+    """The services, in the traffic or lit, with which it shares no cable and no risk."""
 
     def __post_init__(self) -> None:
         _check_ends(self.source, self.target, "a demand")
@@ -145,6 +161,37 @@ class Demand:
             raise InputError(f"protection must be link or node, not {checks.brief(self.protection)}")
         if self.route and (self.protection or (self.route[0], self.route[-1]) != (self.source, self.target)):
             raise InputError("a given route must run from the source to the target, and cannot be protected")
+        self._check_route_rules()
+        self._check_diversity()
+
+    def _check_route_rules(self) -> None:
+        _set(self, "avoid_sites", tuple(dict.fromkeys(names(self.avoid_sites, "avoid_sites"))))
+        _set(self, "avoid_risks", tuple(dict.fromkeys(names(self.avoid_risks, "avoid_risks"))))
+        _set(self, "avoid_cables", _pairs_of_sites(self.avoid_cables))
+        _set(self, "via", names(self.via, "via"))
+        if self.max_ms is not None:
+            _set(self, "max_ms", checks.positive(self.max_ms, "max_ms"))
+        for end in (self.source, self.target):
+            if end in self.avoid_sites or end in self.via:
+                asked = "go via" if end in self.via else "avoid"
+                raise InputError(f"it is to {asked} {checks.brief(end)}, which is its own end")
+        for site in self.via:
+            if site in self.avoid_sites or self.via.count(site) > 1:
+                clash = "and to avoid it" if site in self.avoid_sites else "twice"
+                raise InputError(f"it is to go via {checks.brief(site)} {clash}")
+        if self.via and self.protection:
+            raise InputError("a protected demand cannot have via; list two services that are diverse from each other")
+
+    def _check_diversity(self) -> None:
+        _set(self, "diverse_from", tuple(dict.fromkeys(names(self.diverse_from, "diverse_from"))))
+        if self.diversity is not None and not checks.text(self.diversity, "diversity"):
+            raise InputError("the name of a diversity group must not be empty")
+        if self.diversity_level not in (None, *DIVERSITY_LEVELS):
+            raise InputError(f"diversity_level must be link or node, not {checks.brief(self.diversity_level)}")
+        if self.service in self.diverse_from:
+            raise InputError(f"it is to be diverse from {checks.brief(self.service)}, which is its own name")
+        if self.protection and (self.diversity or self.diverse_from):
+            raise InputError("a protected demand cannot have diversity")
 
     @property
     def size(self) -> tuple[int, float | None, tuple[str, ...]]:
@@ -156,6 +203,11 @@ class Demand:
         """Whether it asks for one wavelength on one free route."""
         return self.slots == 1 and not self.gbps and not any(_further_rules_of(self))
 
+    @property
+    def services(self) -> tuple[str, ...]:
+        """What its lightpaths and blocked entries name."""
+        return (self.service,) if self.service else ()
+
 
 _ALWAYS_CHECKED = ("source", "target", "count", "weight", "max_hops", "max_km")
 # Most demands leave the other fields alone, and a large instance is read sooner if they then go unchecked.
@@ -166,6 +218,22 @@ _rules_of, _further_rules_of = attrgetter(*Rules._fields), attrgetter(*BEYOND_RE
 
 def rules_of(demand: Demand) -> Rules:
     return Rules._make(_rules_of(demand))
+
+
+def label_of(demand: Demand) -> str:
+    """Its name, or else its ends."""
+    return demand.service or f"{demand.source} > {demand.target}"
+
+
+def without_rules(demand: Demand, *rules: str) -> Demand:
+    """The rules go by their fields."""
+    return replace(demand, **{name: Rules._field_defaults[name] for name in rules})
+
+
+def _pairs_of_sites(given: object) -> tuple[tuple[str, str], ...]:
+    if not isinstance(given, list | tuple) or not all(isinstance(two, list | tuple) and len(two) == 2 for two in given):
+        raise InputError(f'avoid_cables must list pairs of sites, as in [["A", "B"]], not {checks.brief(given)}')
+    return tuple(dict.fromkeys((one, other) for one, other in (names(two, "avoid_cables") for two in given)))
 
 
 def _check_ends(source: str, target: str, what: str) -> None:

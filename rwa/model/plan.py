@@ -54,6 +54,8 @@ class Lightpath:
     """Where its mode states what the receiver needs."""
     margin_correction_db: float | None = None
     """Where the margin is GNPy's own: how far it lies above what the instance's figures give."""
+    services: tuple[str, ...] = ()
+    """The names of those that it carries. In service, it serves these and no others."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +74,21 @@ class Blocked:
     """For full-cut, the full fibres that separate the two ends."""
     demand: int | None = None
     """The position in `instance.demands`, where two sites have several demands."""
+    services: tuple[str, ...] = ()
+    """The names of those that are blocked."""
+
+
+@dataclass(frozen=True, slots=True)
+class DiversityPrice:
+    """The price of a cable, risk or site, among requests of which diversity lets only one touch it."""
+
+    demands: tuple[int, ...]
+    """Positions in `instance.demands`."""
+    kind: str
+    """Cable, risk or site."""
+    which: int | str
+    """The position of the cable's first fibre, or the name of the risk or site."""
+    price: float
 
 
 @dataclass(frozen=True)
@@ -88,6 +105,12 @@ class Certificate:
     """With protection: prices that prove a tighter bound where each request pays for its true cheapest pair."""
     node_prices_for_pairs: Sequence[float] = ()
     """The nodes' prices that go with `fibre_prices_for_pairs`."""
+    diversity_prices: Sequence[DiversityPrice] = ()
+    """With diversity: prices that prove a tighter bound, together with the next two fields."""
+    fibre_prices_with_diversity: Sequence[float] = ()
+    """The fibres' prices that go with `diversity_prices`."""
+    node_prices_with_diversity: Sequence[float] = ()
+    """The nodes' prices that go with them."""
 
 
 class Milestone(NamedTuple):

@@ -6,8 +6,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rwa.base.errors import InputError
 from rwa.model.instance import Instance
-from rwa.model.plan import Lightpath
+from rwa.model.parts import Demand
+from rwa.model.plan import Blocked, Lightpath, Plan
 
 ROLES = ("working", "backup")
 
@@ -21,6 +23,35 @@ def requests_in(lightpaths: Sequence[Lightpath]) -> list[list[list[int]]]:
     for at, path in enumerate(lightpaths):
         found[("alone", at) if path.request is None else path.request].setdefault(path.role == "backup", []).append(at)
     return [[routes[role] for role in sorted(routes)] for routes in found.values()]
+
+
+def demand_of(plan: Plan, entry: Lightpath | Blocked) -> Demand | None:
+    """The one that a lightpath or a blocked entry names."""
+    demands = plan.instance.demands
+    return demands[entry.demand] if entry.demand is not None and 0 <= entry.demand < len(demands) else None
+
+
+def services_of(plan: Plan, entry: Lightpath | Blocked) -> tuple[str, ...]:
+    """Plans of earlier releases name them only in their demands."""
+    return entry.services or (demand.services if (demand := demand_of(plan, entry)) else ())
+
+
+def check_fibres(plan: Plan) -> None:
+    """For what is shown without a verdict."""
+    for number, path in enumerate(plan.lightpaths):
+        if not path.fibres or not 0 <= min(path.fibres) <= max(path.fibres) < len(plan.instance.fibres):
+            raise InputError(f"lightpath {number} names a fibre that the network does not have")
+
+
+def carriers_of(instance: Instance, path: Lightpath) -> int:
+    """Each takes a transponder at either end. It is 1 where the lightpath's mode is not known."""
+    mode = next((mode for mode in instance.modes if mode.name == path.mode), None)
+    return max((path.slots - instance.guard_slots) // mode.slots, 1) if mode else 1
+
+
+def label_of_route(route: LitRoute) -> str:
+    """Its services, or else its ends."""
+    return ", ".join(route[0].services) or f"{route[0].source} > {route[-1].target}"
 
 
 def transceivers_of(instance: Instance, path: Lightpath) -> tuple[str | None, str | None]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rwa.model.cables import reverse_by_order, reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.plan import Objective, Plan
+from rwa.model.rules import ROUTE_RULES
 
 NEWEST = 3
 
@@ -38,6 +39,8 @@ NEW_FIELDS: Mapping[str, Mapping[str, Addition]] = {
         "service": Addition("service names"),
         "backup_service": Addition("service names", 3),
         "transceivers": Addition("transceivers", 3),
+        **dict.fromkeys(ROUTE_RULES, Addition("route rules", 3)),
+        **dict.fromkeys(("diversity", "diversity_level", "diverse_from"), Addition("diversity", 3)),
     },
     "modes": {"not_at": Addition("the sites of single modes", 3), "band_thz": Addition("the bands of modes", 3)},
 }
@@ -77,6 +80,9 @@ def instance_version(instance: Instance) -> int:
 
 def plan_version(plan: Plan) -> int:
     if plan.instance.modes and any(path.margin_correction_db for path in plan.lightpaths):
+        return 3
+    # The names of new lightpaths follow from their demands. Those of lit ones are part of the problem.
+    if any(path.existing and path.services for path in plan.lightpaths):
         return 3
     numbered = any(path.request is not None or path.slots > 1 or path.mode for path in plan.lightpaths)
     return max(2 if numbered or plan.objective == Objective.MIN_LENGTH else 1, instance_version(plan.instance))

@@ -24,9 +24,15 @@ class Line(NamedTuple):
     stepped: bool = False
 
 
-def chart(lines: Sequence[Line], x_title: str, y_title: str, from_zero: bool = False) -> dict[str, Any]:
+def chart(
+    lines: Sequence[Line], x_title: str, y_title: str, from_zero: bool = False, whole: str = ""
+) -> dict[str, Any]:
+    """`whole` names the axes, x or y, that count things, and so have no marks between whole numbers."""
     xs, ys = ([point[axis] for line in lines for point in line.points] or [0.0] for axis in (0, 1))
-    x_ticks, y_ticks = _ticks(min(xs), max(xs)), _ticks(0 if from_zero else min(ys), max(ys))
+    x_ticks, y_ticks = (
+        _ticks(min(xs), max(xs), "x" in whole),
+        _ticks(0 if from_zero else min(ys), max(ys), "y" in whole),
+    )
 
     def across(x: float) -> float:
         return round(_LEFT + (x - x_ticks[0]) / (x_ticks[-1] - x_ticks[0]) * (_WIDTH - _LEFT - _RIGHT), 1)
@@ -56,10 +62,11 @@ def chart(lines: Sequence[Line], x_title: str, y_title: str, from_zero: bool = F
     }
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def _ticks(low: float, high: float, whole: bool) -> list[float]:
     high = high if high - low > 1e-9 * abs(high) else low + max(1, abs(low) / 100)
     power = 10 ** math.floor(math.log10((high - low) / 5))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor * 6 >= high - low)
+    step = max(step, 1) if whole else step
     return [round(step * at, 12) for at in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)]
 
 
@@ -74,7 +81,8 @@ def progress_chart(plan: Plan) -> dict[str, Any]:
         (plan.seconds, plan.bound)
     ]
     lines = [Line("best plan", values, COLOURS[0], stepped=True), Line("proven bound", bounds, COLOURS[1], True, True)]
-    return chart(lines, "seconds", plan.objective.removeprefix("max-").removeprefix("min-"))
+    counts = all(float(value).is_integer() for _, value in values + bounds)
+    return chart(lines, "seconds", plan.objective.removeprefix("max-").removeprefix("min-"), whole="y" * counts)
 
 
 def blocking_chart(points: Sequence[SweepPoint]) -> dict[str, Any]:
@@ -90,4 +98,4 @@ def blocking_chart(points: Sequence[SweepPoint]) -> dict[str, Any]:
                 (w, 100 * sum(getattr(p, field) for p in same) / len(same)) for w, same in sorted(by_count.items())
             ]
             lines.append(Line(label, means, COLOURS[at % len(COLOURS)], dashed=field != "blocking"))
-    return chart(lines, "wavelengths", "blocking (%)", from_zero=True)
+    return chart(lines, "wavelengths", "blocking (%)", from_zero=True, whole="x")

@@ -1,4 +1,4 @@
-"""The map's shapes: each fibre a line beside its reverse, coloured by load."""
+"""The map's shapes: each fibre a line beside its reverse, or each duplex cable one line, coloured by load."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from rwa.model.cables import reverse_fibres
 from rwa.model.plan import Plan
 from rwa.objectives.wording import unit_of
 from rwa.report import equipment, words
@@ -24,26 +23,32 @@ def network_map(plan: Plan) -> dict[str, Any]:
     instance, (points, height, kind) = plan.instance, layout(plan.instance)
     number = {node.id: at for at, node in enumerate(instance.nodes)}
     crowded = len(instance.fibres) > 250
-    stroke, font = (1.7, 11) if crowded else (2.6, 13) if len(instance.fibres) > 80 else (3.4, 15)
+    stroke, font = (1.7, 11) if crowded else (2.6, 14) if len(instance.fibres) > 80 else (3.4, 18)
+    stroke *= 1.5 if instance.duplex else 1
     bottlenecks = words.bottlenecks(plan)
     marked = {entry.position for entry in bottlenecks[:MARKED]}
-    if instance.duplex:
-        marked |= {back for at, back in enumerate(reverse_fibres(instance.fibres)) if at in marked and back is not None}
 
     unit, widest = unit_of(plan), equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else None
     fibres, lanes = [], Counter[tuple[str, str]]()
-    for at, (fibre, load) in enumerate(zip(instance.fibres, words.loads(plan), strict=True)):
-        start, end = points[number[fibre.source]], points[number[fibre.target]]
+    loads, shown = words.loads(plan), sorted(set(words.shown_as(plan)))
+    # A duplex cable is drawn from its end that comes first, so that parallel ones lie side by side.
+    ends = [
+        (sorted if instance.duplex else list)((instance.fibres[at].source, instance.fibres[at].target)) for at in shown
+    ]
+    beside = Counter(map(tuple, ends))
+    for at, (tail, head) in zip(shown, ends, strict=True):
+        fibre, load, start, end = instance.fibres[at], loads[at], points[number[tail]], points[number[head]]
         ahead = (end - start) / max(float(np.hypot(*(end - start))), 1e-9)
-        right = np.array([-ahead[1], ahead[0]]) * (lanes[fibre.source, fibre.target] + 0.5) * (stroke + 0.8)
-        lanes[fibre.source, fibre.target] += 1
+        lane = lanes[tail, head] + 0.5 - beside[tail, head] / 2 * instance.duplex
+        right = np.array([-ahead[1], ahead[0]]) * lane * (stroke + 0.8)
+        lanes[tail, head] += 1
         share = load / max(plan.wavelengths, 1)
         fibres.append(
             {
                 "id": at,
                 "path": "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*(start + right), *(end + right)),
                 "colour": LOAD_COLOURS[min(int(share * 4), 4)] if load else UNUSED_COLOUR,
-                "title": f"{fibre.source} > {fibre.target}: {load} of {plan.wavelengths} {unit}s"
+                "title": f"{fibre.source} {words.arrow(plan)} {fibre.target}: {load} of {plan.wavelengths} {unit}s"
                 + (f", widest free block {widest[at]}" if widest else ""),
                 "marked": at in marked,
                 "load": load,

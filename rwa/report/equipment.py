@@ -6,7 +6,8 @@ from collections import Counter
 
 from rwa.model.band import slots_outside
 from rwa.model.plan import Plan
-from rwa.model.requests import requests_in
+from rwa.model.requests import carriers_of, requests_in
+from rwa.objectives import GOALS
 from rwa.objectives.wording import counted, figure
 from rwa.report import words
 
@@ -19,10 +20,10 @@ def place_names(plan: Plan) -> dict[str, str]:
 
 def transponders(plan: Plan) -> Counter[str]:
     """By mode: one at each end of each carrier."""
-    modes, found = {mode.name: mode for mode in plan.instance.modes}, Counter[str]()
+    modes, found = {mode.name for mode in plan.instance.modes}, Counter[str]()
     for path in plan.lightpaths if modes else ():
         if path.mode in modes:
-            found[path.mode] += 2 * max((path.slots - plan.instance.guard_slots) // modes[path.mode].slots, 1)
+            found[path.mode] += 2 * carriers_of(plan.instance, path)
     return found
 
 
@@ -48,7 +49,7 @@ def free_slots(plan: Plan) -> list[int]:
 def _closed_slots(plan: Plan) -> list[int]:
     """By fibre, as bits: the slots that are lit, unavailable or outside the band."""
     outside = sum(1 << slot for slot in slots_outside(plan.instance, plan.wavelengths))
-    closed = [outside | sum(1 << w for w in f.unavailable if w <= plan.wavelengths) for f in plan.instance.fibres]
+    closed = [outside | sum(1 << w for w in listed if w <= plan.wavelengths) for listed in words.unavailable(plan)]
     for path, fibres in zip(plan.lightpaths, words.fibres_taken(plan), strict=True):
         for fibre in fibres:
             closed[fibre] |= (1 << path.slots) - 1 << path.wavelength
@@ -64,6 +65,8 @@ def in_words(plan: Plan) -> list[str]:
     served = [demands[path.demand] for path in firsts if path.demand is not None and path.demand < len(demands)]
     if offered := sum(demand.count * (demand.gbps or 0) for demand in demands):
         sentences.append(f"Carried {figure(sum(demand.gbps or 0 for demand in served))} of {figure(offered)} Gbit/s")
+    if _counts_unlike_rates_alike(plan):
+        sentences.append("Every service counted alike, whatever its rate; --weigh-by-rate carries the most Gbit/s")
     if protected := sum(bool(demand.protection) for demand in served):
         sentences.append(f"Protected {counted(protected, 'request')} with a backup route")
     if by_mode := transponders(plan):
@@ -79,23 +82,10 @@ def in_words(plan: Plan) -> list[str]:
     return sentences
 
 
-def repair_in_words(plan: Plan, most: int = 20) -> list[str]:
-    repair = plan.extras.get("repair")
-    try:
-        moved, lost = repair["moved"], repair["lost"]  # type: ignore[index]
-        lines = [
-            f"lost: {hit['source']} > {hit['target']}" + ", though one route is still up" * hit["still_up"]
-            for hit in lost
-        ]
-        lines += [f"moved: {hit['source']} > {hit['target']}, now on {' > '.join(hit['now'][0])}" for hit in moved]
-    except (TypeError, LookupError):
-        return []
-    more = [f"and {len(lines) - most:,} more, which the plan's JSON lists under repair"] * (len(lines) > most)
-    return [
-        f"The cut hit {counted(len(lines), 'request')}: {len(moved):,} moved and {len(lost):,} lost",
-        *lines[:most],
-        *more,
-    ]
+def _counts_unlike_rates_alike(plan: Plan) -> bool:
+    demands = plan.instance.demands
+    has_weights, rates = any(demand.weight != 1 for demand in demands), {demand.gbps for demand in demands}
+    return GOALS[plan.objective].maximising and not has_weights and None not in rates and len(rates) > 1
 
 
 def _listed(counts: Counter[str]) -> str:

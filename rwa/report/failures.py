@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from rwa.base.errors import InputError
 from rwa.model.cables import cable_name, cables_of, risk_groups
 from rwa.model.plan import Plan
-from rwa.model.requests import requests_in
+from rwa.model.requests import check_fibres, demand_of, requests_in, services_of
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,8 @@ class Failure:
     """The lost ones, by their lightpaths' `request`, or else by their position in `lightpaths`."""
     fibres: tuple[int, ...]
     """Those that go dark."""
+    services: tuple[str, ...] = ()
+    """The names of the lost ones that have any."""
 
 
 def failures_of(plan: Plan) -> list[Failure]:
@@ -41,16 +42,15 @@ def failures_of(plan: Plan) -> list[Failure]:
     for at, (fibre, cable) in enumerate(zip(instance.fibres, cables, strict=True)):
         for hazard in (*on_cable[cable], ("site", fibre.source), ("site", fibre.target)):
             dark[hazard].append(at)
-    if any(not 0 <= fibre < len(cables) for path in paths for fibre in path.fibres):
-        raise InputError("a lightpath names a fibre that the network does not have")
+    check_fibres(plan)
 
-    lost, rates = defaultdict(list), {}
+    lost, rates, names = defaultdict(list), {}, {}
     survived, ending = Counter[tuple[str, int | str]](), Counter[tuple[str, int | str]]()
     for routes in requests_in(paths):
         first = paths[routes[0][0]]
         number = routes[0][0] if first.request is None else first.request
-        known = first.demand is not None and first.demand < len(instance.demands)
-        rates[number] = (instance.demands[first.demand or 0].gbps or 0) if known else 0
+        rates[number] = demand.gbps or 0 if (demand := demand_of(plan, first)) else 0
+        names[number] = services_of(plan, first)
         hit = [
             {hazard for at in route for fibre in paths[at].fibres for hazard in on_cable[cables[fibre]]}
             | {("site", node) for at in route for node in paths[at].nodes}
@@ -70,6 +70,7 @@ def failures_of(plan: Plan) -> list[Failure]:
             lost_gbps=sum(rates[number] for number in lost[hazard]),
             requests=tuple(lost[hazard]),
             fibres=tuple(fibres),
+            services=tuple(dict.fromkeys(name for number in lost[hazard] for name in names[number])),
         )
         for hazard, fibres in dark.items()
     ]

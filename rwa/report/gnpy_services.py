@@ -7,7 +7,7 @@ from typing import Any
 
 from rwa.base.errors import InputError
 from rwa.model.plan import Lightpath, Plan
-from rwa.model.requests import transceivers_of
+from rwa.model.requests import demand_of, services_of, transceivers_of
 
 
 def services(plan: Plan) -> dict[str, Any]:
@@ -33,10 +33,9 @@ def _ids(plan: Plan) -> list[str]:
 
 
 def _service(plan: Plan, path: Lightpath) -> str | None:
-    if path.demand is None:
-        return None
-    demand = plan.instance.demands[path.demand]
-    return demand.backup_service if path.role == "backup" and demand.backup_service else demand.service
+    if path.role == "backup" and (demand := demand_of(plan, path)) and demand.backup_service:
+        return demand.backup_service
+    return next(iter(services_of(plan, path)), None)
 
 
 def _request(plan: Plan, name: str, path: Lightpath) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from rwa.model.plan import Plan
+from rwa.model.requests import services_of
 from rwa.objectives.wording import figure
 from rwa.verification.distances import plain_distances
 from rwa.verification.routes import Fibres
@@ -33,4 +34,5 @@ def lengths_in_words(plan: Plan) -> str | None:
     if extra[worst := int(np.argmax(extra))] < 0.5:
         return f"{total}, with no detour" + " but for the backups" * any(path.role == "backup" for path in paths)
     detour = f"{figure(round(own[worst]))} {unit} where the shortest route has {figure(round(shortest[worst]))}"
-    return f"{total}. The longest detour is {paths[worst].source} > {paths[worst].target}, with {detour}"
+    named = "".join(f" ({name})" for name in services_of(plan, paths[worst])[:1])
+    return f"{total}. The longest detour is {paths[worst].source} > {paths[worst].target}{named}, with {detour}"

@@ -10,15 +10,14 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from rwa.base.errors import InputError
 from rwa.model.plan import Lightpath, Plan
 from rwa.model.points import SweepPoint, heading
-from rwa.model.requests import requests_in
+from rwa.model.requests import check_fibres, requests_in, services_of
 from rwa.objectives.wording import figure, unit_of
-from rwa.report import charts, drawing, equipment, words
+from rwa.report import charts, drawing, equipment, repairs, services, words
 from rwa.report.failures import failures_of
 from rwa.report.lengths import lengths_in_words
-from rwa.report.tables import length_km
+from rwa.report.routes import length_km
 from rwa.verification import verdict_on
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -43,12 +42,12 @@ def _render(template: str, **values: Any) -> str:
 
 
 def plan_map(plan: Plan) -> str:
-    _check_drawable(plan)
+    check_fibres(plan)
     return _render("map.svg", map=drawing.network_map(plan))
 
 
 def plan_page(plan: Plan) -> str:
-    _check_drawable(plan)
+    check_fibres(plan)
     verdict = verdict_on(plan)
     return _render(
         "plan.html",
@@ -62,7 +61,7 @@ def plan_page(plan: Plan) -> str:
         sentences=[
             *filter(None, [lengths_in_words(plan)]),
             *equipment.in_words(plan),
-            *equipment.repair_in_words(plan)[:1],
+            *repairs.in_words(plan),
         ],
         lists=_lists(plan),
         marked=drawing.MARKED,
@@ -89,24 +88,44 @@ def sweep_page(points: Sequence[SweepPoint]) -> str:
     return _render("sweep.html", points=points, heading=heading(points), chart=charts.blocking_chart(points))
 
 
-def _check_drawable(plan: Plan) -> None:
-    for number, path in enumerate(plan.lightpaths):
-        if not path.fibres or not 0 <= min(path.fibres) <= max(path.fibres) < len(plan.instance.fibres):
-            raise InputError(f"lightpath {number} names a fibre that the network does not have")
-
-
 def _lists(plan: Plan) -> dict[tuple[str, str], list[tuple[str, int]]]:
     names, fibres = equipment.place_names(plan), plan.instance.fibres
     widest = equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else []
-    by_fibre = (
-        (f"{names[fibre.source]} > {names[fibre.target]}", free) for fibre, free in zip(fibres, widest, strict=False)
-    )
+    by_fibre = [
+        (f"{names[fibres[at].source]} {words.arrow(plan)} {names[fibres[at].target]}", widest[at])
+        for at in sorted(set(words.shown_as(plan)) if widest else ())
+    ]
     lists = {
         ("Mode", "Transponders"): equipment.transponders(plan).most_common(),
         ("Site", "Regenerations"): [(names[site], count) for site, count in equipment.regenerators(plan).most_common()],
-        ("Fibre", "Widest free block"): sorted(by_fibre, key=lambda entry: entry[1]),
+        ("Cable" if plan.instance.duplex else "Fibre", "Widest free block"): sorted(
+            by_fibre, key=lambda entry: entry[1]
+        ),
     }
     return {heading: rows for heading, rows in lists.items() if rows}
+
+
+def _services(plan: Plan) -> list[list[Any]]:
+    rows = services.service_rows(plan) if services.has_names(plan) else []
+    return [
+        [
+            row.service or "",
+            row.gbps,
+            row.status,
+            row.working,
+            row.backup,
+            row.rules,
+            row.requests,
+            row.source,
+            row.target,
+        ]
+        for row in rows
+    ]
+
+
+def _repair(plan: Plan) -> list[list[str]]:
+    record = repairs.record_of(plan)
+    return [[fate.label, fate.outcome, fate.was, fate.now, fate.needs] for fate in record.fates] if record else []
 
 
 def _failures(plan: Plan) -> list[list[Any]]:
@@ -116,13 +135,16 @@ def _failures(plan: Plan) -> list[list[Any]]:
         if failure.kind == "cable":
             fibre = plan.instance.fibres[failure.fibres[0]]
             name = f"{names[fibre.source]} - {names[fibre.target]}"
-        rows.append([failure.kind, name, failure.lost, failure.ending_there, failure.survived, failure.fibres])
+        counts = failure.lost, failure.ending_there, failure.survived
+        rows.append([failure.kind, name, *counts, failure.fibres, failure.services])
     return rows
 
 
 def _columns(plan: Plan) -> dict[str, Callable[[Lightpath], Any]]:
     """The further columns of the list of lightpaths."""
     grid, columns = plan.instance.grid, dict[str, Callable[[Lightpath], Any]]()
+    if services.has_names(plan):
+        columns["Service"] = lambda path: ", ".join(services_of(plan, path))
     if grid:
         columns["THz"] = lambda path: grid.centre_thz(path.wavelength, path.slots)
     if grid and grid.channel(1).startswith(("C", "H")):
@@ -144,16 +166,35 @@ def _script_data(plan: Plan) -> dict[str, Any]:
         "wavelengths": plan.wavelengths,
         "unit": unit_of(plan),
         "nodes": list(equipment.place_names(plan).values()),
-        "fibres": [[number[fibre.source], number[fibre.target], fibre.unavailable] for fibre in plan.instance.fibres],
+        "arrow": words.arrow(plan),
+        "fibres": [
+            [number[fibre.source], number[fibre.target], closed, shown]
+            for fibre, closed, shown in zip(
+                plan.instance.fibres, words.unavailable(plan), words.shown_as(plan), strict=True
+            )
+        ],
         "widest": equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else None,
         "columns": list(columns),
         "lightpaths": [
-            [path.wavelength, len(path.fibres), taken, int(path.existing), length_km(plan, path), request[at]]
+            [path.wavelength, path.fibres, int(path.existing), length_km(plan.instance, [path]), request[at]]
             + [path.slots, int(path.role == "backup"), *(cell(path) for cell in columns.values())]
             * bool(path.role or columns)
-            for at, (path, taken) in enumerate(zip(plan.lightpaths, words.fibres_taken(plan), strict=True))
+            for at, path in enumerate(plan.lightpaths)
         ],
         "failures": _failures(plan),
         "reasons": list(reasons),
-        "blocked": [[entry.source, entry.target, entry.count, reasons[entry.reason]] for entry in plan.blocked],
+        "blocked": [
+            [
+                entry.source,
+                entry.target,
+                entry.count,
+                reasons[entry.reason],
+                demand and demand.service,
+                demand and demand.gbps,
+            ]
+            for entry, demand in zip(plan.blocked, services.blocked_demands(plan), strict=True)
+        ],
+        "rated": any(demand.gbps for demand in plan.instance.demands),
+        "services": _services(plan),
+        "repair": _repair(plan),
     }

@@ -1,25 +1,31 @@
-"""Plans and sweeps as CSV files and workbooks."""
+"""Plans, diffs and sweeps as CSV files and workbooks."""
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
+from itertools import accumulate
 from typing import Any
 
+from rwa.base.checks import listing
 from rwa.model.cables import fibres_between, marks_of
-from rwa.model.plan import Lightpath, Plan
+from rwa.model.plan import Plan
 from rwa.model.points import SweepPoint
+from rwa.model.requests import services_of
 from rwa.model.versions import plan_version
-from rwa.report import equipment, words
+from rwa.report import equipment, repairs, services, words
 from rwa.report.cells import as_text
+from rwa.report.diff import KINDS, Diff
+from rwa.report.failures import failures_of
 from rwa.report.lengths import lengths_in_words
+from rwa.report.routes import RouteCells, length_km
+from rwa.report.work_order import EARLY, Step
 from rwa.report.workbook import workbook_of
 from rwa.verification import verdict_on
 
-
-def length_km(plan: Plan, path: Lightpath) -> float | None:
-    lengths = [plan.instance.fibres[fibre].length_km for fibre in path.fibres]
-    return None if None in lengths else round(sum(lengths), 3)  # type: ignore[arg-type]
+_LONG_CELL = 30_000
+"""Characters. Excel holds few more."""
 
 
 def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
@@ -27,6 +33,7 @@ def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
     stated = ["slots", "mode", "request", "role", "margin_db"] * (plan_version(plan) > 1)
     marks = _cable_marks(plan)
     further = [*stated, *["centre_thz", "itu_name"] * bool(grid), *["cable_marks"] * bool(marks)]
+    named = services.has_names(plan)
     yield [
         "source",
         "target",
@@ -38,9 +45,10 @@ def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
         "fibres",
         *["duplex"] * duplex,
         *further,
+        *["service"] * named,
     ]
     for path in plan.lightpaths:
-        figures = [path.wavelength, len(path.fibres), length_km(plan, path), int(path.existing)]
+        figures = [path.wavelength, len(path.fibres), length_km(plan.instance, [path]), int(path.existing)]
         place = (
             (grid.centre_thz(path.wavelength, path.slots), grid.channel(path.wavelength, path.slots)) if grid else ()
         )
@@ -54,6 +62,7 @@ def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
             *(getattr(path, name) for name in stated),
             *place,
             *([" > ".join(marks[fibre] for fibre in path.fibres)] if marks else ()),
+            *([", ".join(services_of(plan, path)) or None] if named else ()),
         ]
 
 
@@ -74,7 +83,7 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
         ["result", words.result(plan)],
         ["proof", words.proof(plan, verdict)],
         ["routes", lengths_in_words(plan)],
-        *(["also", sentence] for sentence in [*equipment.in_words(plan), *equipment.repair_in_words(plan, 1000)]),
+        *(["also", sentence] for sentence in [*equipment.in_words(plan), *repairs.in_words(plan)]),
         ["status", words.standing(plan, verdict)],
         ["objective", str(plan.objective)],
         *([name, getattr(plan, name)] for name in ("value", "bound", "gap", "wavelengths", "seconds")),
@@ -86,26 +95,62 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
 
 def _load_rows(plan: Plan) -> Iterator[list[Any]]:
     yield ["fibre", "source", "target", "length_km", "used", "unavailable", "free", "scarcity", "widest_free_block"]
-    prices, widest = words.fibre_prices(plan), equipment.widest_free_blocks(plan)
-    free = equipment.free_slots(plan)
-    for at, (fibre, load) in enumerate(zip(plan.instance.fibres, words.loads(plan), strict=True)):
-        price = round(prices[at], 6) if at < len(prices) else None
-        yield [
-            at,
-            fibre.source,
-            fibre.target,
-            fibre.length_km,
-            load,
-            plan.wavelengths - load - free[at],
-            free[at],
-            price,
-            widest[at],
-        ]
+    loads, free, widest = words.loads(plan), equipment.free_slots(plan), equipment.widest_free_blocks(plan)
+    shown, scarcity = words.shown_as(plan), defaultdict[int, float](float)
+    for at, share in zip(shown, words.fibre_prices(plan), strict=False):
+        scarcity[at] += share
+    for at in sorted(set(shown)):
+        fibre, price = plan.instance.fibres[at], round(scarcity[at], 6) if at in scarcity else None
+        spectrum = loads[at], plan.wavelengths - loads[at] - free[at], free[at]
+        yield [at, fibre.source, fibre.target, fibre.length_km, *spectrum, price, widest[at]]
+
+
+def _service_rows(plan: Plan) -> Iterator[list[Any]]:
+    backup = [f"backup_{name}" for name in RouteCells._fields]
+    yield ["service", "source", "target", "gbps", "status", *RouteCells._fields, *backup, "rules"]
+    for row in services.service_rows(plan):
+        yield [row.service, row.source, row.target, row.gbps, row.status, *row.working, *row.backup, row.rules]
 
 
 def _blocked_rows(plan: Plan) -> Iterator[list[Any]]:
-    yield ["source", "target", "requests", "cause", "reason"]
-    yield from ([entry.source, entry.target, entry.count, entry.cause, entry.reason] for entry in plan.blocked)
+    demands = services.blocked_demands(plan)
+    further = ["service"] * services.has_names(plan) + ["gbps"] * any(demand.gbps for demand in plan.instance.demands)
+    yield ["source", "target", "requests", "cause", "reason", *further]
+    for entry, demand in zip(plan.blocked, demands, strict=True):
+        yield [
+            entry.source,
+            entry.target,
+            entry.count,
+            entry.cause,
+            entry.reason,
+            *(getattr(demand, name, None) for name in further),
+        ]
+
+
+def _failure_rows(plan: Plan) -> Iterator[list[Any]]:
+    yield ["kind", "name", "requests_lost", "ending_there", "kept_by_the_other_route", "gbps_lost", "services_lost"]
+    for failure in failures_of(plan):
+        counts = failure.lost, failure.ending_there if failure.kind == "site" else None, failure.survived
+        yield [failure.kind, failure.name, *counts, failure.lost_gbps or None, _fitting_a_cell(failure.services)]
+
+
+def _fitting_a_cell(names: Sequence[str]) -> str | None:
+    lengths = accumulate(len(name) + 2 for name in names)
+    return listing(names, sum(length < _LONG_CELL for length in lengths)) or None
+
+
+def _repair_rows(record: repairs.RepairRecord) -> Iterator[list[Any]]:
+    yield ["service", "outcome", "source", "target", "was", "now", "transponders_needed"]
+    for fate in record.fates:
+        yield [fate.label, fate.outcome, fate.source, fate.target, fate.was, fate.now or None, fate.needs or None]
+    yield from ([label, "untouched"] for label in record.untouched or ())
+
+
+def _step_rows(diff: Diff) -> Iterator[list[Any]]:
+    header = [field.name for field in fields(Step) if field.name != "early"]
+    yield ["step", *header, "note"]
+    for number, step in enumerate(diff.steps, 1):
+        yield [number, *(getattr(step, name) for name in header), EARLY if step.early else None]
 
 
 def _sweep_rows(points: Sequence[SweepPoint]) -> Iterator[list[Any]]:
@@ -114,16 +159,37 @@ def _sweep_rows(points: Sequence[SweepPoint]) -> Iterator[list[Any]]:
 
 
 def plan_workbook(plan: Plan) -> bytes:
-    sheets = {
-        "Summary": _summary_rows,
-        "Lightpaths": lightpath_rows,
-        "Fibre loads": _load_rows,
-        "Blocked": _blocked_rows,
-    }
-    content = {title: rows(plan) for title, rows in sheets.items()}
+    sheets: dict[str, Iterable[Sequence[Any]]] = {"Summary": _summary_rows(plan)}
+    if services.has_names(plan):
+        sheets["Services"] = _service_rows(plan)
+    sheets |= {"Lightpaths": lightpath_rows(plan), "Fibre loads": _load_rows(plan), "Blocked": _blocked_rows(plan)}
     if by_site := equipment.regenerators(plan):
-        content["Regenerators"] = [["site", "regenerations"], *map(list, by_site.most_common())]
-    return workbook_of(content)
+        sheets["Regenerators"] = [["site", "regenerations"], *by_site.most_common()]
+    sheets["Failures"] = _failure_rows(plan)
+    if record := repairs.record_of(plan):
+        sheets["Repair"] = _repair_rows(record)
+        if needed := sorted(record.transponders().items(), key=str):
+            sheets["Needed for repair"] = [
+                ["site", "mode", "transponders"],
+                *([*place, count] for place, count in needed),
+            ]
+    return workbook_of(sheets)
+
+
+def diff_workbook(diff: Diff) -> bytes:
+    changes = [[name, kind] for kind in KINDS for name in getattr(diff, kind)]
+    counts = [*([kind, len(getattr(diff, kind))] for kind in KINDS), ["unchanged", diff.unchanged]]
+    return workbook_of(
+        {
+            "Summary": [["change", "services"], *counts],
+            "Changes": [["service", "change"], *changes],
+            "Work order": _step_rows(diff),
+        }
+    )
+
+
+def steps_csv(diff: Diff) -> str:
+    return _csv(_step_rows(diff))
 
 
 def sweep_workbook(points: Sequence[SweepPoint]) -> bytes:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rwa.model.cables import reverse_fibres
+from rwa.model.cables import cables_of, reverse_fibres
 from rwa.model.plan import Plan
 from rwa.objectives import GOALS
 from rwa.objectives.wording import figure
@@ -61,6 +61,25 @@ def fibres_taken(plan: Plan) -> list[tuple[int, ...]]:
     ]
 
 
+def shown_as(plan: Plan) -> list[int]:
+    """By fibre, the one that stands for it. With duplex both fibres of a cable carry the same, so one is shown."""
+    fibres = plan.instance.fibres
+    return cables_of(fibres) if plan.instance.duplex else list(range(len(fibres)))
+
+
+def unavailable(plan: Plan) -> list[list[int]]:
+    """By fibre; with duplex, those of its way back too."""
+    shown, closed = shown_as(plan), defaultdict[int, set[int]](set)
+    for fibre, at in zip(plan.instance.fibres, shown, strict=True):
+        closed[at].update(fibre.unavailable)
+    return [sorted(closed[at]) for at in shown]
+
+
+def arrow(plan: Plan) -> str:
+    """What stands between the ends of a fibre that is shown."""
+    return "<>" if plan.instance.duplex else ">"
+
+
 def loads(plan: Plan) -> list[int]:
     """By fibre, the wavelengths or slots that are lit."""
     load = [0] * len(plan.instance.fibres)
@@ -70,17 +89,25 @@ def loads(plan: Plan) -> list[int]:
     return load
 
 
+def _tightest_prices(plan: Plan) -> tuple[Sequence[float], Sequence[float]]:
+    """By fibre and by node."""
+    given = plan.certificate
+    stronger = (
+        (given.fibre_prices_with_diversity, given.node_prices_with_diversity),
+        (given.fibre_prices_for_pairs, given.node_prices_for_pairs),
+        (given.fibre_prices_with_nodes, given.node_prices),
+    )
+    return next((prices for prices in stronger if len(prices[0])), (given.fibre_prices, ()))
+
+
 def fibre_prices(plan: Plan) -> Sequence[float]:
     """Those of the certificate's tightest bound."""
-    certificate = plan.certificate
-    return certificate.fibre_prices_for_pairs or certificate.fibre_prices_with_nodes or certificate.fibre_prices
+    return _tightest_prices(plan)[0]
 
 
 def bottleneck_sites(plan: Plan) -> list[Bottleneck]:
     """The nodes with a price, dearest first. The load is the lightpaths that pass through."""
-    certificate = plan.certificate
-    prices = certificate.node_prices_for_pairs if certificate.fibre_prices_for_pairs else certificate.node_prices
-    if not prices:
+    if not (prices := _tightest_prices(plan)[1]):
         return []
     passing = Counter(node for path in plan.lightpaths for node in path.nodes[1:-1])
     priced = zip(plan.instance.nodes, prices, strict=False)

@@ -56,6 +56,6 @@ def _objection(plugin: Supporting, problem: BaseProblem) -> str | None:
     if WAYS in lacking:
         return (
             "gives each request one wavelength on one route, so it cannot plan wide, protected or "
-            "regenerated demands; the default formulation can"
+            "regenerated demands, or those with route rules; the default formulation can"
         )
     return f"does not declare these abilities: {', '.join(sorted(lacking))}" if lacking else None

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rwa.base.errors import NoPlanError
 from rwa.base.stop import Stop, Undecided
 from rwa.kernels.routes import Graph, grow_tree, scratch_for
 from rwa.model.bulk import records_from_columns
@@ -29,6 +30,11 @@ class Why(NamedTuple):
 
 
 UNDECIDED = Why("time ran out before the cause was found; there may be room for it", "undecided")
+
+
+def none_carries_all(problem: BaseProblem, why: str) -> NoPlanError:
+    way_out = "--objective max-accepted" if problem.wavelengths else "-W"
+    return NoPlanError(f"it is proven that no plan carries every request: {why}; {way_out} plans the rest", True)
 
 
 def shortfall(problem: BaseProblem, draft: Draft) -> np.ndarray:

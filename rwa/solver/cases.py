@@ -20,7 +20,7 @@ from rwa.objectives import GOALS
 from rwa.solver.incumbent import Incumbent, near_enough
 from rwa.solver.interface import Kit
 from rwa.solver.outcome import Outcome
-from rwa.solver.prices import CERTIFICATE, CHEAPEST_PAIRS, NODE_PRICES
+from rwa.solver.prices import CERTIFICATE, CHEAPEST_PAIRS, DIVERSITY_PRICES, NODE_PRICES
 from rwa.solver.remainder import schedule_for
 from rwa.solver.schedule import Schedule
 from rwa.solver.task import Task
@@ -213,7 +213,7 @@ class Cases(Generic[D]):
         prices = root.prices()
         for found, name in zip(prices[::-1], (CHEAPEST_PAIRS, NODE_PRICES, CERTIFICATE), strict=True):
             if not root.problem.better(certified := root.problem.rounded(found.bound), bound):
-                bound, proof = certified, name
+                bound, proof = certified, DIVERSITY_PRICES if root.kit.diversity_prices(found.by_resource) else name
         if self._branching:
             history = self._history
             if root.problem.better(bound, self.bound):

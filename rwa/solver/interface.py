@@ -14,7 +14,8 @@ from rwa.base.stop import Stop
 from rwa.in_service.crediting import Creditings
 from rwa.model.draft import D
 from rwa.model.instance import Instance
-from rwa.model.plan import Blocked, Lightpath, Objective
+from rwa.model.plan import Blocked, DiversityPrice, Lightpath, Objective
+from rwa.model.requests import LitRoute
 from rwa.objectives import Goal
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.prices import BestPrices, PricedBound, Report
@@ -90,10 +91,16 @@ class Kit(Protocol[D]):
     def narrowed(self, carried: np.ndarray, wavelengths: int, goal: Callable[[BaseProblem], Goal]) -> Kit[D]:
         """For `BaseProblem.narrowed`."""
 
+    def reseated(self, draft: D, down: Sequence[LitRoute], stop: Stop) -> D:
+        """With routes moved onto the transponders of those that a cut took down, where that costs no value."""
+
     def topped_up(self, draft: D, stop: Stop) -> tuple[D, int]:
         """With every further request for which there is room; and how many demands were tried before the stop."""
 
     def reasons(self, draft: D, stop: Stop) -> Reasons: ...
+
+    def diversity_prices(self, prices: np.ndarray) -> tuple[DiversityPrice, ...]:
+        """Those among prices by resource, as a certificate lists them."""
 
     def lightpaths(self, draft: D) -> list[Lightpath]:
         """As a plan lists them, with the existing ones."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Generic, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,13 +10,15 @@ from rwa.base.errors import RwaError
 from rwa.base.stop import Stop
 from rwa.base.version import __version__
 from rwa.model.draft import D
-from rwa.model.plan import Certificate, Milestone, Plan
+from rwa.model.instance import Instance
+from rwa.model.plan import Blocked, Certificate, Lightpath, Milestone, Plan
 from rwa.solver.incumbent import relative_gap
 from rwa.solver.interface import Kit
 from rwa.solver.prices import BestPrices, PricedBound
-from rwa.solver.problem import BaseProblem
 from rwa.solver.task import Task
 from rwa.verification import check
+
+Entry = TypeVar("Entry", Lightpath, Blocked)
 
 
 class Outcome(NamedTuple, Generic[D]):
@@ -34,6 +36,8 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) ->
     """A verified plan. `patience` is the seconds that filling gaps, and again explaining them, may take."""
     kit, draft, bound, proof, prices, history = outcome
     problem, method, blocked = kit.problem, task.method, []
+    if task.repair:
+        draft = kit.reseated(draft, task.repair.down, Stop(patience))
     if problem.maximising:
         draft, tried = kit.topped_up(draft, Stop(patience))
         blocked = kit.reasons(draft, Stop(patience)).blocked(tried)
@@ -48,9 +52,9 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) ->
         value=value,
         bound=bound,
         gap=relative_gap(value, bound),
-        certificate=_certificate(problem, *prices),
-        lightpaths=tuple(kit.lightpaths(draft)),
-        blocked=tuple(blocked),
+        certificate=_certificate(kit, *prices),
+        lightpaths=_named(problem.instance, kit.lightpaths(draft)),
+        blocked=_named(problem.instance, blocked),
         formulation=method.name,
         solver=method.backends.last_used,
         seconds=seconds,
@@ -69,9 +73,26 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) ->
     return plan
 
 
-def _certificate(
-    problem: BaseProblem, plain: PricedBound, with_hubs: PricedBound, for_pairs: PricedBound
-) -> Certificate:
+def _named(instance: Instance, entries: Sequence[Entry]) -> tuple[Entry, ...]:
+    """Each with the service of its demand, unless it is lit under a name already."""
+    demands = instance.demands
+    if not any(demand.service for demand in demands):
+        return tuple(entries)
+    only = {(demand.source, demand.target): at for at, demand in enumerate(demands)}
+
+    def named(entry: Entry) -> Entry:
+        # A blocked entry need not name the only demand between its ends. A lightpath that names none is idle.
+        position = (
+            only[entry.source, entry.target] if entry.demand is None and isinstance(entry, Blocked) else entry.demand
+        )
+        return entry if position is None or entry.services else replace(entry, services=demands[position].services)
+
+    return tuple(map(named, entries))
+
+
+def _certificate(kit: Kit[D], plain: PricedBound, with_hubs: PricedBound, for_pairs: PricedBound) -> Certificate:
+    problem = kit.problem
+
     def by_fibre(prices: np.ndarray) -> tuple[float, ...]:
         found = np.zeros(len(problem.instance.fibres))
         found[problem.fibres] = np.repeat(prices, problem.hop_load) / problem.hop_load
@@ -84,12 +105,22 @@ def _certificate(
     def tighter(one: PricedBound, other: PricedBound) -> bool:
         return problem.better(problem.rounded(other.bound), problem.rounded(one.bound))
 
-    certificate = Certificate(by_fibre(plain.prices))
-    if tighter(with_hubs, plain):
-        certificate = Certificate(certificate.fibre_prices, by_node(with_hubs), by_fibre(with_hubs.prices))
-    if tighter(for_pairs, plain) and tighter(for_pairs, with_hubs):
-        prices = by_fibre(for_pairs.prices)
-        certificate = replace(certificate, fibre_prices_for_pairs=prices, node_prices_for_pairs=by_node(for_pairs))
+    certificate, tightest = Certificate(by_fibre(plain.prices)), plain
+    for found in (with_hubs, for_pairs):
+        if not tighter(found, tightest):
+            continue
+        tightest, fibres, nodes = found, by_fibre(found.prices), by_node(found)
+        if listed := kit.diversity_prices(found.by_resource):
+            certificate = replace(
+                certificate,
+                diversity_prices=listed,
+                fibre_prices_with_diversity=fibres,
+                node_prices_with_diversity=nodes,
+            )
+        elif found is with_hubs:
+            certificate = replace(certificate, node_prices=nodes, fibre_prices_with_nodes=fibres)
+        else:
+            certificate = replace(certificate, fibre_prices_for_pairs=fibres, node_prices_for_pairs=nodes)
     return certificate
 
 

@@ -11,6 +11,7 @@ from rwa.base.stop import Stop
 from rwa.solver.problem import BaseProblem
 
 CERTIFICATE, NODE_PRICES, CHEAPEST_PAIRS = "certificate", "node prices", "cheapest pairs"
+DIVERSITY_PRICES = "diversity prices"
 """The proofs that a certificate holds."""
 _EXACT_BITS = 48
 """Of a float's 53, what is left after the halves and doubles of duplex."""
@@ -30,7 +31,7 @@ class BestPrices(NamedTuple):
     """The best that were found for each of the certificate's proofs."""
 
     plain: PricedBound
-    """With no prices on the hubs."""
+    """With no prices on the hubs or on diversity."""
     with_hubs: PricedBound
     for_pairs: PricedBound
     """Where each protected request pays for its true cheapest pair. With none, the same as `with_hubs`."""

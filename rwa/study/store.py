@@ -50,8 +50,12 @@ def _plain(option: object) -> object:
 
 def _listed(record: Lit) -> tuple[object, ...]:
     """Later fields count only where they say more, so that a plain list keeps the key of its stored points."""
+    if record.service:
+        return record
     says_more = any(record.cables) or record.ghz or record.gbps or len(record.channels) > 1
-    return record if says_more or any(way for _, way, _ in record.channels) else record[: Lit._fields.index("cables")]
+    return record[
+        : Lit._fields.index("service" if says_more or any(way for _, way, _ in record.channels) else "cables")
+    ]
 
 
 class Store:

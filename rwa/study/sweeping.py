@@ -58,7 +58,8 @@ def sweep(
     jobs, keys, kernels = [], [], set[str]()
     for name, seed, instance in _series(listed, seeds, design):
         kernels.update(_kernels(instance, max(counts, default=1), options))
-        blank = SweepPoint(name, seed, 0, "failed", weighted=any(demand.weight != 1 for demand in instance.demands))
+        weighted = "weigh_by_rate" in options or any(demand.weight != 1 for demand in instance.demands)
+        blank = SweepPoint(name, seed, 0, "failed", weighted=weighted)
         jobs += [executors.Job(instance, replace(blank, wavelengths=count), options) for count in counts]
         keys += [digest(instance, options)] * len(counts)
     done = {} if fresh else {at: point for at, job in enumerate(jobs) if (point := saved.load(keys[at], job.blank))}
@@ -82,7 +83,9 @@ def _kernels(instance: Instance, wavelengths: int, options: dict[str, Any]) -> S
     """Those that its points need. What no point could solve is refused here, once."""
     from rwa.engine.setup import task_of
 
-    widest = Options(wavelengths=wavelengths, **(options | dict[str, Any](existing=None)))
+    if not any(demand.diverse_from for demand in instance.demands):  # which may name a lit service
+        options = options | dict[str, Any](existing=None)
+    widest = Options(wavelengths=wavelengths, **options)
     return task_of(instance, widest).kind.kernels(instance)
 
 

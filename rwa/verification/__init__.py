@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
@@ -55,7 +56,7 @@ def check(plan: Plan, seconds: float = math.inf, hard_seconds: float = HARD_SECO
 
     audit = Audit(plan, Clock(min(seconds, hard_seconds), len(plan.instance.fibres)))
     faults = [*audit.faults, *wavelength_faults(plan)] if audit.faults else []
-    faults = faults or [*claim_faults(plan, audit), *wavelength_faults(plan), *price_faults(plan)]
+    faults = faults or [*claim_faults(plan, audit), *wavelength_faults(plan), *price_faults(plan, audit)]
     if not faults and _steps_for_causes(plan) <= seconds * _STEPS_PER_SECOND:
         faults = list(cause_faults(plan, audit))
     if faults:
@@ -73,7 +74,7 @@ def check(plan: Plan, seconds: float = math.inf, hard_seconds: float = HARD_SECO
 
 
 def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
-    from rwa.verification.certificate import certified_bounds
+    from rwa.verification.certificate import PriceSet, certified_bounds
     from rwa.verification.claims import as_written, beats
 
     def proves(exact: Fraction) -> bool:
@@ -83,19 +84,24 @@ def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
         return other if beats(plan, one, other) else one
 
     certificate, doubts = plan.certificate, audit.clock.doubts
-    for_pairs = []
-    if len(certificate.fibre_prices_for_pairs):
-        prices = certificate.fibre_prices_for_pairs, certificate.node_prices_for_pairs
-        for bound in certified_bounds(plan, audit, *prices, true_pairs=True):
-            if plan.proof == "cheapest pairs" and proves(bound) and not beats(plan, audit.value(), bound):
-                return Verdict((), as_written(bound))
-            for_pairs.append(bound)
-    with_nodes = plain = next(certified_bounds(plan, audit, certificate.fibre_prices))
+    stronger = []
+    for proof, bound in _stronger_bounds(plan, audit):
+        if plan.proof == proof and proves(bound) and not beats(plan, audit.value(), bound):
+            return Verdict((), as_written(bound))
+        stronger.append(bound)
+    with_nodes = plain = next(certified_bounds(plan, audit, PriceSet(certificate.fibre_prices)))
     if len(certificate.node_prices):
-        prices = certificate.fibre_prices_with_nodes, certificate.node_prices
-        with_nodes = tighter(plain, next(certified_bounds(plan, audit, *prices)))
-    exact = reduce(tighter, for_pairs, with_nodes)
-    named = {"": plain, "certificate": plain, "node prices": with_nodes, "cheapest pairs": exact}.get(plan.proof)
+        prices = PriceSet(certificate.fibre_prices_with_nodes, certificate.node_prices)
+        with_nodes = tighter(plain, next(certified_bounds(plan, audit, prices)))
+    exact = reduce(tighter, stronger, with_nodes)
+    by_proof = {
+        "": plain,
+        "certificate": plain,
+        "node prices": with_nodes,
+        "cheapest pairs": exact,
+        "diversity prices": exact,
+    }
+    named = by_proof.get(plan.proof)
     certified, ran_out = as_written(exact), audit.clock.doubts > doubts
     if (named is not None and not proves(named) and not ran_out) or beats(plan, audit.value(), exact):
         only = certified if named is None else as_written(named)
@@ -105,6 +111,21 @@ def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
     if ran_out:
         return Verdict((), certified, f"there was time to recompute only a bound of {certified}; {_MORE_TIME}")
     return Verdict((), certified, f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}")
+
+
+def _stronger_bounds(plan: Plan, audit: Audit) -> Iterator[tuple[str, Fraction]]:
+    """Those that take longer searches, each with the name of its proof."""
+    from rwa.verification.certificate import PriceSet, certified_bounds
+
+    given, instance = plan.certificate, plan.instance
+    if len(given.fibre_prices_with_diversity):
+        prices = PriceSet(given.fibre_prices_with_diversity, given.node_prices_with_diversity, given.diversity_prices)
+        yield "diversity prices", next(certified_bounds(plan, audit, prices))
+        if any(demand.protection for demand in instance.demands) or any(node.regenerates for node in instance.nodes):
+            yield from (("diversity prices", bound) for bound in certified_bounds(plan, audit, prices, true_pairs=True))
+    if len(given.fibre_prices_for_pairs):
+        prices = PriceSet(given.fibre_prices_for_pairs, given.node_prices_for_pairs)
+        yield from (("cheapest pairs", bound) for bound in certified_bounds(plan, audit, prices, true_pairs=True))
 
 
 def verdict_on(plan: Plan) -> Verdict:
@@ -125,7 +146,7 @@ def _steps_for_bound(plan: Plan) -> int:
     limited = {(d.source, d.max_hops, d.max_km) for d in demands if d.max_hops or d.max_km}
     if not all(demand.is_plain for demand in demands):
         searches = len({d.source for d in demands}) * (1 + len(plan.instance.modes)) * 3 + sum(
-            bool(d.protection) for d in demands
+            bool(d.protection or d.via or d.diversity or d.diverse_from) for d in demands
         )
         return _PYTHON_STEP * searches * len(plan.instance.fibres) * (1 + bool(len(plan.certificate.node_prices)))
     each = _PYTHON_STEP if plan.objective == Objective.MIN_LENGTH else 1 + bool(len(plan.certificate.node_prices))

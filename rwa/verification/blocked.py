@@ -5,40 +5,42 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cache, partial, reduce
-from itertools import pairwise
 from operator import and_, le
 
 import numpy as np
 
 from rwa.base import limits
 from rwa.model.modes import Mode
-from rwa.model.parts import Demand
+from rwa.model.parts import Demand, without_rules
 from rwa.model.plan import Blocked, Plan
+from rwa.model.rules import ROUTE_RULES
 from rwa.verification.audit import Audit
 from rwa.verification.distances import Reach, arcs_by_tail
 from rwa.verification.modes import Span, widths_of
+from rwa.verification.requests import RequestServing
 
 _CLAIMS_NOTHING = ("", "undecided", "no-way-found")
-_CAUSES_OF_WHOLE_REQUESTS = ("no-mode", "unprotectable")
-_CAUSES = ("no-route", "out-of-reach", "no-wavelength", "fragmented", "no-room", *_CAUSES_OF_WHOLE_REQUESTS)
+_IMPOSSIBLE = ("no-route", "out-of-reach", "no-mode", "unprotectable")
+"""These hold in an empty network, and even without the demand's route rules."""
+_CAUSES_OF_WHOLE_REQUESTS = ("no-mode", "unprotectable", "rules", "diversity")
+_CAUSES = (*_IMPOSSIBLE, "no-wavelength", "fragmented", "no-room", "rules", "diversity")
 
 
 def cause_faults(plan: Plan, audit: Audit) -> Iterator[str]:
     claims = [entry for entry in plan.blocked if entry.cause not in _CLAIMS_NOTHING]
     causes = _Causes(plan, audit) if claims else None
     for entry in claims:
-        for demand in _demands_meant(entry, plan, audit):
-            if causes and (fault := causes.fault(entry, demand)):
+        for position in _demands_meant(entry, plan, audit):
+            if causes and (fault := causes.fault(entry, position)):
                 yield f"{entry.source} > {entry.target} is blocked as {entry.cause!r}, but {fault}"
                 break
 
 
-def _demands_meant(entry: Blocked, plan: Plan, audit: Audit) -> list[Demand]:
+def _demands_meant(entry: Blocked, plan: Plan, audit: Audit) -> list[int]:
     demands, serving = plan.instance.demands, audit.serving
     positions = serving.between[entry.source, entry.target] if entry.demand is None else [entry.demand]
-    return [demands[at] for at in positions if serving.served[at] < demands[at].count]
+    return [at for at in positions if serving.served[at] < demands[at].count]
 
 
 class _Causes:
@@ -58,18 +60,40 @@ class _Causes:
         self._unusable = cache(self._off_or_full)
         self._reached, self._blocks = cache(self._spread), cache(self._free_blocks)
 
-    def fault(self, entry: Blocked, demand: Demand) -> str | None:
+    def fault(self, entry: Blocked, position: int) -> str | None:
+        demand = self._instance.demands[position]
         if entry.cause == "full-cut":
             return self._cut_fault(entry, demand)
         if entry.cause not in _CAUSES or (entry.cause in _CAUSES_OF_WHOLE_REQUESTS and not self._requests):
             return "there is no such cause"
+        if self._requests and entry.cause in ("rules", "diversity"):
+            return self._rule_fault(self._requests, entry.cause, position)
+        if entry.cause in _IMPOSSIBLE:
+            demand = without_rules(demand, *ROUTE_RULES)
         if entry.cause == "unprotectable" and self._requests:
             if not demand.protection or self._requests.pairs.exists(demand):
                 return "two routes could protect it"
             self._clock.doubts += self._requests.pairs.exists(demand) is None
-        return self._clock.ask(partial(self._route_fault, entry.cause, demand), None)
+        closed = frozenset() if entry.cause in _IMPOSSIBLE else self._closed_to(position)
+        return self._clock.ask(partial(self._route_fault, entry.cause, demand, closed), None)
 
-    def _route_fault(self, cause: str, demand: Demand) -> str | None:
+    def _closed_to(self, position: int) -> frozenset[int]:
+        """The fibres that its rivals in the plan keep it from."""
+        if not (self._requests and self._requests.diversity.holds_for(position)):
+            return frozenset()
+        return frozenset(self._requests.pairs.barred_by(self._requests.diversity.closed_to(position, by_all=True)))
+
+    def _rule_fault(self, requests: RequestServing, cause: str, position: int) -> str | None:
+        demand, closed = self._instance.demands[position], self._closed_to(position) if cause == "diversity" else ()
+        if not (closed if cause == "diversity" else any(getattr(demand, rule) for rule in ROUTE_RULES)):
+            return "it has no such rule to keep"
+        if demand.protection:
+            self._clock.doubts += requests.pairs.exists(demand) is None
+            return "two routes could protect it within its rules" if requests.pairs.exists(demand) else None
+        found = self._clock.ask(partial(requests.chains.cheapest, demand, False, closed), None)
+        return "a route keeps its rules" if found else None
+
+    def _route_fault(self, cause: str, demand: Demand, closed: frozenset[int]) -> str | None:
         if not self._joins(demand, Reach()):
             return None if cause == "no-route" else "no route leads there at all"
         if cause == "no-route":
@@ -83,44 +107,48 @@ class _Causes:
                 return "a mode reaches" if self._requests and self._requests.chains.cheapest(demand) else None
             case "unprotectable":
                 return None
-        return self._spectrum_fault(cause, demand)
+        return self._spectrum_fault(cause, demand, closed)
 
-    def _spectrum_fault(self, cause: str, demand: Demand) -> str | None:
-        widths = widths_of(self._instance, demand)
-        if any(self._joins(demand, Reach.of(demand), mode, block=width) for width, mode in widths):
+    def _spectrum_fault(self, cause: str, demand: Demand, closed: frozenset[int]) -> str | None:
+        widths, joins = widths_of(self._instance, demand), partial(self._joins, demand, Reach.of(demand), closed=closed)
+        if any(joins(mode, block=width) for width, mode in widths):
             return "a wavelength is free along a route within its reach"
         if self._requests and (demand.gbps or demand.protection):
             if (chain := self._requests.chains.cheapest(demand)) is None:
                 return "no mode reaches"
             if demand.protection or chain.regenerations:
-                roomy = self._joins(demand, Reach.of(demand), room=widths[0][0])
+                roomy = joins(room=widths[0][0])
                 return "it takes several lightpaths, and they may be free" if roomy or cause != "no-room" else None
         if cause == "no-wavelength":
             if widths[0][0] > 1:
                 return "it needs more than one slot"
-            anywhere = replace(demand, route=())
+            anywhere = without_rules(demand, "route", *ROUTE_RULES)
             return None if self._joins(anywhere, Reach(), room=1) else "full fibres separate its ends"
-        if any(self._joins(demand, Reach.of(demand), mode, room=width) for width, mode in widths):
+        if any(joins(mode, room=width) for width, mode in widths):
             return None if cause == "fragmented" else "a route has enough free slots on each fibre: it is fragmented"
         return None if cause == "no-room" else "no route within its reach has enough free slots on each fibre"
 
-    def _joins(self, demand: Demand, reach: Reach, mode: Mode | None = None, room: int = 0, block: int = 0) -> bool:
+    def _joins(
+        self,
+        demand: Demand,
+        reach: Reach,
+        mode: Mode | None = None,
+        room: int = 0,
+        block: int = 0,
+        closed: frozenset[int] = frozenset(),
+    ) -> bool:
         """Whether a route joins its ends that has `room` free slots on each fibre, and one free `block` throughout."""
         source, target = self._number[demand.source], self._number[demand.target]
-        span, without = self._span(mode), self._unusable(demand.route, room)
+        barred = self._requests.chains.rules.barred(demand) if self._requests else ()
+        span, without = self._span(mode), self._unusable(closed.union(barred), room)
         if not span.not_at.isdisjoint((source, target)):
             return False
         # The search without the mode is the cheaper one, and often settles it.
         spans = dict.fromkeys((self._span(None), span))
         return all(target in self._reached(source, reach, without, block, within) for within in spans)
 
-    def _off_or_full(self, route: tuple[str, ...], room: int) -> frozenset[int]:
-        hops = set(pairwise(route))
-        return frozenset(
-            at
-            for at, fibre in enumerate(self._instance.fibres)
-            if (hops and (fibre.source, fibre.target) not in hops) or (room and self._free[at].bit_count() < room)
-        )
+    def _off_or_full(self, barred: frozenset[int], room: int) -> frozenset[int]:
+        return barred.union(at for at, free in enumerate(self._free) if free.bit_count() < room)
 
     def _cut_fault(self, entry: Blocked, demand: Demand) -> str | None:
         width = widths_of(self._instance, demand)[0][0]

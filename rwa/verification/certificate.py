@@ -11,10 +11,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
-from rwa.model.plan import Objective, Plan
+from rwa.model.plan import DiversityPrice, Objective, Plan
 from rwa.verification.audit import Audit
 from rwa.verification.chains import ExactPrices
 from rwa.verification.matching import Savings, most_spared
@@ -23,16 +24,30 @@ from rwa.verification.ways import ExactRoutes, ExactWays
 _COSTS = (Objective.MIN_LOAD, Objective.MIN_LENGTH)
 
 
-def price_faults(plan: Plan) -> Iterator[str]:
+class PriceSet(NamedTuple):
+    """Prices that prove a bound together."""
+
+    fibres: Sequence[float]
+    nodes: Sequence[float] = ()
+    diversity: Sequence[DiversityPrice] = ()
+
+
+def price_faults(plan: Plan, audit: Audit) -> Iterator[str]:
     certificate, instance = plan.certificate, plan.instance
     lists = [(certificate.fibre_prices, len(instance.fibres), "fibres")]
     if len(certificate.node_prices) or len(certificate.fibre_prices_with_nodes):
         lists += [(certificate.node_prices, len(instance.nodes), "nodes")]
         lists += [(certificate.fibre_prices_with_nodes, len(instance.fibres), "fibres")]
-    if len(certificate.fibre_prices_for_pairs) or len(certificate.node_prices_for_pairs):
-        lists += [(certificate.fibre_prices_for_pairs, len(instance.fibres), "fibres")]
-    if len(certificate.node_prices_for_pairs):
-        lists += [(certificate.node_prices_for_pairs, len(instance.nodes), "nodes")]
+    for fibres, nodes, more in (
+        (certificate.fibre_prices_for_pairs, certificate.node_prices_for_pairs, ()),
+        (certificate.fibre_prices_with_diversity, certificate.node_prices_with_diversity, certificate.diversity_prices),
+    ):
+        lists += [(fibres, len(instance.fibres), "fibres")] * bool(len(fibres) or len(nodes) or more)
+        lists += [(nodes, len(instance.nodes), "nodes")] * bool(len(nodes))
+    if audit.requests:
+        yield from audit.requests.diversity.price_faults(certificate.diversity_prices)
+    elif certificate.diversity_prices:
+        yield "the certificate has diversity prices, and no demand is diverse"
     if not instance.duplex and any(what == "nodes" for _, _, what in lists):
         yield "the certificate has node prices, which hold only with duplex"
     for prices, count, what in lists:
@@ -42,14 +57,12 @@ def price_faults(plan: Plan) -> Iterator[str]:
             yield "the certificate has a price that is negative or not finite"
 
 
-def certified_bounds(
-    plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float] = (), true_pairs: bool = False
-) -> Iterator[Fraction]:
+def certified_bounds(plan: Plan, audit: Audit, given: PriceSet, true_pairs: bool = False) -> Iterator[Fraction]:
     """For a plan whose lightpaths and prices have no faults. Each is rounded to a value that a plan can have.
 
     With `true_pairs`, a protected request pays for its true cheapest pair, and longer searches may give further bounds.
     """
-    prices = _Prices(plan, audit, fibre_prices, node_prices, true_pairs)
+    prices = _Prices(plan, audit, given, true_pairs)
     yield prices.bound()
     while prices.ways.try_harder():
         yield prices.bound()
@@ -57,14 +70,15 @@ def certified_bounds(
 
 
 class _Prices:
-    def __init__(
-        self, plan: Plan, audit: Audit, fibre_prices: Sequence[float], node_prices: Sequence[float], true_pairs: bool
-    ) -> None:
+    def __init__(self, plan: Plan, audit: Audit, given: PriceSet, true_pairs: bool) -> None:
         self.plan, self.audit, self.demands = plan, audit, plan.instance.demands
-        exact = {price: _fraction(price) for price in {*fibre_prices, *node_prices}}
+        exact = {
+            price: _fraction(price) for price in {*given.fibres, *given.nodes, *(e.price for e in given.diversity)}
+        }
         self.unit = math.lcm(*(price.denominator for price in exact.values()))
         whole = {price: int(fraction * self.unit) for price, fraction in exact.items()}
-        self.prices, self.node_prices = ([whole[price] for price in listed] for listed in (fibre_prices, node_prices))
+        self.prices, self.node_prices = ([whole[price] for price in listed] for listed in given[:2])
+        self.diversity = [(entry, whole[entry.price]) for entry in given.diversity]
         self.in_service = audit.spectrum.load(existing_only=True)
         self._closed = audit.spectrum.closed(existing_only=True)
         self.ways = self._ways_under_prices(true_pairs)
@@ -113,7 +127,8 @@ class _Prices:
         room = wavelengths - np.bincount(fibre, minlength=len(self.prices))
         room = room if most_load is None else np.minimum(room, most_load - self.in_service)
         passes = self._passes(wavelengths, fibre, wavelength) if self.node_prices else []
-        return sum(map(mul, self.prices, room.tolist())) + sum(map(mul, self.node_prices, passes))
+        once_each = sum(price for _, price in self.diversity)
+        return sum(map(mul, self.prices, room.tolist())) + sum(map(mul, self.node_prices, passes)) + once_each
 
     def _passes(self, wavelengths: int, fibre: np.ndarray, wavelength: np.ndarray) -> list[int]:
         """By node, how often lightpaths can pass through it. Each pass takes two of its open cables."""
@@ -139,19 +154,23 @@ class _Prices:
         exact = ExactPrices(self._both_ways(price), self._both_ways(nothing if per_slot else own), passing)
         if not audit.requests:
             return ExactRoutes(audit, exact)
+        tolls: dict[int, Counter[str]] = defaultdict(Counter)
+        for entry, toll in self.diversity:
+            for position in entry.demands:
+                tolls[position][audit.requests.pairs.named(entry.kind, entry.which) or ""] += scale * toll
         if not true_pairs:
-            return ExactWays(audit, audit.requests, exact)
+            return ExactWays(audit, audit.requests, exact, tolls)
         from rwa.verification.true_ways import TrueWays  # it loads the compiler
 
         chooses = plan.objective == Objective.MAX_ACCEPTED
         limits = [math.ceil(audit.weights[d.weight] * self.unit) if chooses else None for d in self.demands]
-        return TrueWays(audit, audit.requests, exact, limits)
+        return TrueWays(audit, audit.requests, exact, tolls, limits)
 
     def _distances(self) -> list[int | None]:
         """By demand, what its cheapest way costs."""
         found: list[int | None] = [0] * len(self.demands)
         # With no prices the only question is whether a way exists, and a request that is carried answers it.
-        priced, served = any(map(any, self.ways.costs)), self.audit.serving.served
+        priced, served = any(map(any, self.ways.costs)) or self.diversity, self.audit.serving.served
         asked = [at for at in range(len(found)) if priced or not served[at]]
         for at, distance in zip(asked, self.ways.cheapest(asked), strict=True):
             found[at] = distance

@@ -6,7 +6,7 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
-from itertools import count, pairwise
+from itertools import count
 from operator import le
 from typing import NamedTuple
 
@@ -16,8 +16,11 @@ from rwa.verification.clock import Clock
 from rwa.verification.distances import Reach, arcs_by_tail
 from rwa.verification.modes import Span, widths_of
 from rwa.verification.routes import Fibres
+from rwa.verification.rules import RouteRules
 
 Widths = Sequence[tuple[int, Mode | None]]
+Tolls = tuple[tuple[int, int], ...]
+"""Some fibres, each with what one request pays there beyond its fee."""
 
 
 class ExactPrices(NamedTuple):
@@ -35,12 +38,28 @@ class ExactChain(NamedTuple):
     route: tuple[int, ...]
 
 
+class _Terms(NamedTuple):
+    """Of one search."""
+
+    reach: Reach = Reach()
+    sites: Collection[int] = ()
+    """Those that regenerate."""
+    fewest: bool = False
+    barred: Collection[int] = ()
+    stops: tuple[int, ...] = ()
+    """The nodes to enter in turn, with the target last; or none."""
+    tolls: Tolls = ()
+    once: frozenset[int] = frozenset()
+    """The nodes that may be entered only once."""
+
+
 class ExactChains:
     def __init__(self, fibres: Fibres, clock: Clock, costs: ExactPrices | None = None) -> None:
         self.clock, nothing = clock, [0] * len(fibres)
         self.fibres, self.costs = fibres, costs or ExactPrices(nothing, nothing, [0] * len(fibres.number))
         self.arcs, self.heads = arcs_by_tail(fibres), fibres.head.tolist()
         self.sites = {at for at, node in enumerate(fibres.instance.nodes) if node.regenerates}
+        self.rules = RouteRules(fibres)
         self.span: Callable[[Mode | None], Span] = cache(partial(Span, fibres))
         self._lightpaths_from, self._chains_from = cache(self._lightpaths), cache(self._joined)
         self._to_go = cache(self._least_to)
@@ -50,40 +69,38 @@ class ExactChains:
         spans = [self.span(mode) for _, mode in widths_of(self.fibres.instance, demand)]
         return bool(self.sites) and all(span.start or span.not_at for span in spans)
 
-    def cheapest(self, demand: Demand, fewest: bool = True, barred: Collection[int] = ()) -> ExactChain | None:
-        """Over all elementary routes; with `fewest`, over those with the fewest regenerations."""
+    def cheapest(
+        self, demand: Demand, fewest: bool = True, barred: Collection[int] = (), tolls: Tolls = ()
+    ) -> ExactChain | None:
+        """Over all elementary routes that keep its rules; with `fewest`, over those with the fewest regenerations."""
         number, widths = self.fibres.number, tuple(widths_of(self.fibres.instance, demand))
         source, target, regenerating = number[demand.source], number[demand.target], self.may_regenerate(demand)
-        if demand.route:
-            hops = {(number[tail], number[head]) for tail, head in pairwise(demand.route)}
-            barred = {
-                *barred,
-                *(arc.fibre for tail, arcs in self.arcs.items() for arc in arcs if (tail, arc.head) not in hops),
-            }
-        if not barred:
+        barred = self.rules.barred(demand).union(barred)
+        if not (tolls or demand.via):
             # Tables of single lightpaths are shared by many demands, and usually give the answer.
             found = (
                 self._chains_from(source, widths, fewest).get(target)
                 if regenerating
                 else self._single(source, target, widths)
             )
-            if found is None or not (
-                self._repeated(source, found.route) or self.fibres.beyond_reach(found.route, demand)
-            ):
+            if found is None:
+                return None
+            is_allowed = barred.isdisjoint(found.route) and not self.fibres.beyond_reach(found.route, demand)
+            if is_allowed and not self._repeated(source, found.route):
                 return found
-        once: set[int] = set()
+        stops = tuple(number[site] for site in (*demand.via, demand.target)) if demand.via else ()
+        terms = _Terms(Reach.of(demand), self.sites if regenerating else (), fewest, barred, stops, tolls)
         while True:
-            sites = self.sites if regenerating else ()
-            found = self._search(source, target, widths, Reach.of(demand), sites, fewest, barred, once).get(target)
+            found = self._search(source, target, widths, terms).get(target)
             if found is None or not (repeated := self._repeated(source, found.route)):
                 return found
-            once |= repeated
+            terms = terms._replace(once=terms.once | repeated)
 
     def _repeated(self, source: int, route: Sequence[int]) -> set[int]:
         return {node for node, visits in Counter([source, *map(self.heads.__getitem__, route)]).items() if visits > 1}
 
     def _lightpaths(self, source: int, width: int, mode: Mode | None) -> dict[int, ExactChain]:
-        return self._search(source, None, [(width, mode)], Reach(), (), False, (), ())
+        return self._search(source, None, [(width, mode)], _Terms())
 
     def _lightpath(self, source: int, target: int, width: int, mode: Mode | None) -> ExactChain | None:
         if not self.span(mode).not_at.isdisjoint((source, target)):
@@ -138,24 +155,15 @@ class ExactChains:
                     heapq.heappush(heap, (spent + price, km + more, tail))
         return [least.get(node, (0, 0.0)) for node in range(len(self.fibres.number))]
 
-    def _search(
-        self,
-        source: int,
-        target: int | None,
-        widths: Widths,
-        reach: Reach,
-        sites: Collection[int],
-        fewest: bool,
-        barred: Collection[int],
-        once: Collection[int],
-    ) -> dict[int, ExactChain]:
+    def _search(self, source: int, target: int | None, widths: Widths, terms: _Terms) -> dict[int, ExactChain]:
         """Walks in order of their cost plus the least that the rest could add.
 
-        One is dropped if another reached its node in its mode with no greater sums.
+        One is dropped if another reached its node in its mode, after as many stops, with no greater sums.
         """
         (price, fee, passing), spans, order = self.costs, [self.span(mode) for _, mode in widths], count()
-        found: dict[int, ExactChain] = {}
-        seen: dict[tuple[int, int, bool], list[tuple[tuple, frozenset[int]]]] = defaultdict(list)
+        reach, sites, fewest, barred, stops, _, once = terms
+        found, tolls = dict[int, ExactChain](), dict(terms.tolls)
+        seen: dict[tuple[int, int, bool, int], list[tuple[tuple, frozenset[int]]]] = defaultdict(list)
         heap: list[tuple] = []
         to_go, least_width = self._to_go(target), [widths[0][0] if sites else width for width, _ in widths]
 
@@ -174,19 +182,23 @@ class ExactChains:
         while heap and target not in found:
             spent, km, node, at, regenerations, arrived, sums, used, visited, route = heapq.heappop(heap)[4:]
             both, may_end = sums + used, arrived and node not in spans[at].not_at
-            self.clock.spend(1 + len(seen[node, at, arrived]) // 4)
-            if any(all(map(le, earlier, both)) and been <= visited for earlier, been in seen[node, at, arrived]):
+            passed = sum(self.heads[fibre] in stops for fibre in route) if stops else 0
+            others = seen[node, at, arrived, passed]
+            self.clock.spend(1 + len(others) // 4)
+            if any(all(map(le, earlier, both)) and been <= visited for earlier, been in others):
                 continue
-            seen[node, at, arrived].append((both, visited))
+            others.append((both, visited))
             if may_end and node not in found:
                 found[node] = ExactChain(regenerations, spent, route)
             if may_end and node in sites:
                 begin(node, regenerations + 1, spent, km, route, used, visited)
             for arc in self.arcs.get(node, ()):
-                if arc.head == source or arc.head in visited or arc.fibre in barred:
+                out_of_turn = arc.head in stops and stops.index(arc.head) != passed
+                if arc.head == source or arc.head in visited or arc.fibre in barred or out_of_turn:
                     continue
                 if (further := spans[at].after(sums, arc.fibre)) is not None and (total := reach.after(used, arc)):
                     more = widths[at][0] * (price[arc.fibre] + passing[node] * arrived) + fee[arc.fibre]
+                    more += tolls.get(arc.fibre, 0)
                     been = visited | {arc.head} if arc.head in once else visited
                     longer = (*route, arc.fibre)
                     push(spent + more, km + arc.km, arc.head, at, regenerations, True, further, total, been, longer)

@@ -13,6 +13,7 @@ import numpy as np
 
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath
+from rwa.model.rules import MS_PER_KM
 from rwa.verification.clock import Clock
 from rwa.verification.routes import KM_TOLERANCE, Fibres
 
@@ -35,7 +36,8 @@ class Reach(NamedTuple):
 
     @classmethod
     def of(cls, demand: Demand) -> Reach:
-        return cls(demand.max_hops or math.inf, (demand.max_km or math.inf) * KM_TOLERANCE)
+        km = min(demand.max_km or math.inf, (demand.max_ms or math.inf) / MS_PER_KM)
+        return cls(demand.max_hops or math.inf, km * KM_TOLERANCE)
 
     def after(self, used: tuple[int, float, float], arc: Arc) -> tuple[int, float, float] | None:
         """Hops, km and km back after one more arc; None beyond the reach. What has no limit is not counted."""

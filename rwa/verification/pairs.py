@@ -35,7 +35,7 @@ class ExactPairs:
             cable = [at] if partner < 0 else sorted((at, partner))
             risks = {f"the risk {risk!r}" for fibre in cable for risk in listed[fibre].risks}
             self._on_fibre.append({f"the cable of {fibres.name(cable[0])}", *risks})
-            for hazard in (*self._on_fibre[at], f"the site {listed[at].target}"):
+            for hazard in (*self._on_fibre[at], f"the site {listed[at].target}", f"the site {listed[at].source}"):
                 self.fibres_of[hazard].add(at)
         self._network, self._tree = cache(self._halved), cache(self._first_tree)
         self._existence: dict[Demand, bool | None] = {}
@@ -44,6 +44,19 @@ class ExactPairs:
         listed = self._chains.fibres.instance.fibres
         sites = {f"the site {listed[fibre].target}" for fibre in route[:-1]} if demand.protection == "node" else set()
         return sites.union(*(self._on_fibre[fibre] for fibre in route))
+
+    def touched(self, route: Sequence[int]) -> set[str]:
+        """All of its hazards, with every site."""
+        listed = self._chains.fibres.instance.fibres
+        sites = {f"the site {site}" for fibre in route for site in (listed[fibre].source, listed[fibre].target)}
+        return sites.union(*(self._on_fibre[fibre] for fibre in route))
+
+    def named(self, kind: str, which: int | str) -> str | None:
+        """The hazard that a certificate means, if there is one."""
+        if kind == "cable" and isinstance(which, int) and 0 <= which < len(self._on_fibre):
+            return min(self._on_fibre[which])
+        hazard = {"risk": f"the risk {which!r}", "site": f"the site {which}"}.get(kind)
+        return hazard if hazard in self.fibres_of else None
 
     @property
     def cables_and_risks(self) -> list[set[int]]:
@@ -56,7 +69,8 @@ class ExactPairs:
     def least_cost(self, demand: Demand) -> int | None:
         """At most the cost of the cheapest pair: Suurballe's at the narrowest width, or twice the cheapest route."""
         chains, number = self._chains, self._chains.fibres.number
-        kind = widths_of(chains.fibres.instance, demand)[0][0], demand.protection, chains.may_regenerate(demand)
+        narrowest = widths_of(chains.fibres.instance, demand)[0][0]
+        kind = narrowest, demand.protection, chains.may_regenerate(demand), chains.rules.barred(demand)
         source, target = 2 * number[demand.source] + 1, 2 * number[demand.target]
         distance, via = self._tree(kind, source)
         if target not in distance:
@@ -79,7 +93,7 @@ class ExactPairs:
                 ]
                 for entry in [*onward, (spent, back[node])] if node in back else onward:
                     heapq.heappush(heap, entry)
-        limited = demand.gbps or demand.max_hops or demand.max_km
+        limited = demand.gbps or demand.max_hops or demand.max_km or demand.max_ms
         single = chains.cheapest(demand, fewest=False) if limited and heap else None
         if not heap or (limited and single is None):
             return None
@@ -129,12 +143,13 @@ class ExactPairs:
                     heapq.heappush(unsettled, (route(kept)[0] + route(changed)[0], -len(seen), kept, changed))
         return PairCost(least if best == math.inf else max(least, int(best)), is_exact=True)
 
-    def _halved(self, kind: tuple[int, str | None, bool]) -> Edges:
+    def _halved(self, kind: tuple[int, str | None, bool, frozenset[int]]) -> Edges:
         """Node v is an entry 2v and an exit 2v + 1, joined by an edge for each route that may pass."""
-        (width, protection, regenerating), (price, fee, passing) = kind, self._chains.costs
+        (width, protection, regenerating, barred), (price, fee, passing) = kind, self._chains.costs
         edges: Edges = defaultdict(list)
         for tail, arcs in self._chains.arcs.items():
-            edges[2 * tail + 1] = [(2 * arc.head, width * price[arc.fibre] + fee[arc.fibre], arc.fibre) for arc in arcs]
+            usable = (arc for arc in arcs if arc.fibre not in barred)
+            edges[2 * tail + 1] = [(2 * a.head, width * price[a.fibre] + fee[a.fibre], a.fibre) for a in usable]
             cost = 0 if regenerating else width * passing[tail]
             edges[2 * tail] = [
                 (2 * tail + 1, cost, -1 - 2 * tail - turn) for turn in range(1 if protection == "node" else 2)

@@ -14,6 +14,7 @@ from rwa.model.plan import Lightpath, Plan
 from rwa.model.requests import LitRoute
 from rwa.verification.chains import ExactChains
 from rwa.verification.clock import Clock
+from rwa.verification.diversity import Carried, ExactDiversity
 from rwa.verification.modes import widths_of
 from rwa.verification.pairs import ExactPairs
 from rwa.verification.routes import Routes
@@ -39,11 +40,12 @@ class RequestServing(Serving):
     def __init__(self, plan: Plan, routes: Routes, clock: Clock) -> None:
         self.chains = ExactChains(routes.fibres, clock)
         self.pairs = ExactPairs(self.chains)
+        self.diversity = ExactDiversity(self.pairs, plan.instance.demands)
         super().__init__(plan, routes)
 
     def _credit(self) -> None:
         self.in_service: list[list[LitRoute]] = []
-        """The existing routes of each request that has any."""
+        """The existing routes of each request that has any, unless its diversity has settled it."""
         members: dict[object, list[int]] = defaultdict(list)
         for at, path in enumerate(self.plan.lightpaths):
             members[("alone", at) if path.request is None else path.request].append(at)
@@ -52,8 +54,20 @@ class RequestServing(Serving):
             routes = [[path for path in paths if path.role in roles] for roles in ((None, "working"), ("backup",))]
             if fault := next(self._request_faults(paths, routes), None):
                 self.faults.append((positions[0], fault))
-            elif lit := [route for route in routes if route and route[0].existing]:
+                continue
+            position = self._position(paths, routes := [route for route in routes if route])
+            self.diversity.take_in(position, Carried(positions[0], routes))
+            is_settled = position is not None and self.diversity.is_settled(position)
+            if (lit := [route for route in routes if route[0].existing]) and not is_settled:
                 self.in_service.append(list(lit))
+        self.faults += self.diversity.faults()
+
+    def _position(self, paths: LitRoute, routes: Sequence[LitRoute]) -> int | None:
+        """Of the demand that a request claims to serve. A new one need not name the only one between its ends."""
+        candidates = self.between.get((routes[0][0].source, routes[0][-1].target), [])
+        if paths[0].demand is None and len(candidates) == 1 and not all(path.existing for path in paths):
+            return candidates[0]
+        return paths[0].demand
 
     def _request_faults(self, paths: LitRoute, routes: Sequence[LitRoute]) -> Iterator[str]:
         idle = all(path.existing and path.demand is None for path in paths)
@@ -68,18 +82,19 @@ class RequestServing(Serving):
                 yield "only part of a route of its request is existing"
         if len({(route[0].source, route[-1].target) for route in routes}) > 1 or len({p.demand for p in paths}) > 1:
             yield "the lightpaths of its request differ in their ends or their demand"
-        candidates, position = self.between.get((routes[0][0].source, routes[0][-1].target), []), paths[0].demand
         if idle:
             return
-        if position is None and len(candidates) == 1:
-            position = candidates[0]
+        candidates = self.between.get((routes[0][0].source, routes[0][-1].target), [])
+        position = self._position(paths, routes)
         if position is None or position not in candidates:
             yield "its request names no demand of its pair" if candidates else "nothing asks for it"
             return
         self.served[position] += 1
-        yield from self._demand_faults(self.demands[position], routes)
+        yield from filter(None, (self.name_fault(path, self.demands[position]) for path in paths))
+        yield from self._demand_faults(position, routes)
 
-    def _demand_faults(self, demand: Demand, routes: Sequence[LitRoute]) -> Iterator[str]:
+    def _demand_faults(self, position: int, routes: Sequence[LitRoute]) -> Iterator[str]:
+        demand = self.demands[position]
         for route in routes:
             yield from self.route_faults(demand, route)
         if demand.protection and len(routes) == 1:
@@ -92,7 +107,8 @@ class RequestServing(Serving):
             yield "its backup is shorter than its working route"
         for route in routes:
             if len(route) > 1 and not route[0].existing:
-                best = None if demand.protection else self.chains.clock.ask(partial(self.chains.cheapest, demand), None)
+                by_itself = demand.protection or self.diversity.holds_for(position)
+                best = None if by_itself else self.chains.clock.ask(partial(self.chains.cheapest, demand), None)
                 fewest = best.regenerations if best else self.chains.fewest_on(demand, fibres_of(route)) or 0
                 if len(route) - 1 > fewest:
                     yield f"it is regenerated {len(route) - 1} times where {fewest} suffice"
@@ -109,9 +125,8 @@ class RequestServing(Serving):
         """Without `as_named`, a lightpath that names no listed mode may have any."""
         if fault := self.routes.fibres.beyond_reach(fibres_of(route), demand):
             yield fault
-        nodes = (route[0].source, *(node for path in route for node in path.nodes[1:]))
-        if demand.route and demand.route not in (nodes, nodes[::-1]):
-            yield "it leaves the route that its demand gives"
+        if not demand.is_plain:
+            yield from self.chains.rules.faults(demand, fibres_of(route))
         for path in route[1:]:
             if self.routes.fibres.number[path.source] not in self.chains.sites:
                 yield f"it is regenerated at {path.source}, which does not allow that"

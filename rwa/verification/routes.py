@@ -13,6 +13,7 @@ from rwa.model.cables import reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.model.plan import Plan
+from rwa.model.rules import MS_PER_KM
 
 KM_TOLERANCE = 1 + 1e-9
 Fault = tuple[int, str]
@@ -41,10 +42,13 @@ class Fibres:
         """Why a route is too long for a demand, if it is."""
         if demand.max_hops is not None and len(route) > demand.max_hops:
             return f"its {len(route)} hops pass the limit of {demand.max_hops}"
-        if demand.max_km is not None:
-            for way, taken in (("", list(route)), (" on the way back", self.twin[list(route)])):
-                if (km := math.fsum(self.km[taken])) > demand.max_km * KM_TOLERANCE:
-                    return f"its {km:g} km{way} pass the limit of {demand.max_km:g} km"
+        if demand.max_km is None and demand.max_ms is None:
+            return None
+        for way, taken in (("", list(route)), (" on the way back", self.twin[list(route)])):
+            if (km := math.fsum(self.km[taken])) > (demand.max_km or math.inf) * KM_TOLERANCE:
+                return f"its {km:g} km{way} pass the limit of {demand.max_km:g} km"
+            if km > (demand.max_ms or math.inf) / MS_PER_KM * KM_TOLERANCE:
+                return f"its {km * MS_PER_KM:g} ms{way} pass the limit of {demand.max_ms:g} ms"
         return None
 
     def name(self, fibre: int) -> str:

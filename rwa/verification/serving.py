@@ -5,8 +5,14 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from rwa.model.plan import Objective, Plan
+from rwa.model.parts import Demand
+from rwa.model.plan import Blocked, Lightpath, Objective, Plan
 from rwa.verification.routes import Fault, Routes
+
+
+def may_serve(lit: Lightpath, demand: Demand) -> bool:
+    """One that names its services serves no others."""
+    return not lit.services or demand.service in lit.services
 
 
 class Serving:
@@ -19,6 +25,10 @@ class Serving:
             self.between[demand.source, demand.target].append(position)
         self.served = [0] * len(self.demands)
         self.faults: list[Fault] = []
+        self._uses_names = any(path.services for path in plan.lightpaths) or any(
+            entry.services for entry in plan.blocked
+        )
+        """Plans of earlier releases name services only in their demands."""
         self._credit()
 
     def _credit(self) -> None:
@@ -33,7 +43,7 @@ class Serving:
                 else:
                     self.faults.append((at, f"demand {path.demand} is not one of this pair"))
             elif path.existing:
-                if len(candidates) == 1:
+                if len(candidates) == 1 and may_serve(path, self.demands[candidates[0]]):
                     unnamed[candidates[0]].append(at)
             elif len(candidates) == 1:
                 self._serve(at, candidates[0])
@@ -53,6 +63,14 @@ class Serving:
         self.served[position] += 1
         if (demand.max_hops or demand.max_km) and (fault := self.routes.beyond_reach(at, demand)):
             self.faults.append((at, fault))
+        if self._uses_names and (fault := self.name_fault(self.plan.lightpaths[at], demand)):
+            self.faults.append((at, fault))
+
+    def name_fault(self, entry: Lightpath | Blocked, demand: Demand) -> str | None:
+        """For a lightpath that serves the demand, or an entry that blocks it."""
+        if not self._uses_names or entry.services == demand.services or demand.service in entry.services:
+            return None
+        return f"it names {', '.join(entry.services) or 'no service'}, and its demand is {demand.service or 'unnamed'}"
 
     def count_faults(self) -> Iterator[str]:
         missing: dict[tuple[str, str], int] = defaultdict(int)
@@ -73,6 +91,8 @@ class Serving:
                 yield f"a blocked entry for {entry.source} > {entry.target} names another pair's demand"
             elif entry.demand is not None:
                 by_demand[entry.demand] += entry.count
+                if fault := self.name_fault(entry, self.demands[entry.demand]):
+                    yield f"a blocked entry for {entry.source} > {entry.target}: {fault}"
         doubtful = set() if missing == listed else {*missing, *listed}
         for source, target in sorted(ends for ends in doubtful if missing[ends] != listed[ends]):
             counts = f"{listed[source, target]} listed as blocked, but {missing[source, target]} not carried"

@@ -13,7 +13,7 @@ import numpy as np
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.verification import trails
-from rwa.verification.chains import ExactChains
+from rwa.verification.chains import ExactChains, Tolls
 from rwa.verification.distances import Reach
 from rwa.verification.modes import widths_of
 from rwa.verification.routes import KM_TOLERANCE
@@ -32,12 +32,13 @@ class Cheapest(NamedTuple):
 class TrueCosts:
     """Each search returns None if its steps run out. Prices too fine for 64 bits are rounded down, to be safe."""
 
-    def __init__(self, chains: ExactChains, struck: Collection[Collection[int]]) -> None:
-        """`struck` has the fibres of each cable and risk."""
+    def __init__(self, chains: ExactChains, struck: Collection[Collection[int]], most_tolls: int = 0) -> None:
+        """`struck` has the fibres of each cable and risk. No route pays more tolls than `most_tolls`."""
         self._chains, fibres, costs = chains, chains.fibres, chains.costs
         instance, nodes = fibres.instance, len(fibres.number)
         widest = max(widths_of(instance, demand)[-1][0] for demand in {d.size: d for d in instance.demands}.values())
-        self._shift = max((widest * (sum(costs.price) + sum(costs.passing)) + sum(costs.fee)).bit_length() - _BITS, 0)
+        dearest = widest * (sum(costs.price) + sum(costs.passing)) + sum(costs.fee) + most_tolls
+        self._shift = max(dearest.bit_length() - _BITS, 0)
         price, fee, passing = (np.array([each >> self._shift for each in listed], np.int64) for listed in costs)
 
         self._names = sorted({name for mode in instance.modes for name in mode.impairments})
@@ -75,29 +76,33 @@ class TrueCosts:
         """Whether some route might."""
         return self._question(demand).regenerating
 
-    def route(self, demand: Demand, barred: Collection[int], steps: int) -> Cheapest | None:
-        trail = self._trails(barred, steps)[0]
-        cost = trails.cheapest_route(self._question(demand), trail, 0, NEVER)
+    def route(self, demand: Demand, barred: Collection[int], steps: int, tolls: Tolls = ()) -> Cheapest | None:
+        trail, question = self._trails(demand, barred, steps)[0], self._question(demand)
+        if tolls:
+            fee = self._network.fee.copy()
+            fee[[fibre for fibre, _ in tolls]] += [toll >> self._shift for _, toll in tolls]
+            question = question._replace(network=self._network._replace(fee=fee))
+        cost = trails.cheapest_route(question, trail, 0, NEVER)
         if trail.state[STEPS_LEFT] < 0:
             return None
         return Cheapest(None if cost == NEVER else cost << self._shift, tuple(trail.best[: trail.state[HOPS]].tolist()))
 
     def pair(self, demand: Demand, floor: int, limit: int | None, steps: int) -> Cheapest | None:
         """No pair costs less than the `floor`."""
-        (first, second), with_sites = self._trails((), steps), demand.protection == "node"
+        (first, second), with_sites = self._trails(demand, (), steps), demand.protection == "node"
         most = NEVER if limit is None else min(-(-limit >> self._shift), NEVER)
         cost = trails.cheapest_pair(self._question(demand), with_sites, first, second, floor >> self._shift, most)
         if first.state[STEPS_LEFT] < 0:
             return None
         return Cheapest(limit if cost == most else cost << self._shift)
 
-    def _trails(self, barred: Collection[int], steps: int) -> tuple[Trail, Trail]:
+    def _trails(self, demand: Demand, barred: Collection[int], steps: int) -> tuple[Trail, Trail]:
         """This thread's, with the first set for a new search."""
         if not hasattr(self._memory, "trails"):
             self._memory.trails = self._new_trail(), self._new_trail()
         first, second = self._memory.trails
         first.barred[:], first.state[STEPS_LEFT], first.state[HOPS] = False, steps, 0
-        first.barred[list(barred)] = True
+        first.barred[[*barred, *self._chains.rules.barred(demand)]] = True
         return first, second
 
     def _question(self, demand: Demand) -> Question:

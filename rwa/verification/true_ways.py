@@ -9,10 +9,10 @@ from functools import cache, partial
 from rwa.base.child import cores
 from rwa.model.parts import Demand
 from rwa.verification.audit import Audit
-from rwa.verification.chains import ExactPrices
+from rwa.verification.chains import ExactChain, ExactPrices, Tolls
 from rwa.verification.requests import RequestServing
 from rwa.verification.true_costs import TrueCosts
-from rwa.verification.ways import ExactWays
+from rwa.verification.ways import ExactWays, TollsByDemand
 
 _EFFORTS = (1_000_000, 30_000_000)
 """Steps for each demand, round by round. The last is well beyond what the solver spends."""
@@ -22,18 +22,24 @@ _MOST_THREADS = 8
 
 class TrueWays(ExactWays):
     def __init__(
-        self, audit: Audit, requests: RequestServing, costs: ExactPrices, limits: Sequence[int | None]
+        self,
+        audit: Audit,
+        requests: RequestServing,
+        costs: ExactPrices,
+        tolls: TollsByDemand,
+        limits: Sequence[int | None],
     ) -> None:
         """`limits` are by demand: from that cost on, it makes no difference to the bound."""
-        super().__init__(audit, requests, costs)
+        super().__init__(audit, requests, costs, tolls)
         self._limits, self._clock, self._round = limits, audit.clock, 0
-        self._true = TrueCosts(self._chains, self._pairs.cables_and_risks)
+        most_tolls = max((sum(own.values()) for own in tolls.values()), default=0)
+        self._true = TrueCosts(self._chains, self._pairs.cables_and_risks, most_tolls)
         self._true.warm_up()  # so that compiling does not count as searching
         self._settled: dict[int, int | None] = {}
         """By position, the cheapest pair, or the limit; None where there is none."""
         self._floors: dict[int, int] = {}
         """By position, the relaxed pair. It is slow to find, and only a second search is told of it."""
-        self._relaxed, self._relaxed_backup = cache(super()._cheapest), cache(super()._backup_cost)
+        self._relaxed = cache(super()._cheapest)
 
     def try_harder(self) -> bool:
         if not (self.in_doubt and self._round + 1 < len(_EFFORTS) and self._clock.left > 0):
@@ -85,6 +91,8 @@ class TrueWays(ExactWays):
             self._settled[position] = found.least
 
     def _unsettled_cost(self, position: int) -> int | None:
+        if self._diversity.holds_for(position):  # its route is sought anew, for longer
+            return self._cheapest(position)
         demand, least = self.demands[position], self._relaxed(position)
         if least is None or not demand.protection:
             return least
@@ -96,9 +104,14 @@ class TrueWays(ExactWays):
             lambda: self._pairs.split(demand, least, self._limits[position]).least, least, free=False
         )
 
-    def _backup_cost(self, demand: Demand, barred: frozenset[int]) -> int | None:
-        if (least := self._relaxed_backup(demand, barred)) is None or not self._true.needs_regeneration(demand):
+    def _own_route(
+        self, demand: Demand, barred: frozenset[int], tolls: Tolls = (), free: bool = True
+    ) -> ExactChain | None:
+        least = super()._own_route(demand, barred, tolls, free)
+        if least is None or demand.via or not self._true.needs_regeneration(demand):
             return least
-        found = self._clock.ask(lambda: self._true.route(demand, barred, self._steps()), None, free=False)
-        self.in_doubt |= found is None
-        return found.cost if found else least
+        found = self._clock.ask(lambda: self._true.route(demand, barred, self._steps(), tolls), None, free=False)
+        if found is None:
+            self.in_doubt = True
+            return least
+        return None if found.cost is None else ExactChain(0, found.cost, found.route)

@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from functools import partial
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
 
 import numpy as np
 
 from rwa.model.parts import Demand
+from rwa.model.plan import Lightpath
+from rwa.model.requests import LitRoute
 from rwa.verification.audit import Audit
-from rwa.verification.chains import ExactChain, ExactChains, ExactPrices
+from rwa.verification.chains import ExactChain, ExactChains, ExactPrices, Tolls
 from rwa.verification.distances import distances
 from rwa.verification.pairs import ExactPairs
 from rwa.verification.requests import RequestServing, fibres_of
+from rwa.verification.serving import may_serve
 
-_MAY_BE_IMPOSSIBLE = ("", "no-route", "out-of-reach", "no-mode", "unprotectable")
+_MAY_BE_IMPOSSIBLE = ("", "no-route", "out-of-reach", "no-mode", "unprotectable", "rules")
+_FREE_DEPTH = 5
+_UNKNOWN = ExactChain(0, 0, ())
+"""Stands in where time runs out. Nothing costs less."""
 Completions = Iterator[tuple[tuple[str, str], list[tuple[int, int]]]]
 """For each request in service: its ends, and each demand that it could serve with what that would still cost."""
+TollsByDemand = Mapping[int, Mapping[str, int]]
+"""By position and hazard, what a diverse request pays for touching it."""
 
 
 class ExactRoutes:
@@ -39,21 +48,25 @@ class ExactRoutes:
         """Let the searches that are in doubt go on for longer when they are next asked for. False if none will."""
         return False
 
-    def _between(self, ends: tuple[str, str]) -> list[int]:
+    def _candidates(self, ends: tuple[str, str], lit: Lightpath) -> list[int]:
+        """The demands that a request in service might serve, by its ends and its name."""
         directions = (ends, ends[::-1]) if self.audit.plan.instance.duplex else (ends,)
-        return sorted(position for one in directions for position in self.audit.serving.between.get(one, ()))
+        between = (position for one in directions for position in self.audit.serving.between.get(one, ()))
+        return sorted(position for position in between if may_serve(lit, self.demands[position]))
 
     def in_service(self) -> Completions:
         for at in np.flatnonzero(self.audit.spectrum.existing).tolist():
-            ends = self.audit.plan.lightpaths[at].source, self.audit.plan.lightpaths[at].target
-            yield ends, [(d, 0) for d in self._between(ends) if not self.audit.routes.beyond_reach(at, self.demands[d])]
+            path = self.audit.plan.lightpaths[at]
+            candidates = self._candidates(ends := (path.source, path.target), path)
+            yield ends, [(d, 0) for d in candidates if not self.audit.routes.beyond_reach(at, self.demands[d])]
 
 
 class ExactWays(ExactRoutes):
-    def __init__(self, audit: Audit, requests: RequestServing, costs: ExactPrices) -> None:
+    def __init__(self, audit: Audit, requests: RequestServing, costs: ExactPrices, tolls: TollsByDemand) -> None:
         super().__init__(audit, costs)
+        self._diversity, self._tolls = requests.diversity, tolls
         self._requests, self._chains = requests, ExactChains(audit.fibres, audit.clock, costs)
-        self._pairs = ExactPairs(self._chains)
+        self._pairs, self._relaxed_route = ExactPairs(self._chains), cache(self._chains.cheapest)
         self._doubted = {
             (entry.source, entry.target) for entry in audit.plan.blocked if entry.cause in _MAY_BE_IMPOSSIBLE
         }
@@ -63,6 +76,8 @@ class ExactWays(ExactRoutes):
 
     def _cheapest(self, position: int) -> int | None:
         demand = self.demands[position]
+        if self._diversity.holds_for(position):
+            return self._diverse_cost(position)
         if not demand.protection:
             return self._chain_cost(demand)
         # It is safe to count on a pair, and slow to find out. A plan that counts on none says so.
@@ -71,24 +86,65 @@ class ExactWays(ExactRoutes):
             return None
         return self.audit.clock.ask(partial(self._pairs.least_cost, demand), 0)
 
-    def _backup_cost(self, demand: Demand, barred: frozenset[int]) -> int | None:
-        return self._chain_cost(demand, False, barred)
-
-    def _chain_cost(self, demand: Demand, fewest: bool = True, barred: Collection[int] = ()) -> int | None:
-        found = self.audit.clock.ask(partial(self._chains.cheapest, demand, fewest, barred), ExactChain(0, 0, ()))
+    def _chain_cost(self, demand: Demand) -> int | None:
+        found = self.audit.clock.ask(partial(self._chains.cheapest, demand), _UNKNOWN)
         return None if found is None else found.cost
+
+    def _own_route(
+        self, demand: Demand, barred: frozenset[int], tolls: Tolls = (), free: bool = True
+    ) -> ExactChain | None:
+        """For a backup or a diverse request, which may be regenerated more often than other routes would need."""
+        return self.audit.clock.ask(partial(self._relaxed_route, demand, False, barred, tolls), _UNKNOWN, free)
+
+    def _tolls_on(self, position: int, routes: Sequence[LitRoute]) -> int:
+        return sum(self._tolls.get(position, {}).get(hazard, 0) for hazard in self._diversity.touched(routes))
+
+    def _diverse_cost(self, position: int) -> int | None:
+        if self._diversity.is_settled(position):
+            return self._tolls_on(position, self._diversity.carried[position].routes)
+        demand, listed = self.demands[position], self.audit.plan.instance.fibres
+        by_fibre, risks, at_source = Counter[int](), dict[str, int](), 0
+        for hazard, toll in self._tolls.get(position, {}).items():
+            fibres = self._pairs.fibres_of[hazard]
+            if hazard.startswith("the risk"):
+                risks[hazard] = toll
+            elif hazard.startswith("the cable"):
+                by_fibre.update(dict.fromkeys(fibres, toll))
+            else:  # a site is paid on the way in
+                by_fibre.update({fibre: toll for fibre in fibres if hazard == f"the site {listed[fibre].target}"})
+                at_source += toll * (hazard == f"the site {demand.source}")
+        barred = frozenset(self._pairs.barred_by(self._diversity.closed_to(position)))
+        cost = self._paying_once(demand, barred, tuple(by_fibre.items()), risks)
+        return None if cost is None else cost + at_source
+
+    def _paying_once(
+        self, demand: Demand, barred: frozenset[int], tolls: Tolls, risks: Mapping[str, int], depth: int = 0
+    ) -> int | None:
+        """A route pays a risk once or avoids it, so each that the cheapest route meets gives two cases."""
+        if (found := self._own_route(demand, barred, tolls, free=depth < _FREE_DEPTH)) is None:
+            return None
+        if not (met := self._pairs.touched(found.route) & risks.keys()):
+            return found.cost
+        others = {risk: toll for risk, toll in risks.items() if risk != min(met)}
+        paying = risks[min(met)] + (self._paying_once(demand, barred, tolls, others, depth + 1) or 0)
+        avoiding = self._paying_once(demand, barred | self._pairs.fibres_of[min(met)], tolls, others, depth + 1)
+        return paying if avoiding is None else min(paying, avoiding)
 
     def in_service(self) -> Completions:
         for routes in self._requests.in_service:
             ends, completions = (routes[0][0].source, routes[0][-1].target), []
-            for position in self._between(ends):
+            for position in self._candidates(ends, routes[0][0]):
                 demand = self.demands[position]
                 if any(next(self._requests.route_faults(demand, route, as_named=False), None) for route in routes):
                     continue
-                if not demand.protection or (len(routes) == 2 and not self._requests.shared(demand, *routes)):
+                if self._diversity.holds_for(position):
+                    is_clear = self._diversity.touched(routes).isdisjoint(self._diversity.closed_to(position))
+                    if is_clear and not self._diversity.is_settled(position):
+                        completions.append((position, self._tolls_on(position, routes)))
+                elif not demand.protection or (len(routes) == 2 and not self._requests.shared(demand, *routes)):
                     completions.append((position, 0))
                 elif len(routes) == 1:
                     barred = self._pairs.barred_by(self._pairs.hazards(demand, fibres_of(routes[0])))
-                    if (cost := self._backup_cost(demand, frozenset(barred))) is not None:
-                        completions.append((position, cost))
+                    if (backup := self._own_route(demand, frozenset(barred))) is not None:
+                        completions.append((position, backup.cost))
             yield ends, completions

@@ -100,8 +100,9 @@ def test_a_demands_width(read, header, cell):
         ("Count,Burst (Gbps)", ["1,400"], "'burst' in its header is not understood"),
         ("Count,Class", ["1,1+1"], "it holds '1\\+1'.*--column protection='Class'"),
         ("Count,Backup required", ["1,yes"], "--column protection='Backup required'"),
-        ("Count,Max latency (ms)", ["1,5"], "does not apply it to demands; to plan without it"),
-        ("Count,Route", ["1,Stavanger"], "does not apply it to demands"),
+        ("Count,Latency (ms)", ["1,5"], "if it holds the greatest latency, one way, in ms, give --column max_ms="),
+        ("Count,Diversity", ["1,yes"], "it holds 'yes', which names no group"),
+        ("Count,Restoration", ["1,yes"], "does not apply it to demands; to plan without it"),
         ("Count,Channel", ["1,7"], "does not apply it to demands"),
     ],
 )
@@ -116,11 +117,13 @@ def test_a_caption_over_the_header_is_not_passed_over(read):
 
 
 def test_the_named_option_settles_it(read):
-    listed = traffic("Count,Backup required,Avoid", "1,yes,Stavanger")
-    with pytest.raises(rwa.InputError, match="likewise --column ignore='Avoid'"):
+    listed = traffic("Count,Backup required,Restoration", "1,yes,fast")
+    with pytest.raises(rwa.InputError, match="likewise --column ignore='Restoration'"):
         read(NET, listed)
-    assert by_protection(read(NET, listed, column=["protection=Backup required", "ignore=Avoid"])) == {"link": 1}
-    assert by_protection(read(NET, listed, column=["protection:node=Backup required", "ignore=Avoid"])) == {"node": 1}
+    assert by_protection(read(NET, listed, column=["protection=Backup required", "ignore=Restoration"])) == {"link": 1}
+    assert by_protection(read(NET, listed, column=["protection:node=Backup required", "ignore=Restoration"])) == {
+        "node": 1
+    }
 
 
 def test_a_mode_of_a_demand_matters_only_where_there_are_modes(read):

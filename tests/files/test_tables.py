@@ -1,5 +1,7 @@
 """Lists and matrices as planners type them."""
 
+from dataclasses import replace
+
 import pytest
 
 import rwa
@@ -117,7 +119,8 @@ def test_a_column_is_named_where_the_guess_is_wrong(read):
 )
 def test_amounts(read, columns, cells, options, count):
     traffic = f"Site A,Site Z,{columns}\nOslo,Bergen,{cells}\n"
-    assert read(NET, traffic, **options).demands == (Demand("Oslo", "Bergen", count),)
+    [demand] = read(NET, traffic, **options).demands
+    assert replace(demand, service=None) == Demand("Oslo", "Bergen", count)
 
 
 def test_a_rate_says_which_line_rate_was_assumed(read):

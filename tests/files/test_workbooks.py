@@ -91,7 +91,7 @@ def old_book(sheets):
 def test_a_gnpy_workbook_gives_its_roadms_and_rounds_each_service(read, make):
     instance = read(make())
     assert instance.fibres == (Fibre("Oslo", "Bergen", 320), Fibre("Bergen", "Oslo", 325))
-    assert instance.demands == (Demand("Oslo", "Bergen", 2),)
+    assert instance.demands == (Demand("Oslo", "Bergen", service="0"), Demand("Oslo", "Bergen", service="1"))
 
 
 NAMES = ["=1+1", "<r>x</r>", "Total", "007", "a > b", "A > B", "1-4", "\x01"]
@@ -114,7 +114,7 @@ def plan():
 def test_a_plan_is_a_workbook_whose_names_stay_text(plan, tmp_path):
     rwa.write(plan, tmp_path / "plan.xlsx")
     written = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert written.sheetnames == ["Summary", "Lightpaths", "Fibre loads", "Blocked"]
+    assert written.sheetnames == ["Summary", "Lightpaths", "Fibre loads", "Blocked", "Failures"]
     assert [cell.value for cell in written["Fibre loads"]["B"][1:5]] == NAMES[:4]
     assert {cell.data_type for sheet in written for row in sheet for cell in row} == {"s", "n"}
 

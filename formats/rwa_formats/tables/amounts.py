@@ -29,6 +29,8 @@ class Amount(NamedTuple):
     """In the unit of the list."""
     protection: str | None = None
     """Where the count's header says."""
+    kind: str = ""
+    """That header, where a row has several counts."""
 
 
 def state_rates(records: Records, unit: Unit) -> None:
@@ -103,7 +105,7 @@ class Amounts:
         if not (listing.having("count") or listing.having("slots") or len(self._sizes()) > 1):
             self._ask_for_ids(column)
         listing.notes.setdefault(f"{listing.title(column)!r} counts up, so it numbers the rows and is no traffic")
-        listing.reassign(column, "demand_id")
+        listing.reassign(column, "demand_id", "rows")
 
     def _count_columns(self) -> tuple[list[int], int | None]:
         """One count, or one for each kind, such as Protected and Unprotected; then perhaps their total."""
@@ -226,12 +228,13 @@ class Amounts:
 
     def _amounts(self, row: Row, counts: Sequence[float], size: Quantity) -> Iterator[Amount]:
         headers = [self._listing.meanings[at] for at in self._counts] or [Meaning("count")]
-        for count, header in zip(counts, headers, strict=True):
+        kinds = list(map(self._listing.title, self._counts)) if sum(map(bool, counts)) > 1 else [""] * len(counts)
+        for count, header, kind in zip(counts, headers, kinds, strict=True):
             protection = _PROTECTION.get(header.form)
             if self.unit is None:
-                yield Amount(count * size.value, 1, protection)
+                yield Amount(count * size.value, 1, protection, kind)
             else:
-                yield Amount(count * size.times, header.gbps or size.value, protection)
+                yield Amount(count * size.times, header.gbps or size.value, protection, kind)
 
     def _count(self, row: Row, column: int) -> float | None:
         if len(self._counts) > 1 and is_blank(row.cell(column)):

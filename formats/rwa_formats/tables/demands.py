@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 from rwa import Grid, InputError
 from rwa.formats import Records, Source, Traffic
-from rwa_formats.tables import answers, constraints, spectrum
+from rwa_formats.tables import answers, constraints, rules, services, spectrum
 from rwa_formats.tables.amounts import Amounts, state_rates
 from rwa_formats.tables.cells import Cell, Row, is_pending
 from rwa_formats.tables.listing import ENDS, Listing
@@ -22,20 +22,27 @@ def read(listing: Listing, source: Source, records: Records, sites: Collection[s
         state_rates(records, amounts.unit)
     records.counted = amounts.are_lightpaths
     has_rules, open_rows = listing.roles & {"max_hops", "max_km", "slots", "protection"}, []
-    grid = source.grid or records.grid
-    for row, weight in zip(rows, weights, strict=True):
+    grid, is_lit = source.grid or records.grid, _set_aside_what_is_lit(listing)
+    names = services.names(listing, rows, numbers_too=any(map(listing.distinct, listing.having("diverse_from"))))
+    if is_lit and services.repeats(listing, rows, names):  # a service may have several lightpaths
+        names = [None] * len(rows)
+    route_rules = rules.RuleColumns(listing, names) if listing.roles & rules.ROLES else None
+    for row, weight, name in zip(rows, weights, names, strict=True):
         ends, place = listing.ends(row), listing.place(row)
         if (listed := amounts.of(row)) is None:
             open_rows.append(str(row.line))
         for amount in listed or ():
             asked = Traffic(*ends, amount.requests, weight, place=place, unit=amount.size, protection=amount.protection)
-            records.traffic.append(_with_rules(listing, row, asked, grid) if has_rules else asked)
+            if name:
+                asked = asked._replace(service=f"{name} ({amount.kind})" if amount.kind else name)
+            asked = _with_rules(listing, row, asked, grid) if has_rules else asked
+            records.traffic.append(route_rules.applied(row, asked) if route_rules else asked)
     if open_rows:
         listing.notes.setdefault(
             f"warning: left out {len(open_rows):,} rows whose traffic is not known, from row {open_rows[0]}"
         )
     _warn_of_doubts(listing)
-    records.naming = "either"
+    records.naming, records.unique_names = "either", True
     _refuse_passed_over(listing, with_modes=source.with_modes or bool(records.modes), rated=bool(amounts.unit))
     listing.report("demands", records)
 
@@ -64,12 +71,17 @@ def _warn_of_doubts(listing: Listing) -> None:
         listing.notes.setdefault(f"warning: {question}")
 
 
+def _set_aside_what_is_lit(listing: Listing) -> bool:
+    """The same sheet may serve as the traffic and as the lightpaths in service. Returns whether it does."""
+    if not {"route", "channel"} <= listing.roles or listing.is_chosen("channel"):
+        return False
+    for at in (at for role in _OF_LIGHTPATHS for at in listing.having(role)):
+        listing.reassign(at, "about")
+    listing.notes.setdefault("warning: its routes and channels hold only if it is also given as --existing")
+    return True
+
+
 def _refuse_passed_over(listing: Listing, with_modes: bool, rated: bool) -> None:
-    if {"route", "channel"} <= listing.roles and not listing.is_chosen("channel"):
-        # The same sheet may serve as the traffic and as the lightpaths in service.
-        for at in (at for role in _OF_LIGHTPATHS for at in listing.having(role)):
-            listing.reassign(at, "about")
-        listing.notes.setdefault("warning: its routes and channels hold only if it is also given as --existing")
     for at in listing.having("channel") + (listing.having("mode") if with_modes else []):
         if listing.distinct(at):
             constraints.refuse(listing, at, "none", "rwa does not apply it to demands")

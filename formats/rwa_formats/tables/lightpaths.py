@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rwa import InputError
 from rwa.formats import Choices, Lit, Records, from_text, limits
-from rwa_formats.tables import answers, constraints, spectrum
+from rwa_formats.tables import answers, constraints, services, spectrum
 from rwa_formats.tables.cells import Row, Table, is_unknown
 from rwa_formats.tables.listing import ENDS, Listing
 
@@ -24,7 +24,10 @@ def read(listing: Listing, records: Records) -> None:
     spectrum.take_widths_as_spectrum(listing)
     if not ours and (question := spectrum.doubt_slots(listing)):
         raise InputError(f"{listing.header.place}: {question}")
-    for row in listing.records([listing.column(role) for role in keys]):
+    rows = listing.records([listing.column(role) for role in keys])
+    requests = [_first_of(listing, row, "demand_id") for row in rows]
+    names = services.names(listing, rows, numbers_too=True, may_repeat=ours or "role" in listing.roles)
+    for row, request, name in zip(rows, requests, names, strict=True):
         source, target, route = (row.cell(listing.column(role)) for role in (*ENDS, "route"))
         if ours and not listing.table.sheet:
             source, target, route = map(from_text, (source, target, route))
@@ -44,14 +47,13 @@ def read(listing: Listing, records: Records) -> None:
                 slots=slots,
                 mode=from_text(_first_of(listing, row, "mode")) or None,
                 # Rows belong together only where the list has roles.
-                request=(listing.text(row, "request") or _first_of(listing, row, "demand_id") or None)
-                if role
-                else None,
+                request=(listing.text(row, "request") or request or name) if role else None,
                 role=role,
                 cables=[marks.strip() for marks in from_text(listing.text(row, "cable_marks")).split(">")],
                 channels=places,
                 ghz=ghz,
                 gbps=_gbps(listing, row),
+                service=from_text(name) if name and ours and not listing.table.sheet else name,
             )
         )
         records.duplex |= bool(listing.value(row, "duplex", answers.yes_or_no))

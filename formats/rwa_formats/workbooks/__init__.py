@@ -13,7 +13,7 @@ class Xlsx:
     extensions = (".xlsx", ".xlsm", ".xls")
     holds = frozenset(
         {"modes", "guard slots", "the grid", "regeneration sites", "shared risks", "widths", "rates", "protection"}
-        | {"which fibres share a cable"}
+        | {"which fibres share a cable", "service names", "given routes", "route rules", "diversity"}
     )
 
     def recognises(self, source: Source) -> float:

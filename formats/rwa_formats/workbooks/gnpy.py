@@ -105,17 +105,20 @@ def _network(nodes: _Sheet, links: _Sheet, records: Records) -> None:
     geographic, ends = could_be_degrees(points), set(roadms)
     records.nodes = [located(city, *point, geographic) for city, point in zip(roadms, points, strict=True)]
     records.aliases = {f"{kind} {city}": city for city in roadms for kind in ("roadm", "trx")}
-    chains = []
+    chains, lines = [], defaultdict(list)
     for city in roadms:
         for first in spans[city]:
             chain = [first]
             while chain[-1].to not in ends:
                 chain.append(next(span for span in spans[chain[-1].to] if span.number != chain[-1].number))
             link = Link(city, chain[-1].to, True, round(sum(span.km for span in chain), 6), place=first.place)
+            for span in chain[:-1]:
+                lines[span.to].append((city, chain[-1].to))
             cables = tuple(dict.fromkeys(span.cable for span in chain if span.cable))
             chains.append((min(span.number for span in chain), link._replace(risks=cables)))
     # In this order the two fibres of a cable are partners, also where cables run in parallel.
     records.links = _with_shared_cables(sorted(chains, key=lambda entry: entry[0]), records.notes)
+    records.details["gnpy elements"] = dict(lines)
     if passed := len(cities) - len(roadms):
         records.notes.append(f"this is a GNPy workbook: {passed} amplifier and splice sites are no nodes")
     nodes.report("sites", {"city": "site", "latitude": "latitude", "longitude": "longitude", "type": "type"}, records)
@@ -177,4 +180,5 @@ def _services(services: _Sheet, records: Records) -> None:
             ([key, other.strip()], True) for other in services.text(row, "routing: disjoint from").split("|") if other
         ]
     add_services(listed, disjoint, records)
-    services.report("demands", {"source": "source", "destination": "target", "path bandwidth": "rate"}, records)
+    used = {"route id": "service", "source": "source", "destination": "target", "path bandwidth": "rate"}
+    services.report("demands", used | {"routing: path": "via", "routing: disjoint from": "diverse_from"}, records)

@@ -2,14 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
-from rwa import Fibre, Instance
-from rwa.formats import Link, Written, workbook_of
+from rwa import Demand, Fibre, Instance
+from rwa.formats import Link, Written, are_row_numbers, workbook_of
 from rwa_formats.tables import risks
+
+
+def _listed(names: Iterable[str]) -> str | None:
+    """A name that would not be read as itself stands in quotes."""
+    return "; ".join(name if _PLAIN.fullmatch(name) else '"' + name.replace('"', '""') + '"' for name in names) or None
+
+
+_PLAIN = re.compile(r"(?!(?:no|none|nil|any|auto|free|na|nan|null|false)$)\w[\w. >-]*", re.I)
+_DEMANDS: dict[str, Callable[[Demand], object]] = {
+    "Site A": attrgetter("source"),
+    "Site Z": attrgetter("target"),
+    "Lightpaths": attrgetter("count"),
+    "Weight": attrgetter("weight"),
+    "Max hops": attrgetter("max_hops"),
+    "Max km": attrgetter("max_km"),
+    "Protection": attrgetter("protection"),
+    "Slots": lambda demand: demand.slots if demand.slots > 1 else None,
+    "Rate (Gbps)": attrgetter("gbps"),
+    "Service ID": attrgetter("service"),
+    "Avoid sites": lambda demand: _listed(demand.avoid_sites),
+    "Avoid risks": lambda demand: _listed(demand.avoid_risks),
+    "Avoid cables": lambda demand: _listed(map(" > ".join, demand.avoid_cables)),
+    "Via": lambda demand: _listed(demand.via),
+    "Route": lambda demand: " > ".join(demand.route) or None,
+    "Max latency (ms)": attrgetter("max_ms"),
+    "Diversity group": attrgetter("diversity"),
+    "Diverse from": lambda demand: _listed(demand.diverse_from),
+    "Diversity level": attrgetter("diversity_level"),
+}
+
+
+def _rows(instance: Instance) -> Iterator[Demand]:
+    """An instance lists each diverse request by itself, and a sheet may list a name only once."""
+    for demand, alike in groupby(instance.demands):
+        yield replace(demand, count=demand.count * len(list(alike)))
 
 
 def written(instance: Instance) -> Written:
@@ -27,23 +64,7 @@ def written(instance: Instance) -> Written:
             ["Site A", "Site Z", "Length (km)", "Direction", "Unavailable", "Risks", *["Link ID"] * named],
             *_links(instance.fibres, named),
         ],
-        "Demands": [
-            ["Site A", "Site Z", "Lightpaths", "Weight", "Max hops", "Max km", "Protection", "Slots", "Rate (Gbps)"],
-            *(
-                [
-                    d.source,
-                    d.target,
-                    d.count,
-                    d.weight,
-                    d.max_hops,
-                    d.max_km,
-                    d.protection,
-                    d.slots if d.slots > 1 else None,
-                    d.gbps,
-                ]
-                for d in instance.demands
-            ),
-        ],
+        "Demands": [list(_DEMANDS), *([cell(demand) for cell in _DEMANDS.values()] for demand in _rows(instance))],
         "Modes": [
             ["Mode", "Rate (Gbps)", "Slots", "Reach (km)"],
             *([m.name, m.gbps, m.slots, m.reach_km] for m in instance.modes),
@@ -58,7 +79,15 @@ def written(instance: Instance) -> Written:
         ],
     }
     padded = any(node.id != node.id.strip() for node in instance.nodes)
-    return Written(workbook_of(sheets), ["spaces around node names"] * padded + _lost_risks(instance.fibres))
+    lost = ["spaces around node names"] * padded + _lost_risks(instance.fibres) + _lost_names(instance)
+    return Written(workbook_of(sheets), lost)
+
+
+def _lost_names(instance: Instance) -> list[str]:
+    names = [demand.service for demand in _rows(instance) if demand.service]
+    are_numbers = names and are_row_numbers(names) and not any(demand.diverse_from for demand in instance.demands)
+    lost = ["service names that are row numbers"] * bool(are_numbers)
+    return lost + ["the names of backups"] * any(demand.backup_service for demand in instance.demands)
 
 
 def _lost_risks(fibres: Sequence[Fibre]) -> list[str]:

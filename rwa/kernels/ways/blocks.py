@@ -27,10 +27,14 @@ from rwa.kernels.scan import cheapest_lane
 _FROM_HERE, _STARTING, _EDGE = range(3)
 """Rows of `BlockState.sums`, by first slot."""
 _OVERHEAD = 30
+_TOKEN_RISE = 4
+"""Taking a token raises its history by its hold over this. Few contest it, so it is taken less often than a slot."""
+_TOKEN_FADE = 16
+"""Each decay takes one part in so many off it."""
 
 
 class Slots(NamedTuple):
-    """As `Channels`, by [row, slot]. After the links comes a row for each request in service that awaits its demand."""
+    """As `Channels`, by [row, slot], where a row is a link. The tokens have the same, with no slots."""
 
     history: np.ndarray
     hold: np.ndarray
@@ -41,6 +45,9 @@ class Slots(NamedTuple):
     owner: np.ndarray
     load: np.ndarray
     limit: np.ndarray
+    token_history: np.ndarray
+    token_hold: np.ndarray
+    token_owner: np.ndarray
 
 
 class BlockRequests(NamedTuple):
@@ -59,10 +66,12 @@ class BlockRequests(NamedTuple):
 
 
 class Pool(NamedTuple):
-    """Each demand's ways by rising toll, each way's segments, and each segment's rows."""
+    """Each demand's ways by rising toll, each way's tokens and segments, and each segment's rows."""
 
     first_way: np.ndarray
     toll: np.ndarray
+    first_token: np.ndarray
+    tokens: np.ndarray
     first_part: np.ndarray
     parts: np.ndarray
     firmness: np.ndarray
@@ -157,6 +166,18 @@ def _appraise(state: BlockState, settings: MoveSettings, segment: int, blind: bo
 
 
 @inlined
+def _cost_of_tokens(state: BlockState, way: int) -> int:
+    """Their history, and the hold of their owners. One that has several in a row counts once."""
+    pool, channels, cost, last = state.pool, state.channels, int64(0), int64(FREE)
+    for place in range(pool.first_token[way], pool.first_token[way + 1]):
+        token = pool.tokens[place]
+        cost += channels.token_history[token]
+        if channels.token_owner[token] != FREE and channels.token_owner[token] != last:
+            cost, last = cost + channels.token_hold[token], channels.token_owner[token]
+    return cost
+
+
+@inlined
 def _propose(state: BlockState, settings: MoveSettings, request: int, ceiling: int) -> int:
     """Give the request its cheapest way and slots if they cost at most `ceiling`; returns the cost."""
     pool, requests = state.pool, state.requests
@@ -165,7 +186,7 @@ def _propose(state: BlockState, settings: MoveSettings, request: int, ceiling: i
     for look in range(1 + (ceiling >= NOWHERE)):
         now = 2 * requests.counters[0].moves + look
         for way in range(pool.first_way[demand], pool.first_way[demand + 1]):
-            total, limit = pool.toll[way], min(ceiling, best - 1)
+            total, limit = pool.toll[way] + _cost_of_tokens(state, way), min(ceiling, best - 1)
             for part in range(pool.first_part[way], pool.first_part[way + 1]):
                 segment = pool.parts[part]
                 if total > limit:
@@ -187,7 +208,7 @@ def _propose(state: BlockState, settings: MoveSettings, request: int, ceiling: i
 
 @inlined
 def _mark(state: BlockState, request: int, owner: int, whole_hold: int) -> int:
-    """Write an owner, or FREE, on the request's slots. Returns the most that they cost, if free."""
+    """Write an owner, or FREE, on the request's slots and tokens. Returns the most that they cost, if free."""
     pool, channels, way, history = state.pool, state.channels, state.requests.way[request], 0
     for part in range(pool.first_part[way], pool.first_part[way + 1]):
         segment, first = pool.parts[part], state.requests.slots[request, part - pool.first_part[way]]
@@ -199,6 +220,10 @@ def _mark(state: BlockState, request: int, owner: int, whole_hold: int) -> int:
             for slot in range(first, first + pool.width[segment]):
                 channels.owner[row, slot], channels.hold[row, slot] = owner, hold
                 history += int64(channels.history[row, slot])
+    for place in range(pool.first_token[way], pool.first_token[way + 1]):
+        token = pool.tokens[place]
+        channels.token_owner[token], channels.token_hold[token] = owner, whole_hold
+        history += channels.token_history[token]
     state.requests.placed[request] = owner != FREE
     return history
 
@@ -215,6 +240,11 @@ def _clear(state: BlockState, request: int, rise: int) -> None:
     """Rip up whatever is in the request's way, or keeps a link of it above its limit."""
     pool, channels, requests = state.pool, state.channels, state.requests
     way, columns = requests.way[request], channels.owner.shape[1]
+    for place in range(pool.first_token[way], pool.first_token[way + 1]):
+        token = pool.tokens[place]
+        if channels.token_owner[token] != FREE:
+            channels.token_history[token] += channels.token_hold[token] // _TOKEN_RISE
+            _send_away(state, channels.token_owner[token])
     for ripping in range(2):
         for part in range(pool.first_part[way], pool.first_part[way + 1]):
             segment, first = pool.parts[part], requests.slots[request, part - pool.first_part[way]]
@@ -239,6 +269,12 @@ def _settle(state: BlockState, settings: MoveSettings, request: int) -> None:
     _mark(state, request, request, int(min(hold, HIGHEST_COST)) + 1 + below(requests.stream, 32))
 
 
+@inlined
+def _fade_tokens(history: np.ndarray) -> None:
+    for token in range(len(history)):
+        history[token] -= (history[token] + _TOKEN_FADE - 1) // _TOKEN_FADE
+
+
 @kernel
 def reroute_blocks(state: BlockState, settings: MoveSettings, moves: int, work: int) -> None:
     """Move until the queue is empty, or so many `moves` or vector steps of `work` are spent."""
@@ -252,6 +288,7 @@ def reroute_blocks(state: BlockState, settings: MoveSettings, moves: int, work: 
             return
         if counters.moves % MOVES_PER_DECAY == 0:
             decay(state, settings)
+            _fade_tokens(state.channels.token_history)
 
         request, cost = below(requests.stream, len(requests.demand)), int64(NOWHERE)
         if below(requests.stream, 1024) < settings.voluntary and requests.placed[request]:

@@ -42,6 +42,8 @@ class Query(NamedTuple):
     totals: np.ndarray
     """By [arc, total]: what adds up from end to end, to at most `most`."""
     most: np.ndarray
+    turn: np.ndarray
+    """Empty, or by arc: n where its head is the n-th site to pass, and else 0. The first total counts such arcs."""
 
 
 class ChainLabels(NamedTuple):
@@ -68,6 +70,12 @@ WANTED = -2
 HEAP, MADE, AWAITED, WORK, DEFERRED = range(5)
 DONE, PAUSED, OUT_OF_LABELS = range(3)
 _WORK_PER_CALL = 10_000_000
+
+
+@inlined
+def own_sums_of(modes: Modes) -> int:
+    """How many of a label's sums start anew with each lightpath. The query's totals come after them."""
+    return modes.figures.shape[1] * modes.limits.shape[1]
 
 
 @inlined
@@ -98,12 +106,12 @@ def extend(modes: Modes, query: Query, used: np.ndarray, label: int, new: int, m
             noise = np.expm1(used[new, side * count + modes.noise[mode]]) / modes.signal[mode, 0]
             if -10 * np.log10(noise + modes.signal[mode, 1]) - lost < modes.signal[mode, 2]:
                 return False
-    first = modes.figures.shape[1] * count
+    first = own_sums_of(modes)
     for total in range(len(query.most)):
         used[new, first + total] = used[label, first + total] + query.totals[arc, total]
         if used[new, first + total] > query.most[total]:
             return False
-    return True
+    return len(query.turn) == 0 or query.turn[arc] == 0 or query.turn[arc] == used[new, first]
 
 
 @inlined
@@ -168,7 +176,7 @@ def grow_chains(
 
     It pauses after some hundredths of a second, and goes on from there with `resume`.
     """
-    own_sums = modes.figures.shape[1] * modes.limits.shape[1]
+    own_sums = own_sums_of(modes)
     sums, progress = own_sums + len(query.most), labels.progress
     if not resume:
         _begin(modes, source, targets, sums, labels)

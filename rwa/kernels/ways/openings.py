@@ -6,7 +6,7 @@ import numpy as np
 
 from rwa.kernels.jit import inlined, int64, kernel
 from rwa.kernels.routes import Graph, Scratch, drop_top, grow_tree, push
-from rwa.kernels.ways.chains import START, WORK, ChainLabels, Modes, Query, extend, note
+from rwa.kernels.ways.chains import START, WORK, ChainLabels, Modes, Query, extend, note, own_sums_of
 
 NONE_FREE, OUT_OF_ROOM = -1, -2
 _WORK_PER_LABEL = 300
@@ -72,7 +72,7 @@ def _has_news(memory: Openings, label: int, sums: int) -> bool:
 @inlined
 def _begin(modes: Modes, memory: Openings, new: int, parent: int, node: int, mode: int) -> None:
     """A lightpath begins: at the source, or after the chain of a `parent`."""
-    labels, own_sums = memory.labels, modes.figures.shape[1] * modes.limits.shape[1]
+    labels, own_sums = memory.labels, own_sums_of(modes)
     note(labels, new, parent, node, mode, int64(START), labels.cost[parent] if parent >= 0 else 0.0)
     memory.lightpaths[new] = memory.lightpaths[parent] + 1 if parent >= 0 else 1
     for place in range(labels.used.shape[1]):
@@ -107,7 +107,7 @@ def cheapest_opening(
 ) -> int:
     """The label of the cheapest chain below `ceiling`, or NONE_FREE or OUT_OF_ROOM. It may pass a node twice."""
     (source, target), labels, to_go = ends, memory.labels, memory.to_go.distance
-    sums, size = modes.figures.shape[1] * modes.limits.shape[1] + len(query.most), int64(0)
+    sums, size = own_sums_of(modes) + len(query.most), int64(0)
     _prepare(modes, query, target, memory)
     for mode in range(len(modes.width)):
         if modes.ends[source, mode]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rwa.kernels.jit import inlined, int64, subroutine
 from rwa.kernels.routes import Graph, Scratch, grow_tree
-from rwa.kernels.ways.chains import Modes, Query, extend
+from rwa.kernels.ways.chains import Modes, Query, extend, own_sums_of
 
 BY_SLOT, AT_LEAST, SUMS = range(3)
 """Rows of `Walk.to_go`: the price of one slot, the cost in the narrowest modes, and from there on the sums."""
@@ -74,12 +74,6 @@ def under(trip: Trip, cost: float) -> float:
 
 
 @inlined
-def _own_sums(trip: Trip) -> int:
-    """Those that start anew with each lightpath. The query's totals come after them."""
-    return trip.modes.figures.shape[1] * trip.modes.limits.shape[1]
-
-
-@inlined
 def _added(trip: Trip, row: int, arc: int) -> float:
     """The least that an arc adds to a row of `to_go`."""
     query, link, head = trip.query, arc >> trip.graph.shift, trip.graph.head[arc]
@@ -90,15 +84,15 @@ def _added(trip: Trip, row: int, arc: int) -> float:
         by_slot = query.price[link] + query.passing[head] * is_passed
         return by_slot if row == BY_SLOT else trip.least_width[arc] * by_slot + query.fee[link]
     place, figures = row - SUMS, trip.modes.limits.shape[1]
-    if place < _own_sums(trip):
+    if place < own_sums_of(trip.modes):
         return trip.modes.figures[arc, place // figures, place % figures]
-    return query.totals[arc, place - _own_sums(trip)]
+    return query.totals[arc, place - own_sums_of(trip.modes)]
 
 
 @inlined
 def _look_ahead(trip: Trip, walk: Walk) -> None:
     """Fill `to_go` and `leaving`. Each arc's `weight` is then the least cost from its tail on."""
-    graph, own_sums = trip.graph, _own_sums(trip)
+    graph, own_sums = trip.graph, own_sums_of(trip.modes)
     for row in range(SUMS + own_sums + len(trip.query.most)):
         # Only a single lightpath has to reach the target in its mode, and at its width.
         if trip.regenerating and (row == BY_SLOT or SUMS <= row < SUMS + own_sums):
@@ -122,7 +116,7 @@ def _look_ahead(trip: Trip, walk: Walk) -> None:
 @inlined
 def _can_arrive(trip: Trip, walk: Walk, stub: int, mode: int, node: int) -> bool:
     """Whether each sum by itself leaves a way to the target. Those ways were added up in another order."""
-    own_sums, figures = _own_sums(trip), trip.modes.limits.shape[1]
+    own_sums, figures = own_sums_of(trip.modes), trip.modes.limits.shape[1]
     for place in range(own_sums if trip.regenerating else 0, own_sums + len(trip.query.most)):
         most = trip.modes.limits[mode, place % figures] if place < own_sums else trip.query.most[place - own_sums]
         if walk.used[stub, place] + walk.to_go[SUMS + place, node] > most * _ROUNDING:
@@ -146,7 +140,7 @@ def _is_needless(trip: Trip, walk: Walk, mode: int, spent: float, node: int, lim
 @inlined
 def _is_outlasted(trip: Trip, walk: Walk, mode: int, lightpaths: int, start: int, end: int) -> bool:
     """Whether a stub with fewer lightpaths is sure to reach wherever one that begins here in this mode does."""
-    figures, sums = trip.modes.limits.shape[1], _own_sums(trip)
+    figures, sums = trip.modes.limits.shape[1], own_sums_of(trip.modes)
     for stub in range(start, end):
         place = 0
         while walk.lightpaths[stub] < lightpaths and place < sums:
@@ -164,7 +158,7 @@ def _begin_stub(
     trip: Trip, walk: Walk, depth: int, mode: int, lightpaths: int, cost: float, start: int, end: int
 ) -> int:
     """Add one that begins where those from `start` to `end` are. Returns their new end."""
-    new, own_sums = end, _own_sums(trip)
+    new, own_sums = end, own_sums_of(trip.modes)
     for stub in range(start, end):
         if walk.mode[stub] == mode and walk.lightpaths[stub] >= lightpaths and walk.cost[stub] >= cost:
             new = stub  # it has come further and is no cheaper, so it gives way

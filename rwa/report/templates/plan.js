@@ -5,18 +5,22 @@ const data = JSON.parse(byId("data").textContent);
 const COLOURS = { free: "#f1f3f5", planned: "#6baed6", existing: "#08306b", unavailable: "#8a8a8a", chosen: "#d55e00" };
 const ROWS_AT_ONCE = 200;
 
+/** With duplex, one fibre stands for its cable. */
+const shownAs = (fibre) => data.fibres[fibre][3];
 const requests = [];
-const lightpaths = data.lightpaths.map(([wavelength, hops, fibres, existing, km, number, slots = 1, backup = 0, ...more]) => {
-  const route = fibres.slice(0, hops), request = (requests[number] ??= []);
+const lightpaths = data.lightpaths.map(([wavelength, route, existing, km, number, slots = 1, backup = 0, ...more]) => {
+  const fibres = route.map(shownAs), request = (requests[number] ??= []);
   const nodes = [data.fibres[route[0]][0], ...route.map((fibre) => data.fibres[fibre][1])].map((node) => data.nodes[node]);
-  const path = { wavelength, slots, fibres, existing, km, nodes, request, backup, more };
+  const path = { wavelength, slots, fibres, existing, km, nodes, request, backup, more, service: more[data.columns.indexOf("Service")] ?? "" };
   request.push(path);
   return path;
 });
 const spectrumOf = (path) => path.slots > 1 ? `${path.wavelength}-${path.wavelength + path.slots - 1}` : path.wavelength;
 let takenDown = null;
-const fibreName = (fibre) => `${data.nodes[data.fibres[fibre][0]]} > ${data.nodes[data.fibres[fibre][1]]}`;
+const fibreName = (fibre) => `${data.nodes[data.fibres[fibre][0]]} ${data.arrow} ${data.nodes[data.fibres[fibre][1]]}`;
 let chosen = null;
+/** All lightpaths of the same service, or else of the same request. */
+const partsOf = (path) => path?.request.siblings ?? path?.request ?? [];
 
 /** A filtered table that adds rows as it is scrolled, so that its length costs nothing. */
 function lazyTable(id, items, cellsOf, matches, prepare = () => {}, within = () => true) {
@@ -46,7 +50,7 @@ function lazyTable(id, items, cellsOf, matches, prepare = () => {}, within = () 
 const grid = (() => {
   const canvas = byId("grid"), owners = data.fibres.map(() => new Map());
   for (const path of lightpaths) for (const fibre of path.fibres) for (let at = 0; at < path.slots; at++) owners[fibre].set(path.wavelength + at, path);
-  const order = owners.map((_, fibre) => fibre).sort((a, b) => owners[b].size - owners[a].size);
+  const order = [...owners.keys()].filter((fibre) => shownAs(fibre) === fibre).sort((a, b) => owners[b].size - owners[a].size);
   const column = new Map(order.map((fibre, at) => [fibre, at]));
   const count = Math.max(data.wavelengths, 1), left = 44, base = document.createElement("canvas");
   let across, down, height;
@@ -67,10 +71,10 @@ const grid = (() => {
     pen.scale(scale, scale);
     pen.fillStyle = COLOURS.free;
     pen.fillRect(left, 0, across * order.length, height);
-    owners.forEach((owner, fibre) => {
+    order.forEach((fibre) => {
       pen.fillStyle = COLOURS.unavailable;
       for (const wavelength of data.fibres[fibre][2]) if (wavelength <= count) cell(pen, fibre, wavelength);
-      for (const [wavelength, path] of owner) {
+      for (const [wavelength, path] of owners[fibre]) {
         pen.fillStyle = path.existing ? COLOURS.existing : COLOURS.planned;
         if (wavelength === path.wavelength) cell(pen, fibre, wavelength, 0, path.slots);
       }
@@ -92,7 +96,7 @@ const grid = (() => {
     pen.fillStyle = COLOURS.chosen;
     if (!chosen) return;
     pen.fillRect(left, (chosen.wavelength - 0.5) * down - 0.5, across * order.length, 1);
-    for (const path of chosen.request) for (const fibre of path.fibres) cell(pen, fibre, path.wavelength, 7, path.slots);
+    for (const path of partsOf(chosen)) for (const fibre of path.fibres) cell(pen, fibre, path.wavelength, 7, path.slots);
   }
   function under(event) {
     const fibre = order[Math.floor((event.offsetX - left) / across)], wavelength = Math.floor(event.offsetY / down) + 1;
@@ -100,7 +104,7 @@ const grid = (() => {
   }
   canvas.addEventListener("mousemove", (event) => {
     const at = under(event), closed = at && data.fibres[at.fibre][2].includes(at.wavelength);
-    const use = at?.path ? `${at.path.nodes[0]} to ${at.path.nodes.at(-1)}` : closed ? "unavailable" : "free";
+    const use = at?.path ? [at.path.service, `${at.path.nodes[0]} to ${at.path.nodes.at(-1)}`].filter(Boolean).join(", ") : closed ? "unavailable" : "free";
     byId("grid-cell").textContent = at ? `${fibreName(at.fibre)}, ${data.unit} ${at.wavelength}: ${use}${data.widest ? `; widest free block ${data.widest[at.fibre]}` : ""}` : "";
   });
   canvas.addEventListener("click", (event) => choose(under(event)?.path ?? null));
@@ -115,17 +119,19 @@ const grid = (() => {
 })();
 
 function mark(path, selected) {
-  path?.row?.classList.toggle("selected", selected);
-  path?.row?.setAttribute("aria-selected", selected);
+  for (const row of [path?.row, path?.request.row]) {
+    row?.classList.toggle("selected", selected);
+    row?.setAttribute("aria-selected", selected);
+  }
 }
 
 function choose(path) {
   mark(chosen, false);
   chosen = path === chosen ? null : path;
   mark(chosen, true);
-  const lines = (chosen?.request ?? []).flatMap((part) => part.fibres.map((fibre) => overlay(fibre, part.backup ? "backup" : "highlight")));
-  const routes = (chosen?.request ?? []).map((part) => `${part.backup ? "Backup, " : ""}${data.unit} ${spectrumOf(part)}: ${part.nodes.join(" > ")}`);
-  showOnMap(lines, routes.join(". ") || "No lightpath is chosen.");
+  const lines = partsOf(chosen).flatMap((part) => part.fibres.map((fibre) => overlay(fibre, part.backup ? "backup" : "highlight")));
+  const routes = partsOf(chosen).map((part) => `${part.backup ? "Backup, " : ""}${data.unit} ${spectrumOf(part)}: ${part.nodes.join(" > ")}`);
+  showOnMap(lines, [chosen?.service, ...routes].filter(Boolean).join(". ") || "No lightpath is chosen.");
 }
 
 function overlay(fibre, look) {
@@ -149,13 +155,46 @@ function fail(failure) {
   chosen = null;
   takenDown = failure && failure !== takenDown?.failure ? { failure, dark: new Set(failure.fibres) } : null;
   refreshLightpaths();
+  refreshServices();
   if (!takenDown) return showOnMap([], "Nothing is chosen.");
   const lost = requests.filter((request) => [0, 1].every((backup) => !request.some((path) => path.backup === backup) || request.some((path) => path.backup === backup && isHit(path))));
   const fibres = new Set(lost.flatMap((request) => request.flatMap((path) => path.fibres)));
-  const lines = [...[...fibres].map((fibre) => overlay(fibre, "lost")), ...failure.fibres.map((fibre) => overlay(fibre, "cut"))];
+  const lines = [...[...fibres].map((fibre) => overlay(fibre, "lost")), ...[...new Set(failure.fibres.map(shownAs))].map((fibre) => overlay(fibre, "cut"))];
   showOnMap(lines, `If the ${failure.kind} ${failure.name} fails, ${failure.lost} requests are lost and ${failure.survived} keep their other route.`);
 }
 const isHit = (path) => path.fibres.some((fibre) => takenDown.dark.has(fibre));
+
+function letChoose(row, path) {
+  row.tabIndex = 0;
+  if (path === chosen) mark(path, true);
+  row.addEventListener("click", () => choose(path));
+  row.addEventListener("keydown", (event) => event.key === "Enter" && choose(path));
+}
+const holds = (cells, word) => cells.flat().join(" ").toLowerCase().includes(word);
+
+const services = data.services.map(([name, gbps, status, working, backup, rules, numbers, source, target]) => {
+  const own = numbers.map((number) => requests[number]), paths = own.flat();
+  for (const request of own) request.siblings = paths;
+  const routes = [working, backup].filter(([route]) => route), each = (show) => routes.map(show).join("\n");
+  const course = [working[0] ?? `${source} to ${target}`, backup[0] && `Backup: ${backup[0]}`, rules && `Rules: ${rules}`];
+  const cells = [
+    `${name}\n${status.replace(/[,;] /g, "$&\n")}`.trim(), gbps ?? "", course.filter(Boolean).join("\n"),
+    each((route) => route[1]?.toFixed(0)), each((route) => route[2]?.toFixed(2)),
+    each((route) => route[3].replace(/ \(slots? .*?\)/g, "").replace(/ ([|+]) /g, " $1\n")), each((route) => route[4]?.replace(/ ([|+]) /g, " $1\n")),
+  ];
+  return { own, paths, cells };
+});
+const refreshServices = !services.length ? () => {} : lazyTable(
+  "services",
+  services,
+  (service) => service.cells,
+  (service, word) => holds(service.cells, word),
+  (row, service) => {
+    for (const request of service.own) request.row = row;
+    if (service.paths.length) letChoose(row, service.paths[0]);
+  },
+  (service) => !takenDown || service.paths.some(isHit),
+);
 
 const refreshLightpaths = lazyTable(
   "lightpaths",
@@ -163,23 +202,21 @@ const refreshLightpaths = lazyTable(
   (path) => [path.nodes.join(" > ") + (path.backup ? " (backup)" : "") + (path.existing ? " (existing)" : ""), spectrumOf(path), path.km?.toFixed(0) ?? "", ...data.columns.map((_, at) => path.more[at] ?? "")],
   (path, word) => /^w:\d+$/.test(word)
     ? Number(word.slice(2)) >= path.wavelength && Number(word.slice(2)) < path.wavelength + path.slots
-    : path.nodes.some((node) => node.toLowerCase().includes(word)) || (path.existing && word === "existing"),
+    : [path.service, ...path.nodes].some((name) => name.toLowerCase().includes(word)) || (path.existing && word === "existing"),
   (row, path) => {
     path.row = row;
-    row.tabIndex = 0;
-    mark(path, path === chosen);
-    row.addEventListener("click", () => choose(path));
-    row.addEventListener("keydown", (event) => event.key === "Enter" && choose(path));
+    letChoose(row, path);
   },
   (path) => !takenDown || isHit(path),
 );
 
-const failures = data.failures.map(([kind, name, lost, ending, survived, fibres]) => ({ kind, name, lost, ending, survived, fibres }));
+const someOf = (names) => names.slice(0, 2).join(", ") + (names.length > 2 ? ` and ${names.length - 2} more` : "");
+const failures = data.failures.map(([kind, name, lost, ending, survived, fibres, names]) => ({ kind, name, lost, ending, survived, fibres, names }));
 lazyTable(
   "failures",
   failures,
-  (failure) => [failure.kind, failure.name, failure.lost, failure.kind === "site" ? failure.ending : "", failure.survived],
-  (failure, word) => `${failure.kind} ${failure.name}`.toLowerCase().includes(word),
+  (failure) => [failure.kind, failure.name, failure.lost, failure.kind === "site" ? failure.ending : "", failure.survived, ...(services.length ? [someOf(failure.names)] : [])],
+  (failure, word) => holds([failure.kind, failure.name, failure.names], word),
   (row, failure) => row.addEventListener("click", () => { fail(failure); byId("map").scrollIntoView({ block: "nearest" }); }),
 );
 byId("map").addEventListener("click", (event) => {
@@ -188,6 +225,9 @@ byId("map").addEventListener("click", (event) => {
 });
 
 if (data.blocked.length) {
-  const rows = data.blocked.map(([source, target, count, reason]) => [source, target, count, data.reasons[reason]]);
-  lazyTable("blocked", rows, (row) => row, (row, word) => row.join(" ").toLowerCase().includes(word));
+  const rows = data.blocked.map(([source, target, count, reason, service, gbps]) => [
+    ...(services.length ? [service ?? ""] : []), source, target, ...(data.rated ? [gbps ?? ""] : []), count, data.reasons[reason],
+  ]);
+  lazyTable("blocked", rows, (row) => row, holds);
 }
+if (data.repair.length) lazyTable("repair", data.repair, (row) => row, holds);

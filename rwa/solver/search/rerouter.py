@@ -21,7 +21,7 @@ NO_LIMIT = 2**31 - 1
 SLICE_WORK = 2_000_000
 """Vector steps in one call of the kernel: some milliseconds, so that a stop is noticed soon."""
 # When moves are undone, history, rip-up counts and the random stream go on, so that the next try takes another course.
-_NEVER_UNDONE = ("history", "ripups", "stream", "counters")
+_NEVER_UNDONE = ("history", "token_history", "ripups", "stream", "counters")
 _QUEUE_COUNTERS = ("taken", "queued", "blocked", "unblocked_weight")
 
 
@@ -50,7 +50,7 @@ class RequestArrays(Protocol):
 
 
 class ChannelArrays(Protocol):
-    """What they hold by row and wavelength, and the `limit` by row. A row is a link, or stands in for one."""
+    """What they hold by row and wavelength, and the `limit` by row. A row is a link."""
 
     @property
     def history(self) -> np.ndarray: ...

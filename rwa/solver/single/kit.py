@@ -16,7 +16,8 @@ from rwa.in_service.crediting import Creditings
 from rwa.in_service.matching import Matcher
 from rwa.model.bulk import SECONDS_PER_RECORD
 from rwa.model.instance import Instance
-from rwa.model.plan import Lightpath, Objective
+from rwa.model.plan import DiversityPrice, Lightpath, Objective
+from rwa.model.requests import LitRoute
 from rwa.objectives import GOALS, Goal
 from rwa.solver import network
 from rwa.solver.incumbent import Incumbent, relative_gap
@@ -58,7 +59,7 @@ class SingleKind:
             return None
         plain = [replace(path, request=None, role=None, margin_db=None) for path in lit]
         found = Creditings(Matcher(instance, GOALS[objective].maximising), plain)
-        earlier.check_idle(lit, found.too_long(), len(found.idle()))
+        earlier.check_idle(instance, lit, found.too_long(), [lit[at] for at in found.idle()])
         return found
 
     def kit(self, instance: Instance, objective: Objective, existing: Sequence[Lightpath], stop: Stop) -> SingleKit:
@@ -138,11 +139,18 @@ class SingleKit:
     def narrowed(self, carried: np.ndarray, wavelengths: int, goal: Callable[[BaseProblem], Goal]) -> SingleKit:
         return SingleKit(self.problem.narrowed(carried, wavelengths, goal))
 
+    def reseated(self, draft: Assignment, down: Sequence[LitRoute], stop: Stop) -> Assignment:
+        """With no modes, a transponder suits every route."""
+        return draft
+
     def topped_up(self, draft: Assignment, stop: Stop) -> tuple[Assignment, int]:
         return topped_up(self.problem, draft, stop)
 
     def reasons(self, draft: Assignment, stop: Stop) -> SingleReasons:
         return SingleReasons(self.problem, draft, stop)
+
+    def diversity_prices(self, prices: np.ndarray) -> tuple[DiversityPrice, ...]:
+        return ()
 
     def lightpaths(self, draft: Assignment) -> list[Lightpath]:
         return lightpaths_of(self.problem, draft)

@@ -10,13 +10,15 @@ import numpy as np
 
 from rwa.base.stop import Stop, Undecided
 from rwa.model.cables import cable_name
-from rwa.model.parts import Demand
+from rwa.model.parts import Demand, without_rules
 from rwa.model.plan import Blocked
-from rwa.solver.blocking import BaseReasons, Why
+from rwa.model.rules import ROUTE_RULES
+from rwa.solver.blocking import UNDECIDED, BaseReasons, Why
 from rwa.solver.ways.occupancy import Occupancy
 from rwa.solver.ways.placement import Placement
 from rwa.solver.ways.problem import WayProblem
-from rwa.solver.ways.routing.pair import Hazard
+from rwa.solver.ways.routing.hazards import Hazard
+from rwa.solver.ways.rule_blocking import RuleReasons
 from rwa.solver.ways.topping_up import takes_one_lightpath
 from rwa.solver.ways.way import Chain, arcs_of
 
@@ -24,10 +26,13 @@ from rwa.solver.ways.way import Chain, arcs_of
 class WayReasons(BaseReasons):
     def __init__(self, problem: WayProblem, draft: Placement, stop: Stop) -> None:
         super().__init__(problem, draft, stop)
-        self.problem, self._draft, self._prices = problem, draft, problem.plain_prices()
+        self.problem, self._prices = problem, problem.plain_prices()
+        self._occupancy = Occupancy(problem, problem.wavelengths, draft)
+        carried = {*np.flatnonzero(problem.kept).tolist(), *problem.positions[draft.demand].tolist()}
+        self._rules = RuleReasons(problem, self._occupancy, carried, stop)
 
     def _free_slots(self) -> np.ndarray:
-        slots, occupancy = self.problem.wavelengths, Occupancy(self.problem, 0, self._draft)
+        slots, occupancy = self.problem.wavelengths, self._occupancy
         return np.array([slots - (taken & (1 << slots) - 1).bit_count() for taken in occupancy.taken])
 
     def _width(self, demand: int) -> int:
@@ -38,7 +43,8 @@ class WayReasons(BaseReasons):
 
     def unroutable(self, position: int) -> Blocked:
         try:
-            why = self._why_impossible(self.problem.instance.demands[position])
+            asked = self.problem.instance.demands[position]
+            why = self._rules.impossible(position) or self._why_impossible(without_rules(asked, *ROUTE_RULES))
         except Undecided:
             why = Why(
                 "it is proven that nothing can serve it, but time ran out before the cause was found", "undecided"
@@ -93,6 +99,15 @@ class WayReasons(BaseReasons):
             else f"the site {instance.nodes[which].id}"
         )
 
+    def _why(self, demand: int) -> Why:
+        try:
+            if why := self._rules.crowded_out(demand):
+                return why
+        except Undecided:
+            return UNDECIDED
+        why = super()._why(demand)
+        return why._replace(reason=why.reason + self._rules.hint(demand))
+
     def _not_cut_off(self, demand: int) -> Why:
         problem, asked = self.problem, self.problem.catalogue.demands[demand]
         if not problem.catalogue.known[demand]:
@@ -101,11 +116,16 @@ class WayReasons(BaseReasons):
         if not takes_one_lightpath(problem, demand):
             sought = "pair of routes" if asked.protection else "chain of lightpaths"
             return Why(f"no {sought} with free slots was found", "no-way-found")
+        if asked.via:
+            return Why("no route with free slots was found", "no-way-found")
+        closed = self._occupancy.closed_to(demand)
+        allowed = " that its rules allow" * bool(closed or any(getattr(asked, rule) for rule in ROUTE_RULES))
         if problem.widest[demand] == 1:
-            return self._no_wavelength(demand)
+            why = self._no_wavelength(demand)
+            return why._replace(reason=f"no wavelength is free along a route{allowed}") if allowed else why
         for width, mode in problem.size_of(demand).useful:
             prices = self._prices._replace(link=np.where(self._free >= width, self._prices.link, math.inf))
             modes = problem.reaches.arrays([(width, mode)])
-            if problem.chains.cheapest([asked], prices, self._stop, modes=modes)[0][1]:
+            if problem.chains.cheapest([asked], problem.hazards.without(prices, closed), self._stop, modes=modes)[0][1]:
                 return Why("there is room on a route, but not side by side from end to end", "fragmented")
-        return Why("every route within reach has a fibre with too few free slots", "no-room")
+        return Why(f"every route within reach{allowed} has a fibre with too few free slots", "no-room")

@@ -74,7 +74,7 @@ class WayBound:
         def report(bound: float, proof: str) -> None:
             incumbent.prove(self.problem.rounded(bound), proof)
 
-        while self.problem.catalogue.protected.any() and self._may_gain():
+        while self.problem.catalogue.may_doubt and self._may_gain():
             if not self._is_solved:
                 self.improve(incumbent.stop, 1, report)
             elif self._doubt and self._centre is not None and self._pricing.search_longer():
@@ -100,9 +100,9 @@ class WayBound:
         return np.bincount([way.demand for way in amounts], list(amounts.values()), len(self.problem.positions))
 
     def _go_deeper(self) -> None:
-        """The LP is solved as it stands. Next come the hubs' rows, then the capacities at its level."""
+        """The LP is solved as it stands. Next come the rows of hubs and diversity, then the capacities at its level."""
         assert self._master is not None
-        self._is_solved = not (self._master.close_hubs() or self._master.move_level())
+        self._is_solved = not (self._master.count_all() or self._master.move_level())
         self._estimate = -self._sign * math.inf
 
     def _sweep(self, stop: Stop, report: Report) -> bool:
@@ -113,7 +113,7 @@ class WayBound:
             problem.catalogue.learn([self._pricing.round(np.zeros(problem.resources), None, stop, report).ways])
         master = self._master = WayMaster(problem) if self._master is None else self._master
         if self._doubt:  # rounds are slow, and none can be spared for prices that do without the hubs'
-            master.close_hubs()
+            master.count_all()
         self._value, prices, worth = master.solve(stop)
         self._amounts, known = master.amounts(), len(master)
         self._centre = self._even_prices(prices) if self._centre is None else self._centre

@@ -108,7 +108,9 @@ def _totals(problem: WayProblem, ways: Sequence[Way], *under: Prices) -> Iterato
     number: dict[Segment, int] = {}
     parts = [[number.setdefault(segment, len(number)) for segment in way.segments] for way in ways]
     way_of_part = np.repeat(np.arange(len(ways)), [len(listed) for listed in parts])
-    segment_of_part, lit = np.fromiter(chain.from_iterable(parts), int), [way.lit for way in ways]
+    segment_of_part, by_way = np.fromiter(chain.from_iterable(parts), int), list(map(problem.catalogue.tokens, ways))
+    way_of_token = np.repeat(np.arange(len(ways)), [len(listed) for listed in by_way])
+    tokens = np.fromiter(chain.from_iterable(by_way), int)
     hops = np.array([len(segment.arcs) for segment in number], int)
     arcs = np.fromiter(chain.from_iterable(segment.arcs for segment in number), int)
     links, widths = problem.links_of(arcs), np.repeat([segment.width for segment in number], hops)
@@ -117,4 +119,5 @@ def _totals(problem: WayProblem, ways: Sequence[Way], *under: Prices) -> Iterato
         passing = prices.passing[problem.graph.head[arcs]]
         passing[np.cumsum(hops) - 1] = 0
         by_segment = np.bincount(segment_of_hop, widths * (prices.link[links] + passing) + prices.fee[links])
-        yield np.bincount(way_of_part, by_segment[segment_of_part], len(ways)) + np.append(prices.lit, 0)[lit]
+        for_tokens = np.bincount(way_of_token, prices.token[tokens], len(ways))
+        yield np.bincount(way_of_part, by_segment[segment_of_part], len(ways)) + for_tokens

@@ -13,10 +13,9 @@ from rwa.kernels.routes import scratch_for
 from rwa.kernels.ways.chains import ChainLabels
 from rwa.kernels.ways.openings import NONE_FREE, OUT_OF_ROOM, Openings, cheapest_opening
 from rwa.model.parts import Demand
-from rwa.solver import network
 from rwa.solver.ways.occupancy import Occupancy
 from rwa.solver.ways.problem import WayProblem
-from rwa.solver.ways.routing.pair import Hazard
+from rwa.solver.ways.routing.hazards import Hazard
 from rwa.solver.ways.way import Chain, Prices, Way, arcs_of
 
 _FIRST_LABELS, _MOST_WORDS = 1 << 13, 1 << 22
@@ -28,30 +27,36 @@ class FreeWays:
 
     def __init__(self, problem: WayProblem, occupancy: Occupancy, prices: Prices, stop: Stop) -> None:
         self._problem, self._occupancy, self._prices, self._stop = problem, occupancy, prices, stop
-        self._backward, self._scratch = network.turned(problem.graph), scratch_for(problem.graph)
+        self._scratch = scratch_for(problem.graph)
         self._memory: Openings | None = None
 
     def way(self, at: int) -> Way | None:
-        """For a protected demand, the cheapest route with its cheapest partner."""
-        catalogue = self._problem.catalogue
-        demand = catalogue.demands[at]
-        if not (known := [way.chains for way in catalogue.known[at].copy() if way.lit < 0]):
-            return None
-        most = max(len(chain) for chains in known for chain in chains)
-        if (first := self.chain(demand, most)) is None:
-            return None
+        chains = self.chains(
+            self._problem.catalogue.demands[at], self.most_lightpaths(at), self._occupancy.closed_to(at)
+        )
+        return Way(at, chains) if chains else None
+
+    def most_lightpaths(self, at: int) -> int:
+        """On one route of the demand's known ways."""
+        known = self._problem.catalogue.known[at].copy()
+        return max((len(chain) for way in known if way.lit < 0 for chain in way.chains), default=0)
+
+    def chains(self, demand: Demand, most: int, avoided: Iterable[Hazard] = ()) -> tuple[Chain, ...]:
+        """For one request, if there is room. If it is protected, the cheapest route with its cheapest partner."""
+        if not most or (first := self.chain(demand, most, avoided)) is None:
+            return ()
         if not demand.protection:
-            return Way(at, (first,))
+            return (first,)
         second = self.chain(demand, most, self._problem.pairs.hazards(demand, arcs_of(first)))
-        return Way(at, (min(first, second), max(first, second))) if second else None
+        return (min(first, second), max(first, second)) if second else ()
 
     def chain(
         self, demand: Demand, most: int, avoided: Iterable[Hazard] = (), ceiling: float = math.inf
     ) -> Chain | None:
-        """Of at most so many lightpaths. For an unprotected demand, that must be as few as any route takes."""
-        prices = self._problem.pairs.without(self._prices, avoided) if avoided else self._prices
+        """Of at most so many lightpaths. Unless it is protected or diverse, that must be as few as any route takes."""
+        prices = self._problem.hazards.without(self._prices, avoided) if avoided else self._prices
         for lightpaths in dict.fromkeys((most, 1)):
-            if (found := self._cheapest(demand, prices, lightpaths, ceiling)) is None:
+            if (found := self._without_loops(demand, prices, lightpaths, ceiling)) is None:
                 return None
             if len(found) == 1:
                 return self._problem.policy.with_modes(demand, found)
@@ -63,10 +68,21 @@ class FreeWays:
                     return chain
         return None
 
-    def _cheapest(self, demand: Demand, prices: Prices, most: int, ceiling: float) -> Chain | None:
+    def _without_loops(self, demand: Demand, prices: Prices, most: int, ceiling: float) -> Chain | None:
+        """Those that go out to a site to pass, and back."""
+        once: list[int] = []
+        while (found := self._cheapest(demand, prices, most, ceiling, once)) and demand.via:
+            if not (repeated := self._problem.chains.repeated(found)):
+                break
+            if self._stop.due:
+                raise Undecided
+            once += repeated
+        return found
+
+    def _cheapest(self, demand: Demand, prices: Prices, most: int, ceiling: float, once: list[int]) -> Chain | None:
         chains, free = self._problem.chains, self._occupancy.free()
         modes, ends = chains.reaches.size_of(demand).modes, (chains.number[demand.source], chains.number[demand.target])
-        query, count = chains.query(demand, prices, most > 1), _FIRST_LABELS
+        query, count = chains.query(demand, prices, most > 1, once=once), _FIRST_LABELS
         while True:
             memory = self._openings(chains.labels(count, modes, query), count, free.words.shape[1])
             label = cheapest_opening(chains.graph, modes, query, free, ends, most, float(ceiling), memory)
@@ -85,7 +101,7 @@ class FreeWays:
                 firsts=np.empty((count, words), np.uint64),
                 blocks=np.empty((links, modes, words), np.uint64),
                 known=np.empty((links, modes), bool),
-                backward=self._backward,
+                backward=self._problem.chains.backward,
                 least=np.empty(links),
                 to_go=self._scratch,
             )

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.in_service.matching import Matcher
+from rwa.model.diversity import rivals_among, shun_sites
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath
 from rwa.model.requests import LitRoute, requests_in
 from rwa.solver.ways.routing.catalogue import Credit
+from rwa.solver.ways.routing.hazards import Hazard
 from rwa.solver.ways.routing.router import Router
 from rwa.solver.ways.way import Chain, Segment, arcs_of, reversed_chain
 
@@ -25,6 +27,10 @@ class LitRequest(NamedTuple):
     routes: Sequence[LitRoute]
     chains: Sequence[Chain]
 
+    @property
+    def services(self) -> tuple[str, ...]:
+        return self.routes[0][0].services
+
     def chains_from(self, source: str) -> list[Chain]:
         """With duplex, it may be listed from the other end."""
         both = zip(self.routes, self.chains, strict=True)
@@ -32,7 +38,10 @@ class LitRequest(NamedTuple):
 
 
 class InService:
-    """A request is decided at once where it can serve one demand at most, and needs no backup for that."""
+    """A request is decided at once where it can serve one demand at most, and needs no backup for that.
+
+    A diverse demand is the exception, since its rivals may need the route. Only a request of its name is sure of it.
+    """
 
     def __init__(self, instance: Instance, fibres: np.ndarray, router: Router, existing: Sequence[Lightpath]) -> None:
         """`fibres` are by arc."""
@@ -44,8 +53,17 @@ class InService:
         self.kept = np.zeros(len(instance.demands), np.int64)
         """By position of a demand, the decided requests that serve it; and `credits` the undecided that could."""
         self.credits = [list[Credit]() for _ in instance.demands]
-        for request in self.requests(existing):
+        self.rivals = rivals_among(instance.demands)
+        requests, asked = list(self.requests(existing)), {demand.service for demand in instance.demands}
+        self._barred = {at: set[Hazard]() for at in self.rivals}
+        for request in (request for request in requests if not asked.issuperset(request.services)):
+            for at in self.rivals:
+                if not set(request.services).isdisjoint(instance.demands[at].diverse_from):
+                    self._keep_clear(at, request)
+        for request in sorted(requests, key=lambda request: not request.services):
             self._take_in(request)
+        for at in self.rivals:
+            self.credits[at] = [credit for credit in self.credits[at] if self._is_clear(at, credit)]
 
     @cached_property
     def matcher(self) -> Matcher:
@@ -53,7 +71,10 @@ class InService:
 
     def _take_in(self, request: LitRequest) -> None:
         choices = list(self._credits(request, len(self.undecided)))
-        if len(choices) > 1 or any(credit.backup_avoids is not None for _, credit in choices):
+        is_diverse = any(at in self.rivals for at, _ in choices)
+        if is_diverse and request.services:
+            choices = [(at, credit) for at, credit in choices if self._is_clear(at, credit)]
+        elif is_diverse or len(choices) > 1 or any(credit.backup_avoids is not None for _, credit in choices):
             self.undecided.append(request)
             for position, credit in choices:
                 self.credits[position].append(credit)
@@ -62,6 +83,25 @@ class InService:
         self.decided.append((request, served))
         if served is not None:
             self.kept[served] += 1
+            for rival in self.rivals.get(served, ()):
+                self._keep_clear(rival, request, self._instance.demands[served])
+
+    def _keep_clear(self, position: int, request: LitRequest, *its_demand: Demand) -> None:
+        """Bar a demand from what a rival in service has."""
+        demand, first, number = self._instance.demands[position], request.routes[0], self._router.chains.number
+        both_end = {demand.source, demand.target} & {first[0].source, first[-1].target}
+        hazards = {hazard for chain in request.chains for hazard in self._router.hazards.along(arcs_of(chain))}
+        if shun_sites(demand, *its_demand):
+            self._barred[position] |= hazards - {("site", number[site]) for site in both_end}
+        else:
+            self._barred[position] |= {hazard for hazard in hazards if hazard[0] != "site"}
+
+    def _is_clear(self, position: int, credit: Credit) -> bool:
+        return all(self._barred[position].isdisjoint(self._router.hazards.along(route)) for route in credit.routes)
+
+    def barred(self) -> dict[int, frozenset[Hazard]]:
+        """For each diverse demand that is still to be served, what its rivals in service have."""
+        return {at: frozenset(hazards) for at, hazards in self._barred.items() if not self.kept[at]}
 
     def requests(self, lightpaths: Sequence[Lightpath]) -> Iterator[LitRequest]:
         """Two routes that no longer protect each other are two requests."""
@@ -79,13 +119,14 @@ class InService:
         return [position for position in first if all(position in other for other in others)]
 
     def _credits(self, request: LitRequest, number: int) -> Iterator[tuple[int, Credit]]:
+        routes = tuple(map(arcs_of, request.chains))
         for position in self.fitting(request):
             demand = self._instance.demands[position]
-            hazards = [self._router.pairs.hazards(demand, arcs_of(chain)) for chain in request.chains]
+            hazards = [self._router.pairs.hazards(demand, route) for route in routes]
             if not demand.protection or (len(hazards) == 2 and hazards[0].isdisjoint(hazards[1])):
-                yield position, Credit(number, None)
+                yield position, Credit(number, None, routes)
             elif len(hazards) == 1:
-                yield position, Credit(number, hazards[0])
+                yield position, Credit(number, hazards[0], routes)
 
     def idle(self) -> list[LitRequest]:
         """The decided requests that serve no demand."""

@@ -7,12 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
+from rwa.base.checks import listing
 from rwa.base.stop import Stop
 from rwa.in_service import earlier
+from rwa.model.diversity import diverse_among
 from rwa.model.instance import Instance
-from rwa.model.plan import Lightpath, Objective
+from rwa.model.parts import label_of
+from rwa.model.plan import DiversityPrice, Lightpath, Objective
+from rwa.model.requests import LitRoute
 from rwa.objectives import Goal
 from rwa.solver.abilities import WAYS
+from rwa.solver.blocking import none_carries_all
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.problem import BaseProblem
 from rwa.solver.run import BaseRun, Method, start_run
@@ -22,8 +27,9 @@ from rwa.solver.ways.bound import WayBound
 from rwa.solver.ways.first_plan import first_plan
 from rwa.solver.ways.lightpaths import lightpaths_of, placement_of
 from rwa.solver.ways.placement import Placement
-from rwa.solver.ways.problem import WayProblem
+from rwa.solver.ways.problem import Tangle, WayProblem
 from rwa.solver.ways.rerouter import WayRerouter
+from rwa.solver.ways.reseating import reseated
 from rwa.solver.ways.run import WayRun
 from rwa.solver.ways.straightening import WayStraightener
 from rwa.solver.ways.topping_up import topped_up
@@ -38,7 +44,8 @@ class WayKind:
 
     def kernels(self, instance: Instance) -> Sequence[str]:
         protected = any(demand.protection for demand in instance.demands)
-        return ("pairs", "true_costs", "blocks", "chains") if protected else ("blocks", "chains")
+        regenerated = any(node.regenerates for node in instance.nodes) and diverse_among(instance.demands)
+        return ("pairs", "true_costs", "blocks", "chains") if protected or regenerated else ("blocks", "chains")
 
     def creditings(self, instance: Instance, objective: Objective, lit: Sequence[Lightpath]) -> None:
         """There is nothing to branch on: a request in service is one more way to serve a demand."""
@@ -52,16 +59,19 @@ class WayKit:
         self.problem = problem
         has = problem.abilities
         self.pace = tunings.pace_for(problem.maximising, protected="protection" in has, wide="widths" in has)
-        self.proviso = problem.policy.in_words if "regeneration" in has else None
+        provisos = [*map(_diverse, problem.tangles[:1]), *[problem.policy.in_words] * ("regeneration" in has)]
+        self.proviso = ", and ".join(provisos) or None
 
     @cached_property
     def flow(self) -> WayBound:
         return WayBound(self.problem)
 
     def check(self) -> None:
-        lit, in_service = self.problem.existing, self.problem.in_service
-        idle = sum(len(chain) for request in in_service.idle() for chain in request.chains)
-        earlier.check_idle(lit, [lit.index(path) for path in in_service.too_long()], idle)
+        problem, lit, in_service = self.problem, self.problem.existing, self.problem.in_service
+        idle = [path for request in in_service.idle() for route in request.routes for path in route]
+        earlier.check_idle(problem.instance, lit, [lit.index(path) for path in in_service.too_long()], idle)
+        for tangle in (tangle for tangle in problem.tangles if tangle.is_proven and not problem.maximising):
+            raise none_carries_all(problem, f"no routes keep the rule that {_diverse(tangle)}")
 
     def finishing_time(self) -> float:
         return _SECONDS_PER_REQUEST * self.problem.instance.requests
@@ -96,11 +106,27 @@ class WayKit:
     def narrowed(self, carried: np.ndarray, wavelengths: int, goal: Callable[[BaseProblem], Goal]) -> WayKit:
         return WayKit(self.problem.narrowed(carried, wavelengths, goal))
 
+    def reseated(self, draft: Placement, down: Sequence[LitRoute], stop: Stop) -> Placement:
+        return reseated(self.problem, draft, down, stop)
+
     def topped_up(self, draft: Placement, stop: Stop) -> tuple[Placement, int]:
         return topped_up(self.problem, draft, stop)
 
     def reasons(self, draft: Placement, stop: Stop) -> WayReasons:
         return WayReasons(self.problem, draft, stop)
 
+    def diversity_prices(self, prices: np.ndarray) -> tuple[DiversityPrice, ...]:
+        problem, own, listed = self.problem, self.problem.diversity_prices(prices), []
+        for at in np.flatnonzero(own).tolist():
+            circle, (kind, which) = problem.diversity.tokens[at]
+            named = problem.instance.nodes[int(which)].id if kind == "site" else which
+            listed.append(DiversityPrice(circle, kind, named, own.item(at)))
+        return tuple(listed)
+
     def lightpaths(self, draft: Placement) -> list[Lightpath]:
         return lightpaths_of(self.problem, draft)
+
+
+def _diverse(tangle: Tangle) -> str:
+    groups = sorted({demand.diversity for demand in tangle.demands if demand.diversity})
+    return f"{listing(list(map(label_of, tangle.demands)))} are diverse" + f" (group {listing(groups)})" * bool(groups)

@@ -74,13 +74,15 @@ def _kept(problem: WayProblem, lit: LitRequest, position: int | None) -> list[Li
 
 def placement_of(lightpaths: Sequence[Lightpath], problem: WayProblem, stop: Stop) -> Placement:
     """Those requests of an earlier plan that are a way of some demand as they stand."""
-    left, placed = problem.demands.requests.copy(), []
+    left, placed, taken = problem.demands.requests.copy(), [], set[int]()
     demand_of = {position: demand for demand, position in enumerate(problem.positions.tolist())}
     for lit in problem.in_service.requests(lightpaths):
         for demand in (demand_of[at] for at in _heaviest_first(problem, lit) if at in demand_of):
             with suppress(Stopped):
-                if left[demand] and (found := _as_way(problem, lit, demand, stop)):
+                found = _as_way(problem, lit, demand, stop) if left[demand] else None
+                if found and taken.isdisjoint(tokens := problem.catalogue.tokens(found[0])):
                     left[demand] -= 1
+                    taken.update(tokens)
                     placed.append(found)
                     break
     return Placement(placed)
@@ -107,5 +109,5 @@ def _as_way(problem: WayProblem, lit: LitRequest, demand: int, stop: Stop) -> Pl
     if asked.protection:
         allowed = way in problem.catalogue.recombined(demand, [way], stop)
     else:
-        allowed = len(routes) == 1 and bool(problem.policy.alone(asked, way.chains, problem.plain_prices(), stop))
+        allowed = len(routes) == 1 and bool(problem.catalogue.alone(demand, way.chains, problem.plain_prices(), stop))
     return (way, tuple(slot for _, slots in routes for slot in slots)) if allowed else None

@@ -45,11 +45,15 @@ class WayMaster:
         # Capacities are variables, since their limits can be changed between solves.
         self._capacity = program.variables(problem.resources, lower=-np.inf, upper=goal.capacity())
         program.put(self._rows, self._capacity, -1)
-        self._hubs = self._capacity[problem.links : problem.links + len(problem.hubs)]
-        self.hubs_closed, self._levels_tried = not len(self._hubs), set[int]()
+        resources = np.arange(problem.resources)
+        self._later = np.concatenate(
+            [resources[problem.links : problem.first_token], problem.diversity_prices(resources)]
+        )
+        """The hubs and diversity. They count only once the LP is solved without them, for the plain certificate."""
+        self.all_count, self._levels_tried = not len(self._later), set[int]()
         if goal.shape == "level":
             self._state_level()
-        program.upper[self._hubs] = np.inf
+        program.upper[self._capacity[self._later]] = np.inf
         self._first_way, self._ways, self._x = len(program.gain), dict[Way, None](), np.zeros(0)
         self._usage: dict[Way, dict[int, int]] = {}
         self._batches: list[_Batch] = []
@@ -77,7 +81,7 @@ class WayMaster:
             else level - problem.existing_load
         )
         program.lower[self._offset] = program.upper[self._offset] = level * self._slope - room
-        if not self.hubs_closed:
+        if not self.all_count:
             program.lower[self._offset[problem.links :]] = -np.inf
 
     def __len__(self) -> int:
@@ -86,18 +90,18 @@ class WayMaster:
     @property
     def is_final(self) -> bool:
         """Whether its rows will stay as they are."""
-        return self.hubs_closed and not self._has_uneven_levels
+        return self.all_count and not self._has_uneven_levels
 
     @property
     def _has_uneven_levels(self) -> bool:
         return self.problem.goal.counts_wavelengths and len(self.problem.closed) > 0
 
-    def close_hubs(self) -> bool:
-        """Let the hubs' capacities count. False if they do already."""
-        if self.hubs_closed:
+    def count_all(self) -> bool:
+        """Let the capacities of the hubs and of diversity count. False if they do already."""
+        if self.all_count:
             return False
-        self.hubs_closed, program = True, self.program
-        program.upper[self._hubs] = self.problem.goal.capacity()[self._hubs - self._capacity[0]]
+        self.all_count, program = True, self.program
+        program.upper[self._capacity[self._later]] = self.problem.goal.capacity()[self._later]
         if self.problem.goal.shape == "level":
             program.lower[self._offset] = program.upper[self._offset]
         return True

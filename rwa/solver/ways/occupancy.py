@@ -10,7 +10,8 @@ import numpy as np
 from rwa.kernels.ways.openings import FreeSlots
 from rwa.solver.ways.placement import Placed, Placement, end_of
 from rwa.solver.ways.problem import WayProblem
-from rwa.solver.ways.way import Segment, Way
+from rwa.solver.ways.routing.hazards import Hazard
+from rwa.solver.ways.way import Segment, Way, arcs_of
 
 
 class Occupancy:
@@ -21,7 +22,7 @@ class Occupancy:
     ) -> None:
         """`limit` is on each link's new load."""
         self.problem, self.slots, self._shift = problem, slots, problem.graph.shift
-        self.taken, self._lit_used = [0] * problem.links, set[int]()
+        self.taken, self._tokens = [0] * problem.links, set[int]()
         self._spare = [math.inf] * problem.links if limit is None else limit.tolist()
         self._free = FreeSlots(np.empty((problem.links, slots // 64 + 1), np.uint64), np.empty(problem.links))
         self._changed = set(range(problem.links))
@@ -31,9 +32,9 @@ class Occupancy:
             self.toggle(placed)
 
     def toggle(self, placed: Placed) -> None:
-        """Take a request's slots, or give them back."""
+        """Take a request's slots and tokens, or give them back."""
         way, slots = placed
-        self._lit_used ^= {way.lit} - {-1}
+        self._tokens.symmetric_difference_update(self.problem.catalogue.tokens(way))
         for (arcs, width), first in zip(way.segments, slots, strict=True):
             block = (1 << width) - 1 << first
             change = width if self.taken[arcs[0] >> self._shift] & block else -width
@@ -59,7 +60,20 @@ class Occupancy:
     def fit(self, way: Way) -> Placed | None:
         """The way on its lowest free slots."""
         slots = [first for segment in way.segments if (first := self.lowest(segment)) is not None]
-        return None if len(slots) < len(way.segments) or way.lit in self._lit_used else (way, tuple(slots))
+        fits = len(slots) == len(way.segments) and self._tokens.isdisjoint(self.problem.catalogue.tokens(way))
+        return (way, tuple(slots)) if fits else None
+
+    def closed_to(self, demand: int) -> frozenset[Hazard]:
+        """What a demand's rivals keep it from."""
+        stakes = self.problem.catalogue.stakes.get(demand)
+        return stakes.closed_by(self._tokens) if stakes else frozenset()
+
+    def closed_to_route(self, way: Way, side: int) -> frozenset[Hazard]:
+        """What one of a way's new routes has to avoid, while its other route and its rivals stay."""
+        catalogue = self.problem.catalogue
+        if len(way.chains) == 2:
+            return catalogue.pairs.hazards(catalogue.demands[way.demand], arcs_of(way.chains[1 - side]))
+        return (way.lit >= 0 and catalogue.credit_of(way).backup_avoids) or self.closed_to(way.demand)
 
     def lowest_ending(self, ways: Iterable[Way]) -> Placed | None:
         return min(filter(None, map(self.fit, ways)), key=end_of, default=None)

@@ -46,17 +46,20 @@ def chosen(
 def pool_of(problem: WayProblem, ways: Sequence[Way], toll: np.ndarray, length: np.ndarray, hold_split: float) -> Pool:
     """`length` is by link, and gives each lightpath its size."""
     number: dict[Segment, int] = {}
-    by_way = [[number.setdefault(part, len(number)) for part in _parts(problem, way)] for way in ways]
+    by_way = [[number.setdefault(part, len(number)) for part in way.segments] for way in ways]
     parts, counts = np.array([part for listed in by_way for part in listed], np.int64), [len(each) for each in by_way]
     rows, hops = problem.links_of([arc for arcs, _ in number for arc in arcs]), [len(arcs) for arcs, _ in number]
     width = np.array([width for _, width in number], np.int64)
-    size = (width * _sums(np.pad(length, (0, len(problem.undecided)), "mean")[rows], hops))[parts]
+    size = (width * _sums(length[rows], hops))[parts]
+    tokens = list(map(problem.catalogue.tokens, ways))
     return Pool(
         first_way=np.searchsorted([way.demand for way in ways], np.arange(len(problem.positions) + 1)),
         toll=np.round(toll).astype(np.int64),
+        first_token=np.cumsum([0, *map(len, tokens)]),
+        tokens=np.array([token for listed in tokens for token in listed], np.int64),
         first_part=np.cumsum([0, *counts]),
         parts=parts,
-        firmness=(size / np.repeat(_sums(size, counts) / counts, counts)) ** hold_split,
+        firmness=(size / np.repeat(_sums(size, counts) / np.maximum(counts, 1), counts)) ** hold_split,
         first_row=np.cumsum([0, *hops]),
         rows=rows,
         width=width,
@@ -69,11 +72,3 @@ def pool_of(problem: WayProblem, ways: Sequence[Way], toll: np.ndarray, length: 
 def _sums(values: np.ndarray, counts: Sequence[int]) -> np.ndarray:
     """Of each run of so many."""
     return np.bincount(np.repeat(np.arange(len(counts)), counts), values, len(counts))
-
-
-def _parts(problem: WayProblem, way: Way) -> tuple[Segment, ...]:
-    """A request in service can serve only once, so it is one more lightpath, on a row of its own with one slot."""
-    if way.lit < 0:
-        return way.segments
-    own_row = problem.links + way.lit
-    return *way.segments, Segment((own_row << problem.graph.shift,), 1)

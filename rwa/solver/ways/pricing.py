@@ -44,11 +44,10 @@ class Pricing:
 
         @cache
         def appraised(with_cost: bool) -> Appraisal:
-            ceilings = (
-                master.cheapest(prices, with_cost) if master is not None and problem.catalogue.protected.any() else None
-            )
-            if ceilings is not None and problem.maximising:
-                ceilings = np.minimum(ceilings, problem.demands.weight)
+            ceilings = None
+            if master is not None and problem.catalogue.protected.any():
+                worth = problem.demands.weight if problem.maximising else math.inf
+                ceilings = np.minimum(master.cheapest(prices, with_cost), worth)
             return problem.appraise(prices, with_cost, stop, Effort(self._steps, ceilings))
 
         relaxed = problem.goal.bound(prices, lambda prices, with_cost=False: appraised(with_cost).relaxed)
@@ -64,7 +63,10 @@ class Pricing:
         def beats(bound: float, other: PricedBound) -> bool:
             return bound < other.bound if problem.maximising else bound > other.bound
 
-        if beats(found.bound, self.best.plain) and not problem.hubs.by_node(found.by_resource).any():
+        is_plain = not (
+            problem.hubs.by_node(found.by_resource).any() or problem.diversity_prices(found.by_resource).any()
+        )
+        if is_plain and beats(found.bound, self.best.plain):
             self.best = self.best._replace(plain=found)
         if beats(found.bound, self.best.with_hubs):
             self.best = self.best._replace(with_hubs=found)

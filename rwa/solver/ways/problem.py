@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from rwa.base.stop import Stop, Undecided
 from rwa.model.instance import Instance
+from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath, Objective
 from rwa.model.requests import ROLES
+from rwa.model.rules import ROUTE_RULES
 from rwa.solver import network
 from rwa.solver.abilities import WAYS
 from rwa.solver.problem import BaseProblem, Wanted
 from rwa.solver.ways.in_service import InService
+from rwa.solver.ways.routing import apart
 from rwa.solver.ways.routing.catalogue import ROUND_SHARE, SEARCH_SHARE, Appraisal, Catalogue, Effort
+from rwa.solver.ways.routing.diversity import Diversity
 from rwa.solver.ways.routing.reach import Size
 from rwa.solver.ways.routing.router import Router
 from rwa.solver.ways.way import Chain, Prices, Segment, Way, arcs_of
@@ -28,11 +33,18 @@ _ERROR_PER_HOP, _PAIR_ERROR_PER_HOP = 1e-15, 4e-14
 """The share of a cost that floating point may add; the search for a pair passes over smaller gains."""
 
 
+class Tangle(NamedTuple):
+    """Diverse demands for which no routes were found that keep all of them apart."""
+
+    demands: Sequence[Demand]
+    is_proven: bool
+
+
 class WayProblem(BaseProblem):
     """A request is served by a `Way`, and wavelengths are slots. `WayView` describes what formulations may use.
 
-    A request in service that is `undecided` is a resource of capacity one, after the links and the hubs, which some
-    ways use in place of a new route.
+    After the links and the hubs, the resources are tokens, of capacity one. The first are the requests in service that
+    are `undecided`, which some ways use in place of a new route. The others are those of `diversity`.
     """
 
     flexible = True
@@ -45,13 +57,20 @@ class WayProblem(BaseProblem):
         self.reaches, self.chains, self.policy, self.pairs = router.reaches, router.chains, router.policy, router.pairs
         self.in_service = InService(instance, self.fibres, router, self.existing)
         self.undecided = self.in_service.undecided
-        self.resources += len(self.undecided)
+        rivals, barred = self.in_service.rivals, self.in_service.barred()
+        self.hazards, self.diversity = (
+            router.hazards,
+            Diversity(instance, router.hazards, rivals, barred, len(self.undecided)),
+        )
+        self.first_token, self.tokens = self.resources, len(self.undecided) + len(self.diversity.tokens)
+        self.resources += self.tokens
 
         left = np.array([demand.count for demand in instance.demands], np.int64) - self.in_service.kept
-        asked, credits = np.flatnonzero(left > 0), self.in_service.credits
-        every = Catalogue(router, [instance.demands[at] for at in asked.tolist()], [credits[at] for at in asked])
-        servable = self._find_first_ways(every, stop or Stop())
+        asked, stop = np.flatnonzero(left > 0), stop or Stop()
+        every = Catalogue(router, self.diversity, self.in_service.credits, asked.tolist())
+        servable = self._find_first_ways(every, stop)
         self.catalogue = every.of_only(np.flatnonzero(servable).tolist())
+        self.tangles = list(self._keep_apart(stop))
         self._widest = np.array([self.size_of(at).widest for at in range(servable.sum())], np.int64)
         demands = network.demands_of(instance, self.graph, self.catalogue.demands, left[asked[servable]], tables=False)
         hops = np.array([max(map(_hops, known), default=1) for known in self.catalogue.known], np.int64)
@@ -72,12 +91,29 @@ class WayProblem(BaseProblem):
         catalogue.learn(found.ways)
         return servable
 
+    def _keep_apart(self, stop: Stop) -> Iterator[Tangle]:
+        """Give the catalogue its ways that are `apart`. Yields the families for which it was not found how."""
+        catalogue, prices, patience = self.catalogue, self.plain_prices(), stop.share(ROUND_SHARE)
+        for family in apart.families(catalogue):
+            stop.check()
+            ways, is_proven = apart.one_by_one(catalogue, family, prices, patience), False
+            if len(ways) < len(family):
+                with suppress(Undecided):
+                    together = apart.all_together(catalogue, family, prices, patience.share(SEARCH_SHARE))
+                    ways, is_proven = together or ways, together is None
+            catalogue.learn([ways])
+            catalogue.apart |= {way.demand: way for way in ways}
+            if len(ways) < len(family):
+                yield Tangle([catalogue.demands[at] for at in family], is_proven)
+
     def _abilities(self) -> frozenset[str]:
         demands = self.instance.demands
         present = {
             "widths": any(d.gbps or d.slots > 1 for d in demands) or any(path.slots > 1 for path in self.existing),
             "protection": any(demand.protection for demand in demands),
             "regeneration": any(map(self.chains.may_regenerate, demands)),
+            "route-rules": any(getattr(demand, rule) for demand in demands for rule in ROUTE_RULES),
+            "diversity": bool(self.in_service.rivals),
         }
         return frozenset({WAYS, *(name for name, asked in present.items() if asked)})
 
@@ -92,7 +128,7 @@ class WayProblem(BaseProblem):
         return self.reaches.size_of(self.catalogue.demands[demand])
 
     def room(self, wavelengths: int) -> np.ndarray:
-        return np.concatenate([super().room(wavelengths), np.ones(len(self.undecided), np.int64)])
+        return np.concatenate([super().room(wavelengths), np.ones(self.tokens, np.int64)])
 
     def room_within(self, value: float) -> np.ndarray:
         return self.goal.capacity(value)
@@ -113,7 +149,7 @@ class WayProblem(BaseProblem):
         return round(sum(self.graph.km.take(arcs).tolist()), 6), len(arcs)
 
     def usage(self, way: Way) -> dict[int, int]:
-        used: Counter[int] = Counter({self.links + len(self.hubs) + way.lit: 1} if way.lit >= 0 else {})
+        used = Counter(self.first_token + token for token in self.catalogue.tokens(way))
         for arcs, width in way.segments:
             for arc in arcs:
                 used[arc >> self.graph.shift] += width
@@ -121,6 +157,10 @@ class WayProblem(BaseProblem):
                 if (hub := self.hubs.number.item(self.chains.heads[arc])) >= 0:
                     used[self.links + hub] += width
         return used
+
+    def diversity_prices(self, by_resource: np.ndarray) -> np.ndarray:
+        """By token of `diversity`."""
+        return by_resource[self.first_token + self.diversity.first :]
 
     def own_cost(self, way: Way) -> float:
         if self.goal.shape != "cost":
@@ -142,7 +182,7 @@ class WayProblem(BaseProblem):
             link=by_resource[: self.links] + cost * per_slot,
             fee=cost * (not per_slot),
             passing=self.hubs.by_node(by_resource),
-            lit=by_resource[self.links + len(self.hubs) :],
+            token=by_resource[self.first_token :],
         )
 
     def appraise(self, by_resource: np.ndarray, with_cost: bool, stop: Stop, effort: Effort) -> Appraisal:

@@ -15,16 +15,15 @@ from rwa.solver.ways import pool
 from rwa.solver.ways.costs import Lengths, askew_tolls, costs_for
 from rwa.solver.ways.placement import Placement, end_of
 from rwa.solver.ways.problem import WayProblem
+from rwa.solver.ways.routing import apart
 from rwa.solver.ways.way import Prices, Way
 
 _NOISE = 0.45
 
 
 class WayRerouter(BaseRerouter[BlockRequests, Slots]):
-    """A `Rerouter` whose rows are the links, then one with a single open slot for each undecided request in service."""
-
     def __init__(self, problem: WayProblem, wavelengths: int, seed: tuple[int, ...], stop: Stop) -> None:
-        demand, rows = demand_by_request(problem.demands), problem.links + len(problem.undecided)
+        demand, rows = demand_by_request(problem.demands), problem.links
         requests = BlockRequests(
             demand=demand,
             placed=np.zeros(len(demand), bool),
@@ -44,6 +43,9 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
             owner=np.empty((rows, 0), np.int32),
             load=np.zeros(rows, np.int64),
             limit=np.full(rows, NO_LIMIT),
+            token_history=np.zeros(problem.tokens, np.int64),
+            token_hold=np.zeros(problem.tokens, np.int64),
+            token_owner=np.full(problem.tokens, occupancy.FREE, np.int64),
         )
         super().__init__(problem, requests, channels, seed, stop)
         self.problem = problem
@@ -67,9 +69,7 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         )
 
     def _open(self, wavelengths: int) -> np.ndarray:
-        lit = np.zeros((len(self.problem.undecided), wavelengths), bool)
-        lit[:, :1] = True
-        return np.concatenate([self.problem.open_channels(wavelengths), lit])
+        return self.problem.open_channels(wavelengths)
 
     def _above(self, wavelengths: int) -> np.ndarray:
         return np.isin(np.arange(len(self.requests.demand)), self.channels.owner[:, wavelengths:])
@@ -93,14 +93,14 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         problem, self.tuning, self._prices = self.problem, tuning, prices
         lengths, given, in_use = Lengths(problem, prices), [way for way, _ in routes], self._in_use()
         problem.catalogue.learn([given])
-        self._discover(lengths.blended(tuning.route_priced))
+        diverse = self._discover(lengths.blended(tuning.route_priced))
         problem.catalogue.learn([in_use])
 
         ways = pool.candidates(problem, self.stop)
         costs = costs_for(problem, lengths, ways, self.weight, tuning)
         self.costs = self.costs._replace(hold=costs.hold, gain=costs.gain, least_cost=costs.least_cost)
-        self.channels.edge_toll[: problem.links], self._per_slot = costs.edge_toll, 1 / costs.width
-        kept = pool.chosen(problem, ways, costs.toll, {*given, *in_use}, self.random)
+        self.channels.edge_toll[:], self._per_slot = costs.edge_toll, 1 / costs.width
+        kept = pool.chosen(problem, ways, costs.toll, {*given, *in_use, *diverse}, self.random)
         self._use([ways[at] for at in kept.tolist()], costs.toll[kept], lengths.by_link(tuning.hold_priced))
         self._align()
 
@@ -108,17 +108,21 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         """By placed request."""
         return [self._ways[way] for way in self.requests.way[self.placed].tolist()]
 
-    def _discover(self, prices: Prices) -> None:
-        """Noise gives every route a chance, and contested links are dearer."""
+    def _discover(self, prices: Prices) -> list[Way]:
+        """Noise gives every route a chance, and contested links are dearer. Returns diverse ways that go together."""
         catalogue, links = self.problem.catalogue, self.problem.links
-        history = self.channels.history[:links]
+        diverse = list(catalogue.apart.values())
+        history = self.channels.history
         contested = np.where(history == lanes.CLOSED, 0, history).mean(axis=1) if history.size else np.zeros(links)
         contested *= prices.link.mean() / (contested.max(initial=0) or 1)
         for spread in self._noises:
             noise = self.random.lognormal(0, spread, links)
             noisy = prices._replace(link=(prices.link + contested) * noise, fee=prices.fee * noise)
             catalogue.learn(catalogue.cheapest(noisy, self.stop).ways)
+            diverse += apart.at_random(catalogue, noisy, self.random, self.stop)
+        catalogue.learn([diverse])
         self._noises = (_NOISE,)
+        return diverse
 
     def _use(self, ways: list[Way], toll: np.ndarray, length: np.ndarray) -> None:
         """Make these the pool. They hold all that are in use."""
@@ -129,13 +133,17 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         if (longer := int(np.diff(self._pool.first_part).max(initial=0)) - requests.slots.shape[1]) > 0:
             self.requests = requests._replace(slots=np.pad(requests.slots, ((0, 0), (0, longer))))
 
+    def forget(self) -> None:
+        super().forget()
+        self.channels.token_history[:] = 0
+
     def limit_load(self, limit: np.ndarray) -> None:
         channels = self.channels
-        for link in np.flatnonzero(channels.load[: len(limit)] > limit):
+        for link in np.flatnonzero(channels.load > limit):
             while channels.load[link] > limit[link]:
                 owners = channels.owner[link][channels.owner[link] != occupancy.FREE]
                 move_all(self.state, self.random.choice(owners, 1).astype(np.int64), False)
-        channels.limit[: len(limit)] = limit
+        channels.limit[:] = limit
         self.forget()
 
     def rip_up(self, chosen: np.ndarray) -> None:

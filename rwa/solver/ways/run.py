@@ -32,7 +32,8 @@ class WayFormulation(BaseFormulation, Protocol):
     """A plugin of the group `rwa.formulations`, for requests that may be wide, protected or regenerated."""
 
     abilities: Collection[str]
-    """What it can plan: "ways", with any of "widths", "protection", "regeneration" and "min-length"."""
+    """What it can plan: "ways", with any of "widths", "protection", "regeneration", "route-rules", "diversity" and
+    "min-length"."""
     needs: Collection[str]
     """What a problem must call for: "ways", unless the plugin also takes a `Run`."""
 

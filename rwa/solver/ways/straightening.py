@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +13,18 @@ from rwa.solver.ways.occupancy import Occupancy
 from rwa.solver.ways.placement import Placement
 from rwa.solver.ways.problem import WayProblem
 from rwa.solver.ways.routing.catalogue import Effort
-from rwa.solver.ways.way import Prices, Way, arcs_of
+from rwa.solver.ways.way import Prices, Way
 
 _SHORT_ROUNDS = 3
 _CLEARLY_SHORTER = 1 - 1e-12
 _REFITS, _HIGH = 8, 0.95
+
+
+class _Rank(NamedTuple):
+    own_cost: float
+    is_new: bool
+    """For a named service, whether it does without anything that is lit."""
+    length: float
 
 
 class WayStraightener:
@@ -27,7 +35,7 @@ class WayStraightener:
     ) -> None:
         length = problem.link_cost if length is None else length
         self._problem, self._slots, self._limit, self._stop = problem, slots, limit, stop
-        self._length, self._ranks = length.tolist(), dict[Way, tuple[float, float]]()
+        self._length, self._ranks = length.tolist(), dict[Way, _Rank]()
         random, plain = np.random.default_rng(0), problem.plain_prices()
         self._prices = _after_own_cost(problem, length)
         with suppress(Stopped):
@@ -40,13 +48,14 @@ class WayStraightener:
     @property
     def least(self) -> np.ndarray:
         """By demand, the length of its shortest known way; 0 where none is known."""
-        lengths = ([self._rank(way)[1] for way in known.copy()] for known in self._problem.catalogue.known)
+        lengths = ([self._rank(way).length for way in known.copy()] for known in self._problem.catalogue.known)
         return np.array([min(listed, default=0) for listed in lengths])
 
-    def _rank(self, way: Way) -> tuple[float, float]:
+    def _rank(self, way: Way) -> _Rank:
         if way not in self._ranks:
             length = sum(self._length[arc >> self._problem.graph.shift] for s in way.segments for arc in s.arcs)
-            self._ranks[way] = round(self._problem.own_cost(way), 7), round(length, 7)
+            is_new = way.lit < 0 and bool(self._problem.catalogue.demands[way.demand].service)
+            self._ranks[way] = _Rank(round(self._problem.own_cost(way), 7), is_new, round(length, 7))
         return self._ranks[way]
 
     def straightened(self, draft: Placement) -> Placement:
@@ -81,17 +90,16 @@ class WayStraightener:
             is_detour = _CLEARLY_SHORTER * self._problem.catalogue.cost(way, self._prices) > least[way.demand]
             if is_detour and not self._stop.due:
                 occupancy.toggle(placed)
-                if (shorter := self._shorter(way, free_ways)) != way:
+                if (shorter := self._shorter(way, free_ways, occupancy)) != way:
                     requests[at] = occupancy.fit(shorter) or placed
                 occupancy.toggle(requests[at])
         return Placement(requests)
 
-    def _shorter(self, way: Way, free_ways: FreeWays) -> Way:
+    def _shorter(self, way: Way, free_ways: FreeWays, occupancy: Occupancy) -> Way:
         """While one route of a pair moves, the other stays."""
         problem, demand, chains = self._problem, self._problem.catalogue.demands[way.demand], list(way.chains)
-        in_service = dict(problem.catalogue.credits[way.demand]).get(way.lit) or frozenset()
         for at, chain in enumerate(chains):
-            avoided = problem.pairs.hazards(demand, arcs_of(chains[1 - at])) if len(chains) == 2 else in_service
+            avoided = occupancy.closed_to_route(way._replace(chains=tuple(chains)), at)
             ceiling = _CLEARLY_SHORTER * problem.chains.cost(chain, self._prices)
             with suppress(Undecided):
                 found = free_ways.chain(demand, len(chain), avoided, ceiling)

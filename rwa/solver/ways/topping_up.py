@@ -38,5 +38,7 @@ def topped_up(problem: WayProblem, placement: Placement, stop: Stop) -> tuple[Pl
 def takes_one_lightpath(problem: WayProblem, demand: int) -> bool:
     """Whether each of its requests is one new lightpath."""
     asked = problem.catalogue.demands[demand]
+    if demand in problem.catalogue.stakes and problem.chains.may_regenerate(asked):
+        return False
     chains = [way.chains[0] for way in list(problem.catalogue.known[demand]) if way.chains]
     return not asked.protection and bool(chains) and len(chains[0]) == 1

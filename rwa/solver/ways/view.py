@@ -17,7 +17,8 @@ from rwa.solver.ways.way import Segment, Way
 class WayView(Protocol):
     """A problem whose requests each take a `Way`. Demands, arcs, links and slots count from 0.
 
-    A resource is whatever has a capacity: first the links, then some nodes, then some requests in service.
+    A resource is whatever has a capacity: first the links, then some nodes, then some requests in service. With
+    diversity there are more: each is a cable, risk or site that only one of some requests may touch.
     Prices are by resource, and at least 0.
     """
 

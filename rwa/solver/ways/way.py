@@ -62,8 +62,8 @@ class Prices(NamedTuple):
     """By link, for each lightpath whatever its width."""
     passing: np.ndarray
     """By node, for each slot that passes through it."""
-    lit: np.ndarray
-    """By undecided request in service."""
+    token: np.ndarray
+    """By token: first the undecided requests in service, then those of diversity."""
 
 
 def arcs_of(chain: Chain) -> tuple[int, ...]:

@@ -15,10 +15,19 @@ class Case(NamedTuple):
     cut: str | None
 
 
+_NO_RULES = {"route": (), "avoid_sites": (), "avoid_risks": (), "avoid_cables": (), "via": (), "max_ms": None}
+_NOT_DIVERSE = {"diversity": None, "diverse_from": ()}
+
+
 def drawn(random):
     instance = way_instance(random)
     cuts = [f"{f.source},{f.target}" for f in instance.fibres[:2]] + [r for f in instance.fibres for r in f.risks]
-    return Case(instance, _in_service(instance, random), random.choice(cuts) if random.random() < 0.25 else None)
+    lit = _in_service(instance, random)
+    if (names := sorted({name for path in lit.lightpaths for name in path.services})) and random.random() < 0.3:
+        # A lit service leaves the traffic.
+        others = [demand for demand in instance.demands if demand.service != names[0]]
+        instance = replace(instance, demands=others or instance.demands)
+    return Case(instance, lit, random.choice(cuts) if random.random() < 0.25 else None)
 
 
 def _in_service(instance, random):
@@ -26,9 +35,12 @@ def _in_service(instance, random):
     change = random.choice(
         [
             {},
+            {},
             {"protection": None},
-            {"protection": "link", "route": ()},
-            {"max_hops": None, "max_km": None, "route": ()},
+            {"protection": "link", "route": (), "via": (), **_NOT_DIVERSE},
+            {"max_hops": None, "max_km": None, **_NO_RULES},
+            _NOT_DIVERSE,
+            {"service": None, **_NOT_DIVERSE},
             {"slots": 1, "gbps": 100, "modes": ()},
             {"slots": 2, "gbps": None, "modes": ()},
         ]
@@ -40,9 +52,20 @@ def _in_service(instance, random):
     return replace(plan, lightpaths=[p for p, number in zip(plan.lightpaths, numbers, strict=True) if number in kept])
 
 
+def _with_lit_members(instance, existing):
+    """A group's members stay diverse from one that is lit and has left the traffic."""
+    gone = {name for path in existing.lightpaths for name in path.services} - {d.service for d in instance.demands}
+    members = [(d.diversity, d.service) for d in existing.instance.demands if d.diversity and d.service in gone]
+    demands = [
+        replace(d, diverse_from=[*d.diverse_from, *(name for group, name in members if group == d.diversity)])
+        for d in instance.demands
+    ]
+    return replace(instance, demands=demands)
+
+
 def check(case, objective, **options):
     """Solves the case. Returns the plan, if there is one."""
-    instance, lit = case.instance, case.existing.lightpaths
+    instance, lit = _with_lit_members(case.instance, case.existing), case.existing.lightpaths
     if case.cut:
         instance, lit = oracle.after_cut(instance, lit, case.cut)
     best = oracle.optimum(instance, objective, lit)
@@ -58,7 +81,9 @@ def check(case, objective, **options):
         raise
     assert (plan.value, plan.status) == (best, "optimal"), f"{plan!r}, where the best is {best}"
     assert not rwa.verify(plan).faults
-    assert _channels(instance, lit) == _channels(plan.instance, [path for path in plan.lightpaths if path.existing])
+    before, after = _channels(instance, lit), _channels(plan.instance, [p for p in plan.lightpaths if p.existing])
+    assert before.keys() == after.keys()
+    assert all(after[channels] == services for channels, services in before.items() if services)
     return plan
 
 
@@ -69,4 +94,6 @@ def _is_any_too_long(instance, lit):
 
 
 def _channels(instance, paths):
-    return sorted((sorted(oracle.taken(instance, path.fibres)), path.wavelength, path.slots) for path in paths)
+    return {
+        (*sorted(oracle.taken(instance, path.fibres)), path.wavelength, path.slots): path.services for path in paths
+    }

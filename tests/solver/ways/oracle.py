@@ -1,4 +1,4 @@
-"""Optima by brute force where requests have widths, protection and regeneration, from the rules alone."""
+"""Optima by brute force where requests have widths, protection, regeneration, names and rules, from the rules alone."""
 
 import math
 from collections import Counter, defaultdict
@@ -7,6 +7,7 @@ from itertools import combinations, pairwise, product, starmap
 
 import numpy as np
 
+from rwa import Demand
 from tests.oracle import _reverse, _within_reach
 
 
@@ -14,13 +15,47 @@ def routes(instance, demand, node=None, route=()):
     node = node or demand.source
     visited = (demand.source, *(instance.fibres[at].target for at in route))
     if node == demand.target:
-        if _within_reach(instance, demand, route) and demand.route in ((), visited):
+        if keeps_its_rules(instance, demand, route, visited):
             yield route
         return
     for at, fibre in enumerate(instance.fibres):
         usable = not instance.duplex or _reverse(instance, at) is not None
         if fibre.source == node and fibre.target not in visited and usable:
             yield from routes(instance, demand, fibre.target, (*route, at))
+
+
+def keeps_its_rules(instance, demand, route, sites):
+    """`sites` are listed from the demand's source."""
+    km = max(sum(instance.fibres[at].length_km for at in way) for way in (route, taken(instance, route)[len(route) :]))
+    return (
+        _within_reach(instance, demand, route)
+        and demand.route in ((), sites)
+        and 0.0049 * km <= (demand.max_ms or math.inf)
+        and not set(sites) & set(demand.avoid_sites)
+        and not any(("risk", risk) in exposure(instance, route, "link") for risk in demand.avoid_risks)
+        and not any(set(hop) == set(cable) for hop in pairwise(sites) for cable in demand.avoid_cables)
+        and [site for site in sites if site in demand.via] == list(demand.via)
+    )
+
+
+def is_diverse(instance, demand):
+    return demand.diversity or demand.diverse_from or any(demand.service in d.diverse_from for d in instance.demands)
+
+
+def clash(instance, one, other):
+    """Whether two requests break their diversity. Each is a demand with the fibres of its routes."""
+    (first, its_fibres), (second, other_fibres) = one, other
+    in_one_group = first.diversity and first.diversity == second.diversity
+    if not (in_one_group or first.service in second.diverse_from or second.service in first.diverse_from):
+        return False
+    if exposure(instance, its_fibres, "link") & exposure(instance, other_fibres, "link"):
+        return True
+    sites = [
+        {end for at in fibres for end in (instance.fibres[at].source, instance.fibres[at].target)}
+        for _, fibres in (one, other)
+    ]
+    both_end = {first.source, first.target} & {second.source, second.target}
+    return "node" in (first.diversity_level, second.diversity_level) and bool(sites[0] & sites[1] - both_end)
 
 
 def taken(instance, fibres):
@@ -84,7 +119,7 @@ def ways(instance, demand, lit=None):
     split = {route: chains(instance, demand, route) for route in routes(instance, demand)}
     if not demand.protection:
         every = [chain for found in split.values() for chain in found]
-        return [chain for chain in every if len(chain) == min(map(len, every))]
+        return [chain for chain in every if len(chain) == min(map(len, every)) or is_diverse(instance, demand)]
     exposed = {route: exposure(instance, route, demand.protection) for route in [*split, *filter(None, [lit])]}
     if lit:
         return [chain for route in split if not exposed[route] & exposed[lit] for chain in split[route]]
@@ -102,8 +137,12 @@ def _carries(instance, demand, paths):
     directions = [sites, sites[::-1]][: 1 + instance.duplex]
     regenerators, listed = {n.id for n in instance.nodes if n.regenerates}, [mode.name for mode in instance.modes]
     return (
-        any((way[0], way[-1]) == (demand.source, demand.target) and demand.route in ((), way) for way in directions)
-        and _within_reach(instance, demand, _route(paths))
+        any(
+            (way[0], way[-1]) == (demand.source, demand.target)
+            and keeps_its_rules(instance, demand, _route(paths), way)
+            for way in directions
+        )
+        and paths[0].services in ((), (demand.service,))
         and all(path.source in regenerators for path in paths[1:])
         and all(
             any(
@@ -126,23 +165,53 @@ def _credits(instance, routes):
                 yield at, ways(instance, demand, _route(routes[0]))
 
 
-def _choices(instance, existing):
-    """For each way to credit the requests in service: each request's weight and its ways."""
+def _lit_requests(instance, existing):
+    """Each as its routes. Two that can serve nothing together are two requests."""
     lit = defaultdict(lambda: defaultdict(list))
     for number, path in enumerate(existing):
         lit[-1 - number if path.request is None else path.request][path.role].append(path)
-    credits = []
     for roles in lit.values():
-        together = list(_credits(instance, list(roles.values())))
-        credits += [together] if together else [list(_credits(instance, [paths])) for paths in roles.values()]
+        routes = list(roles.values())
+        yield from [routes] if any(_credits(instance, routes)) else ([paths] for paths in routes)
+
+
+def _strangers(instance, existing):
+    """The lit services that are not in the traffic, as `clash` takes them."""
+    asked = {demand.service for demand in instance.demands}
+    return [
+        (Demand(routes[0][0].source, routes[0][-1].target, service=name), sum(map(_route, routes), ()))
+        for routes in _lit_requests(instance, existing)
+        for name in set(routes[0][0].services) - asked
+    ]
+
+
+def _choices(instance, existing):
+    """For each way to credit the requests in service: each request's demand, its ways, and its fibres that are lit.
+
+    A diverse service that is lit under its name has no choice, unless it clashes with one before it.
+    """
+    credits, settled = [], {}
+    for routes in _lit_requests(instance, existing):
+        fibres = sum(map(_route, routes), ())
+        choices = [(at, found, fibres) for at, found in _credits(instance, routes)]
+        if routes[0][0].services and any(is_diverse(instance, instance.demands[at]) for at, _, _ in choices):
+            rivals = [*_strangers(instance, existing), *settled.values()]
+            free = (at for at, _, _ in choices if at not in settled)
+            for at in free:
+                if not any(clash(instance, (instance.demands[at], fibres), rival) for rival in rivals):
+                    settled[at] = instance.demands[at], fibres
+                    credits.append([(at, None, fibres)])
+                    break
+        else:
+            credits.append([*choices, None])
     new = [ways(instance, demand) for demand in instance.demands]
-    for credited in product(*([*choices, (None, None)] for choices in credits)):
-        served = [entry for entry in credited if entry[0] is not None]
+    for credited in product(*credits):
+        served = list(filter(None, credited))
         left = Counter(dict(enumerate(demand.count for demand in instance.demands)))
-        left.subtract(at for at, _ in served)
+        left.subtract(at for at, _, _ in served)
         if min(left.values()) >= 0:
-            requests = served + [(at, new[at]) for at in left.elements()]
-            yield [(instance.demands[at].weight, found) for at, found in requests]
+            requests = served + [(at, new[at], ()) for at in left.elements()]
+            yield [(instance.demands[at], found, fibres) for at, found, fibres in requests]
 
 
 def band(instance):
@@ -169,7 +238,18 @@ def after_cut(instance, existing, cut):
     down = {(path.request, path.role) for path in hit if path.request is not None}
     kept = [path for path in existing if path not in hit and (path.request, path.role) not in down]
     moved = [replace(path, fibres=tuple(map(left.index, path.fibres))) for path in kept]
-    return replace(instance, fibres=[instance.fibres[at] for at in left]), moved
+    fibres = [instance.fibres[at] for at in left]
+    demands = [
+        replace(
+            demand,
+            avoid_risks=[risk for risk in demand.avoid_risks if any(risk in fibre.risks for fibre in fibres)],
+            avoid_cables=[
+                ends for ends in demand.avoid_cables if any({f.source, f.target} == set(ends) for f in fibres)
+            ],
+        )
+        for demand in instance.demands
+    ]
+    return replace(instance, fibres=fibres, demands=demands), moved
 
 
 def fits(lightpaths, busy, slots):
@@ -189,18 +269,30 @@ def optimum(instance, objective, existing=()):
     if tunable := band(instance):
         busy |= set(product(range(len(instance.fibres)), set(range(1, 30)) - set(tunable)))
 
-    def options(weight, found):
-        carried = [(weight, [(taken(instance, fibres), slots) for fibres, slots in way]) for way in found]
-        return carried + [(0, [])] * (objective == "max-accepted")
+    def options(demand, found, in_service):
+        """Each with its weight, its new lightpaths, and what `clash` takes."""
+        carried = [
+            (
+                demand.weight,
+                [(taken(instance, fibres), slots) for fibres, slots in way],
+                (demand, sum((fibres for fibres, _ in way), in_service)),
+            )
+            for way in ([[]] if found is None else found)
+        ]
+        return carried + [(0, [], None)] * (objective == "max-accepted" and found is not None)
 
+    strangers = _strangers(instance, existing)
     plans, millimetres = [], [round(fibre.length_km * 10**6) for fibre in instance.fibres]
     for chosen in (each for asked in _choices(instance, existing) for each in product(*starmap(options, asked))):
-        new, loads = sorted((path for _, way in chosen for path in way), key=lambda path: -path[1]), Counter()
+        routed = [request for _, _, request in chosen if request]
+        if any(clash(instance, *two) for two in combinations(routed + strangers, 2)):
+            continue
+        new, loads = sorted((path for _, way, _ in chosen for path in way), key=lambda path: -path[1]), Counter()
         for fibres, slots in lit + new:
             loads.update(dict.fromkeys(fibres, slots))
         km = sum(millimetres[at] for fibres, _ in lit + new for at in fibres) / (10**6 * (1 + instance.duplex))
         most = max(loads.values(), default=0)
-        costs = {"max-accepted": -sum(weight for weight, _ in chosen), "min-load": loads.total(), "min-length": km}
+        costs = {"max-accepted": -sum(weight for weight, _, _ in chosen), "min-load": loads.total(), "min-length": km}
         plans.append((costs.get(objective, most), most, new))
     plans.sort(key=lambda plan: plan[:2])
 

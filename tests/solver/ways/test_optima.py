@@ -56,7 +56,7 @@ def test_a_request_is_called_impossible_just_where_it_has_no_way(instance):
     impossible = {
         plan.instance.demands[b.demand] if b.demand is not None else only[b.source, b.target]
         for b in plan.blocked
-        if b.cause in ("no-route", "out-of-reach", "no-mode", "unprotectable")
+        if b.cause in ("no-route", "out-of-reach", "no-mode", "unprotectable", "rules")
     }
     assert impossible == {demand for demand in instance.demands if not oracle.ways(instance, demand)}
 

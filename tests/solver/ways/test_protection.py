@@ -71,7 +71,7 @@ def test_a_repair_keeps_what_the_cut_misses_and_says_what_moved_and_what_is_lost
     plan = rwa.solve(lit.instance, existing=lit, cut=["a,b"])
     assert sorted(("".join(path.nodes), path.existing) for path in plan.lightpaths) == [("adcb", False), ("dc", True)]
     rwa.write(lit, path := tmp_path / "plan.json")
-    assert "1 moved and 1 lost" in run("solve", path, "--existing", path, "--cut", "a,b").stdout
+    assert "1 rerouted and 1 lost" in run("solve", path, "--existing", path, "--cut", "a,b").stdout
     with pytest.raises(rwa.InputError, match="no cable joins"):
         rwa.solve(lit.instance, cut=["a,c"])
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -13,10 +13,11 @@ import numpy as np
 from rwa.base.stop import Stop, Undecided
 from rwa.kernels.routes import grow_tree, scratch_for
 from rwa.model.parts import Demand, rules_of
-from rwa.solver import network
 from rwa.solver.ways.routing.chain import Found
-from rwa.solver.ways.routing.pair import Hazard
+from rwa.solver.ways.routing.diversity import Diversity
+from rwa.solver.ways.routing.hazards import Hazard
 from rwa.solver.ways.routing.router import Router
+from rwa.solver.ways.routing.tolls import Tolled
 from rwa.solver.ways.way import Chain, Prices, Way, arcs_of
 
 _STEPS_PER_WAY = 10
@@ -30,6 +31,8 @@ class Credit(NamedTuple):
     lit: int
     backup_avoids: frozenset[Hazard] | None
     """Where it has one route and the demand is protected, what a new backup has to avoid."""
+    routes: tuple[tuple[int, ...], ...]
+    """Its own, as arcs."""
 
 
 class Effort(NamedTuple):
@@ -69,22 +72,61 @@ class Appraisal(NamedTuple):
 
 
 class Catalogue:
-    def __init__(self, router: Router, demands: Sequence[Demand], credits: Sequence[Sequence[Credit]]) -> None:
+    """Its demands are those at some `positions` of the instance, and are numbered in that order."""
+
+    def __init__(
+        self, router: Router, diversity: Diversity, credits: Sequence[Sequence[Credit]], positions: Sequence[int]
+    ) -> None:
+        """`credits` are by position."""
         self._router, self.chains, self.pairs, self.policy = router, router.chains, router.pairs, router.policy
-        self.demands, self.credits = demands, credits
-        self.known: list[dict[Way, None]] = [{} for _ in demands]
+        self.hazards, self.diversity, self._all_credits, self.positions = router.hazards, diversity, credits, positions
+        self.demands = [router.instance.demands[position] for position in positions]
+        self.credits = [credits[position] for position in positions]
+        self.stakes = {at: diversity.stakes[p] for at, p in enumerate(positions) if p in diversity.stakes}
+        """For the diverse demands."""
+        self.known: list[dict[Way, None]] = [{} for _ in positions]
         """By demand, every way that has been of use so far. All threads add to it."""
-        self.protected = np.array([bool(demand.protection) for demand in demands], bool)
+        self.apart: dict[int, Way] = {}
+        """For as many diverse demands as it was found for, a way that keeps clear of all the others here."""
+        self.protected = np.array([bool(demand.protection) for demand in self.demands], bool)
+        self.may_doubt = self.protected.any() or any(map(self._has_own_cuts, self.stakes))
+        """Whether longer searches can raise a cost."""
+        self._tokens: dict[Way, tuple[int, ...]] = {}
         groups = defaultdict(list)
-        for at, demand in enumerate(demands):
-            groups[demand.source, demand.size, rules_of(demand)].append(at)
+        for at, demand in enumerate(self.demands):
+            is_alone = demand.via or at in self.stakes
+            groups[at if is_alone else (demand.source, demand.size, rules_of(demand))].append(at)
         self._groups = list(groups.values())
+
+    def _has_own_cuts(self, at: int) -> bool:
+        return self.chains.may_need_regeneration(self.demands[at])
 
     def of_only(self, chosen: Sequence[int]) -> Catalogue:
         """For the chosen demands, numbered anew, with what is known of them."""
-        other = Catalogue(self._router, [self.demands[at] for at in chosen], [self.credits[at] for at in chosen])
+        other = Catalogue(self._router, self.diversity, self._all_credits, [self.positions[at] for at in chosen])
         other.learn([[way._replace(demand=new) for way in self.known[old].copy()] for new, old in enumerate(chosen)])
+        other.apart = {new: self.apart[old]._replace(demand=new) for new, old in enumerate(chosen) if old in self.apart}
         return other
+
+    def tokens(self, way: Way) -> tuple[int, ...]:
+        """Those that it takes: that of its request in service, and those of its diversity."""
+        own = (way.lit,) if way.lit >= 0 else ()
+        if (stakes := self.stakes.get(way.demand)) is None:
+            return own
+        if way not in self._tokens:
+            routes = self.credit_of(way).routes if own else map(arcs_of, way.chains)
+            met = dict.fromkeys(hazard for route in routes for hazard in self.hazards.along(route))
+            self._tokens[way] = *own, *(token for hazard in met for token in stakes.tokens.get(hazard, ()))
+        return self._tokens[way]
+
+    def credit_of(self, way: Way) -> Credit:
+        """For a way with a request in service."""
+        return next(credit for credit in self.credits[way.demand] if credit.lit == way.lit)
+
+    def avoiding(self, at: int, prices: Prices, hazards: Iterable[Hazard], stop: Stop) -> Way | None:
+        """For a diverse demand, a cheap way without these, if it has any."""
+        chain = self.pairs.single(self.demands[at], prices, hazards, stop, 0, 0)[2]
+        return Way(at, (chain,)) if chain else None
 
     def cheapest(self, prices: Prices, stop: Stop, effort: Effort = _LIGHT) -> Appraisal:
         nothing = np.full(len(self.demands), math.inf)
@@ -100,7 +142,7 @@ class Catalogue:
         first = alike[0]
         if not first.protection:
             return self.policy.cheapest(alike, prices, stop)
-        if first.gbps or first.max_hops or first.max_km:
+        if first.gbps or rules_of(first).limit_length:
             return self.chains.cheapest(alike, prices, stop)
         return [(0.0, None)] * len(alike)  # at one fixed width, the relaxed pair costs at least as much anyway
 
@@ -110,6 +152,9 @@ class Catalogue:
         alike, stop = [self.demands[at] for at in members], patience.share(SEARCH_SHARE)
         protected = bool(alike[0].protection)
         try:
+            if members[0] in self.stakes:
+                self._add_diverse(members[0], prices, effort, stop, found)
+                return
             for at, (cost, chain) in zip(members, self._one_route_each(alike, prices, stop), strict=True):
                 for credit in self.credits[at]:
                     self._add_credit(at, credit, prices, effort, stop, found)
@@ -126,6 +171,18 @@ class Catalogue:
                 return
             for at in members:  # so that one hard target does not cost the others their ways
                 self._add([at], prices, effort, whole, patience, found)
+
+    def _add_diverse(self, at: int, prices: Prices, effort: Effort, stop: Stop, found: Appraisal) -> None:
+        for credit in self.credits[at]:
+            self._add_credit(at, credit, prices, effort, stop, found)
+        tolled = Tolled(self._router, self.demands[at], self.stakes[at], prices, stop)
+        relaxed, chain = proven, _ = tolled.cheapest(0, 0)
+        if chain and effort.steps and self._has_own_cuts(at):
+            proven, chain = tolled.cheapest(effort.steps, effort.tolerance)
+        if chain:
+            way = Way(at, (chain,))
+            found.lower(at, relaxed, max(relaxed, proven), self.cost(way, prices))
+            found.ways[at].insert(0, way)
 
     def _add_pair(self, at: int, twice_one: float, prices: Prices, effort: Effort, found: Appraisal) -> None:
         demand, ceiling = self.demands[at], math.inf if effort.ceilings is None else effort.ceilings.item(at)
@@ -145,12 +202,13 @@ class Catalogue:
     def _add_credit(
         self, at: int, credit: Credit, prices: Prices, effort: Effort, stop: Stop, found: Appraisal
     ) -> None:
-        lit = prices.lit.item(credit.lit)
+        as_it_is = Way(at, (), credit.lit)
+        lit = self.cost(as_it_is, prices)
         if (avoids := credit.backup_avoids) is None:
             found.lower(at, lit)
-            found.ways[at].append(Way(at, (), credit.lit))
+            found.ways[at].append(as_it_is)
             return
-        relaxed, proven, chain = self.pairs.backup(
+        relaxed, proven, chain = self.pairs.single(
             self.demands[at], prices, avoids, stop, effort.steps, effort.tolerance
         )
         if chain:
@@ -163,8 +221,8 @@ class Catalogue:
                 self.known[way.demand][way] = None
 
     def cost(self, way: Way, prices: Prices) -> float:
-        in_service = prices.lit[way.lit] if way.lit >= 0 else 0
-        return sum(self.chains.cost(chain, prices) for chain in way.chains) + in_service
+        tokens = sum(map(prices.token.item, self.tokens(way)))
+        return sum(self.chains.cost(chain, prices) for chain in way.chains) + tokens
 
     def recombined(self, at: int, ways: Sequence[Way], stop: Stop) -> Iterator[Way]:
         """Every pair among the routes of these ways that protects the demand."""
@@ -178,11 +236,13 @@ class Catalogue:
     def all_up_to(self, prices: Prices, ceilings: Mapping[int, float], most: int, stop: Stop) -> list[Way] | None:
         """Every way that costs at most its demand's ceiling; None if there are more than about `most`."""
         graph, found, steps = self.chains.graph, list[Way](), _STEPS_PER_WAY * most
-        backward, scratch = network.turned(graph), scratch_for(graph)
+        scratch = scratch_for(graph)
         for at, ceiling in ceilings.items():
             demand, chains = self.demands[at], list[Chain]()
             cost = self.chains.reaches.size_of(demand).narrowest * prices.link + prices.fee
-            grow_tree(backward, cost, self.chains.number[demand.target], -1, scratch)
+            if at in self.stakes:
+                cost = self.hazards.without(prices._replace(link=cost), self.stakes[at].barred).link
+            grow_tree(self.chains.backward, cost, self.chains.number[demand.target], -1, scratch)
             for route in self.chains.routes(demand, cost, scratch.distance, ceiling):
                 if route:
                     chains += islice(self.policy.cuts(demand, route), steps + 1)
@@ -200,13 +260,19 @@ class Catalogue:
                 return None
         return found
 
+    def alone(self, at: int, chains: Sequence[Chain], prices: Prices, stop: Stop) -> list[Chain]:
+        """Of some of the policy's cuts, those that an unprotected demand may take."""
+        if (stakes := self.stakes.get(at)) is None:
+            return self.policy.alone(self.demands[at], chains, prices, stop)
+        return [chain for chain in chains if stakes.barred.isdisjoint(self.hazards.along(arcs_of(chain)))]
+
     def _ways_from(self, at: int, chains: list[Chain], prices: Prices, stop: Stop) -> Iterator[Way]:
         demand = self.demands[at]
         if demand.protection:
             yield from self.recombined(at, [Way(at, (chain,)) for chain in chains], stop)
         else:
-            yield from (Way(at, (chain,)) for chain in self.policy.alone(demand, chains, prices, stop))
-        for lit, avoids in self.credits[at]:
+            yield from (Way(at, (chain,)) for chain in self.alone(at, chains, prices, stop))
+        for lit, avoids, _ in self.credits[at]:
             if avoids is None:
                 yield Way(at, (), lit)
             else:

@@ -6,7 +6,7 @@ import math
 import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +16,9 @@ from rwa.kernels.routes import Graph
 from rwa.kernels.ways.chains import DONE, PAUSED, ChainLabels, Modes, Query, grow_chains, trace_chains
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand, rules_of
-from rwa.model.rules import KM_TOLERANCE, Rules
+from rwa.solver import network
+from rwa.solver.ways.routing.hazards import HazardMap
+from rwa.solver.ways.routing.limits import Rulebook
 from rwa.solver.ways.routing.reach import Reaches
 from rwa.solver.ways.way import Chain, Prices, Segment, arcs_of
 
@@ -27,37 +29,36 @@ Found = tuple[float, Chain | None]
 
 
 class Chains:
-    def __init__(self, instance: Instance, graph: Graph, reaches: Reaches) -> None:
-        self.graph, self.reaches = graph, reaches
+    def __init__(self, instance: Instance, graph: Graph, reaches: Reaches, hazards: HazardMap) -> None:
+        self.graph, self.backward, self.reaches = graph, network.turned(graph), reaches
         self.number = {node.id: at for at, node in enumerate(instance.nodes)}
         self.sites = np.array([node.regenerates for node in instance.nodes], bool)
         self._nowhere, self._any_site = np.zeros_like(self.sites), bool(self.sites.any())
         self.heads: list[int] = graph.head.tolist()
-        self._km = np.column_stack([graph.km, graph.km[np.arange(len(graph.km)) ^ graph.shift]])
-        self._totals: dict[tuple[bool, bool], np.ndarray] = {}
-        self._memory, self._barred = threading.local(), cache(self._barred_by)
+        self.rulebook, self._memory = Rulebook(graph, hazards, self.number), threading.local()
 
     def may_regenerate(self, demand: Demand) -> bool:
         return self._any_site and self.reaches.size_of(demand).is_limited
 
     def may_need_regeneration(self, demand: Demand) -> bool:
         """False also where one mode is sure to reach along the longest route that there could be."""
-        return self.may_regenerate(demand) and not self.reaches.size_of(demand).spans_all(demand.max_km)
+        return self.may_regenerate(demand) and not self.reaches.size_of(demand).spans_all(rules_of(demand).reach[1])
 
     def cheapest(
         self, alike: Sequence[Demand], prices: Prices, stop: Stop, fewest: bool = False, modes: Modes | None = None
     ) -> list[Found]:
-        """For demands that differ only in their targets. With `fewest`, among the chains with the fewest regenerations.
+        """For demands that differ only in their targets, and not in these with `via`.
 
-        The chains show where to go; a `Policy` says which lightpaths to light there. `modes` stands in for
-        the demands' own, and rules out regeneration. An easy search ends even after the stop; a hard one then raises
-        `Undecided`.
+        With `fewest`, among the chains with the fewest regenerations. The chains show where to go; a `Policy` says
+        which lightpaths to light there. `modes` stands in for the demands' own, and rules out regeneration. An easy
+        search ends even after the stop; a hard one then raises `Undecided`.
         """
         found = self._grow(alike, prices, stop, fewest, modes, [])
         for at, demand in enumerate(alike):
-            # A walk may go out to a regenerator and back. Each node that one repeats may from then on be entered once.
+            # A walk may go out to a regenerator or a site to pass, and back. Each node that it repeats may from then
+            # on be entered once.
             once: list[int] = []
-            while (chain := found[at][1]) and len(chain) > 1 and (repeated := self._repeated(chain)):
+            while (chain := found[at][1]) and (len(chain) > 1 or demand.via) and (repeated := self.repeated(chain)):
                 if len(once) > _FEW_REPEATS and stop.due:
                     raise Undecided
                 once += repeated
@@ -67,7 +68,7 @@ class Chains:
     def is_elementary(self, route: Sequence[int]) -> bool:
         return len({self.heads[arc] for arc in route}) == len(route)
 
-    def _repeated(self, chain: Chain) -> list[int]:
+    def repeated(self, chain: Chain) -> list[int]:
         return [node for node, visits in Counter(self.heads[arc] for arc in arcs_of(chain)).items() if visits > 1]
 
     def _grow(
@@ -90,17 +91,11 @@ class Chains:
     def query(
         self, demand: Demand, prices: Prices, regenerating: bool, fewest: bool = False, once: Sequence[int] = ()
     ) -> Query:
-        limited = bool(demand.max_hops), bool(demand.max_km)
-        if limited not in self._totals:
-            columns = np.column_stack([np.ones(len(self._km)), self._km])
-            self._totals[limited] = np.ascontiguousarray(columns[:, [limited[0], limited[1], limited[1]]])
-        totals = self._totals[limited]
-        most = [demand.max_hops or 0] * limited[0] + [(demand.max_km or 0) * KM_TOLERANCE] * (2 * limited[1])
-        if (barred := self._barred(rules_of(demand))) is not None:
-            totals, most = np.column_stack([totals, barred]), [*most, 0]
+        """The nodes in `once` may be entered only once."""
+        totals, most, turn, _ = self.rulebook.limits(demand)
         if once:
             totals = np.column_stack([totals, *(self.graph.head == node for node in once)])
-            most += [1] * len(once)
+            most = np.append(most, np.ones(len(once)))
         return Query(
             price=prices.link,
             fee=prices.fee,
@@ -108,15 +103,9 @@ class Chains:
             regenerates=self.sites if regenerating else self._nowhere,
             fewest=regenerating and fewest,
             totals=totals,
-            most=np.array(most, float),
+            most=most,
+            turn=turn,
         )
-
-    def _barred_by(self, rules: Rules) -> np.ndarray | None:
-        """By arc, whether the rules keep every route off it; None if they bar none."""
-        if not rules.route:
-            return None
-        hops = {(self.number[tail], self.number[head]) for tail, head in pairwise(rules.route)}
-        return np.array([hop not in hops for hop in zip(self.graph.tail.tolist(), self.heads, strict=True)], bool)
 
     def labels(self, count: int, for_modes: Modes, query: Query) -> ChainLabels:
         """This thread's working memory, of at least that size."""
@@ -162,20 +151,12 @@ class Chains:
             total += width * (prices.link.take(links).sum() + passing) + prices.fee.take(links).sum()
         return float(total)
 
-    def allows(self, demand: Demand, route: Sequence[int]) -> bool:
-        """Whether a route, or the beginning of one, keeps the demand's rules. They hold from end to end."""
-        if demand.max_hops and len(route) > demand.max_hops:
-            return False
-        if (barred := self._barred(rules_of(demand))) is not None and barred.take(route).any():
-            return False
-        return not demand.max_km or self._km.take(route, axis=0).sum(axis=0).max() <= demand.max_km * KM_TOLERANCE
-
     def routes(
         self, demand: Demand, cost: np.ndarray, to_go: np.ndarray, ceiling: float
     ) -> Iterator[tuple[int, ...] | None]:
         """The elementary routes that may cost at most `ceiling`. None, at each step, lets a caller stop."""
         graph, target, size = self.graph, self.number[demand.target], self.reaches.size_of(demand)
-        regenerating = self.may_regenerate(demand)
+        regenerating, limits = self.may_regenerate(demand), self.rulebook.limits(demand)
         stack: list[tuple[tuple[int, ...], tuple[int, ...], float]] = [((self.number[demand.source],), (), 0.0)]
         while stack:
             nodes, route, spent = stack.pop()
@@ -188,7 +169,7 @@ class Chains:
                 affordable = to_go[head] < math.inf and more + to_go[head] <= ceiling
                 if head in nodes or not affordable:
                     continue
-                if self.allows(demand, longer) and size.spans(longer[-1:] if regenerating else longer):
+                if limits.allow(longer) and size.spans(longer[-1:] if regenerating else longer):
                     stack.append(((*nodes, head), longer, more))
 
 

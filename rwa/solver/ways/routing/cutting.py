@@ -16,7 +16,7 @@ class Cuts:
         self._chains, self._hops = chains, len(route)
         self._arriving: dict[int, list[Segment]] = {}
         """By the hops so far, the last lightpaths of the chains that get there with the fewest."""
-        if not chains.allows(demand, route):
+        if not chains.rulebook.limits(demand).allow(route):
             return
         size = chains.reaches.size_of(demand)
         if whole := size.narrowest_on(route):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import threading
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache, cached_property
 
@@ -12,17 +11,13 @@ import numpy as np
 
 from rwa.base.stop import Stop, Undecided
 from rwa.kernels.ways.pairs import Pairing, cheapest_pair
-from rwa.model.cables import cables_of, risk_groups
-from rwa.model.instance import Instance
 from rwa.model.parts import Demand
-from rwa.solver import network
 from rwa.solver.ways.routing.chain import Chains, Found
+from rwa.solver.ways.routing.hazards import Hazard, HazardMap
 from rwa.solver.ways.routing.policy import Policy
 from rwa.solver.ways.routing.true_pairs import TruePairs
 from rwa.solver.ways.way import Chain, Prices, arcs_of
 
-Hazard = tuple[str, int | str]
-"""Something that can fail: a "cable" by its first fibre, a "risk" by its name, or a "site" by its number."""
 Pair = tuple[Chain, Chain]
 Routes = tuple[tuple[int, ...], ...]
 """Two, as arcs; or none."""
@@ -31,52 +26,39 @@ _FEW_CASES = 40
 
 
 class Pairs:
-    def __init__(self, instance: Instance, fibres: np.ndarray, chains: Chains, policy: Policy) -> None:
-        self._chains, self._policy, self._graph = chains, policy, chains.graph
-        cables, risks = cables_of(instance.fibres), defaultdict(list)
-        for risk, members in risk_groups(instance.fibres).items():
-            for cable in members:
-                risks[cable].append(("risk", risk))
-        self._on_arc: list[list[Hazard]] = [[("cable", cables[f]), *risks[cables[f]]] for f in fibres.tolist()]
-        self.links: dict[Hazard, list[int]] = defaultdict(list)
-        """By hazard, the links that it takes down."""
-        for arc, hazards in enumerate(self._on_arc):
-            for hazard in [*hazards, ("site", chains.heads[arc])]:
-                self.links[hazard].append(arc >> self._graph.shift)
-        self._backward, self._memory = network.turned(self._graph), threading.local()
+    def __init__(self, chains: Chains, policy: Policy, hazards: HazardMap) -> None:
+        self._chains, self._policy, self._graph, self._map = chains, policy, chains.graph, hazards
+        self._memory = threading.local()
 
     @cached_property
     def _true(self) -> TruePairs:
-        number = {hazard: at for at, hazard in enumerate(self.links)}
+        number = {hazard: at for at, hazard in enumerate(self._map.links)}
         on_arc = [
             [number[hazard] for hazard in (*hazards, ("site", head))]
-            for hazards, head in zip(self._on_arc, self._chains.heads, strict=True)
+            for hazards, head in zip(self._map.on_arc, self._chains.heads, strict=True)
         ]
-        return TruePairs(self._chains, self._backward, on_arc, [self.links[hazard] for hazard in number])
+        return TruePairs(self._chains, on_arc, [self._map.links[hazard] for hazard in number])
 
     def hazards(self, demand: Demand, route: tuple[int, ...]) -> frozenset[Hazard]:
         """What the other route has to avoid."""
         sites = [("site", self._chains.heads[arc]) for arc in route[:-1]] if demand.protection == "node" else []
-        return frozenset([*sites, *(hazard for arc in route for hazard in self._on_arc[arc])])
+        return frozenset([*sites, *(hazard for arc in route for hazard in self._map.on_arc[arc])])
 
     def avoiding(self, demand: Demand, prices: Prices, hazards: Iterable[Hazard], stop: Stop) -> Found:
         """The cheapest route without these. Its cost is a lower bound: the chain may have needless regenerations."""
-        return self._chains.cheapest([demand], self.without(prices, hazards), stop)[0]
-
-    def without(self, prices: Prices, hazards: Iterable[Hazard]) -> Prices:
-        """With the links of these barred."""
-        link = prices.link.copy()
-        link[[at for hazard in hazards for at in self.links[hazard]]] = math.inf
-        return prices._replace(link=link)
+        return self._chains.cheapest([demand], self._map.without(prices, hazards), stop)[0]
 
     def relaxed(self, demand: Demand, prices: Prices) -> tuple[float, Routes]:
-        """The cheapest two routes at the narrowest width, blind to risks and reach; and their cost."""
+        """The cheapest two routes at the narrowest width, blind to shared risks and reach; and their cost."""
         chains, memory = self._chains, self._pairing()
         width = chains.reaches.size_of(demand).narrowest
         passing = prices.passing * (0 if chains.may_regenerate(demand) else width)
         ends = chains.number[demand.source], chains.number[demand.target]
         most = 1 if demand.protection == "node" else 2
-        cost, hops, more = cheapest_pair(self._graph, width * prices.link + prices.fee, passing, most, *ends, memory)
+        by_link = width * prices.link + prices.fee
+        if (barred := chains.rulebook.limits(demand).barred) is not None:
+            by_link[barred[:: 1 << self._graph.shift]] = math.inf
+        cost, hops, more = cheapest_pair(self._graph, by_link, passing, most, *ends, memory)
         arcs = memory.routes[: hops + more].tolist()
         return cost, (tuple(arcs[:hops]), tuple(arcs[hops:])) if more else ()
 
@@ -96,13 +78,16 @@ class Pairs:
         both = [self._policy.with_modes(demand, chain) for chain in chains]
         return least, cost, (min(both), max(both)) if both else None
 
-    def backup(
+    def single(
         self, demand: Demand, prices: Prices, hazards: Iterable[Hazard], stop: Stop, steps: int, tolerance: float
     ) -> tuple[float, float, Chain | None]:
-        """For a route without these: what `avoiding` gives, a tighter lower bound, and the best chain found."""
+        """For one route without these, which takes the fewest regenerations that it allows itself.
+
+        Returns what `avoiding` gives, a tighter lower bound, and the best chain found.
+        """
         relaxed, chain = self.avoiding(demand, prices, hazards, stop)
-        if chain and steps and self._chains.may_need_regeneration(demand):
-            least, _, found = self._true.single(demand, self.without(prices, hazards), relaxed, steps, tolerance)
+        if chain and steps and not demand.via and self._chains.may_need_regeneration(demand):
+            least, _, found = self._true.single(demand, self._map.without(prices, hazards), relaxed, steps, tolerance)
             if found:
                 return relaxed, max(relaxed, least), self._policy.with_modes(demand, found[0])
         return relaxed, relaxed, chain and self._policy.cuts(demand, arcs_of(chain)).cheapest(prices)
@@ -131,7 +116,7 @@ class Pairs:
                 if pair := self.allowed(demand, (route(one), partner), prices):
                     return pair
                 raise Undecided  # the two searches differ by rounding error on a reach
-            hazard = max(sorted(first & second), key=lambda shared: len(self.links[shared]))
+            hazard = max(sorted(first & second), key=lambda shared: len(self._map.links[shared]))
             for case in ((one, other | {hazard}), (one | {hazard}, other)):
                 if frozenset(case) not in seen:
                     seen.add(frozenset(case))
@@ -148,8 +133,8 @@ class Pairs:
         if not hasattr(self._memory, "pairing"):
             nodes, arcs = len(self._graph.first) - 1, len(self._graph.tail)
             self._memory.pairing = Pairing(
-                entering_first=self._backward.first,
-                entering=self._backward.leaving,
+                entering_first=self._chains.backward.first,
+                entering=self._chains.backward.leaving,
                 on_arc=np.empty(arcs, bool),
                 passes=np.empty(nodes, np.int64),
                 distance=np.empty(2 * nodes),

@@ -25,10 +25,10 @@ class Policy(Protocol):
         """The same, for each lightpath of a chain that a kernel found."""
 
     def cuts(self, demand: Demand, route: tuple[int, ...]) -> Cuts:
-        """The chains that it may take on a route. For a route of a pair, nothing more is asked."""
+        """The chains that it may take on a route. For a route of a pair or a diverse one, nothing more is asked."""
 
     def alone(self, demand: Demand, chains: Sequence[Chain], prices: Prices, stop: Stop) -> list[Chain]:
-        """Of some `cuts`, those that an unprotected request may take."""
+        """Of some `cuts`, those that any other request may take."""
 
     def cheapest(self, alike: Sequence[Demand], prices: Prices, stop: Stop) -> list[Found]:
         """The cheapest that is allowed `alone`, for each of some demands that differ only in their targets."""
@@ -37,7 +37,7 @@ class Policy(Protocol):
 class NarrowestAndFewest:
     """Each lightpath takes the narrowest mode that reaches, and each route the fewest regenerations.
 
-    An unprotected request also keeps to the routes that need the fewest.
+    A request that is neither protected nor diverse also keeps to the routes that need the fewest.
     """
 
     in_words = "each request takes the fewest regenerations, even where more would let it use a narrower mode"

@@ -159,10 +159,10 @@ class Size:
         spanned = (self._reaches.figures.max(axis=1)[:, None] <= self.modes.limits).all(axis=2)
         return np.where(spanned.any(axis=1), self.modes.width[spanned.argmax(axis=1)], 0)
 
-    def _spans_all(self, max_km: float | None) -> bool:
+    def _spans_all(self, max_km: float) -> bool:
         """Whether one mode is sure to reach along every route of at most this length."""
         longest = self._reaches.longest.copy()
-        longest[0] = min(longest[0], (max_km or math.inf) * KM_TOLERANCE)
+        longest[0] = min(longest[0], max_km * KM_TOLERANCE)
         return bool((longest <= self.assured).all(axis=1).any())
 
     def narrowest_on(self, arcs: tuple[int, ...]) -> Segment | None:

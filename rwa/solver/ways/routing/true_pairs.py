@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.routes import Graph, scratch_for
+from rwa.kernels.routes import scratch_for
 from rwa.kernels.ways.true_pairs import NONE, Hazards, Sides, cheapest_side, split_cases, try_routes
 from rwa.kernels.ways.walk import SUMS, Trip, Walk
 from rwa.model.parts import Demand
@@ -29,12 +29,10 @@ class Searched(NamedTuple):
 
 
 class TruePairs:
-    def __init__(
-        self, chains: Chains, backward: Graph, on_arc: Sequence[Sequence[int]], links: Sequence[Sequence[int]]
-    ) -> None:
+    def __init__(self, chains: Chains, on_arc: Sequence[Sequence[int]], links: Sequence[Sequence[int]]) -> None:
         """Hazards are numbered. `on_arc` has each arc's, with the site at its head last; `links` are by hazard."""
         self._chains, self._graph = chains, chains.graph
-        self._backward = backward._replace(shift=0)
+        self._backward = chains.backward._replace(shift=0)
         self._hazards = Hazards(*_packed(on_arc), *_packed(links), with_sites=False)
         self._memory = threading.local()
 

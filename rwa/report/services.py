@@ -1,0 +1,96 @@
+"""A plan service by service."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rwa.model.parts import Demand, rules_of
+from rwa.model.plan import Blocked, Plan
+from rwa.model.requests import LitRoute, demand_of, requests_in, services_of
+from rwa.report.routes import RouteCells, cells_of
+
+
+class ServiceRow(NamedTuple):
+    service: str | None
+    source: str
+    target: str
+    gbps: float | None
+    status: str
+    working: RouteCells
+    backup: RouteCells
+    rules: str | None
+    requests: Sequence[int]
+    """Places in `requests_in`."""
+
+
+@dataclass
+class _Service:
+    requests: dict[int, list[LitRoute]] = field(default_factory=dict)
+    blocked: list[Blocked] = field(default_factory=list)
+    demands: list[Demand] = field(default_factory=list)
+
+
+def has_names(plan: Plan) -> bool:
+    return any(demand.service for demand in plan.instance.demands) or any(path.services for path in plan.lightpaths)
+
+
+def blocked_demands(plan: Plan) -> list[Demand | None]:
+    """By blocked entry. One need not name the only demand between its ends."""
+    only = {(demand.source, demand.target): demand for demand in plan.instance.demands} if plan.blocked else {}
+    return [demand_of(plan, entry) or only.get((entry.source, entry.target)) for entry in plan.blocked]
+
+
+def service_rows(plan: Plan) -> list[ServiceRow]:
+    """In the traffic's order, and then those that are only lit. An unnamed request has a row of its own."""
+    instance, paths = plan.instance, plan.lightpaths
+    found: dict[tuple[str | None, str, str, Hashable], _Service] = defaultdict(_Service)
+    for demand in (demand for demand in instance.demands if demand.service):
+        found[demand.service, demand.source, demand.target, None].demands.append(demand)
+    for number, request in enumerate(requests_in(paths)):
+        routes: list[LitRoute] = [[paths[at] for at in route] for route in request]
+        first, ends = routes[0][0], (routes[0][0].source, routes[0][-1].target)
+        for name in services_of(plan, first):
+            is_turned = instance.duplex and (name, *ends[::-1], None) in found
+            found[name, ends[is_turned], ends[not is_turned], None].requests[number] = routes
+        if not services_of(plan, first):
+            found[None, *ends, number] = _Service({number: routes}, [], list(filter(None, [demand_of(plan, first)])))
+    for entry, asked in zip(plan.blocked, blocked_demands(plan), strict=True):
+        if asked and asked.service:
+            found[asked.service, asked.source, asked.target, None].blocked.append(entry)
+        else:
+            found[None, entry.source, entry.target, entry] = _Service({}, [entry], list(filter(None, [asked])))
+    return [_row(plan, *key[:3], service) for key, service in found.items()]
+
+
+def _row(plan: Plan, name: str | None, source: str, target: str, service: _Service) -> ServiceRow:
+    demands = service.demands
+    serving = [routes for routes in service.requests.values() if routes[0][0].demand is not None]
+    shown = serving or list(service.requests.values())
+    requests = sum(demand.count for demand in demands) if name else sum(entry.count for entry in service.blocked) or 1
+    return ServiceRow(
+        name,
+        source,
+        target,
+        gbps=requests * demands[0].gbps if demands and demands[0].gbps else None,
+        status=_status(service, serving, requests),
+        working=cells_of(plan.instance, [routes[0] for routes in shown]),
+        backup=cells_of(plan.instance, [route for routes in shown for route in routes[1:]]),
+        rules="; ".join(rules_of(demands[0]).in_words().values()) or None if demands else None,
+        requests=list(service.requests),
+    )
+
+
+def _status(service: _Service, serving: Sequence[Sequence[LitRoute]], requests: int) -> str:
+    has_idle = len(serving) < len(service.requests)
+    if blocked := sum(entry.count for entry in service.blocked):
+        if has_idle:
+            return "lit, but unprotected" if service.demands[0].protection else "lit, but not as asked"
+        return f"{blocked:,} of {requests:,} blocked" if requests > 1 else "blocked"
+    if not serving:
+        return "lit, not in the traffic"
+    lit = {route[0].existing for routes in serving for route in routes}
+    status = "partly new" if len(lit) > 1 else "in service" if True in lit else "new"
+    return status + "; an old route is still lit" * has_idle
