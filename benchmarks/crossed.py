@@ -15,16 +15,15 @@ import networkx as nx
 
 import rwa
 from harness import RWA, Bench, Solved, Target, Targets, process, solve
+from services import AT_ONCE, SCARCE, as_services, servable
 
 NETWORKS = ("nobel-eu-coherent-250-duplex", "germany50-coherent-500-duplex", "coronet-coherent-200-duplex")
-FEATURES = ("flex", "protected", "regenerated", "duplex", "lit", "scarce")
+FEATURES = ("flex", "protected", "regenerated", "duplex", "lit", "scarce", "ruled")
 """A new one goes at the end, and gets its step in `_instance` or `arguments`. There is room for eleven."""
 _PATTERN = "11011100010"
 """Its eleven rotations and a row of zeros show any three columns in all eight settings (Plackett and Burman, 1946)."""
-_REACH, _SCARCE = 2 / 3, 0.6
-"""With regeneration, the longest reach as a share of the network's diameter; and the share of the slots needed."""
-_AT_ONCE = {"threads": 1, "solver": "highs", "shorten": False}
-_IMPOSSIBLE = ("no-mode", "unprotectable")
+_REACH = 2 / 3
+"""With regeneration, the longest reach as a share of the network's diameter."""
 
 
 def combinations() -> Iterator[set[str]]:
@@ -46,19 +45,17 @@ def _instance(base: rwa.Instance, has: set[str]) -> rwa.Instance:
         modes, demands = [], [replace(demand, gbps=None) for demand in demands]
     nodes = [replace(node, regenerates="regenerated" in has) for node in base.nodes]
     instance = replace(base, nodes=nodes, demands=demands, modes=modes, duplex="duplex" in has)
-    blocked = rwa.solve(instance, 4000, gap=0.99, **_AT_ONCE)
-    impossible = {entry.demand for entry in blocked.blocked if entry.cause in _IMPOSSIBLE}
-    return replace(instance, demands=[d for at, d in enumerate(blocked.instance.demands) if at not in impossible])
+    return servable(as_services(instance) if "ruled" in has else instance)
 
 
 def arguments(base: rwa.Instance, has: set[str], folder: Path) -> list[object]:
     instance = _instance(base, has)
     if "scarce" in has:
-        instance = replace(instance, wavelengths=round(_SCARCE * rwa.solve(instance, gap=0.15, **_AT_ONCE).bound))
+        instance = replace(instance, wavelengths=round(SCARCE * rwa.solve(instance, gap=0.15, **AT_ONCE).bound))
     rwa.write(instance, path := folder / "instance.json")
     if "lit" not in has:
         return [path]
-    earlier = rwa.solve(replace(instance, demands=instance.demands[::3]), gap=0.15, **_AT_ONCE)
+    earlier = rwa.solve(replace(instance, demands=instance.demands[::3]), gap=0.15, **AT_ONCE)
     rwa.write(earlier, lit := folder / "lit.json")
     return [path, "--existing", lit]
 

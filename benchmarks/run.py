@@ -10,6 +10,7 @@ import flexible
 import physical
 import practice
 import routes
+import services
 import standard
 import unchanged
 from harness import EXAMPLES, Absent, Bench, solve
@@ -43,6 +44,8 @@ SUITES = {
         flexible.protected,
         flexible.protected_scarce,
         flexible.regenerated,
+        services.rules,
+        services.many_services,
         crossed.protected_regenerated,
         crossed.crossed,
         physical.judged_by_gnpy,

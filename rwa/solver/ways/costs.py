@@ -25,6 +25,9 @@ class Lengths:
         self._problem, self._prices, self._plain = problem, tempered(problem, by_resource), plain_lengths(problem)
         self.unit = typical_price(self._prices[: problem.links + len(problem.hubs)])
         """The price that counts as a length of 1."""
+        # Where rivals have no choice, the LP may set any price on their tokens, and that would dwarf all others.
+        self._prices = self._prices.copy()
+        problem.diversity_prices(self._prices)[:] = 0
 
     def blended(self, priced: float) -> Prices:
         """`priced` is the prices' share."""

@@ -188,7 +188,7 @@ class WayProblem(BaseProblem):
     def appraise(self, by_resource: np.ndarray, with_cost: bool, stop: Stop, effort: Effort) -> Appraisal:
         """The cheapest ways, short among equals, and bounds on their cost that err on the low side."""
         prices = self.prices(by_resource, with_cost)
-        dearest = max(by_resource.max(initial=0), prices.link.max(), prices.fee.max()) or 1
+        dearest = max(prices.passing.max(), prices.link.max(), prices.fee.max()) or prices.token.max(initial=0) or 1
         tie_break = 0 if (prices.link + prices.fee).all() else _TIE_BREAK * dearest
         excess = 4 * self.nodes * self.widest * tie_break
         effort = effort._replace(tolerance=excess.max(initial=0) / 4)
