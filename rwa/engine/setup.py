@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rwa.base import limits, registry
@@ -21,9 +22,10 @@ from rwa.model.bulk import SECONDS_PER_RECORD
 from rwa.model.draft import D, Draft
 from rwa.model.instance import Instance
 from rwa.model.parts import label_of
-from rwa.model.plan import Lightpath, Objective
+from rwa.model.plan import Lightpath, Objective, Plan
 from rwa.model.planning import constrained, folding_in_words, weighed_by_rate
-from rwa.model.requests import demand_of
+from rwa.model.pooling import Pooling
+from rwa.model.requests import demand_of, services_of
 from rwa.objectives import GOALS, default_objective
 from rwa.solver import network
 from rwa.solver.abilities import require_support, takes
@@ -62,9 +64,18 @@ def task_of(as_read: Instance, options: Options) -> Task[Draft]:
         instance, existing = repair.instance, repair.survivors(existing, served)
         if not instance.fibres:
             raise InputError("--cut leaves no fibres")
+    pooling = _pooling(instance, [of for of in (before, start) if of])
+    instance = pooling.instance if pooling else instance
     kind = kind_for(instance, existing)
     method = _method(options, objective, kind.formulation)
-    return Task(instance, objective, existing, start, repair if before else None, kind, method, referee)
+    return Task(instance, objective, existing, start, repair if before else None, kind, method, referee, pooling)
+
+
+def _pooling(instance: Instance, earlier_plans: Sequence[Plan]) -> Pooling | None:
+    if not any(demand.service for demand in instance.demands):
+        return None
+    placed = {name for plan in earlier_plans for path in plan.lightpaths for name in services_of(plan, path)}
+    return Pooling(instance, placed)
 
 
 def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective]:

@@ -22,7 +22,7 @@ from rwa.model.parts import PROTECTIONS, Demand
 from rwa.model.rules import ROUTE_RULES
 
 _ITEM = re.compile(r'\s*"((?:[^"]|"")*)"|([^,;|\n]+)')
-_WITHIN_AN_ITEM = re.compile(r"\s+(?:and|or|&|\+)\s+|/|\s+")
+_WITHIN_AN_ITEM = re.compile(r"\s+(?:and|or|&|\+)\s+|\s*/\s*"), re.compile(r"\s+")
 _KINDS = {"avoid": "site, risk or cable", "avoid_sites": "site", "avoid_risks": "risk", "avoid_cables": "cable"}
 Avoided = tuple[str, str | tuple[str, str]]
 """A field of `Traffic`, and one entry of it."""
@@ -75,8 +75,9 @@ class RuleReader:
     def _avoided(self, text: str, rule: str) -> Iterator[Avoided]:
         """Names may hold separators, so the text is split only as far as it has to be."""
         for item in [text] if self._is_name(text) else _items(text):
-            parts = [item] if self._meanings(item, rule) else _WITHIN_AN_ITEM.split(item)
-            for part in parts if all(self._meanings(part, rule) for part in parts) else [item]:
+            readings = [[item], *(separator.split(item) for separator in _WITHIN_AN_ITEM)]
+            known = (parts for parts in readings if all(self._meanings(part, rule) for part in parts))
+            for part in next(known, [item]):
                 yield self._only_meaning(part, rule)
 
     def _is_name(self, text: str) -> bool:

@@ -180,4 +180,5 @@ class Bound:
     iterations: int
     seconds: float
     configurations: Sequence[tuple[float, Mapping[int, int]]] = field(default=(), repr=False)
-    """The master's solution: each configuration's weight, and its lightpath count by position in `instance.demands`."""
+    """The master's solution: each configuration's weight, and its lightpath count by position in `instance.demands`.
+    Named services that are alike count under the first of them."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple
 
 import numpy as np
 
@@ -10,15 +10,12 @@ from rwa.base.errors import RwaError
 from rwa.base.stop import Stop
 from rwa.base.version import __version__
 from rwa.model.draft import D
-from rwa.model.instance import Instance
-from rwa.model.plan import Blocked, Certificate, Lightpath, Milestone, Plan
+from rwa.model.plan import Certificate, Milestone, Plan
 from rwa.solver.incumbent import relative_gap
 from rwa.solver.interface import Kit
 from rwa.solver.prices import BestPrices, PricedBound
 from rwa.solver.task import Task
 from rwa.verification import check
-
-Entry = TypeVar("Entry", Lightpath, Blocked)
 
 
 class Outcome(NamedTuple, Generic[D]):
@@ -53,8 +50,8 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) ->
         bound=bound,
         gap=relative_gap(value, bound),
         certificate=_certificate(kit, *prices),
-        lightpaths=_named(problem.instance, kit.lightpaths(draft)),
-        blocked=_named(problem.instance, blocked),
+        lightpaths=tuple(kit.lightpaths(draft)),
+        blocked=tuple(blocked),
         formulation=method.name,
         solver=method.backends.last_used,
         seconds=seconds,
@@ -64,6 +61,8 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) ->
         pricing=method.pricing,
         rwa_version=__version__,
     )
+    if task.pooling:
+        plan = task.pooling.restored(plan)
     if task.repair:
         plan = replace(plan, extras={"repair": task.repair.account(plan)})
     verdict = check(plan, 2 * patience)
@@ -71,23 +70,6 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) ->
         raise RwaError(f"the plan from {plan.formulation!r} failed its own check, which is a bug: {verdict.faults[0]}")
     vars(plan)["_verdict"] = verdict
     return plan
-
-
-def _named(instance: Instance, entries: Sequence[Entry]) -> tuple[Entry, ...]:
-    """Each with the service of its demand, unless it is lit under a name already."""
-    demands = instance.demands
-    if not any(demand.service for demand in demands):
-        return tuple(entries)
-    only = {(demand.source, demand.target): at for at, demand in enumerate(demands)}
-
-    def named(entry: Entry) -> Entry:
-        # A blocked entry need not name the only demand between its ends. A lightpath that names none is idle.
-        position = (
-            only[entry.source, entry.target] if entry.demand is None and isinstance(entry, Blocked) else entry.demand
-        )
-        return entry if position is None or entry.services else replace(entry, services=demands[position].services)
-
-    return tuple(map(named, entries))
 
 
 def _certificate(kit: Kit[D], plain: PricedBound, with_hubs: PricedBound, for_pairs: PricedBound) -> Certificate:

@@ -9,6 +9,7 @@ from rwa.in_service.repair import Repair
 from rwa.model.draft import D
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Objective, Plan
+from rwa.model.pooling import Pooling
 from rwa.model.referee import Referee
 from rwa.solver.interface import Kind
 from rwa.solver.run import Method
@@ -23,3 +24,5 @@ class Task(NamedTuple, Generic[D]):
     kind: Kind[D]
     method: Method
     referee: Referee | None
+    pooling: Pooling | None
+    """Where services have names. `instance` is then its own."""

@@ -52,6 +52,15 @@ def way_samples() -> Iterator[tuple[Instance, Plan | None]]:
     in_one_duct = [replace(fibre, risks=("duct",)) if fibre.length_km in (100, 150) else fibre for fibre in square]
     yield _made("a shared risk", in_one_duct, [protected], 1), None
 
+    ruled = [
+        Demand("a", "c", 2, avoid_cables=(("a", "c"),), max_ms=1),
+        Demand("b", "d", via=("a", "c")),
+        Demand("a", "c"),
+    ]
+    yield _made("route rules", square, ruled, 2), None
+    group = [Demand("a", "c", 2, diversity="group", diversity_level="node"), Demand("b", "c", 2)]
+    yield _made("diversity", in_one_duct, group, 2), None
+
     modes = [Mode("near", 200, 1, 200), Mode("far", 100, 1, 350)]
     rated = replace(_made("modes", square, [Demand("a", "c", 3, gbps=200), Demand("a", "d", gbps=100)], 1), modes=modes)
     yield rated, None

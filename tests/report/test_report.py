@@ -7,8 +7,9 @@ from lxml import etree, html
 
 import rwa
 from rwa import Demand, Fibre, Node
+from rwa.report.charts import progress_chart
 from rwa.report.layout import layout
-from tests.support import EXAMPLES, both_ways, network, run, torus
+from tests.support import EXAMPLES, both_ways, cables, network, run, torus
 
 HOSTILE, FORMULA = "</script><img src=x>", "=SUM(1;2)"
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
@@ -112,3 +113,45 @@ def test_a_protected_request_shows_both_routes_and_the_map_zooms(opened):
     assert page.locator("#route path").count() == 3
     page.click("#zoom-in")
     assert "scale(1.6)" in page.locator("#network").get_attribute("transform")
+
+
+@pytest.fixture(scope="module")
+def repaired():
+    """With hostile names: one service is rerouted, one untouched and one lost."""
+    fibres = cables(("ab", 100, "duct"), ("bc", 100), ("ca", 100), ("cd", 100, "duct"))
+    asked = zip(("ab", "bc", "cd"), (HOSTILE, FORMULA, "Lost one"), (100, 400, 10), strict=True)
+    demands = [Demand(*ends, gbps=gbps, service=name) for ends, name, gbps in asked]
+    instance = network(fibres, demands, 8, duplex=True, modes=[rwa.Mode("wide", 400, 2)], grid="flex")
+    return rwa.solve(instance, existing=rwa.solve(instance), cut=["duct"])
+
+
+def test_the_page_lists_each_service_and_finds_it_by_name(opened, repaired):
+    page = opened(repaired)
+    assert page.locator("img").count() == 0
+    assert HOSTILE in page.locator("#repair").text_content()
+    assert page.locator("#blocked tbody td").all_text_contents()[:4] == ["Lost one", "c", "d", "10"]
+    for table in ("services", "lightpaths"):
+        page.fill(f"#{table}-filter", "img")
+        assert page.locator(f"#{table} tbody tr").count() == 1
+    cells = page.locator("#services tbody td").all_text_contents()
+    assert cells[:5] + cells[6:] == [f"{HOSTILE}\nnew", "100", "a > c > b", "200", "0.98", "wide"] and "THz" in cells[5]
+    page.locator("#services tbody tr").click()
+    assert page.locator("#route path").count() == 2
+
+
+def test_a_duplex_cable_is_shown_once(opened, repaired):
+    page = opened(repaired)
+    assert page.locator("#fibres path").count() == page.locator(".lists td:has-text('<>')").count() == 2
+
+
+def test_the_whole_map_is_on_a_laptops_screen_and_every_card_has_a_title(opened, repaired, plan):
+    for each in (repaired, plan):
+        page = opened(each)
+        page.set_viewport_size({"width": 1366, "height": 768})
+        box = page.locator("#map").bounding_box()
+        assert box["height"] > 400 and box["y"] + box["height"] <= 768
+        assert page.locator("section").count() == page.locator("section > h2").count()
+
+
+def test_a_chart_of_requests_has_no_fractions(plan):
+    assert all(text.isdigit() for _, text in progress_chart(plan)["y_ticks"])

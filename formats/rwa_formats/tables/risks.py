@@ -65,6 +65,8 @@ def _holds_names(column: RiskColumn, links: Sequence[Link], notes: list[str]) ->
     filled = {cell for cell in column.cells if cell and not _is_nothing(cell)}
     if unknown := sum(is_pending(cell) and not value_of("risk", cell) for cell in column.cells):
         notes.append(f"warning: {column.title!r} is not known for {unknown:,} links, so they share no risk by it")
+    if any(is_quoted for cell in column.cells for _, is_quoted in _listed(cell)):
+        return True
     if (stated := filled - {"0"}) and all(_is_rating(cell, column.title) for cell in stated):
         notes.append(f"{column.title!r} rates the links and names no shared risks, so it is not used")
         return False
