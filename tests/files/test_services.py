@@ -11,6 +11,7 @@ from benchmarks import sketches
 from rwa import Demand
 from tests.files.test_tables import said
 from tests.solver.ways.strategies import way_instances
+from tests.support import EXAMPLES, run_json
 
 LINKS = """Span ID,From,To,km,Duct
 SP-1,Oslo,Mo-i-Rana,100,E6
@@ -280,3 +281,9 @@ def test_a_risk_named_like_an_answer_goes_to_a_workbook_and_back(tmp_path, risk)
     rwa.write(instance, tmp_path / "net.xlsx")
     again = rwa.read(tmp_path / "net.xlsx")
     assert (again.fibres, again.demands) == (instance.fibres, instance.demands)
+
+
+def test_info_tells_a_via_column_from_a_route():
+    found = run_json("info", EXAMPLES / "network.xlsx", "--traffic", EXAMPLES / "services.csv")
+    assert found["tables"][-1]["columns"]["Via"] == "via"
+    assert {"service": "TV-1", "rules": ["go via València"]} in found["rules"]

@@ -28,6 +28,8 @@ class RuleColumns:
             if is_bare and (kind := next(filter(_is_a_kind, listing.distinct(at)), None)):
                 constraints.refuse(listing, at, "protection", f"it holds {kind!r}, which names no group")
         for at in (at for role in sorted(ROLES) for at in listing.columns(role)):
+            if listing.meanings[at].form == "via":
+                listing.used[at] = "via"
             if any(is_pending(text) and not value_of("rule", text) for text in listing.distinct(at)):
                 listing.notes.setdefault(
                     f"warning: {listing.title(at)!r} is not known in some rows, so they have no such rule"
@@ -53,7 +55,8 @@ class RuleColumns:
         )
 
     def _cells(self, row: Row, role: str) -> Iterator[Cell]:
-        return (cell for cell in self._listing.stated(row, role) if not value_of("rule", cell.text))
+        """Those that state a rule. In quotes, even a word such as none is a name."""
+        return (c for c in self._listing.stated(row, role) if c.text[0] == '"' or not value_of("rule", c.text))
 
     def _latency(self, cell: Cell) -> float:
         """One way, in ms."""
