@@ -55,3 +55,10 @@ def test_stored_documents_of_later_versions_open_whole(tmp_path, version):
     assert plan.instance == rwa.read(STORED / f"instance-{version}.json")
     rwa.write(plan, again := tmp_path / "plan.json")
     assert json.loads(again.read_text()) == json.loads(stored.read_text())
+
+
+def test_a_stored_plan_with_names_and_rules_opens_whole(tmp_path):
+    plan = rwa.read_plan(stored := STORED / "plan-3-services.json")
+    assert (plan.proof, rwa.verify(plan).certified_bound) == ("diversity prices", 5)
+    rwa.write(plan, again := tmp_path / "plan.json")
+    assert json.loads(again.read_text()) == json.loads(stored.read_text())

@@ -73,7 +73,7 @@ def network_map(plan: Plan) -> dict[str, Any]:
     _label(sorted(nodes, key=lambda node: node["name"] not in urgent), font, stroke + 3)
     key = [
         (UNUSED_COLOUR, "unused"),
-        *zip(LOAD_COLOURS, ("under 25%", "25-50%", "50-75%", "75-99%", "full"), strict=True),
+        *zip(LOAD_COLOURS, ("0-25%", "25-50%", "50-75%", "75-99%", "full"), strict=True),
     ]
     sizes = {"width": WIDTH, "height": height, "stroke": stroke, "font": font}
     return {

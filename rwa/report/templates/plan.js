@@ -175,8 +175,10 @@ const holds = (cells, word) => cells.flat().join(" ").toLowerCase().includes(wor
 const services = data.services.map(([name, gbps, status, working, backup, rules, numbers, source, target]) => {
   const own = numbers.map((number) => requests[number]), paths = own.flat();
   for (const request of own) request.siblings = paths;
-  const routes = [working, backup].filter(([route]) => route), each = (show) => routes.map(show).join("\n");
-  const course = [working[0] ?? `${source} to ${target}`, backup[0] && `Backup: ${backup[0]}`, rules && `Rules: ${rules}`];
+  // A long route wraps, so lines do not stay level. Brackets tell which figures are the backup's.
+  const routes = [working, backup].filter(([route]) => route);
+  const each = (show) => routes.map(show).map((text, at) => (at && text ? `(${text})` : text)).join("\n");
+  const course = [working[0] ?? `${source} to ${target}`, backup[0] && `(Backup: ${backup[0]})`, rules && `Rules: ${rules}`];
   const cells = [
     `${name}\n${status.replace(/[,;] /g, "$&\n")}`.trim(), gbps ?? "", course.filter(Boolean).join("\n"),
     each((route) => route[1]?.toFixed(0)), each((route) => route[2]?.toFixed(2)),
