@@ -55,9 +55,18 @@ def arguments(base: rwa.Instance, has: set[str], folder: Path) -> list[object]:
     rwa.write(instance, path := folder / "instance.json")
     if "lit" not in has:
         return [path]
-    earlier = rwa.solve(replace(instance, demands=instance.demands[::3]), gap=0.15, **AT_ONCE)
-    rwa.write(earlier, lit := folder / "lit.json")
+    rwa.write(_earlier(instance), lit := folder / "lit.json")
     return [path, "--existing", lit]
+
+
+def _earlier(instance: rwa.Instance) -> rwa.Plan:
+    """Every third demand. Each is planned with all of its diversity group, so that it leaves the others a route."""
+    third = instance.demands[::3]
+    groups = {demand.diversity for demand in third} - {None}
+    others = [demand for demand in instance.demands if demand.diversity in groups and demand not in third]
+    plan = rwa.solve(replace(instance, demands=[*third, *others]), gap=0.15, **AT_ONCE)
+    unlit = {demand.services for demand in others}
+    return replace(plan, lightpaths=[path for path in plan.lightpaths if path.services not in unlit])
 
 
 def _certified(solved: Solved) -> dict[str, Any]:
