@@ -43,6 +43,8 @@ class Tuning(NamedTuple):
     """What a block of average width pays where its first slot has no factor in common with its width."""
     hold_split: float = 0
     """Within a request, a lightpath's hold grows with this power of its size."""
+    new_ways: int = 1
+    """The ways that are drawn for each demand when this tuning takes over."""
 
     @property
     def has_short_memory(self) -> bool:

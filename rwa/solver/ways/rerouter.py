@@ -50,8 +50,7 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         super().__init__(problem, requests, channels, seed, stop)
         self.problem = problem
         self._prices, self._per_slot = np.zeros(problem.resources), 1.0
-        self._noises: tuple[float, ...] = (0, _NOISE)
-        """One for each round of pricing, which gives every demand a way. Only the first time is there a plain one."""
+        self._has_plain_ways = False
         self._ways: list[Way] = []
         self._use([], np.zeros(0), np.ones(problem.links))
         self._begin(wavelengths)
@@ -115,13 +114,14 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         history = self.channels.history
         contested = np.where(history == lanes.CLOSED, 0, history).mean(axis=1) if history.size else np.zeros(links)
         contested *= prices.link.mean() / (contested.max(initial=0) or 1)
-        for spread in self._noises:
+        plain = [] if self._has_plain_ways else [0.0]
+        for spread in plain + [_NOISE] * self.tuning.new_ways:
             noise = self.random.lognormal(0, spread, links)
             noisy = prices._replace(link=(prices.link + contested) * noise, fee=prices.fee * noise)
             catalogue.learn(catalogue.cheapest(noisy, self.stop).ways)
             diverse += apart.at_random(catalogue, noisy, self.random, self.stop)
         catalogue.learn([diverse])
-        self._noises = (_NOISE,)
+        self._has_plain_ways = True
         return diverse
 
     def _use(self, ways: list[Way], toll: np.ndarray, length: np.ndarray) -> None:

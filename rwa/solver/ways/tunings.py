@@ -48,6 +48,27 @@ CLIMBING_BLOCKS = CHOOSING_BLOCKS._replace(
 )
 """A short memory, which the climb needs."""
 
+CHOOSING_IN_STEP = CHOOSING_BLOCKS._replace(
+    hold_growth=1.1,
+    hold_priced=0.6,
+    route=2200,
+    route_priced=0.91,
+    rise=65,
+    cooling=0.11,
+    fade=1,
+    ripup_growth=0.0016,
+    forgetting=0.00002,
+    voluntary=0.017,
+    lead=0.016,
+    rivals=3,
+    favour=-0.9,
+    edge=120,
+    edge_priced=0.998,
+    askew=1400,
+    new_ways=4,
+)
+"""For many widths where many links are full. Blocks keep in step, and a link with no price costs something too."""
+
 WIDE_PAIRS = BLOCKS._replace(route=1800, route_priced=0.997, fade=0.05, askew=200, hold_split=0.5)
 """Protected requests of many widths fill the whole network. They need a long memory, and to keep in step."""
 
@@ -81,4 +102,6 @@ def pace_for(choosing: bool, protected: bool, wide: bool) -> Pace:
         return _CARRYING._replace(opening=WIDE_PAIRS, rivals=(WIDE_PAIRS._replace(cooling=0.3), WIDE_PAIRS))
     if protected and choosing:
         return _CHOOSING._replace(rivals=(*_CHOOSING.rivals, CLIMBING_PAIRS))
+    if wide and choosing:
+        return _CHOOSING._replace(rivals=(CLIMBING_BLOCKS, CHOOSING_IN_STEP))
     return _CHOOSING if choosing else _CARRYING
