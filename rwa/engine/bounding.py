@@ -91,9 +91,11 @@ def _bound(task: Task[D], options: Options) -> Bound:
         raise no_plan(cases.root.kit, proven=True)
     counts = (found.columns, found.iterations, round(stop.elapsed, 3))
     configurations = found.configurations if problem.instance is task.instance else ()
-    if task.pooling:
-        firsts = [members[0] for members in task.pooling.members]
-        configurations = [(weight, {firsts[at]: n for at, n in counts.items()}) for weight, counts in configurations]
+    if pooling := task.pooling:
+        configurations = [
+            (weight, {pooling.first_of(pool): count for pool, count in carried.items()})
+            for weight, carried in configurations
+        ]
     return Bound(method.name, float(value), bool(found.converged), *counts, tuple(configurations))
 
 

@@ -11,7 +11,7 @@ from rwa.in_service.matching import Matcher
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.model.plan import Plan
-from rwa.model.requests import LitRoute, carriers_of, requests_in, sites_on
+from rwa.model.requests import LitRoute, carriers_of, positions_by_ends, requests_in, sites_on
 
 
 class Hit(NamedTuple):
@@ -114,7 +114,7 @@ def _demands_of(hit: Hit, positions: Sequence[int], instance: Instance) -> Seque
 def _new_requests(plan: Plan) -> dict[int, list[_New]]:
     """By the position of their demand."""
     found = defaultdict(list)
-    only = {(demand.source, demand.target): at for at, demand in enumerate(plan.instance.demands)}
+    only = positions_by_ends(plan.instance)
     for request in requests_in(plan.lightpaths):
         routes = [[plan.lightpaths[at] for at in route] for route in request]
         if fresh := [route for route in routes if not route[0].existing]:

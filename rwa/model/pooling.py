@@ -12,7 +12,7 @@ from rwa.model.diversity import diverse_among
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.model.plan import Blocked, Lightpath, Plan
-from rwa.model.requests import requests_in
+from rwa.model.requests import positions_by_ends, requests_in
 
 _ALL_BUT_NAMES = attrgetter(*(f.name for f in fields(Demand) if f.name not in ("count", "service", "backup_service")))
 
@@ -27,17 +27,21 @@ class Pooling:
         for at, demand in enumerate(asked.demands):
             is_free = demand.service and demand.service not in placed and at not in diverse
             pools[_ALL_BUT_NAMES(demand) if is_free else at].append(at)
-        self.members = list(pools.values())
+        self._members = list(pools.values())
         """By position in `instance`, the positions in the one that was asked."""
         self.instance = asked if len(pools) == len(asked.demands) else replace(asked, demands=list(self._pooled()))
 
     def _pooled(self) -> Iterator[Demand]:
-        for members in self.members:
+        for members in self._members:
             yield replace(self._demands[members[0]], count=sum(self._demands[at].count for at in members))
+
+    def first_of(self, pool: int) -> int:
+        """The position of its first service in the instance that was asked."""
+        return self._members[pool][0]
 
     def restored(self, plan: Plan) -> Plan:
         """For the instance that was asked, with all names. Of services that are alike, the first are carried first."""
-        waiting = [(at for at in members for _ in range(self._demands[at].count)) for members in self.members]
+        waiting = [(at for at in members for _ in range(self._demands[at].count)) for members in self._members]
         lightpaths = list(plan.lightpaths)
         for request in requests_in(lightpaths):
             if (pool := lightpaths[request[0][0]].demand) is not None:
@@ -45,10 +49,7 @@ class Pooling:
                 for at in (at for route in request for at in route):
                     lightpaths[at] = self._serving(lightpaths[at], position)
         blocked = list(self._blocked(plan, waiting))
-        prices = [
-            replace(e, demands=tuple(self.members[at][0] for at in e.demands))
-            for e in plan.certificate.diversity_prices
-        ]
+        prices = [replace(e, demands=tuple(map(self.first_of, e.demands))) for e in plan.certificate.diversity_prices]
         return replace(
             plan,
             instance=replace(plan.instance, demands=self._demands),
@@ -61,7 +62,7 @@ class Pooling:
         return replace(path, demand=position, services=path.services or self._demands[position].services)
 
     def _blocked(self, plan: Plan, waiting: Sequence[Iterator[int]]) -> Iterator[Blocked]:
-        only = {(demand.source, demand.target): at for at, demand in enumerate(plan.instance.demands)}
+        only = positions_by_ends(plan.instance)
         for entry in plan.blocked:
             pool = only[entry.source, entry.target] if entry.demand is None else entry.demand
             for position, requests in groupby(islice(waiting[pool], entry.count)):

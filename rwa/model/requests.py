@@ -31,6 +31,11 @@ def demand_of(plan: Plan, entry: Lightpath | Blocked) -> Demand | None:
     return demands[entry.demand] if entry.demand is not None and 0 <= entry.demand < len(demands) else None
 
 
+def positions_by_ends(instance: Instance) -> dict[tuple[str, str], int]:
+    """Of the demands. A plan's entry need not name the only demand between its ends."""
+    return {(demand.source, demand.target): at for at, demand in enumerate(instance.demands)}
+
+
 def services_of(plan: Plan, entry: Lightpath | Blocked) -> tuple[str, ...]:
     """Plans of earlier releases name them only in their demands."""
     return entry.services or (demand.services if (demand := demand_of(plan, entry)) else ())

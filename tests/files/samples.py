@@ -150,3 +150,8 @@ def cells(text):
             return cell or None
 
     return [[typed(cell) for cell in line.split("|")] for line in text.split("\n")]
+
+
+def listed(headers, *rows):
+    """A list of traffic from Oslo to Bergen, with these further columns."""
+    return f"From,To,{headers}\n" + "".join(f"Oslo,Bergen,{row}\n" for row in rows)

@@ -7,14 +7,11 @@ from benchmarks import judge
 from rwa import Demand, Mode
 from rwa_formats.tables.vocabulary import meaning
 from tests.files import samples
+from tests.files.samples import listed
 from tests.files.test_tables import NET, said
 from tests.support import run, run_json
 
 LINKS = [["From", "To", "km"], ["Oslo", "Bergen", 460], ["Bergen", "Stavanger", 210]]
-
-
-def traffic(headers, *rows):
-    return f"From,To,{headers}\n" + "".join(f"Oslo,Bergen,{row}\n" for row in rows)
 
 
 def by_protection(instance):
@@ -50,11 +47,11 @@ def test_a_known_word_among_others_gives_no_role(header):
     ],
 )
 def test_protection(read, headers, cells, kind):
-    assert by_protection(read(NET, traffic(headers, cells))) == {kind: 1}
+    assert by_protection(read(NET, listed(headers, cells))) == {kind: 1}
 
 
 def test_marks_under_a_negated_header_are_the_exceptions(read):
-    assert by_protection(read(NET, traffic("Count,No protection", "1,x", "2,"))) == {None: 1, "link": 2}
+    assert by_protection(read(NET, listed("Count,No protection", "1,x", "2,"))) == {None: 1, "link": 2}
     sites = [["Site", "No regen"], ["Oslo", "x"], ["Bergen"], ["Stavanger"]]
     assert [node.regenerates for node in read(samples.workbook(Sites=sites, Links=LINKS)).nodes] == [False, True, True]
 
@@ -75,12 +72,12 @@ def test_marks_under_a_negated_header_are_the_exceptions(read):
     ],
 )
 def test_amounts(read, headers, rows, expected):
-    assert by_protection(read(NET, traffic(headers, *rows))) == expected
+    assert by_protection(read(NET, listed(headers, *rows))) == expected
 
 
 @pytest.mark.parametrize(("header", "cell"), [("slices", "3"), ("Width (GHz)", "37.5"), ("Slots of 6.25 GHz", "6")])
 def test_a_demands_width(read, header, cell):
-    assert read(NET, traffic(header, cell), grid="flex").demands == (Demand("Oslo", "Bergen", slots=3),)
+    assert read(NET, listed(header, cell), grid="flex").demands == (Demand("Oslo", "Bergen", slots=3),)
 
 
 @pytest.mark.parametrize(
@@ -108,29 +105,29 @@ def test_a_demands_width(read, header, cell):
 )
 def test_traffic_in_doubt_is_refused(read, headers, rows, message):
     with pytest.raises(rwa.InputError, match=message):
-        read(NET, traffic(headers, *rows))
+        read(NET, listed(headers, *rows))
 
 
 def test_a_caption_over_the_header_is_not_passed_over(read):
     with pytest.raises(rwa.InputError, match=r"'Basic' looks as if .* under 'Protection'"):
-        read(NET, ",,,Protection,\n" + traffic("Count,Basic,Full", "1,x,"))
+        read(NET, ",,,Protection,\n" + listed("Count,Basic,Full", "1,x,"))
 
 
 def test_the_named_option_settles_it(read):
-    listed = traffic("Count,Backup required,Restoration", "1,yes,fast")
+    traffic = listed("Count,Backup required,Restoration", "1,yes,fast")
     with pytest.raises(rwa.InputError, match="likewise --column ignore='Restoration'"):
-        read(NET, listed)
-    assert by_protection(read(NET, listed, column=["protection=Backup required", "ignore=Restoration"])) == {"link": 1}
-    assert by_protection(read(NET, listed, column=["protection:node=Backup required", "ignore=Restoration"])) == {
+        read(NET, traffic)
+    assert by_protection(read(NET, traffic, column=["protection=Backup required", "ignore=Restoration"])) == {"link": 1}
+    assert by_protection(read(NET, traffic, column=["protection:node=Backup required", "ignore=Restoration"])) == {
         "node": 1
     }
 
 
 def test_a_mode_of_a_demand_matters_only_where_there_are_modes(read):
-    listed = traffic("Rate,Modulation", "100G,QPSK")
-    assert said(read(NET, listed), "not used: Modulation")
+    traffic = listed("Rate,Modulation", "100G,QPSK")
+    assert said(read(NET, traffic), "not used: Modulation")
     with pytest.raises(rwa.InputError, match="'Modulation' looks as if"):
-        read(NET, listed, modes=[Mode("16QAM", 100, 2)])
+        read(NET, traffic, modes=[Mode("16QAM", 100, 2)])
 
 
 @pytest.mark.parametrize(
@@ -164,12 +161,12 @@ def test_closed_channels(read, header, cell, closed):
 )
 def test_links_in_doubt_are_refused(read, headers, cells, message):
     with pytest.raises(rwa.InputError, match=message):
-        read(traffic(headers, cells))
+        read(listed(headers, cells))
 
 
 def test_lengths_that_agree_or_give_way(read):
     for headers, cells in [("Length (km),Miles", "100,62"), ("Great circle distance,Fibre km", "70,100")]:
-        assert read(traffic(headers, cells)).fibres[0].length_km == 100
+        assert read(listed(headers, cells)).fibres[0].length_km == 100
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 import rwa
 from benchmarks import sketches
 from rwa import Demand
+from tests.files.samples import listed
 from tests.files.test_tables import said
 from tests.solver.ways.strategies import way_instances
 from tests.support import EXAMPLES, run_json
@@ -20,10 +21,6 @@ SP-3,Oslo,New Town,100,Mill Lane
 SP-4,New Town,Bergen,100,Mill Lane
 SP-5,New Town,Mo-i-Rana,100,
 """
-
-
-def listed(headers, *rows):
-    return f"From,To,{headers}\n" + "".join(f"Oslo,Bergen,{row}\n" for row in rows)
 
 
 @pytest.mark.parametrize(

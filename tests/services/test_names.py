@@ -117,6 +117,11 @@ def test_of_services_that_are_alike_the_first_are_carried_and_a_start_keeps_its_
     assert owners(rwa.solve(turned, start=plan, shorten=False)) == owners(plan)
 
 
+def test_a_bounds_configurations_count_services_that_are_alike_under_the_first():
+    found = rwa.bound(network(["ab", "bc"], named("abX", "abY", "bcZ", "bcW"), 2), formulation="max-irc")
+    assert found.configurations == ((pytest.approx(2), {0: 1, 2: 1}),)
+
+
 def test_a_lightpath_under_another_name_fails_verify():
     plan = rwa.solve(network(TRIANGLE, named("abX", "abY"), 2))
     one, other = plan.lightpaths
