@@ -15,7 +15,7 @@ import networkx as nx
 
 import rwa
 from harness import RWA, Bench, Solved, Target, Targets, process, solve
-from services import AT_ONCE, SCARCE, as_services, servable
+from services import AT_ONCE, SCARCE, as_services, servable, with_named_rivals
 
 NETWORKS = ("nobel-eu-coherent-250-duplex", "germany50-coherent-500-duplex", "coronet-coherent-200-duplex")
 FEATURES = ("flex", "protected", "regenerated", "duplex", "lit", "scarce", "ruled")
@@ -52,7 +52,7 @@ def arguments(base: rwa.Instance, has: set[str], folder: Path) -> list[object]:
     instance = _instance(base, has)
     if "scarce" in has:
         instance = replace(instance, wavelengths=round(SCARCE * rwa.solve(instance, gap=0.15, **AT_ONCE).bound))
-    rwa.write(instance, path := folder / "instance.json")
+    rwa.write(with_named_rivals(instance), path := folder / "instance.json")
     if "lit" not in has:
         return [path]
     rwa.write(_earlier(instance), lit := folder / "lit.json")
