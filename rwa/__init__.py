@@ -26,7 +26,18 @@ if TYPE_CHECKING:
     from rwa.model.instance import Instance
     from rwa.model.modes import Mode
     from rwa.model.parts import Demand, Fibre, Node
-    from rwa.model.plan import Blocked, Bound, Certificate, DiversityPrice, Lightpath, Objective, Plan
+    from rwa.model.plan import (
+        BillLine,
+        Blocked,
+        Bound,
+        Certificate,
+        Client,
+        DiversityPrice,
+        Lightpath,
+        LitPrice,
+        Objective,
+        Plan,
+    )
     from rwa.model.points import SweepPoint
     from rwa.report.diff import Diff
     from rwa.report.failures import Failure
@@ -36,9 +47,11 @@ if TYPE_CHECKING:
 
 
 __all__ = [
+    "BillLine",
     "Blocked",
     "Bound",
     "Certificate",
+    "Client",
     "Demand",
     "Diff",
     "DiversityPrice",
@@ -49,6 +62,7 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Lightpath",
+    "LitPrice",
     "Mode",
     "NoPlanError",
     "Node",

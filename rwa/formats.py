@@ -6,6 +6,7 @@ from rwa.files.choices import Choices
 from rwa.files.folding import folded
 from rwa.files.identifiers import are_row_numbers, first_repeat
 from rwa.files.interpretation import great_circle_km
+from rwa.files.prices import one_currency
 from rwa.files.quantities import Quantity, Unit
 from rwa.files.records import (
     NO_RATE,
@@ -58,6 +59,7 @@ __all__ = [
     "look_like_degrees",
     "lost",
     "number",
+    "one_currency",
     "wavelengths_in",
     "workbook_of",
 ]

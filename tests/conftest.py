@@ -20,7 +20,7 @@ def pytest_configure(config):
         from rwa.compilation.warmup import warm_up
 
         warm_up()
-        warm_up(parts=("blocks", "chains", "pairs"))
+        warm_up(parts=("blocks", "chains", "pairs", "grooming"))
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -9,12 +9,13 @@ from pathlib import Path
 
 import networkx as nx
 
-from rwa import Demand, Fibre, Instance
+from rwa import Demand, Fibre, Instance, Objective
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 SHARED = ROOT.parent / "shared" / "data"
 FORMULATIONS = ["max-irc", "irc", "max-is", "max-is-prime", "compact"]
+WITHOUT_PRICES = [objective for objective in Objective if objective != Objective.MIN_COST]
 COMMAND = [sys.executable, "-m", "rwa"]
 
 

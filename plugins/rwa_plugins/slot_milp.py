@@ -9,7 +9,7 @@ from collections import defaultdict
 import numpy as np
 
 from rwa import Objective
-from rwa.plugin import Constraint, LpBound, Program, Segment, Way, WayRun
+from rwa.plugin import Constraint, LpBound, Program, Segment, Way, WayRun, WayView
 
 log = logging.getLogger("rwa")
 
@@ -26,7 +26,9 @@ class SlotMilp:
 
     objectives = frozenset(Objective)
     supports = frozenset(Constraint)
-    abilities = frozenset({"min-length", "ways", "widths", "protection", "regeneration", "route-rules", "diversity"})
+    abilities = frozenset(
+        {"min-length", "min-cost", "ways", "widths", "protection", "regeneration", "route-rules", "diversity"}
+    )
     needs = frozenset({"ways"})
     uses_search = True
 
@@ -67,6 +69,10 @@ def _coefficients(ways: list[Way], slots: int) -> int:
     return slots * sum(segment.width * len(segment.arcs) for segment in segments)
 
 
+def _adds_up_costs(problem: WayView) -> bool:
+    return problem.objective == Objective.MIN_COST or bool(problem.link_cost.any())
+
+
 def _all_ways(run: WayRun, most: int) -> list[Way] | None:
     problem = run.problem
     return problem.ways_up_to(np.zeros(problem.resources), [math.inf] * len(problem.positions), most, run.stop)
@@ -82,7 +88,7 @@ def _useful_ways(run: WayRun, most: int) -> list[Way] | None:
     cheapest = problem.cheapest(prices, True, run.stop)
     if problem.maximising:
         cheapest, slack = np.minimum(cheapest, problem.demands.weight), run.flow.bound - run.value
-    elif problem.link_cost.any():
+    elif _adds_up_costs(problem):
         slack = run.value - run.flow.bound
     else:
         slack = prices @ problem.room_within(run.value) - requests @ cheapest
@@ -97,8 +103,8 @@ class _Model:
         program, requests, demand = self.program, problem.demands.requests, np.array([way.demand for way in ways], int)
         gain = problem.demands.weight[demand] if problem.maximising else [-problem.own_cost(way) for way in ways]
         self._chosen = program.variables(len(ways), gain=gain, upper=requests[demand], integer=True)
-        program.put(program.rows(len(requests), 0 if problem.maximising else requests, requests)[demand], self._chosen)
-        rows = program.rows(problem.resources, upper=problem.room(slots))
+        program.put(problem.demand_rows(program)[demand], self._chosen)
+        rows = self._state_capacities(slots)
         peak = (
             program.rows(problem.links, upper=-problem.existing_load)
             if problem.objective == Objective.MIN_CONGESTION
@@ -116,6 +122,15 @@ class _Model:
         self._offset = slots if self._dark is not None else 0
         if with_slots:
             self._state_slots(run, slots)
+
+    def _state_capacities(self, slots: int) -> np.ndarray:
+        """A row for each resource. A spare cable has its capacity only once it is bought."""
+        problem, program = self._problem, self.program
+        rows = program.rows(problem.resources, upper=(room := problem.room(slots)))
+        for links, cost in problem.spare_cables:
+            program.row_upper[rows[list(links)]] = 0
+            program.put(rows[list(links)], program.variables(1, gain=-cost, upper=1, integer=True), -room[list(links)])
+        return rows
 
     def _state_darkness(self, run: WayRun, rows: np.ndarray, slots: int) -> np.ndarray:
         """A variable for each slot from which on the spectrum stays dark. Each takes its share of the capacities."""
@@ -153,7 +168,7 @@ class _Model:
         problem = self._problem
         if problem.maximising:
             return problem.base_value + profit
-        return max((problem.base_value if problem.link_cost.any() else self._offset) - profit, problem.base_value)
+        return max((problem.base_value if _adds_up_costs(problem) else self._offset) - profit, problem.base_value)
 
     def placement(self, x: np.ndarray) -> list[tuple[Way, tuple[int, ...]]]:
         firsts = {segment: first[x[lit] > 0.5].tolist() for segment, (first, lit) in self._firsts.items()}

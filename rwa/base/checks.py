@@ -9,7 +9,7 @@ from typing import Any
 
 from rwa.base.errors import InputError
 
-_LARGEST = 1e15
+_LARGEST, _DEAREST = 1e15, 1e12
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -54,6 +54,13 @@ def positive(value: Any, field: str) -> float:
     if number <= 0:
         raise InputError(f"{field} must be above 0, not {number}")
     return number
+
+
+def price(value: Any, field: str) -> float:
+    """`value` as an amount of money, in millionths at the finest."""
+    if (amount := real(value, field, most=_DEAREST)) < 0:
+        raise InputError(f"{field} is negative ({amount:g}); a price must be at least 0")
+    return round(amount, 6)
 
 
 def text(value: Any, field: str) -> str:

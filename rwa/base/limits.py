@@ -23,6 +23,10 @@ DIVERSITY_GROUP = 100
 DIVERSE_REQUESTS = 10_000
 DIVERSE_PLACES = 1_000_000
 """Diversity groups times the cables, risks and sites that they may not share."""
+GROOMED_SERVICES = 10_000
+"""Between two sites, with the same rules."""
+GROOMED_RATES = 32
+"""Distinct ones among those."""
 LEAST_WEIGHT = 1e-4
 WEIGHT_RATIO = 1_000_000
 PATHS = 100_000

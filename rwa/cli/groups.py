@@ -23,6 +23,7 @@ class Reading:
     sheet: o.Sheet = None
     column: o.Column = None
     modes: o.Modes = None
+    prices: o.Prices = None
     guard_slots: o.GuardSlots = None
     gbps: o.Gbps = None
     grid: o.Grid = None
@@ -38,7 +39,7 @@ class Reading:
     def files(self) -> list[str | None]:
         """Those that it may name."""
         extras = [*(self.extra_config or ()), *(self.extra_equipment or ())]
-        return [self.traffic, self.modes, self.equipment, self.sim_params, *extras]
+        return [self.traffic, self.modes, self.prices, self.equipment, self.sim_params, *extras]
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Planning:
     max_km: o.MaxKm = None
     cut: o.Cut = None
     weigh_by_rate: o.WeighByRate = False
+    groom: o.Groom = False
 
 
 @dataclass(frozen=True)

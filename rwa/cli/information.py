@@ -84,6 +84,8 @@ def _details(instance: rwa.Instance) -> Facts:
     protection, fibres = Counter[str](), instance.fibres
     for demand in instance.demands:
         protection[demand.protection or "none"] += demand.count
+    cables = dict.fromkeys(cables_of(fibres))
+    spare = Counter((cable_name(fibres, at), fibres[at].cost) for at in cables if fibres[at].cost is not None)
     closed = [
         {"source": fibre.source, "target": fibre.target, **_spectrum(instance, run[0], len(run))}
         for at, (fibre, cable) in enumerate(zip(fibres, cables_of(fibres), strict=True))
@@ -93,8 +95,12 @@ def _details(instance: rwa.Instance) -> Facts:
     return {
         "requests_by_protection": dict(protection),
         "mode_list": [
-            {key: getattr(mode, key) for key in ("name", "gbps", "slots", "reach_km")} for mode in instance.modes
+            {key: getattr(mode, key) for key in ("name", "gbps", "slots", "reach_km")}
+            | ({} if mode.cost is None else {"cost": mode.cost})
+            for mode in instance.modes
         ],
+        "currency": instance.currency,
+        "spare_pairs": [{"span": span, "count": count, "cost": cost} for (span, cost), count in spare.items()],
         "risks": {
             risk: [cable_name(fibres, at) for at in sorted(cables)] for risk, cables in risk_groups(fibres).items()
         },
@@ -140,9 +146,13 @@ def _in_service(
 
 
 def _in_words(details: Facts) -> Iterator[tuple[str, list[str]]]:
+    from rwa.objectives.wording import amount
+
     kinds = {kind: count for kind, count in details["requests_by_protection"].items() if kind != "none"}
     yield "protection", [f"{kind}: {count:,} of the requests" for kind, count in kinds.items()]
     yield "mode", list(map(_mode_in_words, details["mode_list"]))
+    yield "spare pairs", [f"{e['span']}: {e['count']} at {amount(e['cost'])} each" for e in details["spare_pairs"]]
+    yield "currency", list(filter(None, [details["currency"]]))
     yield "risk", [f"{risk}: {', '.join(cables)}" for risk, cables in details["risks"].items()]
     yield "rule", [f"{entry['service']}: {'; '.join(entry['rules'])}" for entry in details["rules"]]
     yield "regenerates", [", ".join(details["regenerator_sites"])] * bool(details["regenerator_sites"])
@@ -159,8 +169,11 @@ def _in_words(details: Facts) -> Iterator[tuple[str, list[str]]]:
 
 
 def _mode_in_words(mode: Facts) -> str:
+    from rwa.objectives.wording import amount, counted
+
     reach = f"reach {mode['reach_km']:,g} km" if mode["reach_km"] else "no limit in km"
-    return f"{mode['name']}: {mode['gbps']:g} Gbit/s in {mode['slots']} slot{'s' * (mode['slots'] > 1)}, {reach}"
+    price = f", price {amount(mode['cost'])}" if "cost" in mode else ""
+    return f"{mode['name']}: {mode['gbps']:g} Gbit/s in {counted(mode['slots'], 'slot')}, {reach}{price}"
 
 
 def _spectrum_in_words(block: Facts) -> str:

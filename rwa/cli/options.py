@@ -59,7 +59,7 @@ Objective = Annotated[
     Option(
         metavar="NAME",
         help="max-accepted (default with -W), min-wavelengths (default without), min-congestion, "
-        "min-load or min-length.",
+        "min-load, min-length or min-cost.",
     ),
 ]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop then with the best so far.")]
@@ -87,6 +87,7 @@ Duplex = Annotated[bool, _planning("--duplex", help="Both directions on one rout
 MaxHops = Annotated[int | None, _planning(help="The most fibres on any route.")]
 MaxKm = Annotated[float | None, _planning(metavar="KM", help="The greatest length of any route.")]
 WeighByRate = Annotated[bool, _planning("--weigh-by-rate", help="Accept the most Gbit/s, not the most requests.")]
+Groom = Annotated[bool, _planning("--groom", help="Let services between the same sites share a lightpath.")]
 Protection = Annotated[
     str | None, _planning(metavar="link|node", help="A backup route for every demand that states none.")
 ]
@@ -100,6 +101,7 @@ Cut = Annotated[
 Modes = Annotated[
     str | None, _spectrum(metavar="FILE", help="Transponder modes: name, Gbit/s, slots or GHz, and reach.")
 ]
+Prices = Annotated[str | None, _spectrum(metavar="FILE", help="The price of one transponder, by the name of its mode.")]
 GuardSlots = Annotated[int | None, _spectrum(help="Slots added to each lightpath that has a mode.")]
 Gbps = Annotated[str | None, _spectrum(metavar="RATE", help="The rate of each request that states none.")]
 Grid = Annotated[

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 from rwa.cli import terminal
 from rwa.model.parts import label_of
-from rwa.model.plan import Plan
+from rwa.model.plan import Objective, Plan
 from rwa.objectives import GOALS
-from rwa.objectives.wording import counted, figure, unit_of
-from rwa.report import equipment, repairs, services, words
+from rwa.objectives.wording import amount, counted, figure, unit_of
+from rwa.report import bill, equipment, repairs, services, words
 from rwa.report.lengths import lengths_in_words
 from rwa.verification import verdict_on
 
-_RANKED, _LISTED = 5, 20
+_RANKED, _LISTED, _BILLED = 5, 20, 30
 _CAUSES = {
     "no-route": "with no route",
     "out-of-reach": "out of reach",
@@ -52,6 +52,8 @@ def summarise(plan: Plan) -> None:
         terminal.say(f"{lengths}.")
     for sentence in equipment.in_words(plan):
         terminal.say(f"{sentence}.")
+    if plan.objective == Objective.MIN_COST and plan.bill:
+        _say_bill(plan)
     _say_repair(plan)
     if bottlenecks := words.bottlenecks(plan):
         which = f" (the {_RANKED} scarcest of {len(bottlenecks)})" if len(bottlenecks) > _RANKED else ""
@@ -65,6 +67,18 @@ def summarise(plan: Plan) -> None:
         terminal.say("Bottleneck sites, where passing through takes two links and leaves an odd one idle:")
         rows = [(entry.name, f"{entry.load:,}", f"{entry.scarcity:.3g}") for entry in sites[:_RANKED]]
         terminal.table(("site", ">passing through", ">scarcity"), rows)
+
+
+def _say_bill(plan: Plan) -> None:
+    cost, items, sites = f">cost {plan.instance.currency or ''}".strip(), bill.by_item(plan), bill.by_site(plan)
+    rows = [(row.name, f"{row.count:,}", amount(row.unit_cost or 0), amount(row.cost)) for row in items[:_BILLED]]
+    terminal.table(("item", ">count", ">each", cost), [*rows, ("total", "", "", amount(plan.value))])
+    if sites:
+        terminal.table(
+            ("site", cost, "transponders"), [(row.name, amount(row.cost), row.details) for row in sites[:_BILLED]]
+        )
+    if max(len(items), len(sites)) > _BILLED:
+        terminal.say(f"Each table has at most {_BILLED} lines; the workbook and the page have all.")
 
 
 def _say_blocked_services(plan: Plan) -> None:

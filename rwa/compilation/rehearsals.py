@@ -80,3 +80,9 @@ def true_costs() -> None:
     from rwa.verification.true_costs import TrueCosts
 
     TrueCosts(ExactChains(Fibres(_protected()), Clock(0, 0)), ()).warm_up()
+
+
+def grooming() -> None:
+    from rwa.solver.grooming.packer import Container, Packer
+
+    Packer((1,), (1,), [Container(0, 1, (0,))], shared=True).cheapest(np.ones(1))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import threading
 import time
@@ -12,17 +13,18 @@ from typing import Generic, NamedTuple
 
 from rwa.base.errors import Interrupted, NoPlanError, RwaError
 from rwa.base.stop import Stop, Stopped
-from rwa.engine import refereeing, setup
+from rwa.engine import buying, refereeing, setup
 from rwa.engine.options import Options
 from rwa.engine.preparing import heed, no_plan, prepared
 from rwa.engine.workers import Workers
-from rwa.files.design import Files
+from rwa.files.design import Files, PriceList
 from rwa.files.paths import InstanceOrPath, PlanOrPath, as_instance
 from rwa.in_service import earlier
 from rwa.model.draft import D
 from rwa.model.grid import Grid
+from rwa.model.instance import Instance
 from rwa.model.modes import Mode
-from rwa.model.plan import Plan
+from rwa.model.plan import Objective, Plan
 from rwa.solver import shortening
 from rwa.solver.cases import Cases
 from rwa.solver.incumbent import relative_gap
@@ -33,6 +35,7 @@ _FIRST_CHECKPOINT = 0.5
 _CHECKPOINT_EVERY = 2.0
 _SLOW_PLAN = 0.5
 _LEAST_PATIENCE = 0.25
+_SECONDS_TO_EXPLAIN = 5
 _MOST_ROUNDS = 20
 """Of planning again without what GNPy refuses."""
 
@@ -68,7 +71,9 @@ def solve(
     max_km: float | None = None,
     cut: Sequence[str] | None = None,
     weigh_by_rate: bool = False,
+    groom: bool = False,
     modes: str | Path | Sequence[Mode] | None = None,
+    prices: PriceList = None,
     guard_slots: int | None = None,
     gbps: float | str | None = None,
     grid: Grid | str | None = None,
@@ -91,10 +96,10 @@ def solve(
     Args:
         instance: The network and its traffic.
         wavelengths: The wavelengths or slots on each fibre, in place of the instance's own number.
-        objective: "max-accepted", "min-wavelengths", "min-congestion", "min-load" or "min-length". The default is the
-            first where the number of wavelengths is known, and the second where it is not.
+        objective: "max-accepted", "min-wavelengths", "min-congestion", "min-load", "min-length" or "min-cost". The
+            default is the first where the number of wavelengths is known, and the second where it is not.
         formulation: The plugin that closes a gap which the search leaves. "auto" is "max-irc", or "slot-milp" for
-            wide, protected or regenerated requests, and for route rules.
+            wide, protected or regenerated requests, for route rules, and for min-cost.
         pricing: The one pricing strategy for column generation. "auto" tries all that fit, the cheapest first.
         solver: The LP back end: "gurobi", "highs", or "auto" for Gurobi while its licence covers the model.
         textbook: Run the formulation alone, with no search and no stop on the flow bound.
@@ -110,7 +115,9 @@ def solve(
         cut: What to plan without: each is "A,B" for the cables between two sites, a cable's name, or a risk.
             With `existing`, the lightpaths that it hits are planned anew.
         weigh_by_rate: Give each request its Gbit/s as its weight, so that max-accepted carries the most Gbit/s.
+        groom: Let services that agree in their ends and rules share a lightpath, and fill the room in lit ones.
         modes: The transponder modes, or a file that lists them.
+        prices: The price of one transponder by the name of its mode, or a file that lists those.
         guard_slots: Slots added to each lightpath that has a mode.
         gbps: The rate of each request that states none, such as 100 or "400G".
         grid: Where the slots lie: "flex", "itu-50", "itu-100", or "THZ:GHZ" for the lower edge and the slot width.
@@ -138,11 +145,16 @@ def solve(
     """
     options = Options.among(locals())
     try:
-        task = setup.task_of(as_instance(instance), options)
+        task = setup.task_of(as_read := as_instance(instance), options)
     except KeyboardInterrupt:
         raise Interrupted from None
     for _ in range(_MOST_ROUNDS):
-        plan = _solved(task, options, progress, checkpoint, cancel)
+        try:
+            plan = _solved(task, options, progress, checkpoint, cancel)
+        except NoPlanError as refusal:
+            if task.objective != Objective.MIN_COST or not refusal.proven:
+                raise
+            raise _with_what_is_lacking(refusal, as_read, options, cancel) from None
         try:
             plan, refused = refereeing.refereed(plan, task.referee) if task.referee else (plan, [])
         except KeyboardInterrupt:
@@ -154,6 +166,29 @@ def solve(
         task = task._replace(instance=refereeing.without(task.instance, refused))
         options = replace(options, time_limit=max(options.time_limit - plan.seconds, time_limit / _MOST_ROUNDS))
     raise NoPlanError(f"GNPy still refuses lightpaths after {_MOST_ROUNDS} plans; one may still exist")
+
+
+def _with_what_is_lacking(
+    refusal: NoPlanError, instance: Instance, options: Options, cancel: threading.Event | None
+) -> NoPlanError:
+    """A short solve with every spare pair lit shows which services and spans it is."""
+    time_limit = min(options.time_limit, _SECONDS_TO_EXPLAIN)
+    method = {"formulation": "auto", "pricing": "auto", "textbook": False, "gap": 0.01, "shorten": False, "start": None}
+    options = replace(options, objective=Objective.MAX_ACCEPTED, time_limit=time_limit, **method)  # type: ignore[arg-type]
+    log, thread = logging.getLogger("rwa"), threading.get_ident()
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    log.addFilter(is_news)  # every note on the instance has been given once
+    try:
+        return buying.explained(
+            refusal, _solved(setup.task_of(instance, options, all_lit=True), options, None, None, cancel)
+        )
+    except RwaError:
+        return refusal
+    finally:
+        log.removeFilter(is_news)
 
 
 def _solved(
@@ -212,9 +247,7 @@ def _shorten(cases: Cases[D], stop: Stop, tick: Callable[[], None]) -> None:
     best = cases.best()
     assert best is not None
     found: list[D] = []
-    workers = Workers(
-        stop, lambda: found.append(shortening.shortened(best.kit, best.draft, cases.task.method.seed, stop))
-    )
+    workers = Workers(stop, lambda: found.append(best.kit.shortened(best.draft, cases.task.method.seed, stop)))
     workers.watch(tick)
     workers.finish()
     if found:

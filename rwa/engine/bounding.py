@@ -14,7 +14,7 @@ from rwa.engine import setup
 from rwa.engine.options import Options
 from rwa.engine.preparing import no_plan, prepared
 from rwa.engine.workers import Workers
-from rwa.files.design import Files
+from rwa.files.design import Files, PriceList
 from rwa.files.paths import InstanceOrPath, PlanOrPath, as_instance
 from rwa.model.draft import D
 from rwa.model.grid import Grid
@@ -46,7 +46,9 @@ def bound(
     max_km: float | None = None,
     cut: Sequence[str] | None = None,
     weigh_by_rate: bool = False,
+    groom: bool = False,
     modes: str | Path | Sequence[Mode] | None = None,
+    prices: PriceList = None,
     guard_slots: int | None = None,
     gbps: float | str | None = None,
     grid: Grid | str | None = None,

@@ -39,6 +39,7 @@ class Options(Design):
     shorten: bool = True
     cut: Sequence[str] | None = None
     weigh_by_rate: bool = False
+    groom: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from rwa.base import limits, registry
-from rwa.base.errors import InputError, PluginError
-from rwa.base.stop import Stop
+from rwa.base.errors import InputError, NoPlanError, PluginError
+from rwa.base.stop import Stop, Stopped
+from rwa.engine import buying
 from rwa.engine.options import Options
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
@@ -18,6 +19,7 @@ from rwa.in_service.joining import joined
 from rwa.in_service.repair import Repair
 from rwa.lp.backends import Backends
 from rwa.model.band import band_of
+from rwa.model.bill import has_spare, with_pairs_in_place, without_spare
 from rwa.model.bulk import SECONDS_PER_RECORD
 from rwa.model.draft import D, Draft
 from rwa.model.instance import Instance
@@ -44,11 +46,16 @@ _TOLERATED_OVERRUN = 3.0
 _SECONDS_TO_EXPLAIN = 1.0
 
 
-def task_of(as_read: Instance, options: Options) -> Task[Draft]:
+def task_of(as_read: Instance, options: Options, all_lit: bool = False) -> Task[Draft]:
+    """With `all_lit`, the spare pairs count as in place."""
     given = designed(as_read, options)
     origin = origin_of(given) or origin_of(as_read)
     aliases, referee = (origin.aliases, origin.referee) if origin else ({}, None)
     instance, objective = as_solved(given, options)
+    if is_buying := objective == Objective.MIN_COST:
+        instance = buying.with_prices(
+            instance, *((origin.price_faults, origin.equipment_costs) if origin else ((), {}))
+        )
     before, start = (
         of.laid_on(instance, aliases) if isinstance(of, LightpathList) else of
         for of in (options.existing, options.start)
@@ -59,23 +66,51 @@ def task_of(as_read: Instance, options: Options) -> Task[Draft]:
         instance = rivals.with_lit_members(earlier.paired_as_lit(instance, before), before)
         existing, served = earlier.in_service(before, instance), [demand_of(before, p) for p in before.lightpaths]
     rivals.check_named(instance, existing, origin.absent if origin else {})
+    groomed = options.groom or (before is not None and buying.must_be_groomed(before.lightpaths))
+    if packs := groomed or (bool(instance.modes) and any(len(path.services) > 1 for path in existing)):
+        buying.check_rates(instance)
+        existing = earlier.with_clients(existing, before) if before else existing
+    instance = with_pairs_in_place(instance, existing, all_lit)
+    if not is_buying and has_spare(instance):
+        instance, existing = without_spare(instance, existing)
     if options.cut:
         repair = Repair(instance, options.cut, Names([node.id for node in instance.nodes], aliases))
         instance, existing = repair.instance, repair.survivors(existing, served)
-        if not instance.fibres:
-            raise InputError("--cut leaves no fibres")
-    pooling = _pooling(instance, [of for of in (before, start) if of])
+    if not instance.fibres:
+        raise InputError(
+            "--cut leaves no fibres" if options.cut else "every link is spare, and only min-cost lights those"
+        )
+    prepacked = None
+    if packs and not is_buying:
+        instance, existing, prepacked = _prepacked(instance, existing, groomed, options.time_limit)
+    placed = {name for path in existing for name in path.services}
+    names_itself = is_buying and (groomed or any(path.clients for path in existing))
+    pooling = None if names_itself else _pooling(instance, [of for of in (before, start) if of], placed)
     instance = pooling.instance if pooling else instance
-    kind = kind_for(instance, existing)
-    method = _method(options, objective, kind.formulation)
-    return Task(instance, objective, existing, start, repair if before else None, kind, method, referee, pooling)
+    kind = kind_for(instance, existing, objective, groomed)
+    method, repair = _method(options, objective, kind.formulation), repair if before else None
+    return Task(instance, objective, existing, start, repair, kind, method, referee, pooling, groomed, prepacked)
 
 
-def _pooling(instance: Instance, earlier_plans: Sequence[Plan]) -> Pooling | None:
+def _prepacked(
+    instance: Instance, existing: Sequence[Lightpath], groomed: bool, time_limit: float
+) -> tuple[Instance, list[Lightpath], Callable[[Plan], Plan]]:
+    from rwa.compilation.warmup import warm_up
+    from rwa.solver.grooming.beforehand import Prepacked  # it loads the kernels for ways
+
+    warm_up(parts=("blocks", "chains", "grooming"))
+    try:
+        packed = Prepacked(instance, existing, groomed, Stop(time_limit).unhurried())
+    except Stopped:
+        raise NoPlanError("time ran out before the services were packed; allow a longer --time-limit") from None
+    return packed.instance, packed.existing, packed.restored
+
+
+def _pooling(instance: Instance, earlier_plans: Sequence[Plan], lit: set[str]) -> Pooling | None:
     if not any(demand.service for demand in instance.demands):
         return None
     placed = {name for plan in earlier_plans for path in plan.lightpaths for name in services_of(plan, path)}
-    return Pooling(instance, placed)
+    return Pooling(instance, placed | lit)
 
 
 def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective]:

@@ -20,6 +20,7 @@ from rwa.model.modes import Mode
 from rwa.model.parts import PROTECTIONS, Demand, Node
 
 Files = str | Path | Sequence[str | Path] | None
+PriceList = str | Path | Mapping[str, float] | None
 
 
 def paths_of(files: Files) -> list[Path]:
@@ -41,6 +42,7 @@ class Design:
     sim_params: str | Path | None = None
     extra_config: Files = None
     extra_equipment: Files = None
+    prices: PriceList = None
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:
@@ -58,12 +60,16 @@ class Design:
             if getattr(self, name) and not self.equipment:
                 raise InputError(f"--{name.replace('_', '-')} goes with GNPy's equipment; give that with --equipment")
         if self.equipment and (self.modes or self.grid or self.guard_slots):
-            raise InputError("--equipment gives the modes and the grid; leave out --modes, --grid and --guard-slots")
+            raise InputError(
+                "--equipment gives the modes and the grid; leave out --modes, --grid and --guard-slots"
+                + " (--prices gives its modes their prices)" * bool(self.modes)
+            )
 
     @property
     def paths(self) -> list[Path]:
         """The files that it names."""
-        single = [Path(name) for name in (self.modes, self.equipment, self.sim_params) if isinstance(name, str | Path)]
+        named = self.modes, self.prices, self.equipment, self.sim_params
+        single = [Path(name) for name in named if isinstance(name, str | Path)]
         return [*single, *paths_of(self.extra_config), *paths_of(self.extra_equipment)]
 
     def given(self) -> dict[str, Any]:

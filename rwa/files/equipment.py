@@ -42,8 +42,11 @@ def equipped(
     library: Library,
     transceiver: str | None,
     notes: list[str],
-) -> tuple[Instance, GnpyReferee]:
-    """Also gives the traffic that is `listed` its services' names, modes and routes."""
+) -> tuple[Instance, GnpyReferee, dict[str, float]]:
+    """Also gives the traffic that is `listed` its services' names, modes and routes.
+
+    The last result has, by mode, the cost that the equipment file states.
+    """
     log.info("GNPy designs the amplifiers")
     physics = Physics(source.path, source.json if source.head.startswith("{") else {}, library)
     sites = _sites(network, physics)
@@ -71,7 +74,17 @@ def equipped(
     _note_the_safe_side(measured, notes)
     spectrum: dict[str, Any] = {"grid": Grid(round(edges[0] / 1e12, 6), 12.5), "wavelengths": len(steps)}
     instance = replace(network, fibres=fibres, duplex=True, modes=measured.modes, guard_slots=0, **spectrum)
-    return instance, GnpyReferee(physics, measured.carriers)
+    return instance, GnpyReferee(physics, measured.carriers), _costs(physics, offers)
+
+
+def _costs(physics: Physics, offers: dict[Offer, str]) -> dict[str, float]:
+    stated = (
+        (name, each)
+        for o, name in offers.items()
+        for each in physics.modes_of(o.transceiver)
+        if each["format"] == o.mode
+    )
+    return {name: each["cost"] for name, each in stated if isinstance(each.get("cost"), int | float)}
 
 
 def _closed(section: Section, steps: range, dark: bool) -> tuple[int, ...]:

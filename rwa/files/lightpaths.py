@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -97,6 +98,8 @@ class _Layer:
         self._taken = {(at, w) for at, fibre in enumerate(instance.fibres) for w in fibre.unavailable}
         self._one_way: set[tuple[int, tuple[str, ...]]] = set()
         self._requests: dict[str, int] = {}
+        self._asked = {demand.service for demand in instance.demands if demand.service}
+        self._spelling = {folded(name): name for name in self._asked}
         self.ways_back = 0
 
     def lay(self, record: Lit) -> list[Lightpath]:
@@ -126,10 +129,18 @@ class _Layer:
                     mode.name if mode else record.mode,
                     request,
                     record.role,
-                    services=(record.service,) if record.service else (),
+                    services=self._services(record.service),
                 )
             )
         return laid
+
+    def _services(self, cell: str | None) -> tuple[str, ...]:
+        """Commas or semicolons separate groomed services, if that gives some name of the traffic."""
+        if not cell or cell in self._asked:
+            return (cell,) if cell else ()
+        parts = [name for part in re.split("[,;]", cell) if (name := part.strip())]
+        names = tuple(name if name in self._asked else self._spelling.get(folded(name), name) for name in parts)
+        return (cell,) if self._asked.isdisjoint(names) else names
 
     def _route(self, record: Lit) -> tuple[str, ...]:
         source, target = (self._names.node(end) if end else None for end in (record.source, record.target))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,9 +12,10 @@ from rwa.base import checks, limits
 from rwa.base.errors import InputError
 from rwa.files import generated, interpretation
 from rwa.files.choices import Choices, Given
-from rwa.files.design import Design, Files, paths_of
+from rwa.files.design import Design, Files, PriceList, paths_of
 from rwa.files.names import Names
 from rwa.files.opening import format_and_records, naming, source_of
+from rwa.files.prices import in_one_currency, price_list, priced
 from rwa.files.quantities import Quantity
 from rwa.files.records import Records
 from rwa.files.rules import absent_services, apply_rules
@@ -26,6 +28,8 @@ from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.model.planning import constrained, folding_in_words, with_two_way_services
 from rwa.model.referee import Referee
+
+log = logging.getLogger("rwa")
 
 _AS_TRAFFIC = "if it is traffic for a network, pass it with --traffic"
 _DEFAULT_GBPS = 100
@@ -46,6 +50,9 @@ class Origin(NamedTuple):
     referee: Referee | None
     absent: Mapping[str, str]
     """The services that diversity names and the traffic lacks, each with the file and the place that names it."""
+    price_faults: Sequence[str]
+    equipment_costs: Mapping[str, float]
+    """By mode, what GNPy's equipment file says that it costs."""
 
 
 def read(
@@ -59,6 +66,7 @@ def read(
     sheet: Given = None,
     column: Given = None,
     modes: str | Path | Sequence[Mode] | None = None,
+    prices: PriceList = None,
     guard_slots: int | None = None,
     gbps: float | str | None = None,
     grid: Grid | str | None = None,
@@ -93,7 +101,7 @@ def read(
     reading.open_traffic()
     reading.apply_equipment()
     reading.find_modes()
-    instance = reading.instance(reading.demands(given_rate, seed))
+    instance = reading.with_prices(reading.instance(reading.demands(given_rate, seed)))
     object.__setattr__(instance, "notes", tuple(dict.fromkeys(reading.notes)))
     object.__setattr__(instance, "_origin", reading.origin(arguments))
     return instance
@@ -125,6 +133,7 @@ class _Reading:
         self._modes: Sequence[Mode] = ()
         self._referee: Referee | None = None
         self._as_written: Records | None = None
+        self._priced, self._price_faults, self._equipment_costs = [records], list[str](), dict[str, float]()
 
     @property
     def _generated(self) -> bool:
@@ -163,13 +172,16 @@ class _Reading:
 
         services = None if self._generated else self._traffic_records
         library = library_of(design.equipment, design)
-        self._network, self._referee = equipped(
+        self._network, self._referee, self._equipment_costs = equipped(
             self._network, self._source, self._traffic_names, services, library, design.transceiver, self.notes
         )
 
     def find_modes(self) -> None:
-        given = _modes(self._design, self._records.grid, self._choices, self.notes, self._records.tables)
-        self._modes = given or self._network.modes or self._traffic_records.modes
+        given = _modes(self._design, self._records.grid, self._choices)
+        self.notes += given.notes
+        self._records.tables += given.tables
+        self._modes = given.modes or self._network.modes or self._traffic_records.modes
+        self._priced += [given] if given.modes or self._network.modes else [self._traffic_records]
 
     def demands(self, line_rate: Quantity | None, seed: int) -> list[Demand]:
         network, listed, with_modes = self._network, self._traffic_records, bool(self._modes)
@@ -207,6 +219,16 @@ class _Reading:
             self.notes.append("no demand has a rate, so the modes are not used (see --gbps)")
         return instance
 
+    def with_prices(self, instance: Instance) -> Instance:
+        if self._design.prices is not None:
+            self._priced.append(listed := price_list(self._design.prices, self._choices))
+            self.notes += listed.notes
+            instance = priced(instance, listed.prices, self.notes)
+        faults = self._price_faults = list(dict.fromkeys(f for each in self._priced for f in each.price_faults))
+        instance = in_one_currency(instance, (each.currency for each in self._priced), faults)
+        self.notes += [f"warning: prices are not used: {fault}" for fault in faults]
+        return instance
+
     @property
     def _lists_each_direction(self) -> bool:
         """GNPy's lightpaths run both ways. So does each request that is drawn by lot."""
@@ -218,7 +240,9 @@ class _Reading:
             name: f"{self._traffic or self._path}: {at}" for name, at in absent_services(self._traffic_records).items()
         }
         details = records.ignored, records.tables, records.aliases, arguments, self._referee
-        return Origin(self._as_written, paths, self._format, *details, absent)
+        return Origin(
+            self._as_written, paths, self._format, *details, absent, self._price_faults, self._equipment_costs
+        )
 
 
 def _network(source: Source, records: Records, names: Names, links: str) -> Instance:
@@ -233,28 +257,27 @@ def _network(source: Source, records: Records, names: Names, links: str) -> Inst
     interpretation.note_odd_sites(records.nodes, fibres, records.notes)
     interpretation.note_odd_risks(fibres, records.notes)
     name = source.stem if records.name is None else records.name
-    spectrum = records.modes, records.guard_slots, records.grid
+    spectrum = records.modes, records.guard_slots, records.grid, records.currency
     return Instance(records.nodes, fibres, (), records.wavelengths, records.duplex, name, *spectrum)
 
 
-def _modes(
-    design: Design, grid: Grid | None, choices: tuple[Choices, Choices], notes: list[str], tables: list[dict[str, Any]]
-) -> Sequence[Mode]:
+def _modes(design: Design, grid: Grid | None, choices: tuple[Choices, Choices]) -> Records:
     if not isinstance(design.modes, str | Path):
-        return design.modes or ()
+        return Records(modes=list(design.modes or ()))
     with naming(design.modes):
         source = source_of(design.modes, (), choices, ("modes",))
         source.grid = grid
-        if source.head.startswith(("[", "{")):
-            found = documents.modes_from(source.json.get("modes") if isinstance(source.json, dict) else source.json)
+        if source.head.startswith("{"):
+            records = Records(
+                modes=documents.modes_from(source.json.get("modes")), currency=source.json.get("currency")
+            )
+        elif source.head.startswith("["):
+            records = Records(modes=documents.modes_from(source.json))
         else:
             records = format_and_records(source)[1]
-            found = records.modes
-            notes += records.notes
-            tables += records.tables
-        if not found:
+        if not records.modes:
             raise InputError("the file has no modes")
-    return found
+    return records
 
 
 def designed(instance: Instance, design: Design) -> Instance:
@@ -262,15 +285,25 @@ def designed(instance: Instance, design: Design) -> Instance:
     if not (given := design.given()):
         return instance
     origin = origin_of(instance)
-    if origin and given.keys() & {"modes", "equipment"}:
+    if origin and given.keys() & {"modes", "equipment", "prices"}:
         return read(**{**origin.arguments, **given})
     if design.equipment:
         raise InputError("equipment needs GNPy's network file; pass its path, or the instance just as it was read")
     grid = Grid.of(design.grid) if design.grid else instance.grid
-    modes = _modes(design, grid, (Choices("--sheet"), Choices("--column")), [], [])
-    return design.applied(
-        instance, modes, Names([node.id for node in instance.nodes], origin.aliases if origin else {})
+    names, choices = (
+        Names([node.id for node in instance.nodes], origin.aliases if origin else {}),
+        (Choices("--sheet"), Choices("--column")),
     )
+    modes, prices = (
+        _modes(design, grid, choices),
+        Records() if design.prices is None else price_list(design.prices, choices),
+    )
+    instance = design.applied(instance, modes.modes, names)
+    instance = priced(instance, prices.prices, []) if prices.prices else instance
+    instance = in_one_currency(instance, (instance.currency, modes.currency, prices.currency), modes.price_faults)
+    for fault in modes.price_faults:
+        log.warning("warning: prices are not used: %s", fault)
+    return instance
 
 
 def origin_of(instance: Instance) -> Origin | None:

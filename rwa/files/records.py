@@ -39,6 +39,8 @@ class Link(NamedTuple):
     section: str | None = None
     name: str | None = None
     """Its cable's. The `id` stands in for it where links are parallel."""
+    cost: float | None = None
+    """Makes it a spare pair, which costs this to light."""
 
 
 class Traffic(NamedTuple):
@@ -144,6 +146,11 @@ class Records:
     """For `rwa info`: each table's `sheet`, its `role`, and by header the role of its `columns`."""
     unique_names: bool = False
     """Whether to refuse a service that is listed twice, other than in its two directions."""
+    currency: str | None = None
+    prices: dict[str, float] = field(default_factory=dict)
+    """From a price list: that of one transponder, by the name of its mode."""
+    price_faults: list[str] = field(default_factory=list)
+    """Why some prices were not read. Only min-cost needs them, so only that is refused."""
 
 
 class Written(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Sequence, Sized
+from collections.abc import Container, Sequence, Sized
 from contextlib import suppress
 from dataclasses import replace
 
@@ -13,9 +13,10 @@ from rwa.base.checks import listing
 from rwa.base.errors import InputError
 from rwa.in_service.joining import faults_of
 from rwa.model.cables import paired_as, reverse_fibres, same_fibres
+from rwa.model.diversity import diverse_among
 from rwa.model.instance import Instance
-from rwa.model.plan import Lightpath, Plan
-from rwa.model.requests import requests_in, services_of
+from rwa.model.plan import Client, Lightpath, Plan
+from rwa.model.requests import demand_of, requests_in, services_of
 
 log = logging.getLogger("rwa")
 
@@ -49,7 +50,7 @@ class _Mover:
         for fibre in taken:
             for wavelength in range(path.wavelength, path.wavelength + path.slots):
                 self._check_channel(fibre, wavelength)
-        moved = replace(path, fibres=fibres, demand=None, margin_correction_db=None)
+        moved = replace(path, fibres=fibres, demand=None, margin_correction_db=None, clients=())
         self.reserve(moved)
         return moved
 
@@ -127,6 +128,20 @@ def in_service(plan: Plan, instance: Instance) -> list[Lightpath]:
     return moved
 
 
+def with_clients(lit: Sequence[Lightpath], plan: Plan) -> list[Lightpath]:
+    """What `in_service` made of the plan, each with the rates that its services had. A diverse one leaves no room."""
+    diverse = diverse_among(plan.instance.demands)
+
+    def clients_of(path: Lightpath) -> tuple[Client, ...]:
+        if path.clients:
+            return tuple(replace(c, added=False, gbps=None if c.demand in diverse else c.gbps) for c in path.clients)
+        demand, names = demand_of(plan, path), services_of(plan, path)
+        gbps = demand.gbps if demand and len(names) == 1 and path.demand not in diverse else None
+        return tuple(Client(gbps, name, path.demand) for name in names)
+
+    return [replace(path, clients=clients_of(was)) for path, was in zip(lit, plan.lightpaths, strict=True)]
+
+
 def _refuse(paths: Sequence[Lightpath], misfits: dict[int, str]) -> None:
     listed = [f"existing lightpath {at} ({_in_words(paths[at])}) no longer fits: {why}" for at, why in misfits.items()]
     if listed:
@@ -144,12 +159,16 @@ def check_idle(
 ) -> None:
     """Of lightpaths that serve no demand: refuse those at the positions `too_long`, and say which stay."""
     _refuse(lit, dict.fromkeys(too_long, "its route is beyond the reach limit of its demand"))
-    asked, names = {demand.service for demand in instance.demands}, {n: None for p in idle for n in p.services}
     if unnamed := sum(not path.services for path in idle):
         log.warning(
             "%d existing lightpaths go beyond the demand between their ends; they stay, and do not count as accepted",
             unnamed,
         )
+    names = dict.fromkeys(name for path in idle for name in path.services)
+    note_idle_services(list(names), {demand.service for demand in instance.demands})
+
+
+def note_idle_services(names: Sequence[str], asked: Container[str | None]) -> None:
     if others := [name for name in names if name not in asked]:
         log.warning("lit services that are not in the traffic stay, and do not count as accepted: %s", listing(others))
     if unfit := [name for name in names if name in asked]:

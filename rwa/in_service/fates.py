@@ -13,6 +13,9 @@ from rwa.model.parts import Demand
 from rwa.model.plan import Plan
 from rwa.model.requests import LitRoute, carriers_of, positions_by_ends, requests_in, sites_on
 
+Transponders = Counter[tuple[str, str | None]]
+"""By site and mode."""
+
 
 class Hit(NamedTuple):
     """A request that lost a route."""
@@ -31,15 +34,15 @@ class Hit(NamedTuple):
         return self.down[0][0].services
 
 
-class _New(NamedTuple):
+class Renewed(NamedTuple):
     """A request that got new routes."""
 
     routes: Sequence[LitRoute]
     beside_a_lit_route: bool
 
 
-def fates(hits: Sequence[Hit], plan: Plan) -> dict[str, list[dict[str, object]]]:
-    """A request that was hit has `moved` if its demand got new lightpaths, and its route is `lost` if not."""
+def fates(hits: Sequence[Hit], plan: Plan) -> list[dict[str, object]]:
+    """An entry for each hit. It says where the request is `now`, if its demand got new lightpaths."""
     instance, matcher = plan.instance, Matcher(plan.instance, weighted=False)
     between = [sorted(matcher.between[matcher.ends(*hit.ends)]) for hit in hits]
     new, short = _new_requests(plan), {entry.demand for entry in plan.blocked}
@@ -53,11 +56,12 @@ def fates(hits: Sequence[Hit], plan: Plan) -> dict[str, list[dict[str, object]]]
     entries = []
     for at, hit in enumerate(hits):
         asked = instance.demands[own[at][0]] if own[at] else None
-        entries.append(_entry(hit, now[at], asked, instance))
-    return {"moved": [e for e in entries if "now" in e], "lost": [e for e in entries if "now" not in e]}
+        needed = _transponders_needed(hit, renewed, instance) if (renewed := now[at]) else Counter()
+        entries.append(entry_for(hit, renewed, asked, needed))
+    return entries
 
 
-def _entry(hit: Hit, new: _New | None, asked: Demand | None, instance: Instance) -> dict[str, object]:
+def entry_for(hit: Hit, new: Renewed | None, asked: Demand | None, needed: Transponders) -> dict[str, object]:
     was, services = (
         [list(sites_on(route)) for route in hit.down],
         hit.services or (new.routes[0][0].services if new else ()),
@@ -68,12 +72,12 @@ def _entry(hit: Hit, new: _New | None, asked: Demand | None, instance: Instance)
         entry["services"] = list(services)
     if new:
         entry["now"] = [list(sites_on(route)) for route in new.routes]
-        if needed := _transponders_needed(hit, new, instance):
+        if needed:
             entry["transponders"] = [{"site": site, "mode": mode, "count": n} for (site, mode), n in needed.items()]
     return entry
 
 
-def _outcome(hit: Hit, new: _New | None, asked: Demand | None) -> str:
+def _outcome(hit: Hit, new: Renewed | None, asked: Demand | None) -> str:
     lost_its_working_route = hit.still_up and hit.down[0][0].role != "backup"
     if new:
         return "switched" if lost_its_working_route and new.beside_a_lit_route else "rerouted"
@@ -82,10 +86,10 @@ def _outcome(hit: Hit, new: _New | None, asked: Demand | None) -> str:
     return "unprotected" if hit.still_up else "lost"
 
 
-def _transponders_needed(hit: Hit, new: _New, instance: Instance) -> Counter[tuple[str, str | None]]:
-    """By site and mode, beyond its own. One whose mode is not known is taken to suit a lightpath as wide."""
+def _transponders_needed(hit: Hit, new: Renewed, instance: Instance) -> Transponders:
+    """Beyond its own. One whose mode is not known is taken to suit a lightpath as wide."""
     fresh, listed = [path for route in new.routes for path in route], {mode.name for mode in instance.modes}
-    as_wide, needed = {path.slots: path.mode for path in fresh}, Counter[tuple[str, str | None]]()
+    as_wide, needed = {path.slots: path.mode for path in fresh}, Transponders()
     freed = [p if p.mode in listed else replace(p, mode=as_wide.get(p.slots)) for route in hit.down for p in route]
     for sign, paths in ((1, fresh), (-1, freed)):
         for path in paths:
@@ -111,7 +115,7 @@ def _demands_of(hit: Hit, positions: Sequence[int], instance: Instance) -> Seque
     return [position for position in positions if likeness(position) == best]
 
 
-def _new_requests(plan: Plan) -> dict[int, list[_New]]:
+def _new_requests(plan: Plan) -> dict[int, list[Renewed]]:
     """By the position of their demand."""
     found = defaultdict(list)
     only = positions_by_ends(plan.instance)
@@ -120,11 +124,11 @@ def _new_requests(plan: Plan) -> dict[int, list[_New]]:
         if fresh := [route for route in routes if not route[0].existing]:
             first = routes[0][0]
             position = only[first.source, first.target] if first.demand is None else first.demand
-            found[position].append(_New(fresh, len(fresh) < len(routes)))
+            found[position].append(Renewed(fresh, len(fresh) < len(routes)))
     return found
 
 
-def _take(new: dict[int, list[_New]], positions: Sequence[int], hit: Hit) -> _New | None:
+def _take(new: dict[int, list[Renewed]], positions: Sequence[int], hit: Hit) -> Renewed | None:
     """One new request of these demands. One that is still up has first call on a new backup."""
     choices = [(position, request) for position in positions for request in new[position]]
     if not choices:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rwa.base import checks
 from rwa.base.errors import InputError
 from rwa.files.names import Names
 from rwa.in_service.fates import Hit, fates
+from rwa.in_service.groomed_fates import groomed_fates
 from rwa.model.cables import cables_of, risk_groups
 from rwa.model.instance import Instance
-from rwa.model.landmarks import Landmarks
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath, Plan
+from rwa.model.planning import with_only_fibres
 from rwa.model.requests import LitRoute, label_of_route, requests_in
 
 
@@ -25,9 +26,7 @@ class Repair:
         gone = {cable for cut in cuts for cable in self._cables(cut, cables, names)}
         left = [at for at, cable in enumerate(cables) if cable not in gone]
         self._new_place = {old: new for new, old in enumerate(left)}
-        fibres = [whole.fibres[at] for at in left]
-        demands = list(_without_the_gone(whole.demands, Landmarks(whole.nodes, fibres)))
-        self.instance = replace(whole, fibres=fibres, demands=demands)
+        self.instance = with_only_fibres(whole, left)
         self._hits: list[Hit] = []
         self._untouched: list[str] = []
 
@@ -70,7 +69,8 @@ class Repair:
             if down := [route for route in routes if route not in missed]:
                 self._hits.append(Hit(down, bool(missed), served[request[0][0]]))
             else:
-                self._untouched.append(label_of_route(routes[0]))
+                ends = f"{routes[0][0].source} > {routes[0][-1].target}"
+                self._untouched += [c.service or ends for c in routes[0][0].clients] or [label_of_route(routes[0])]
         return kept
 
     @property
@@ -80,13 +80,7 @@ class Repair:
 
     def account(self, plan: Plan) -> dict[str, object]:
         """As a plan's document has it."""
-        return {"cut": self._cuts, "untouched": self._untouched, **fates(self._hits, plan)}
-
-
-def _without_the_gone(demands: Sequence[Demand], left: Landmarks) -> Iterator[Demand]:
-    """What was cut is avoided anyway, and a rule may name only what is there."""
-    for demand in demands:
-        risks = tuple(risk for risk in demand.avoid_risks if risk in left.risks)
-        cables = tuple(ends for ends in demand.avoid_cables if ends in left.neighbours)
-        is_changed = (risks, cables) != (demand.avoid_risks, demand.avoid_cables)
-        yield replace(demand, avoid_risks=risks, avoid_cables=cables) if is_changed else demand
+        is_groomed = any(path.clients for path in [*plan.lightpaths, *(route[0] for route in self.down)])
+        entries = list((groomed_fates if is_groomed else fates)(self._hits, plan))
+        moved, lost = [e for e in entries if "now" in e], [e for e in entries if "now" not in e]
+        return {"cut": self._cuts, "untouched": self._untouched, "moved": moved, "lost": lost}

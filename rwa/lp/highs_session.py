@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,12 @@ class HighsSession:
         rows = len(program.row_lower)
         self._must(self._highs.addRows(rows, program.row_lower, program.row_upper, 0, nothing, nothing, np.empty(0)))
         self._integer = False
+        self._proven: Callable[[float], None] | None = None
+
+    def watch(self, found: Callable[[np.ndarray], None], proven: Callable[[float], None]) -> None:
+        """While an integer program is solved, be told of each better solution, and often of the bound."""
+        self._highs.cbMipImprovingSolution.subscribe(lambda event: found(np.array(event.data_out.mip_solution)))
+        self._proven = proven
 
     def solve(self, stop: Stop, integer: bool, node_limit: int | None) -> Solution:
         highs = self._highs
@@ -43,6 +50,8 @@ class HighsSession:
         hook = highs.cbMipInterrupt if integer else highs.cbSimplexInterrupt
         if integer or highs.getNumNz() > (LARGE_MODEL if first else _WORTH_INTERRUPTING):
             hook.subscribe(lambda event: event.interrupt(stop.due))
+        if integer and (proven := self._proven):
+            hook.subscribe(lambda event: proven(event.data_out.mip_dual_bound))
         try:
             if highs.run() == self._library.HighsStatus.kError and first:
                 # The caller's own use of HiGHS may have fixed the size of this thread's pool.

@@ -23,6 +23,7 @@ class Marks(NamedTuple):
     name: str | None
     risks: frozenset[str]
     km: float | None
+    cost: float | None = None
 
     def __str__(self) -> str:
         return self.name or ", ".join([*sorted(self.risks), *[f"{self.km or 0:.10g} km"] * (self.km is not None)])
@@ -39,6 +40,14 @@ _LIKENESSES: tuple[Likeness, ...] = (
     lambda one, other: True,
 )
 """The strongest first."""
+
+
+def _at_one_cost(alike: Likeness) -> Likeness:
+    return lambda one, other: one.cost == other.cost and alike(one, other)
+
+
+_PARTNERS = (*map(_at_one_cost, _LIKENESSES), _LIKENESSES[-1])
+"""The two fibres of a cable are both in place, or both spare."""
 
 
 def fibres_between(fibres: Sequence[Fibre]) -> dict[tuple[str, str], list[int]]:
@@ -59,7 +68,7 @@ def reverse_fibres(fibres: Sequence[Fibre]) -> list[int | None]:
             reverse[forward[0]] = backward[0]
         elif backward and forward[0] < backward[0]:
             sides = ({at: _own_marks(fibres[at]) for at in side} for side in (forward, backward))
-            for there, back in _matched(next(sides), next(sides), _LIKENESSES).items():
+            for there, back in _matched(next(sides), next(sides), _PARTNERS).items():
                 reverse[there], reverse[back] = back, there
     return reverse
 
@@ -129,7 +138,7 @@ def _matched(left: Mapping[int, Marks], right: Mapping[int, Marks], likenesses: 
 def _own_marks(fibre: Fibre) -> Marks:
     # GNPy cuts a long span into parts such as name_(1/3), and their number changes with its length.
     name = fibre.name or (fibre.section and fibre.section.partition("_(")[0])
-    return Marks(name, frozenset(fibre.risks), fibre.length_km)
+    return Marks(name, frozenset(fibre.risks), fibre.length_km, fibre.cost)
 
 
 def marks_of(fibres: Sequence[Fibre]) -> list[Marks]:

@@ -17,7 +17,18 @@ from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode, names
 from rwa.model.parts import BOTH_SIZES, Demand, Fibre, Node
-from rwa.model.plan import Blocked, Certificate, DiversityPrice, Lightpath, Milestone, Objective, Plan
+from rwa.model.plan import (
+    BillLine,
+    Blocked,
+    Certificate,
+    Client,
+    DiversityPrice,
+    Lightpath,
+    LitPrice,
+    Milestone,
+    Objective,
+    Plan,
+)
 from rwa.model.versions import NEW_FIELDS, NEW_SETTINGS, NEWEST, instance_version, plan_version, too_new
 
 INSTANCE, PLAN = "rwa-instance", "rwa-plan"
@@ -29,6 +40,9 @@ _REMARKS = frozenset(
 _PROVENANCE = ("pricing", "seed", "rwa_version")
 _LONG_LIST = 5000
 _OBJECTS = frozenset({"impairments", "limits", "penalties", "signal"})
+_LISTS_OF_OBJECTS = frozenset({"clients", "diversity_prices", "lit_prices"})
+_OF_VERSION_3 = frozenset({"bill", "groomed"})
+"""In an earlier plan, these are a user's own fields."""
 _ALWAYS_WRITTEN = frozenset({"count"})
 _INSTANCE_FIELDS = frozenset({"format", "version", "wavelengths", "duplex", "nodes", "fibres", "demands"})
 
@@ -47,6 +61,7 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         "duplex": instance.duplex,
         **({"grid": _as_object(instance.grid)} if instance.grid else {}),
         **({"guard_slots": instance.guard_slots} if instance.guard_slots or instance.modes else {}),
+        **({"currency": instance.currency} if instance.currency else {}),
         **({"modes": _entries(instance.modes)} if instance.modes else {}),
         **lists,
     }
@@ -77,9 +92,11 @@ def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
         **{name: getattr(plan, name) for name in plain},
         **{name: value for name in _PROVENANCE if (value := getattr(plan, name)) not in (None, "")},
         **plan.extras,
+        **({"groomed": True} if plan.groomed else {}),
+        **({"bill": _entries(plan.bill)} if plan.bill or plan.objective == Objective.MIN_COST else {}),
         "instance": instance,
         "certificate": {
-            name: _entries(prices) if name == "diversity_prices" else list(prices)
+            name: _entries(prices) if name in _LISTS_OF_OBJECTS else list(prices)
             for name, prices in vars(plan.certificate).items()
             if len(prices) or name == "fibre_prices"
         },
@@ -127,10 +144,11 @@ def _entries(items: Sequence[Any], always: Sequence[str] = ()) -> list[dict[str,
     entries: list[dict[str, Any]] = [{} for _ in items]
     for name, default in _defaults(type(items[0])).items() if items else ():  # type: ignore[arg-type]
         values, default = list(map(attrgetter(name), items)), MISSING if name in always else default
+        written = _as_object if name in _OBJECTS else _entries if name in _LISTS_OF_OBJECTS else None
         if default is MISSING or values.count(default) < len(values):
             for entry, value in zip(entries, values, strict=True):
                 if default is MISSING or value != default:
-                    entry[name] = _as_object(value) if name in _OBJECTS else value
+                    entry[name] = written(value) if written else value
     return entries
 
 
@@ -184,7 +202,7 @@ def modes_from(listed: Any, version: int = NEWEST) -> list[Mode]:
 
 
 def instance_settings(document: dict[str, Any]) -> dict[str, Any]:
-    """The instance document's modes, guard slots and grid."""
+    """The instance document's modes, guard slots, grid and currency."""
     if isinstance(grid := document.get("grid"), dict):
         grid = Grid(_field(grid, "first_thz"), _field(grid, "slot_ghz"))
     modes, guard = modes_from(document.get("modes") or [], document.get("version", NEWEST)), document.get("guard_slots")
@@ -192,6 +210,7 @@ def instance_settings(document: dict[str, Any]) -> dict[str, Any]:
         "modes": modes,
         "guard_slots": 0 if guard is None else guard,
         "grid": None if grid is None else Grid.of(grid),
+        "currency": document.get("currency"),
     }
 
 
@@ -219,6 +238,11 @@ def plan_from(document: Any) -> Plan:
         name: document[name] for name in _PROVENANCE if type(document.get(name)) is (int if name == "seed" else str)
     }
     known = {"format", "version", *(field.name for field in fields(Plan))} - {"extras", *_PROVENANCE} | made.keys()
+    if document["version"] < 3:
+        known -= _OF_VERSION_3
+    else:
+        made["bill"] = tuple(_each(document.get("bill", []), "bill", _bill_line))
+        made["groomed"] = _flag(document.get("groomed", False), "groomed")
     plain: dict[str, Any] = {name: _number(_field(document, name), name) for name in ("value", "bound", "gap")}
     plain |= {name: checks.text(document.get(name) or "", name) for name in ("formulation", "solver", "proof")}
     return Plan(
@@ -250,8 +274,9 @@ def _certificate(given: Any) -> Certificate:
         field.name: given.get(field.name, []) if isinstance(given, dict) else [] for field in fields(Certificate)
     }
     for_diversity = tuple(_each(lists.pop("diversity_prices"), "diversity_prices", _diversity_price))
+    for_lit = tuple(_each(lists.pop("lit_prices"), "lit_prices", _lit_price))
     numbers = {name: tuple(_number(p, "a price") for p in _list(listed, name)) for name, listed in lists.items()}
-    return Certificate(**numbers, diversity_prices=for_diversity)
+    return Certificate(**numbers, diversity_prices=for_diversity, lit_prices=for_lit)
 
 
 def _diversity_price(entry: dict[str, Any]) -> DiversityPrice:
@@ -261,10 +286,36 @@ def _diversity_price(entry: dict[str, Any]) -> DiversityPrice:
     return DiversityPrice(demands, kind, which, _number(_field(entry, "price"), "price"))
 
 
+def _lit_price(entry: dict[str, Any]) -> LitPrice:
+    fibre, wavelength = (_integer(_field(entry, name), name) for name in ("fibre", "wavelength"))
+    return LitPrice(fibre, wavelength, _number(_field(entry, "price"), "price"))
+
+
+def _bill_line(entry: dict[str, Any]) -> BillLine:
+    item, where = (checks.text(_field(entry, name), name) for name in ("item", "where"))
+    unit_cost, cost = (_number(_field(entry, name), name) for name in ("unit_cost", "cost"))
+    count = _integer(_field(entry, "count"), "count")
+    return BillLine(item, where, count, unit_cost, cost, _fibres(entry.get("fibres", [])))
+
+
+def _clients(listed: Any, name: str) -> tuple[Client, ...]:
+    def one(entry: dict[str, Any]) -> Client:
+        gbps = None if entry.get("gbps") is None else checks.positive(entry["gbps"], "gbps")
+        service = None if entry.get("service") is None else checks.text(entry["service"], "service")
+        return Client(gbps, service, _served(entry), _flag(entry.get("added", False), "added"))
+
+    return tuple(_each(listed, name, one))
+
+
+def _flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {checks.brief(value)}")
+    return value
+
+
 def _lightpath(entry: dict[str, Any], version: int) -> Lightpath:
     nodes = tuple(checks.text(node, "a node") for node in _list(_field(entry, "nodes"), "nodes"))
-    if not isinstance(existing := entry.get("existing", False), bool):
-        raise InputError(f"existing must be true or false, not {checks.brief(existing)}")
+    existing = _flag(entry.get("existing", False), "existing")
     wavelength = _integer(_field(entry, "wavelength"), "wavelength")
     kinds: dict[str, Any] = {
         "slots": _integer,
@@ -274,6 +325,7 @@ def _lightpath(entry: dict[str, Any], version: int) -> Lightpath:
         "margin_db": _number,
         "margin_correction_db": _number,
         "services": names,
+        "clients": _clients,
     }
     later = {
         name: read(entry[name], name) for name, read in kinds.items() if version > 1 and entry.get(name) is not None
@@ -286,7 +338,8 @@ def _blocked(entry: dict[str, Any]) -> Blocked:
     reason, cause = (checks.text(entry.get(name, ""), name) for name in ("reason", "cause"))
     count = _integer(_field(entry, "count"), "count")
     fibres, services = _fibres(entry.get("fibres", [])), names(entry.get("services", []), "services")
-    return Blocked(*_ends(entry), count, reason, cause, fibres, _served(entry), services)
+    request = None if entry.get("request") is None else _integer(entry["request"], "request")
+    return Blocked(*_ends(entry), count, reason, cause, fibres, _served(entry), services, request)
 
 
 def _milestone(entry: dict[str, Any]) -> Milestone:

@@ -23,6 +23,8 @@ def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int
         details: dict[str, Any] = {
             name: data[name] for name in ("length_km", "unavailable", "risks", "impairments") if name in data
         }
+        # Many graphs have a "cost" that is a routing metric.
+        details |= {"cost": data["spare_cost"]} if "spare_cost" in data else {}
         details |= {"name": data["name"]} if graph.is_multigraph() and isinstance(data.get("name"), str) else {}
         fibres += [Fibre(str(tail), str(head), **details) for tail, head in ends if source != target]
     if isinstance(demands, Mapping):
@@ -30,7 +32,7 @@ def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int
     listed = [_demand(entry) for entry in demands] or graph.graph.get("demands", ())
     settings = graph.graph
     wavelengths = settings.get("wavelengths") if wavelengths is None else wavelengths
-    spectrum = settings.get("modes", ()), settings.get("guard_slots", 0), settings.get("grid")
+    spectrum = settings.get("modes", ()), settings.get("guard_slots", 0), settings.get("grid"), settings.get("currency")
     return nodes, fibres, listed, wavelengths, settings.get("duplex", False), str(settings.get("name", "")), *spectrum
 
 
@@ -47,7 +49,7 @@ def to_networkx(instance: Any) -> nx.MultiDiGraph:
     graph.graph.update(
         name=instance.name, demands=instance.demands, wavelengths=instance.wavelengths, duplex=instance.duplex
     )
-    graph.graph.update(_given(instance, "modes", "guard_slots", "grid"))
+    graph.graph.update(_given(instance, "modes", "guard_slots", "grid", "currency"))
     for node in instance.nodes:
         graph.add_node(
             node.id,
@@ -63,6 +65,7 @@ def to_networkx(instance: Any) -> nx.MultiDiGraph:
             position=position,
             unavailable=fibre.unavailable,
             **length,
+            **({} if fibre.cost is None else {"spare_cost": fibre.cost}),
             **_given(fibre, "risks", "impairments", "name"),
         )
     return graph

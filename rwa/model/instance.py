@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
+from rwa.model.cables import reverse_fibres
 from rwa.model.diversity import check_diversity, diverse_among
 from rwa.model.grid import Grid
 from rwa.model.landmarks import Landmarks
@@ -45,6 +46,8 @@ class Instance:
     """Added to each lightpath that has a mode."""
     grid: Grid | None = None
     """Where the slots lie in the spectrum."""
+    currency: str | None = None
+    """That of all its prices, such as "EUR". It only labels them."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False, kw_only=True)
     """What the reader assumed."""
     _origin: Any = field(default=None, init=False, compare=False, repr=False)
@@ -61,6 +64,7 @@ class Instance:
         self._check_names()
         self._check_modes()
         self._check_route_rules()
+        self._check_prices()
         _set(self, "demands", _merged(self.demands))
         if any(demand.max_km is not None for demand in self.demands):
             for fibre in self.fibres:
@@ -121,6 +125,18 @@ class Instance:
                 landmarks.check(self.demands[at])
             except InputError as error:
                 raise InputError(f"demands[{at}]: {error}") from error
+
+    def _check_prices(self) -> None:
+        if self.currency is not None:
+            checks.text(self.currency, "currency")
+        if all(fibre.cost is None for fibre in self.fibres):
+            return
+        for fibre, back in zip(self.fibres, reverse_fibres(self.fibres), strict=True):
+            if back is not None and fibre.cost != self.fibres[back].cost:
+                costs = " and ".join("none" if f.cost is None else f"{f.cost:g}" for f in (fibre, self.fibres[back]))
+                raise InputError(
+                    f"the two fibres of the cable {fibre.source} - {fibre.target} must state the same cost, not {costs}"
+                )
 
     def _check_size(self) -> None:
         limits.check(len(self.nodes), limits.NODES, "nodes")

@@ -88,6 +88,8 @@ class Mode:
     """The sites where its lightpaths can neither start nor end."""
     band_thz: tuple[float, float] | None = None
     """The frequencies between which its new lightpaths lie."""
+    cost: float | None = None
+    """The price of one transponder. A lightpath buys two for each carrier."""
 
     def __post_init__(self) -> None:
         if not checks.text(self.name, "a mode's name"):
@@ -97,6 +99,8 @@ class Mode:
         limits.check(self.slots, limits.WIDTH, "slots of one lightpath")
         if self.reach_km is not None:
             _set(self, "reach_km", checks.positive(self.reach_km, "reach_km"))
+        if self.cost is not None:
+            _set(self, "cost", checks.price(self.cost, f"the cost of the mode {checks.brief(self.name)}"))
         _set(self, "limits", figures(self.limits, "limits"))
         _set(self, "not_at", names(self.not_at, "not_at"))
         if self.band_thz is not None:

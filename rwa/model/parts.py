@@ -64,6 +64,8 @@ class Fibre:
     """GNPy's name for its first span."""
     name: str | None = field(default=None, compare=False)
     """Its cable's, which tells that from parallel ones."""
+    cost: float | None = None
+    """Makes it spare: only min-cost may light it, and pays this once for its cable. Both fibres state the same."""
 
     def __post_init__(self) -> None:
         _check_ends(self.source, self.target, "a fibre")
@@ -71,6 +73,8 @@ class Fibre:
             _set(self, "length_km", checks.real(self.length_km, "length_km", least=0))
         if self.name is not None:
             checks.text(self.name, "name")
+        if self.cost is not None:
+            _set(self, "cost", checks.price(self.cost, "cost"))
         if self.risks != () or self.impairments != () or self.section is not None:
             _set(self, "risks", tuple(dict.fromkeys(names(self.risks, "risks"))))
             _set(self, "impairments", figures(self.impairments, "impairments"))

@@ -24,6 +24,21 @@ class Objective(StrEnum):
     """The fewest wavelengths in use, added up over all fibres."""
     MIN_LENGTH = "min-length"
     """The fewest km."""
+    MIN_COST = "min-cost"
+    """The least to pay for new transponders and spare fibre pairs."""
+
+
+@dataclass(frozen=True, slots=True)
+class Client:
+    """One request that a groomed lightpath carries, as on a port of a muxponder."""
+
+    gbps: float | None = None
+    """None for a lit service that leaves no room beside it, as where its rate is unknown."""
+    service: str | None = None
+    demand: int | None = None
+    """The position in `instance.demands`. None for a lit service that the traffic does not ask for there."""
+    added: bool = False
+    """Whether this plan puts it into a lightpath that was in service."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +70,9 @@ class Lightpath:
     margin_correction_db: float | None = None
     """Where the margin is GNPy's own: how far it lies above what the instance's figures give."""
     services: tuple[str, ...] = ()
-    """The names of those that it carries. In service, it serves these and no others."""
+    """The names of those that it carries. In service, it serves these, and no others unless they are groomed in."""
+    clients: tuple[Client, ...] = ()
+    """With grooming, all that it carries. Its `demand` is then that of one of them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +93,23 @@ class Blocked:
     """The position in `instance.demands`, where two sites have several demands."""
     services: tuple[str, ...] = ()
     """The names of those that are blocked."""
+    request: int | None = None
+    """With grooming, a number that the entries share which were packed together."""
+
+
+@dataclass(frozen=True, slots=True)
+class BillLine:
+    """Something to buy."""
+
+    item: str
+    """The name of a transponder's mode, or "fibre pair"."""
+    where: str
+    """A site, or the two ends of a cable."""
+    count: int
+    unit_cost: float
+    cost: float
+    fibres: tuple[int, ...] = ()
+    """For fibre pairs, the position in `instance.fibres` of each one's first fibre."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +122,16 @@ class DiversityPrice:
     """Cable, risk or site."""
     which: int | str
     """The position of the cable's first fibre, or the name of the risk or site."""
+    price: float
+
+
+@dataclass(frozen=True, slots=True)
+class LitPrice:
+    """The price of a request in service that could serve one of several demands."""
+
+    fibre: int
+    """With `wavelength`, a channel of one of its lightpaths."""
+    wavelength: int
     price: float
 
 
@@ -111,6 +155,8 @@ class Certificate:
     """The fibres' prices that go with `diversity_prices`."""
     node_prices_with_diversity: Sequence[float] = ()
     """The nodes' prices that go with them."""
+    lit_prices: Sequence[LitPrice] = ()
+    """For min-cost. They go with the last of the above sets of prices that is given."""
 
 
 class Milestone(NamedTuple):
@@ -158,6 +204,10 @@ class Plan:
     seed: int | None = None
     pricing: str = ""
     rwa_version: str = ""
+    bill: Sequence[BillLine] = ()
+    """What its new lightpaths have to buy, if that has prices. For min-cost, it adds up to `value`."""
+    groomed: bool = False
+    """Whether any services that agree in their ends and rules were free to share a lightpath."""
 
     def __repr__(self) -> str:
         return f"<Plan for {self.instance.name!r}: {self.objective} {self.value}, bound {self.bound}, {self.status}>"

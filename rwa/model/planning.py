@@ -1,4 +1,4 @@
-"""Options that change an instance: duplex, reach for all demands, and weights by rate."""
+"""Options that change an instance: duplex, reach for all demands, weights by rate, and fewer fibres."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
@@ -8,6 +8,7 @@ from functools import lru_cache
 from rwa.base import checks
 from rwa.base.errors import InputError
 from rwa.model.instance import Instance
+from rwa.model.landmarks import Landmarks
 from rwa.model.parts import PROTECTIONS, Demand, label_of, rules_of
 from rwa.model.rules import Rules
 
@@ -36,6 +37,21 @@ def constrained(
     if duplex and not instance.duplex:
         instance = replace(instance, demands=list(_two_way(instance.demands, weighted)), duplex=True)
     return instance
+
+
+def with_only_fibres(instance: Instance, positions: Sequence[int]) -> Instance:
+    fibres = [instance.fibres[at] for at in positions]
+    demands = list(_without_the_gone(instance.demands, Landmarks(instance.nodes, fibres)))
+    return replace(instance, fibres=fibres, demands=demands)
+
+
+def _without_the_gone(demands: Sequence[Demand], left: Landmarks) -> Iterator[Demand]:
+    """What is gone is avoided anyway, and a rule may name only what is there."""
+    for demand in demands:
+        risks = tuple(risk for risk in demand.avoid_risks if risk in left.risks)
+        cables = tuple(ends for ends in demand.avoid_cables if ends in left.neighbours)
+        is_changed = (risks, cables) != (demand.avoid_risks, demand.avoid_cables)
+        yield replace(demand, avoid_risks=risks, avoid_cables=cables) if is_changed else demand
 
 
 def folding_in_words(one_way: Instance, two_way: Instance) -> str | None:

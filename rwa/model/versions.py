@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ NEW_FIELDS: Mapping[str, Mapping[str, Addition]] = {
         "risks": Addition("shared risks"),
         "impairments": Addition("signal quality"),
         "section": Addition("signal quality"),
+        "cost": Addition("spare fibre pairs", 3),
     },
     "demands": {
         "slots": Addition("widths"),
@@ -42,10 +43,21 @@ NEW_FIELDS: Mapping[str, Mapping[str, Addition]] = {
         **dict.fromkeys(ROUTE_RULES, Addition("route rules", 3)),
         **dict.fromkeys(("diversity", "diversity_level", "diverse_from"), Addition("diversity", 3)),
     },
-    "modes": {"not_at": Addition("the sites of single modes", 3), "band_thz": Addition("the bands of modes", 3)},
+    "modes": {
+        "not_at": Addition("the sites of single modes", 3),
+        "band_thz": Addition("the bands of modes", 3),
+        "cost": Addition("prices", 3),
+    },
 }
-NEW_SETTINGS = {"modes": Addition("modes"), "guard_slots": Addition("guard slots"), "grid": Addition("the grid")}
+NEW_SETTINGS = {
+    "modes": Addition("modes"),
+    "guard_slots": Addition("guard slots"),
+    "grid": Addition("the grid"),
+    "currency": Addition("prices", 3),
+}
 _PAIRING = Addition("which fibres share a cable", 3)
+_IS_USED: Mapping[str, Callable[[float], bool]] = {"slots": lambda n: n > 1, "cost": lambda cost: cost is not None}
+"""Any other field is in use where its value is true."""
 FEATURES = frozenset(
     feature.words for listed in (NEW_SETTINGS, *NEW_FIELDS.values(), {"": _PAIRING}) for feature in listed.values()
 )
@@ -58,7 +70,7 @@ def _features(instance: Instance) -> list[Addition]:
         for kind, features in NEW_FIELDS.items():
             for name, feature in features.items():
                 values = map(attrgetter(name), getattr(instance, kind))
-                found += [feature] * any((value > 1 for value in values) if name == "slots" else values)
+                found += [feature] * any(map(_IS_USED[name], values) if name in _IS_USED else values)
         found += [_PAIRING] * (reverse_fibres(instance.fibres) != reverse_by_order(instance.fibres))
         vars(instance)["_features"] = list(dict.fromkeys(found))
     return vars(instance)["_features"]
@@ -79,6 +91,8 @@ def instance_version(instance: Instance) -> int:
 
 
 def plan_version(plan: Plan) -> int:
+    if plan.groomed or plan.objective == Objective.MIN_COST:
+        return 3
     if plan.instance.modes and any(path.margin_correction_db for path in plan.lightpaths):
         return 3
     # The names of new lightpaths follow from their demands. Those of lit ones are part of the problem.

@@ -4,6 +4,7 @@ from rwa.model.plan import Objective
 from rwa.objectives.goal import Goal
 from rwa.objectives.max_accepted import MaxAccepted
 from rwa.objectives.min_congestion import MinCongestion
+from rwa.objectives.min_cost import MinCost
 from rwa.objectives.min_length import MinLength
 from rwa.objectives.min_load import MinLoad
 from rwa.objectives.min_wavelengths import MinWavelengths
@@ -14,6 +15,7 @@ GOALS: dict[Objective, type[Goal]] = {
     Objective.MIN_CONGESTION: MinCongestion,
     Objective.MIN_LOAD: MinLoad,
     Objective.MIN_LENGTH: MinLength,
+    Objective.MIN_COST: MinCost,
 }
 
 

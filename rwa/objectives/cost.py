@@ -6,9 +6,9 @@ from operator import mul
 
 import numpy as np
 
+from rwa.base.exact import as_number
 from rwa.model.draft import Draft
 from rwa.objectives.goal import CheapestCosts, Goal, Situation
-from rwa.objectives.weights import as_number
 
 
 class Cost(Goal):

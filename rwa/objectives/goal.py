@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal, Protocol
 import numpy as np
 
 from rwa.model.draft import Draft
+from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.objectives.weights import Weights
 
@@ -23,6 +24,7 @@ class CheapestCosts(Protocol):
 class Situation(Protocol):
     """The part of a `Problem` that objectives read."""
 
+    instance: Instance
     demands: Demands
     graph: Graph
     links: int

@@ -11,13 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from rwa.base.exact import as_number
 from rwa.model.parts import Demand
 
 _MOST_SUMS = 20_000
-
-
-def as_number(exact: Fraction | int) -> float:
-    return int(exact) if exact.denominator == 1 else float(exact)
 
 
 class Weights:

@@ -1,11 +1,21 @@
 """Figures in words."""
 
+from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.model.versions import new_features
 
 
 def figure(value: float) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.15g}"
+
+
+def amount(value: float) -> str:
+    """Of money: whole, or with at least the cents."""
+    return figure(int(value)) if value == int(value) else f"{value:,.2f}" if round(value, 2) == value else figure(value)
+
+
+def money(value: float, instance: Instance) -> str:
+    return f"{amount(value)} {instance.currency}" if instance.currency else amount(value)
 
 
 def counted(count: float, noun: str) -> str:

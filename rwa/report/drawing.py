@@ -9,7 +9,7 @@ import numpy as np
 
 from rwa.model.plan import Plan
 from rwa.objectives.wording import unit_of
-from rwa.report import equipment, words
+from rwa.report import bill, equipment, words
 from rwa.report.layout import WIDTH, layout
 
 # One hue from light to dark reads the same with every kind of colour vision; orange contrasts with it in all of them.
@@ -22,15 +22,16 @@ _LONGEST_LABEL = 24
 def network_map(plan: Plan) -> dict[str, Any]:
     instance, (points, height, kind) = plan.instance, layout(plan.instance)
     number = {node.id: at for at, node in enumerate(instance.nodes)}
-    crowded = len(instance.fibres) > 250
-    stroke, font = (1.7, 11) if crowded else (2.6, 14) if len(instance.fibres) > 80 else (3.4, 18)
+    crowded = (drawn := len(instance.fibres) - len(bill.dark_fibres(plan))) > 250
+    stroke, font = (1.7, 11) if crowded else (2.6, 14) if drawn > 80 else (3.4, 18)
     stroke *= 1.5 if instance.duplex else 1
     bottlenecks = words.bottlenecks(plan)
     marked = {entry.position for entry in bottlenecks[:MARKED]}
 
     unit, widest = unit_of(plan), equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else None
     fibres, lanes = [], Counter[tuple[str, str]]()
-    loads, shown = words.loads(plan), sorted(set(words.shown_as(plan)))
+    loads, shown = words.loads(plan), words.shown(plan)
+    to_light = bill.fibres_to_light(plan)
     # A duplex cable is drawn from its end that comes first, so that parallel ones lie side by side.
     ends = [
         (sorted if instance.duplex else list)((instance.fibres[at].source, instance.fibres[at].target)) for at in shown
@@ -49,7 +50,9 @@ def network_map(plan: Plan) -> dict[str, Any]:
                 "path": "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*(start + right), *(end + right)),
                 "colour": LOAD_COLOURS[min(int(share * 4), 4)] if load else UNUSED_COLOUR,
                 "title": f"{fibre.source} {words.arrow(plan)} {fibre.target}: {load} of {plan.wavelengths} {unit}s"
-                + (f", widest free block {widest[at]}" if widest else ""),
+                + (f", widest free block {widest[at]}" if widest else "")
+                + ", a spare pair to light" * (at in to_light),
+                "to_light": at in to_light,
                 "marked": at in marked,
                 "load": load,
             }
@@ -81,7 +84,9 @@ def network_map(plan: Plan) -> dict[str, Any]:
         "nodes": nodes,
         "kind": kind,
         "key": key,
+        "legend": 58 if to_light else 34,
         "any_regenerators": bool(by_site),
+        "any_to_light": bool(to_light),
         "any_marked": bool(marked or sites),
         **sizes,
     }

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import Counter
 
 from rwa.model.band import slots_outside
-from rwa.model.plan import Plan
+from rwa.model.grooming import served_demands
+from rwa.model.plan import Objective, Plan
 from rwa.model.requests import carriers_of, requests_in
 from rwa.objectives import GOALS
 from rwa.objectives.wording import counted, figure
-from rwa.report import words
+from rwa.report import bill, grooming, words
 
 _NAMED = 8
 
@@ -60,16 +61,19 @@ def in_words(plan: Plan) -> list[str]:
     """A sentence for each that applies."""
     demands, sentences = plan.instance.demands, []
     if all(demand.is_plain for demand in demands):
-        return []
+        return bill.in_words(plan)
     firsts = [plan.lightpaths[routes[0][0]] for routes in requests_in(plan.lightpaths)]
-    served = [demands[path.demand] for path in firsts if path.demand is not None and path.demand < len(demands)]
+    served = [demands[at] for path in firsts for at in served_demands(path) if at < len(demands)]
     if offered := sum(demand.count * (demand.gbps or 0) for demand in demands):
         sentences.append(f"Carried {figure(sum(demand.gbps or 0 for demand in served))} of {figure(offered)} Gbit/s")
     if _counts_unlike_rates_alike(plan):
         sentences.append("Every service counted alike, whatever its rate; --weigh-by-rate carries the most Gbit/s")
     if protected := sum(bool(demand.protection) for demand in served):
         sentences.append(f"Protected {counted(protected, 'request')} with a backup route")
-    if by_mode := transponders(plan):
+    sentences += grooming.in_words(plan)
+    # Where all are new, the bill of min-cost lists the same.
+    is_billed = plan.objective == Objective.MIN_COST and plan.bill and not any(p.existing for p in plan.lightpaths)
+    if (by_mode := transponders(plan)) and not is_billed:
         sentences.append(f"Transponders: {_listed(by_mode)}")
     if by_site := regenerators(plan):
         names = place_names(plan)
@@ -79,7 +83,7 @@ def in_words(plan: Plan) -> list[str]:
         )
     if margins := [path.margin_db for path in plan.lightpaths if path.margin_db is not None]:
         sentences.append(f"The least margin is {min(margins):.2f} dB")
-    return sentences
+    return sentences + bill.in_words(plan)
 
 
 def _counts_unlike_rates_alike(plan: Plan) -> bool:

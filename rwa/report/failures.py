@@ -6,8 +6,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from rwa.model.cables import cable_name, cables_of, risk_groups
+from rwa.model.grooming import load_of
 from rwa.model.plan import Plan
-from rwa.model.requests import check_fibres, demand_of, requests_in, services_of
+from rwa.model.requests import check_fibres, requests_in, services_of
+from rwa.report.bill import dark_fibres
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class Failure:
     """Cable, risk or site."""
     name: str
     lost: int
-    """Requests that have no route left."""
+    """Requests that have no route left. Each service on a groomed lightpath counts."""
     ending_there: int
     """For a site, those of the lost that start or end at it, which no plan could save."""
     survived: int
@@ -39,17 +41,18 @@ def failures_of(plan: Plan) -> list[Failure]:
         for cable in members:
             on_cable[cable].append(("risk", risk))
     dark: dict[tuple[str, int | str], list[int]] = defaultdict(list, {("site", node.id): [] for node in instance.nodes})
-    for at, (fibre, cable) in enumerate(zip(instance.fibres, cables, strict=True)):
-        for hazard in (*on_cable[cable], ("site", fibre.source), ("site", fibre.target)):
-            dark[hazard].append(at)
     check_fibres(plan)
+    unlit = dark_fibres(plan)
+    for at, (fibre, cable) in enumerate(zip(instance.fibres, cables, strict=True)):
+        for hazard in () if at in unlit else (*on_cable[cable], ("site", fibre.source), ("site", fibre.target)):
+            dark[hazard].append(at)
 
-    lost, rates, names = defaultdict(list), {}, {}
+    lost, rates, counts, names = defaultdict(list), {}, {}, {}
     survived, ending = Counter[tuple[str, int | str]](), Counter[tuple[str, int | str]]()
     for routes in requests_in(paths):
         first = paths[routes[0][0]]
         number = routes[0][0] if first.request is None else first.request
-        rates[number] = demand.gbps or 0 if (demand := demand_of(plan, first)) else 0
+        rates[number], counts[number] = load_of(instance, first) or 0, len(first.clients) or 1
         names[number] = services_of(plan, first)
         hit = [
             {hazard for at in route for fibre in paths[at].fibres for hazard in on_cable[cables[fibre]]}
@@ -58,13 +61,13 @@ def failures_of(plan: Plan) -> list[Failure]:
         ]
         for hazard in hit[0] & hit[-1]:
             lost[hazard].append(number)
-        survived.update(hit[0] ^ hit[-1])
-        ending.update([("site", first.source), ("site", paths[routes[0][-1]].target)])
+        survived.update(dict.fromkeys(hit[0] ^ hit[-1], counts[number]))
+        ending.update([("site", first.source), ("site", paths[routes[0][-1]].target)] * counts[number])
     found = [
         Failure(
             kind=hazard[0],
             name=hazard[1] if isinstance(hazard[1], str) else cable_name(instance.fibres, hazard[1]),
-            lost=len(lost[hazard]),
+            lost=sum(counts[number] for number in lost[hazard]),
             ending_there=ending[hazard],
             survived=survived[hazard],
             lost_gbps=sum(rates[number] for number in lost[hazard]),

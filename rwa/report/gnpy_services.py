@@ -19,7 +19,7 @@ def services(plan: Plan) -> dict[str, Any]:
 
 
 def _ids(plan: Plan) -> list[str]:
-    """A service's own id, with a number where it has several lightpaths."""
+    """A service's own id, or those of a groomed request joined by +, with a number where there are several."""
     stated = [_service(plan, path) for path in plan.lightpaths]
     uses, taken, ids = Counter(stated), set(stated), []
     numbers: Counter[str | None] = Counter()
@@ -33,6 +33,8 @@ def _ids(plan: Plan) -> list[str]:
 
 
 def _service(plan: Plan, path: Lightpath) -> str | None:
+    if len(path.services) > 1:
+        return "+".join(path.services)
     if path.role == "backup" and (demand := demand_of(plan, path)) and demand.backup_service:
         return demand.backup_service
     return next(iter(services_of(plan, path)), None)

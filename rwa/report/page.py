@@ -10,11 +10,12 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from rwa.model.bill import total_of
 from rwa.model.plan import Lightpath, Plan
 from rwa.model.points import SweepPoint, heading
 from rwa.model.requests import check_fibres, requests_in, services_of
-from rwa.objectives.wording import figure, unit_of
-from rwa.report import charts, drawing, equipment, repairs, services, words
+from rwa.objectives.wording import amount, figure, unit_of
+from rwa.report import bill, charts, drawing, equipment, grooming, repairs, services, words
 from rwa.report.failures import failures_of
 from rwa.report.lengths import lengths_in_words
 from rwa.report.routes import length_km
@@ -34,6 +35,7 @@ def _templates() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters["figure"] = figure
+    environment.filters["amount"] = amount
     return environment
 
 
@@ -63,6 +65,7 @@ def plan_page(plan: Plan) -> str:
             *equipment.in_words(plan),
             *repairs.in_words(plan),
         ],
+        bill={"items_bought": bill.by_item(plan), "sites": bill.by_site(plan), "total": total_of(plan.bill)},
         lists=_lists(plan),
         marked=drawing.MARKED,
         chart=charts.progress_chart(plan),
@@ -93,7 +96,7 @@ def _lists(plan: Plan) -> dict[tuple[str, str], list[tuple[str, int]]]:
     widest = equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else []
     by_fibre = [
         (f"{names[fibres[at].source]} {words.arrow(plan)} {names[fibres[at].target]}", widest[at])
-        for at in sorted(set(words.shown_as(plan)) if widest else ())
+        for at in (words.shown(plan) if widest else ())
     ]
     lists = {
         ("Mode", "Transponders"): equipment.transponders(plan).most_common(),
@@ -151,6 +154,8 @@ def _columns(plan: Plan) -> dict[str, Callable[[Lightpath], Any]]:
         columns["Channel"] = lambda path: grid.channel(path.wavelength, path.slots)
     if plan.instance.modes:
         columns["Mode"] = lambda path: path.mode
+    if grooming.has_clients(plan):
+        columns["Gbit/s"] = lambda path: str(grooming.fill_of(plan, path))
     if any(mode.signal for mode in plan.instance.modes):
         columns["Margin dB"] = lambda path: path.margin_db
     return columns
@@ -173,6 +178,7 @@ def _script_data(plan: Plan) -> dict[str, Any]:
                 plan.instance.fibres, words.unavailable(plan), words.shown_as(plan), strict=True
             )
         ],
+        "dark": sorted(bill.dark_fibres(plan)),
         "widest": equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else None,
         "columns": list(columns),
         "lightpaths": [

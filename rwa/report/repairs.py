@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rwa.base.checks import listing
+from rwa.base.exact import as_number, exactly
 from rwa.model.plan import Plan
-from rwa.objectives.wording import counted
+from rwa.objectives.wording import counted, money
 
 _OUTCOMES = {
     "lost": "lost",
@@ -104,4 +105,11 @@ def in_words(plan: Plan) -> list[str]:
         )
     elif record.untouched is not None and any(fate.now for fate in record.fates):
         sentences.append("The transponders in place are enough for the repair")
+    if any(not line.fibres for line in plan.bill) and record.fates:
+        prices = {mode.name: exactly(mode.cost or 0) for mode in plan.instance.modes}
+        further = as_number(sum(count * prices.get(mode or "", 0) for (_, mode), count in needed.items()))
+        sentences.append(
+            "The bill counts the transponders of every new lightpath; with those that the cut freed used again, "
+            f"those for the repair cost {money(further, plan.instance)}"
+        )
     return sentences

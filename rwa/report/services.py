@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rwa.model.parts import Demand, rules_of
-from rwa.model.plan import Blocked, Plan
+from rwa.model.plan import Blocked, Client, Lightpath, Plan
 from rwa.model.requests import LitRoute, demand_of, requests_in, services_of
 from rwa.report.routes import RouteCells, cells_of
 
@@ -24,6 +24,8 @@ class ServiceRow(NamedTuple):
     rules: str | None
     requests: Sequence[int]
     """Places in `requests_in`."""
+    shares_with: Sequence[str]
+    """The other services on its lightpaths."""
 
 
 @dataclass
@@ -55,7 +57,7 @@ def service_rows(plan: Plan) -> list[ServiceRow]:
         for name in services_of(plan, first):
             is_turned = instance.duplex and (name, *ends[::-1], None) in found
             found[name, ends[is_turned], ends[not is_turned], None].requests[number] = routes
-        if not services_of(plan, first):
+        if not services_of(plan, first) or _clients(first, None):
             found[None, *ends, number] = _Service({number: routes}, [], list(filter(None, [demand_of(plan, first)])))
     for entry, asked in zip(plan.blocked, blocked_demands(plan), strict=True):
         if asked and asked.service:
@@ -67,23 +69,40 @@ def service_rows(plan: Plan) -> list[ServiceRow]:
 
 def _row(plan: Plan, name: str | None, source: str, target: str, service: _Service) -> ServiceRow:
     demands = service.demands
-    serving = [routes for routes in service.requests.values() if routes[0][0].demand is not None]
+    serving = [routes for routes in service.requests.values() if _serves(routes[0][0], name)]
     shown = serving or list(service.requests.values())
     requests = sum(demand.count for demand in demands) if name else sum(entry.count for entry in service.blocked) or 1
+    asked = requests * demands[0].gbps if demands and demands[0].gbps else None
     return ServiceRow(
         name,
         source,
         target,
-        gbps=requests * demands[0].gbps if demands and demands[0].gbps else None,
-        status=_status(service, serving, requests),
+        gbps=asked if name and demands else _rate(shown, name) or asked,
+        status=_status(name, service, serving, requests),
         working=cells_of(plan.instance, [routes[0] for routes in shown]),
         backup=cells_of(plan.instance, [route for routes in shown for route in routes[1:]]),
         rules="; ".join(rules_of(demands[0]).in_words().values()) or None if demands else None,
         requests=list(service.requests),
+        shares_with=[other for routes in shown for other in routes[0][0].services if other != name],
     )
 
 
-def _status(service: _Service, serving: Sequence[Sequence[LitRoute]], requests: int) -> str:
+def _clients(path: Lightpath, name: str | None) -> list[Client]:
+    return [client for client in path.clients if client.service == name]
+
+
+def _serves(path: Lightpath, name: str | None) -> bool:
+    return (
+        any(client.demand is not None for client in _clients(path, name)) if path.clients else path.demand is not None
+    )
+
+
+def _rate(requests: Sequence[Sequence[LitRoute]], name: str | None) -> float:
+    """Of its clients in a groomed plan."""
+    return round(sum(client.gbps or 0 for routes in requests for client in _clients(routes[0][0], name)), 6)
+
+
+def _status(name: str | None, service: _Service, serving: Sequence[Sequence[LitRoute]], requests: int) -> str:
     has_idle = len(serving) < len(service.requests)
     if blocked := sum(entry.count for entry in service.blocked):
         if has_idle:
@@ -93,4 +112,8 @@ def _status(service: _Service, serving: Sequence[Sequence[LitRoute]], requests: 
         return "lit, not in the traffic"
     lit = {route[0].existing for routes in serving for route in routes}
     status = "partly new" if len(lit) > 1 else "in service" if True in lit else "new"
+    if any(
+        client.added for routes in serving if len(routes[0][0].services) > 1 for client in _clients(routes[0][0], name)
+    ):
+        status = "added to a lit lightpath"
     return status + "; an old route is still lit" * has_idle

@@ -9,12 +9,13 @@ from itertools import accumulate
 from typing import Any
 
 from rwa.base.checks import listing
+from rwa.model.bill import total_of
 from rwa.model.cables import fibres_between, marks_of
 from rwa.model.plan import Plan
 from rwa.model.points import SweepPoint
 from rwa.model.requests import services_of
 from rwa.model.versions import plan_version
-from rwa.report import equipment, repairs, services, words
+from rwa.report import bill, equipment, grooming, repairs, services, words
 from rwa.report.cells import as_text
 from rwa.report.diff import KINDS, Diff
 from rwa.report.failures import failures_of
@@ -33,7 +34,7 @@ def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
     stated = ["slots", "mode", "request", "role", "margin_db"] * (plan_version(plan) > 1)
     marks = _cable_marks(plan)
     further = [*stated, *["centre_thz", "itu_name"] * bool(grid), *["cable_marks"] * bool(marks)]
-    named = services.has_names(plan)
+    named, groomed = services.has_names(plan), grooming.has_clients(plan)
     yield [
         "source",
         "target",
@@ -46,6 +47,7 @@ def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
         *["duplex"] * duplex,
         *further,
         *["service"] * named,
+        *grooming.Fill._fields * groomed,
     ]
     for path in plan.lightpaths:
         figures = [path.wavelength, len(path.fibres), length_km(plan.instance, [path]), int(path.existing)]
@@ -63,6 +65,7 @@ def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
             *place,
             *([" > ".join(marks[fibre] for fibre in path.fibres)] if marks else ()),
             *([", ".join(services_of(plan, path)) or None] if named else ()),
+            *(grooming.fill_of(plan, path) if groomed else ()),
         ]
 
 
@@ -87,6 +90,7 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
         ["status", words.standing(plan, verdict)],
         ["objective", str(plan.objective)],
         *([name, getattr(plan, name)] for name in ("value", "bound", "gap", "wavelengths", "seconds")),
+        *([["cost", total_of(plan.bill)], ["currency", plan.instance.currency]] if plan.bill else ()),
         ["accepted", plan.instance.requests - blocked],
         ["blocked", blocked],
         ["duplex", "yes" if plan.instance.duplex else "no"],
@@ -99,7 +103,7 @@ def _load_rows(plan: Plan) -> Iterator[list[Any]]:
     shown, scarcity = words.shown_as(plan), defaultdict[int, float](float)
     for at, share in zip(shown, words.fibre_prices(plan), strict=False):
         scarcity[at] += share
-    for at in sorted(set(shown)):
+    for at in words.shown(plan):
         fibre, price = plan.instance.fibres[at], round(scarcity[at], 6) if at in scarcity else None
         spectrum = loads[at], plan.wavelengths - loads[at] - free[at], free[at]
         yield [at, fibre.source, fibre.target, fibre.length_km, *spectrum, price, widest[at]]
@@ -107,9 +111,35 @@ def _load_rows(plan: Plan) -> Iterator[list[Any]]:
 
 def _service_rows(plan: Plan) -> Iterator[list[Any]]:
     backup = [f"backup_{name}" for name in RouteCells._fields]
-    yield ["service", "source", "target", "gbps", "status", *RouteCells._fields, *backup, "rules"]
+    groomed = grooming.has_clients(plan)
+    yield [
+        "service",
+        "source",
+        "target",
+        "gbps",
+        "status",
+        *RouteCells._fields,
+        *backup,
+        "rules",
+        *["shares_with"] * groomed,
+    ]
     for row in services.service_rows(plan):
-        yield [row.service, row.source, row.target, row.gbps, row.status, *row.working, *row.backup, row.rules]
+        cells = [row.service, row.source, row.target, row.gbps, row.status, *row.working, *row.backup, row.rules]
+        yield cells + [_fitting_a_cell(row.shares_with)] * groomed
+
+
+def _bill_sheets(plan: Plan) -> dict[str, list[list[Any]]]:
+    unit = f" ({plan.instance.currency})" if plan.instance.currency else ""
+    each, cost, total = f"unit_cost{unit}", f"cost{unit}", total_of(plan.bill)
+    lines = ([line.item, line.where, line.count, line.unit_cost, line.cost] for line in plan.bill)
+    items = ([row.name, row.count, row.unit_cost, row.cost] for row in bill.by_item(plan))
+    sheets: dict[str, list[list[Any]]] = {
+        "Bill": [["item", "where", "count", each, cost], *lines],
+        "Bill by item": [["item", "count", each, cost], *items, ["Total", None, None, total]],
+    }
+    if sites := [[row.name, row.count, row.cost, row.details] for row in bill.by_site(plan)]:
+        sheets["Bill by site"] = [["site", "transponders", cost, "modes"], *sites]
+    return sheets
 
 
 def _blocked_rows(plan: Plan) -> Iterator[list[Any]]:
@@ -160,6 +190,8 @@ def _sweep_rows(points: Sequence[SweepPoint]) -> Iterator[list[Any]]:
 
 def plan_workbook(plan: Plan) -> bytes:
     sheets: dict[str, Iterable[Sequence[Any]]] = {"Summary": _summary_rows(plan)}
+    if plan.bill:
+        sheets |= _bill_sheets(plan)
     if services.has_names(plan):
         sheets["Services"] = _service_rows(plan)
     sheets |= {"Lightpaths": lightpath_rows(plan), "Fibre loads": _load_rows(plan), "Blocked": _blocked_rows(plan)}

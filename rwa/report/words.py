@@ -6,11 +6,15 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rwa.model.bill import has_spare
 from rwa.model.cables import cables_of, reverse_fibres
-from rwa.model.plan import Plan
+from rwa.model.plan import Objective, Plan
 from rwa.objectives import GOALS
-from rwa.objectives.wording import figure
+from rwa.objectives.wording import figure, money
+from rwa.report.bill import dark_fibres
 from rwa.verification import Verdict
+
+_NEARLY_FULL = 0.9
 
 
 class Bottleneck(NamedTuple):
@@ -33,6 +37,8 @@ def proof(plan: Plan, verdict: Verdict) -> str:
     given = f", given that {verdict.assumes}" if verdict.assumes else ""
     side = "more" if GOALS[plan.objective].maximising else "less"
     limit = f"no plan reaches {side} than {figure(plan.bound)}"
+    if plan.objective == Objective.MIN_COST:
+        limit = f"no plan costs less than {money(plan.bound, plan.instance)}"
     if not verdict.unchecked:
         claim = "This is optimal" if plan.status == "optimal" else f"The gap is {_percent(plan.gap)}: {limit}"
         return f"{claim}, proven by the flow bound's certificate{given}"
@@ -65,6 +71,11 @@ def shown_as(plan: Plan) -> list[int]:
     """By fibre, the one that stands for it. With duplex both fibres of a cable carry the same, so one is shown."""
     fibres = plan.instance.fibres
     return cables_of(fibres) if plan.instance.duplex else list(range(len(fibres)))
+
+
+def shown(plan: Plan) -> list[int]:
+    """The fibres that stand for others, without the spare ones that stay dark."""
+    return sorted(set(shown_as(plan)) - dark_fibres(plan))
 
 
 def unavailable(plan: Plan) -> list[list[int]]:
@@ -123,8 +134,10 @@ def bottlenecks(plan: Plan) -> list[Bottleneck]:
     prices, fibres, load = fibre_prices(plan), plan.instance.fibres, loads(plan)
     reverse = reverse_fibres(fibres) if plan.instance.duplex else [None] * len(fibres)
     least, found = max(max(prices, default=0) * 0.01, 1e-6), []
+    # The prices of min-cost are set as if fractions of pairs could be bought, so many lie where whole ones leave room.
+    least_load = _NEARLY_FULL * plan.wavelengths if has_spare(plan.instance) else 0
     for at, (fibre, price, back) in enumerate(zip(fibres, prices, reverse, strict=False)):
-        if price >= least and (back is None or at < back):
+        if price >= least and (back is None or at < back) and load[at] >= least_load:
             name = f"{fibre.source} {'>' if back is None else '<>'} {fibre.target}"
             found.append(Bottleneck(at, name, price if back is None else price + prices[back], load[at]))
     return sorted(found, key=lambda entry: (-round(entry.scarcity, 4), -entry.load))

@@ -18,7 +18,7 @@ class Step:
     """One lightpath in the work from one plan to the next."""
 
     action: str
-    """Either "take down" or "light"."""
+    """Either "take down" or "light"; or, for a service on a groomed lightpath that stays, "connect" or "disconnect"."""
     service: str
     change: str
     """The list of the `Diff` that has the service."""
@@ -32,13 +32,20 @@ class Step:
     """Whether it goes down before its replacement is lit, since its slots are needed."""
 
 
-class Change(NamedTuple):
-    """All the work on one service."""
+class Work(NamedTuple):
+    """A step that has no place in the order yet."""
 
+    action: str
     service: str
     kind: str
-    down: Sequence[Lightpath]
-    up: Sequence[Lightpath]
+    path: Lightpath
+
+
+class Change(NamedTuple):
+    """All the work on one service, and on those that share a lightpath with it which comes or goes."""
+
+    down: Sequence[Work]
+    up: Sequence[Work]
     frees: set[Hashable]
     """Channels, as are those that it `takes`."""
     takes: set[Hashable]
@@ -55,7 +62,7 @@ def steps_of(changes: Sequence[Change], old: Instance, new: Instance) -> Iterato
     def take_down(at: int, early: bool) -> Iterator[Step]:
         if at not in cleared:
             cleared.add(at)
-            yield from (_step("take down", changes[at], path, old, early) for path in changes[at].down)
+            yield from (_step(work, old, early) for work in changes[at].down)
 
     for at in (at for at, change in enumerate(changes) if change.is_cut or not change.up):
         yield from take_down(at, early=False)
@@ -64,7 +71,7 @@ def steps_of(changes: Sequence[Change], old: Instance, new: Instance) -> Iterato
         while stack:
             begun.add(at := stack[-1])
             if not waits_for[at]:
-                yield from (_step("light", changes[at], path, new, False) for path in changes[at].up)
+                yield from (_step(work, new, False) for work in changes[at].up)
                 yield from take_down(stack.pop(), early=False)
             elif (other := waits_for[at].pop()) in begun:
                 yield from take_down(other, early=True)
@@ -72,6 +79,7 @@ def steps_of(changes: Sequence[Change], old: Instance, new: Instance) -> Iterato
                 stack.append(other)
 
 
-def _step(action: str, change: Change, path: Lightpath, instance: Instance, early: bool) -> Step:
+def _step(work: Work, instance: Instance, early: bool) -> Step:
+    action, service, kind, path = work
     route, km, channel = " > ".join(path.nodes), length_km(instance, [path]), channel_of(instance, path)
-    return Step(action, change.service, change.kind, path.role or "working", route, km, channel, path.mode, early)
+    return Step(action, service, kind, path.role or "working", route, km, channel, path.mode, early)

@@ -1,4 +1,4 @@
-"""The one place that chooses between the two solvers."""
+"""The one place that chooses a solver."""
 
 from __future__ import annotations
 
@@ -7,12 +7,18 @@ from typing import cast
 
 from rwa.model.draft import D, Draft
 from rwa.model.instance import Instance
-from rwa.model.plan import Lightpath
+from rwa.model.plan import Lightpath, Objective
 from rwa.solver.interface import Kind
 
 
-def kind_for(instance: Instance, existing: Sequence[Lightpath] = ()) -> Kind[Draft]:
+def kind_for(
+    instance: Instance, existing: Sequence[Lightpath] = (), objective: Objective | None = None, groomed: bool = False
+) -> Kind[Draft]:
     """Only the chosen solver is imported, so that the other's kernels are neither loaded nor compiled."""
+    if objective == Objective.MIN_COST:
+        from rwa.solver.buying.kit import CostKind
+
+        return _unnamed(CostKind(groomed))
     if _needs_ways(instance, existing):
         from rwa.solver.ways.kit import WayKind
 

@@ -33,7 +33,7 @@ class Incumbent(Generic[D]):
     def offer(self, draft: D) -> bool:
         """Keep these lightpaths if they are the best plan so far."""
         problem = self.problem
-        if not problem.maximising and len(draft) < problem.requests:
+        if not problem.is_enough(draft):
             return False
         value = problem.value(draft)
         with self._lock:

@@ -14,7 +14,7 @@ from rwa.base.stop import Stop
 from rwa.in_service.crediting import Creditings
 from rwa.model.draft import D
 from rwa.model.instance import Instance
-from rwa.model.plan import Blocked, DiversityPrice, Lightpath, Objective
+from rwa.model.plan import Blocked, Certificate, DiversityPrice, Lightpath, Objective
 from rwa.model.requests import LitRoute
 from rwa.objectives import Goal
 from rwa.solver.incumbent import Incumbent
@@ -51,9 +51,6 @@ class Kit(Protocol[D]):
     def flow(self) -> FlowBound[D]: ...
 
     @property
-    def pace(self) -> Pace: ...
-
-    @property
     def proviso(self) -> str | None:
         """In words, a rule of the solver's own under which its proofs hold."""
 
@@ -69,27 +66,19 @@ class Kit(Protocol[D]):
     def started_from(self, lightpaths: Sequence[Lightpath], stop: Stop) -> D:
         """As many of an earlier plan's lightpaths as the problem has requests for."""
 
-    def settle(self, incumbent: Incumbent[D], seed: int) -> Settled[D] | None:
-        """Try to prove a quick plan best for some of the demands, so that the solve can do without them."""
+    def settle(self, incumbent: Incumbent[D], seed: int) -> tuple[Settled[D], Kit[D]] | None:
+        """Try to prove a quick plan best for some of the demands. The kit is for the others."""
 
     def first_plans(self, seed: int, stop: Stop) -> Iterator[D]:
         """The quickest first. They may leave requests out."""
 
-    def head_start(self, incumbent: Incumbent[D], seed: int) -> D | None:
-        """Offer plans made from the flow bound, where the search would be slow. Returns one that it should refine."""
-
-    def rerouter(self, wavelengths: int, seed: tuple[int, ...], stop: Stop) -> Rerouter[D]: ...
+    def search(self, incumbent: Incumbent[D], seed: int, thread: int) -> Searcher: ...
 
     def run(self, incumbent: Incumbent[D], method: Method) -> BaseRun[object, D]:
         """What a formulation is given."""
 
-    def straightener(
-        self, wavelengths: int, length: np.ndarray | None, limit: np.ndarray, stop: Stop
-    ) -> Straightener[D]:
-        """The objective's own cost comes first, and then a `length` by link. `limit` is on each link's new load."""
-
-    def narrowed(self, carried: np.ndarray, wavelengths: int, goal: Callable[[BaseProblem], Goal]) -> Kit[D]:
-        """For `BaseProblem.narrowed`."""
+    def shortened(self, draft: D, seed: int, stop: Stop) -> D:
+        """With shorter routes, and a value that is at least as good."""
 
     def reseated(self, draft: D, down: Sequence[LitRoute], stop: Stop) -> D:
         """With routes moved onto the transponders of those that a cut took down, where that costs no value."""
@@ -102,8 +91,45 @@ class Kit(Protocol[D]):
     def diversity_prices(self, prices: np.ndarray) -> tuple[DiversityPrice, ...]:
         """Those among prices by resource, as a certificate lists them."""
 
+    def certificate(self, prices: BestPrices) -> Certificate: ...
+
     def lightpaths(self, draft: D) -> list[Lightpath]:
         """As a plan lists them, with the existing ones."""
+
+
+class ReroutingKit(Kit[D], Protocol[D]):
+    """One whose search and shortening are rip-up and reroute, on a fixed set of requests."""
+
+    @property
+    def flow(self) -> GuidingBound[D]: ...
+
+    @property
+    def pace(self) -> Pace: ...
+
+    def rerouter(self, wavelengths: int, seed: tuple[int, ...], stop: Stop) -> Rerouter[D]: ...
+
+    def straightener(
+        self, wavelengths: int, length: np.ndarray | None, limit: np.ndarray, stop: Stop
+    ) -> Straightener[D]:
+        """The objective's own cost comes first, and then a `length` by link. `limit` is on each link's new load."""
+
+    def narrowed(self, carried: np.ndarray, wavelengths: int, goal: Callable[[BaseProblem], Goal]) -> ReroutingKit[D]:
+        """For `BaseProblem.narrowed`."""
+
+
+class Searcher(Protocol):
+    """One thread's search. It offers its plans to the incumbent, and never ends."""
+
+    def advance(self) -> None:
+        """Work for a moment."""
+
+    @property
+    def wants_tighter_bound(self) -> bool:
+        """Whether it has tried for long enough that `FlowBound.tighten` is worth its time."""
+
+    @property
+    def is_stalled(self) -> bool:
+        """The same for the formulation."""
 
 
 class FlowBound(Protocol[D]):
@@ -116,18 +142,7 @@ class FlowBound(Protocol[D]):
     @property
     def best(self) -> PricedBound: ...
 
-    @property
-    def routes(self) -> D:
-        """Those that the LP uses. They have no spectrum."""
-
-    @property
-    def guide(self) -> np.ndarray:
-        """By resource, the prices that are likely to be nearest the LP's, whatever they prove."""
-
     def prices(self) -> BestPrices: ...
-
-    def carried(self) -> np.ndarray | None:
-        """By demand, the requests that the LP accepts."""
 
     def improve(self, stop: Stop, sweeps: int, report: Report) -> None: ...
 
@@ -136,6 +151,21 @@ class FlowBound(Protocol[D]):
 
     def tighten(self, incumbent: Incumbent[D], between: Callable[[], None]) -> None:
         """Prove what takes longer than the LP, and still needs no formulation. `between` interrupts long work."""
+
+
+class GuidingBound(FlowBound[D], Protocol[D]):
+    """One whose solution guides a `Rerouter`."""
+
+    @property
+    def routes(self) -> D:
+        """Those that the LP uses. They have no spectrum."""
+
+    @property
+    def guide(self) -> np.ndarray:
+        """By resource, the prices that are likely to be nearest the LP's, whatever they prove."""
+
+    def carried(self) -> np.ndarray | None:
+        """By demand, the requests that the LP accepts."""
 
 
 class Rerouter(Protocol[D]):

@@ -14,6 +14,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from rwa.base import limits
+from rwa.base.exact import as_number
 from rwa.base.stop import Stop
 from rwa.kernels.routes import Demands
 from rwa.model.band import band_of, slots_outside
@@ -21,7 +22,7 @@ from rwa.model.draft import Draft
 from rwa.model.instance import Instance
 from rwa.model.plan import Lightpath, Objective
 from rwa.objectives import GOALS, Goal
-from rwa.objectives.weights import Weights, as_number
+from rwa.objectives.weights import Weights
 from rwa.solver import network
 from rwa.solver.hubs import Hubs
 
@@ -255,6 +256,10 @@ class BaseProblem(ABC):
         """By link, the channels that these lightpaths take; or else how many they are."""
         widths = assignment.widths if per_slot else None
         return np.bincount(self.links_of(assignment.arcs), widths, self.links).astype(np.int64, copy=False)
+
+    def is_enough(self, draft: Draft) -> bool:
+        """Whether it is a plan: it carries every request, or the objective does not ask for that."""
+        return self.maximising or len(draft) >= self.requests
 
     def value(self, assignment: Draft) -> float:
         """The objective value of these lightpaths together with the existing ones."""

@@ -19,15 +19,15 @@ from rwa.solver.schedule import Schedule
 
 
 def schedule_for(kit: Kit[D], incumbent: Incumbent[D], method: Method) -> Schedule[D]:
-    settled = kit.settle(incumbent, method.seed) if method.searches else None
-    return Schedule(kit, incumbent, method) if settled is None else _Remainder(kit, incumbent, method, settled)
+    split = kit.settle(incumbent, method.seed) if method.searches else None
+    return Schedule(kit, incumbent, method) if split is None else _Remainder(kit, incumbent, method, *split)
 
 
 class _Remainder(Schedule[D]):
-    def __init__(self, kit: Kit[D], incumbent: Incumbent[D], method: Method, settled: Settled[D]) -> None:
+    def __init__(
+        self, kit: Kit[D], incumbent: Incumbent[D], method: Method, settled: Settled[D], narrow: Kit[D]
+    ) -> None:
         super().__init__(kit, incumbent, method)
-        problem = kit.problem
-        narrow = kit.narrowed(problem.demands.requests * ~settled.demands, problem.wavelengths, type(problem.goal))
         rest = _Rest(narrow.problem, incumbent, settled)
         self._settled, self._worth, self._rest = settled, rest.worth, Schedule(narrow, rest, method)
         rest.pass_on()

@@ -16,19 +16,13 @@ from rwa.base.stop import Stopped, Undecided
 from rwa.lp.program import SolverFailure
 from rwa.model.draft import D
 from rwa.solver.incumbent import Incumbent
-from rwa.solver.interface import Kit
+from rwa.solver.interface import Kit, Searcher
 from rwa.solver.prices import BestPrices, proof_of
 from rwa.solver.run import BaseRun, Method, pause
-from rwa.solver.search.strategies import Search
 
 log = logging.getLogger("rwa")
 
 Result = TypeVar("Result")
-_PATIENCE = 30
-"""Moves without progress, per demand and link, after which the formulation gets its turn."""
-_MOVES_BEFORE_TIGHTENING = 200
-"""Per request."""
-_IDLE_ROUNDS = 20
 _SLICES_BETWEEN = 50
 """Of the search, between two steps of a tighter bound, where one thread does both."""
 
@@ -71,9 +65,9 @@ class Schedule(Generic[D]):
             self.plan_first()
         while not self._priced.wait(0.02):
             self.incumbent.stop.check()
-        self._search_on(Search(self.kit, self.incumbent, self.method.seed, number))
+        self._search_on(self.kit.search(self.incumbent, self.method.seed, number))
 
-    def _search_on(self, search: Search[D]) -> None:
+    def _search_on(self, search: Searcher) -> None:
         self.incumbent.phase = "search"
         while True:
             search.advance()
@@ -85,7 +79,7 @@ class Schedule(Generic[D]):
 
     def _keep(self, plan: D) -> None:
         problem = self.problem
-        if not problem.maximising and len(plan) < problem.requests:
+        if not problem.is_enough(plan):
             return
         if self.reserve is None or problem.better(problem.value(plan), problem.value(self.reserve)):
             self.reserve = plan
@@ -103,29 +97,19 @@ class Schedule(Generic[D]):
         if not self.method.textbook or math.isinf(bound):
             self.incumbent.prove(self.problem.rounded(bound), proof)
 
-    def search_until_stalled(self, done: Callable[[], bool] = lambda: False, alone: bool = False) -> Search[D]:
+    def search_until_stalled(self, done: Callable[[], bool] = lambda: False, alone: bool = False) -> Searcher:
         """`alone` says that no other thread searches meanwhile."""
         self.incumbent.stop.check()
         self.incumbent.phase = "search"
-        refining = self.kit.head_start(self.incumbent, self.method.seed)
-        search = Search(self.kit, self.incumbent, self.method.seed, 0, refining)
-        problem, pace, settling = self.problem, self.kit.pace, True
-        patience = max(_PATIENCE * len(problem.positions) * problem.links, pace.least_patience * problem.requests)
-        while search.idle_moves < patience and not self._goes_in_circles(search) and not done():
+        search, settling = self.kit.search(self.incumbent, self.method.seed, 0), True
+        while not search.is_stalled and not done():
             search.advance()
-            moves = search.rerouter.moves if pace.tightens_early else search.idle_moves
-            if settling and moves > min(patience / 2, _MOVES_BEFORE_TIGHTENING * problem.requests):
+            if settling and search.wants_tighter_bound:
                 settling = False
                 self._tighten(search, alone)
-        if settling and self._goes_in_circles(search):
-            self._tighten(search, alone)
         return search
 
-    def _goes_in_circles(self, search: Search[D]) -> bool:
-        """Where each attempt to lower a cost ends within a few moves, moves are no measure of the time spent."""
-        return search.idle_rounds > _IDLE_ROUNDS + self.problem.requests
-
-    def _tighten(self, search: Search[D], alone: bool) -> None:
+    def _tighten(self, search: Searcher, alone: bool) -> None:
         """Bounds that need no formulation, but cost more than the first."""
 
         def search_on() -> None:

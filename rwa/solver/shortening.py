@@ -12,7 +12,7 @@ from rwa.objectives import Goal
 from rwa.objectives.min_length import MinLength
 from rwa.objectives.min_load import MinLoad
 from rwa.solver.incumbent import Incumbent
-from rwa.solver.interface import Kit
+from rwa.solver.interface import ReroutingKit
 from rwa.solver.problem import BaseProblem
 from rwa.solver.search.strategies import Search
 
@@ -35,12 +35,16 @@ def _measured(problem: BaseProblem) -> bool:
     return all(fibre.length_km is not None for fibre in problem.instance.fibres)
 
 
-def shortened(kit: Kit[D], draft: D, seed: int, stop: Stop) -> D:
+def measure_of(problem: BaseProblem) -> type[MinLength | MinLoad]:
+    return MinLength if _measured(problem) else MinLoad
+
+
+def shortened(kit: ReroutingKit[D], draft: D, seed: int, stop: Stop) -> D:
     """Lightpaths whose value is at least as good. Unless the stop came first, none has a shorter free route."""
     if not len(draft):
         return draft
     problem = kit.problem
-    measure, value = MinLength if _measured(problem) else MinLoad, problem.value(draft)
+    measure, value = measure_of(problem), problem.value(draft)
     wavelengths = max(problem.useful_wavelengths if problem.wavelengths else int(value), draft.wavelengths_used)
     length = measure(problem).link_cost
     with suppress(Stopped):
@@ -60,7 +64,7 @@ def _has_detours(problem: BaseProblem, draft: Draft, length: np.ndarray, least: 
     return bool((1 - _NEAR_ENOUGH / 4) * uses @ length > least[draft.demand].sum())
 
 
-def _searched(whole: Kit[D], draft: D, wavelengths: int, measure: type[Goal], seed: int, stop: Stop) -> D:
+def _searched(whole: ReroutingKit[D], draft: D, wavelengths: int, measure: type[Goal], seed: int, stop: Stop) -> D:
     """The search for the least length, on the requests that are carried and within the plan's value."""
     problem = whole.problem
     carried = np.bincount(draft.demand, minlength=len(problem.positions))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple
 
 from rwa.in_service.repair import Repair
@@ -26,3 +26,6 @@ class Task(NamedTuple, Generic[D]):
     referee: Referee | None
     pooling: Pooling | None
     """Where services have names. `instance` is then its own."""
+    groomed: bool
+    prepacked: Callable[[Plan], Plan] | None
+    """Where `instance` has bundles that were packed beforehand, this gives a plan its services back."""

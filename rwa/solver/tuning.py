@@ -45,6 +45,8 @@ class Tuning(NamedTuple):
     """Within a request, a lightpath's hold grows with this power of its size."""
     new_ways: int = 1
     """The ways that are drawn for each demand when this tuning takes over."""
+    thrift: float = 0
+    """For min-cost: the length that one unit of money counts for."""
 
     @property
     def has_short_memory(self) -> bool:

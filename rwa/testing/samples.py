@@ -35,10 +35,14 @@ def single_samples() -> Iterator[Instance]:
     yield _made("duplex", both_ways, [Demand("a", "b", 3), Demand("b", "a", 3)], 2, duplex=True)
 
 
+def _square() -> list[Fibre]:
+    links = {"ab": 100, "bc": 100, "cd": 300, "da": 300, "ac": 150}
+    return [Fibre(ends[0], ends[1], km) for link, km in links.items() for ends in (link, link[::-1])]
+
+
 def way_samples() -> Iterator[tuple[Instance, Plan | None]]:
     """Each with the plan that is in service, if any."""
-    links = {"ab": 100, "bc": 100, "cd": 300, "da": 300, "ac": 150}
-    square = [Fibre(ends[0], ends[1], km) for link, km in links.items() for ends in (link, link[::-1])]
+    square = _square()
     wide, protected = (
         [Demand("a", "c", 3, slots=2), Demand("b", "d", 2, slots=3)],
         Demand("a", "c", 2, protection="link"),
@@ -71,3 +75,15 @@ def way_samples() -> Iterator[tuple[Instance, Plan | None]]:
     yield _made("a request in service that needs a backup", square, [protected], 2), lit
     rivals = [Demand("a", "c", 2), Demand("a", "c", weight=3, max_hops=1), wide[1]]
     yield _made("a request in service that two demands want", square, rivals, 3), lit
+
+
+def priced_samples() -> Iterator[tuple[Instance, bool]]:
+    """For the least cost. Each with whether its services are groomed."""
+    square, modes = _square(), [Mode("near", 200, 1, 200, cost=3), Mode("far", 100, 1, 350, cost=2)]
+    rated = _made("prices", square, [Demand("a", "c", 2, gbps=200), Demand("b", "d", gbps=200)], 3)
+    rated = replace(rated, modes=modes, nodes=[replace(node, regenerates=True) for node in rated.nodes])
+    yield rated, False
+    small = [Demand("a", "c", 3, gbps=40), Demand("a", "c", 2, gbps=60), Demand("a", "d", 2, gbps=10)]
+    yield replace(rated, name="grooming", demands=small), True
+    spare = [replace(fibre, cost=fibre.length_km) for fibre in square]
+    yield _made("spare fibre pairs", square + spare, [Demand("a", "c", 4), Demand("b", "d")], 1, duplex=True), False

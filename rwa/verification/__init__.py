@@ -13,6 +13,7 @@ from rwa.model.plan import Objective, Plan
 
 if TYPE_CHECKING:
     from rwa.verification.audit import Audit
+    from rwa.verification.bundles import Bundles
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Verdict:
 _STEPS_PER_SECOND = 20_000_000
 """Sources times fibres that compiled code searches."""
 _PYTHON_STEP = 30
+_ADDING_UP = (Objective.MIN_LOAD, Objective.MIN_LENGTH, Objective.MIN_COST)
+_BY_PRICES = ("", "certificate", "node prices", "cheapest pairs", "diversity prices")
 HARD_SECONDS = 30.0
 _MORE_TIME = "rwa verify --time-limit goes on for longer"
 
@@ -49,14 +52,27 @@ def check(plan: Plan, seconds: float = math.inf, hard_seconds: float = HARD_SECO
     Those that can grow exponentially share `hard_seconds`. What they leave undecided is reported as unchecked.
     """
     from rwa.verification.audit import Audit
+    from rwa.verification.bill import bill_faults
     from rwa.verification.blocked import cause_faults
+    from rwa.verification.bundles import Bundles, is_groomed
     from rwa.verification.certificate import price_faults
     from rwa.verification.claims import claim_faults, wavelength_faults
     from rwa.verification.clock import Clock
 
+    bundles = Bundles(plan) if is_groomed(plan) else None
+    if bundles and bundles.faults:
+        return Verdict(tuple(bundles.faults))
+    plan = bundles.view if bundles else plan
     audit = Audit(plan, Clock(min(seconds, hard_seconds), len(plan.instance.fibres)))
     faults = [*audit.faults, *wavelength_faults(plan)] if audit.faults else []
-    faults = faults or [*claim_faults(plan, audit), *wavelength_faults(plan), *price_faults(plan, audit)]
+    faults = faults or [
+        *claim_faults(plan, audit),
+        *wavelength_faults(plan),
+        *price_faults(plan, audit),
+        *bill_faults(plan),
+    ]
+    if not faults and bundles and audit.requests:
+        faults = list(bundles.rule_faults(audit.requests))
     if not faults and _steps_for_causes(plan) <= seconds * _STEPS_PER_SECOND:
         faults = list(cause_faults(plan, audit))
     if faults:
@@ -64,13 +80,52 @@ def check(plan: Plan, seconds: float = math.inf, hard_seconds: float = HARD_SECO
     doubt = "time ran out on the fewest regenerations or the cause of a block" if audit.clock.doubts else None
     if _steps_for_bound(plan) > seconds * _STEPS_PER_SECOND:
         verdict = Verdict((), None, "there was no time to recompute the bound; rwa verify does")
+    elif plan.objective == Objective.MIN_COST:
+        verdict = _verdict_on_cost(plan, audit, bundles)
     else:
         verdict = _verdict_on_bound(plan, audit)
     if not verdict:
         return verdict
-    kept = sum(path.existing for path in plan.lightpaths)
-    assumes = f"the existing lightpath{'s stay' if kept > 1 else ' stays'} in place" if kept else None
-    return replace(verdict, unchecked="; ".join(filter(None, (verdict.unchecked, doubt))) or None, assumes=assumes)
+    unchecked = "; ".join(filter(None, (verdict.unchecked, doubt)))
+    return replace(verdict, unchecked=unchecked or None, assumes=" and ".join(_assumptions(plan, bundles)) or None)
+
+
+def _assumptions(plan: Plan, bundles: Bundles | None) -> Iterator[str]:
+    if kept := sum(path.existing for path in plan.lightpaths):
+        yield f"the existing lightpath{'s stay' if kept > 1 else ' stays'} in place"
+    if bundles and bundles.groomable and plan.objective != Objective.MIN_COST:
+        yield "the services are packed into requests as they are here"
+
+
+def _verdict_on_cost(plan: Plan, audit: Audit, bundles: Bundles | None) -> Verdict:
+    from rwa.verification.claims import as_written
+    from rwa.verification.least_cost import bounds_on_cost
+
+    doubts, exact, is_claimed = audit.clock.doubts, Fraction(0), plan.proof in _BY_PRICES
+    for bound in bounds_on_cost(plan, audit, bundles):
+        if as_written(exact := max(exact, bound)) >= plan.bound:
+            break
+    is_proven = as_written(exact) >= plan.bound
+    return _verdict(
+        plan, audit, exact, is_proven, exact if is_claimed and not is_proven else None, audit.clock.doubts > doubts
+    )
+
+
+def _verdict(
+    plan: Plan, audit: Audit, exact: Fraction, is_proven: bool, too_weak: Fraction | None, ran_out: bool
+) -> Verdict:
+    """`exact` is the best bound that was recomputed. `too_weak` is that of the plan's own proof, if it falls short."""
+    from rwa.verification.claims import as_written, beats
+
+    certified = as_written(exact)
+    if (too_weak is not None and not ran_out) or beats(plan, audit.value(), exact):
+        only = certified if too_weak is None else as_written(too_weak)
+        return Verdict((f"the bound is {plan.bound}, but the certificate proves only {only}",), certified)
+    if is_proven:
+        return Verdict((), certified)
+    if ran_out:
+        return Verdict((), certified, f"there was time to recompute only a bound of {certified}; {_MORE_TIME}")
+    return Verdict((), certified, f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}")
 
 
 def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
@@ -102,15 +157,8 @@ def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
         "diversity prices": exact,
     }
     named = by_proof.get(plan.proof)
-    certified, ran_out = as_written(exact), audit.clock.doubts > doubts
-    if (named is not None and not proves(named) and not ran_out) or beats(plan, audit.value(), exact):
-        only = certified if named is None else as_written(named)
-        return Verdict((f"the bound is {plan.bound}, but the certificate proves only {only}",), certified)
-    if proves(exact):
-        return Verdict((), certified)
-    if ran_out:
-        return Verdict((), certified, f"there was time to recompute only a bound of {certified}; {_MORE_TIME}")
-    return Verdict((), certified, f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}")
+    too_weak = None if named is None or proves(named) else named
+    return _verdict(plan, audit, exact, proves(exact), too_weak, audit.clock.doubts > doubts)
 
 
 def _stronger_bounds(plan: Plan, audit: Audit) -> Iterator[tuple[str, Fraction]]:
@@ -140,7 +188,7 @@ def _steps_for_causes(plan: Plan) -> int:
 
 def _steps_for_bound(plan: Plan) -> int:
     demands = plan.instance.demands
-    if not any(plan.certificate.fibre_prices) and plan.objective not in (Objective.MIN_LOAD, Objective.MIN_LENGTH):
+    if not any(plan.certificate.fibre_prices) and plan.objective not in _ADDING_UP:
         blocked = {(entry.source, entry.target) for entry in plan.blocked}
         demands = [demand for demand in demands if (demand.source, demand.target) in blocked]
     limited = {(d.source, d.max_hops, d.max_km) for d in demands if d.max_hops or d.max_km}

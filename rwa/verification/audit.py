@@ -8,6 +8,7 @@ from fractions import Fraction
 from operator import mul
 
 from rwa.model.plan import Objective, Plan
+from rwa.verification.bill import purchases, total
 from rwa.verification.clock import Clock
 from rwa.verification.requests import RequestServing, has_whole_requests
 from rwa.verification.routes import Fault, Fibres, Routes
@@ -47,6 +48,8 @@ class Audit:
                 return Fraction(int(self.spectrum.highest.max(initial=0)))
             case Objective.MIN_CONGESTION:
                 return Fraction(int(self.spectrum.load().max(initial=0)))
+            case Objective.MIN_COST:
+                return total(purchases(self.plan))
         costs, per_unit = self.fibre_costs()
         return Fraction(
             sum(map(mul, costs, self.spectrum.load(per_slot=self.plan.objective != Objective.MIN_LENGTH).tolist())),

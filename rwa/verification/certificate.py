@@ -15,11 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.model.plan import DiversityPrice, Objective, Plan
+from rwa.model.plan import DiversityPrice, LitPrice, Objective, Plan
 from rwa.verification.audit import Audit
 from rwa.verification.chains import ExactPrices
 from rwa.verification.matching import Savings, most_spared
-from rwa.verification.ways import ExactRoutes, ExactWays
+from rwa.verification.requests import RequestServing
+from rwa.verification.ways import ExactRoutes, ExactWays, TollsByDemand
 
 _COSTS = (Objective.MIN_LOAD, Objective.MIN_LENGTH)
 
@@ -30,6 +31,7 @@ class PriceSet(NamedTuple):
     fibres: Sequence[float]
     nodes: Sequence[float] = ()
     diversity: Sequence[DiversityPrice] = ()
+    lit: Sequence[LitPrice] = ()
 
 
 def price_faults(plan: Plan, audit: Audit) -> Iterator[str]:
@@ -48,6 +50,8 @@ def price_faults(plan: Plan, audit: Audit) -> Iterator[str]:
         yield from audit.requests.diversity.price_faults(certificate.diversity_prices)
     elif certificate.diversity_prices:
         yield "the certificate has diversity prices, and no demand is diverse"
+    if not all(0 <= entry.price < math.inf for entry in certificate.lit_prices):
+        yield "the certificate has a price that is negative or not finite"
     if not instance.duplex and any(what == "nodes" for _, _, what in lists):
         yield "the certificate has node prices, which hold only with duplex"
     for prices, count, what in lists:
@@ -62,23 +66,29 @@ def certified_bounds(plan: Plan, audit: Audit, given: PriceSet, true_pairs: bool
 
     With `true_pairs`, a protected request pays for its true cheapest pair, and longer searches may give further bounds.
     """
-    prices = _Prices(plan, audit, given, true_pairs)
+    prices = WholePrices(plan, audit, given, true_pairs)
     yield prices.bound()
     while prices.ways.try_harder():
         yield prices.bound()
     audit.clock.doubts += prices.ways.in_doubt
 
 
-class _Prices:
-    def __init__(self, plan: Plan, audit: Audit, given: PriceSet, true_pairs: bool) -> None:
+class WholePrices:
+    def __init__(self, plan: Plan, audit: Audit, given: PriceSet, true_pairs: bool, unit: int = 1) -> None:
+        """Its own unit is a multiple of the given one."""
         self.plan, self.audit, self.demands = plan, audit, plan.instance.demands
-        exact = {
-            price: _fraction(price) for price in {*given.fibres, *given.nodes, *(e.price for e in given.diversity)}
+        listed = {
+            *given.fibres,
+            *given.nodes,
+            *(entry.price for entry in given.diversity),
+            *(e.price for e in given.lit),
         }
-        self.unit = math.lcm(*(price.denominator for price in exact.values()))
+        exact = {price: _fraction(price) for price in listed}
+        self.unit = math.lcm(unit, *(price.denominator for price in exact.values()))
         whole = {price: int(fraction * self.unit) for price, fraction in exact.items()}
         self.prices, self.node_prices = ([whole[price] for price in listed] for listed in given[:2])
         self.diversity = [(entry, whole[entry.price]) for entry in given.diversity]
+        self.lit = [(entry, whole[entry.price]) for entry in given.lit]
         self.in_service = audit.spectrum.load(existing_only=True)
         self._closed = audit.spectrum.closed(existing_only=True)
         self.ways = self._ways_under_prices(true_pairs)
@@ -124,11 +134,15 @@ class _Prices:
     def _offered(self, wavelengths: int, most_load: int | None = None) -> int:
         """The worth of what the existing lightpaths and the unavailable wavelengths leave."""
         fibre, wavelength = (column[self._closed[1] <= wavelengths] for column in self._closed)
-        room = wavelengths - np.bincount(fibre, minlength=len(self.prices))
+        room = self._room(wavelengths)
         room = room if most_load is None else np.minimum(room, most_load - self.in_service)
         passes = self._passes(wavelengths, fibre, wavelength) if self.node_prices else []
         once_each = sum(price for _, price in self.diversity)
         return sum(map(mul, self.prices, room.tolist())) + sum(map(mul, self.node_prices, passes)) + once_each
+
+    def _room(self, wavelengths: int) -> np.ndarray:
+        """By fibre."""
+        return wavelengths - np.bincount(self._closed[0][self._closed[1] <= wavelengths], minlength=len(self.prices))
 
     def _passes(self, wavelengths: int, fibre: np.ndarray, wavelength: np.ndarray) -> list[int]:
         """By node, how often lightpaths can pass through it. Each pass takes two of its open cables."""
@@ -154,10 +168,7 @@ class _Prices:
         exact = ExactPrices(self._both_ways(price), self._both_ways(nothing if per_slot else own), passing)
         if not audit.requests:
             return ExactRoutes(audit, exact)
-        tolls: dict[int, Counter[str]] = defaultdict(Counter)
-        for entry, toll in self.diversity:
-            for position in entry.demands:
-                tolls[position][audit.requests.pairs.named(entry.kind, entry.which) or ""] += scale * toll
+        tolls = self._tolls(audit.requests, scale)
         if not true_pairs:
             return ExactWays(audit, audit.requests, exact, tolls)
         from rwa.verification.true_ways import TrueWays  # it loads the compiler
@@ -166,11 +177,18 @@ class _Prices:
         limits = [math.ceil(audit.weights[d.weight] * self.unit) if chooses else None for d in self.demands]
         return TrueWays(audit, audit.requests, exact, tolls, limits)
 
+    def _tolls(self, requests: RequestServing, scale: int = 1) -> TollsByDemand:
+        tolls: dict[int, Counter[str]] = defaultdict(Counter)
+        for entry, toll in self.diversity:
+            for position in entry.demands:
+                tolls[position][requests.pairs.named(entry.kind, entry.which) or ""] += scale * toll
+        return tolls
+
     def _distances(self) -> list[int | None]:
         """By demand, what its cheapest way costs."""
         found: list[int | None] = [0] * len(self.demands)
         # With no prices the only question is whether a way exists, and a request that is carried answers it.
-        priced, served = any(map(any, self.ways.costs)) or self.diversity, self.audit.serving.served
+        priced, served = any(map(any, self.ways.costs[:3])) or self.diversity, self.audit.serving.served
         asked = [at for at in range(len(found)) if priced or not served[at]]
         for at, distance in zip(asked, self.ways.cheapest(asked), strict=True):
             found[at] = distance

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache, partial
 from itertools import count
 from operator import le
@@ -30,6 +30,8 @@ class ExactPrices(NamedTuple):
     """By fibre, for each lightpath."""
     passing: Sequence[int]
     """By node, for each slot."""
+    transponder: Mapping[str, int] | None = None
+    """By mode. It is given just where price decides the modes and regenerations."""
 
 
 class ExactChain(NamedTuple):
@@ -51,6 +53,8 @@ class _Terms(NamedTuple):
     tolls: Tolls = ()
     once: frozenset[int] = frozenset()
     """The nodes that may be entered only once."""
+    buys: bool = True
+    """Whether transponders count."""
 
 
 class ExactChains:
@@ -62,10 +66,18 @@ class ExactChains:
         self.rules = RouteRules(fibres)
         self.span: Callable[[Mode | None], Span] = cache(partial(Span, fibres))
         self._lightpaths_from, self._chains_from = cache(self._lightpaths), cache(self._joined)
-        self._to_go = cache(self._least_to)
+        self._cheapest_from, self._to_go = cache(self._in_any_mode), cache(self._least_to)
         self._has_fees = any(self.costs.fee)
 
+    def bought(self, width: int, mode: Mode | None) -> int:
+        """What the transponders of one lightpath cost."""
+        if not (mode and self.costs.transponder):
+            return 0
+        return 2 * ((width - self.fibres.instance.guard_slots) // mode.slots) * self.costs.transponder[mode.name]
+
     def may_regenerate(self, demand: Demand) -> bool:
+        if self.costs.transponder is not None:
+            return bool(self.sites and demand.gbps)
         spans = [self.span(mode) for _, mode in widths_of(self.fibres.instance, demand)]
         return bool(self.sites) and all(span.start or span.not_at for span in spans)
 
@@ -100,7 +112,7 @@ class ExactChains:
         return {node for node, visits in Counter([source, *map(self.heads.__getitem__, route)]).items() if visits > 1}
 
     def _lightpaths(self, source: int, width: int, mode: Mode | None) -> dict[int, ExactChain]:
-        return self._search(source, None, [(width, mode)], _Terms())
+        return self._search(source, None, [(width, mode)], _Terms(buys=False))
 
     def _lightpath(self, source: int, target: int, width: int, mode: Mode | None) -> ExactChain | None:
         if not self.span(mode).not_at.isdisjoint((source, target)):
@@ -109,7 +121,7 @@ class ExactChains:
         found = self._lightpaths_from(source, width // scale, None).get(target)
         if found and self.span(mode).along(found.route) is None:
             found = self._lightpaths_from(source, width // scale, mode).get(target)
-        return found and ExactChain(0, found.cost * scale, found.route)
+        return found and ExactChain(0, found.cost * scale + self.bought(width, mode), found.route)
 
     def _single(self, source: int, target: int, widths: Widths) -> ExactChain | None:
         best = None
@@ -129,16 +141,24 @@ class ExactChains:
             if node in settled:
                 continue
             settled[node] = here
-            for width, mode in widths if node == source or node in self.sites else ():
-                scale = 1 if self._has_fees else width
-                for other, part in self._lightpaths_from(node, width // scale, mode).items():
-                    key = ((here.regenerations + 2) * fewest, here.cost + part.cost * scale)
-                    if other not in best or key < best[other]:
-                        best[other] = key
-                        heapq.heappush(
-                            heap, (key, other, ExactChain(here.regenerations + 1, key[1], here.route + part.route))
-                        )
+            for other, (cost, route) in (
+                self._cheapest_from(node, widths).items() if node == source or node in self.sites else ()
+            ):
+                key = ((here.regenerations + 2) * fewest, here.cost + cost)
+                if other not in best or key < best[other]:
+                    best[other] = key
+                    heapq.heappush(heap, (key, other, ExactChain(here.regenerations + 1, key[1], here.route + route)))
         return settled
+
+    def _in_any_mode(self, source: int, widths: Widths) -> dict[int, tuple[int, tuple[int, ...]]]:
+        """By target, the cost and the route of the cheapest single lightpath."""
+        found: dict[int, tuple[int, tuple[int, ...]]] = {}
+        for width, mode in widths:
+            scale, bought = 1 if self._has_fees else width, self.bought(width, mode)
+            for target, part in self._lightpaths_from(source, width // scale, mode).items():
+                if (cost := part.cost * scale + bought) < found.get(target, (cost + 1,))[0]:
+                    found[target] = cost, part.route
+        return found
 
     def _least_to(self, target: int | None) -> list[tuple[int, float]]:
         """By node, the least price of one slot from there to the target, and the km of that route."""
@@ -160,8 +180,9 @@ class ExactChains:
 
         One is dropped if another reached its node in its mode, after as many stops, with no greater sums.
         """
-        (price, fee, passing), spans, order = self.costs, [self.span(mode) for _, mode in widths], count()
-        reach, sites, fewest, barred, stops, _, once = terms
+        (price, fee, passing, _), spans, order = self.costs, [self.span(mode) for _, mode in widths], count()
+        reach, sites, fewest, barred, stops, _, once, buys = terms
+        bought = [self.bought(*each) * buys for each in widths]
         found, tolls = dict[int, ExactChain](), dict(terms.tolls)
         seen: dict[tuple[int, int, bool, int], list[tuple[tuple, frozenset[int]]]] = defaultdict(list)
         heap: list[tuple] = []
@@ -176,7 +197,7 @@ class ExactChains:
         ) -> None:
             for at, span in enumerate(spans):
                 if node not in span.not_at:
-                    push(spent, km, node, at, regenerations, False, span.start, used, visited, route)
+                    push(spent + bought[at], km, node, at, regenerations, False, span.start, used, visited, route)
 
         begin(source, 0, 0, 0.0, (), (0, 0.0, 0.0), frozenset())
         while heap and target not in found:

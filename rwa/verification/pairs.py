@@ -97,7 +97,8 @@ class ExactPairs:
         single = chains.cheapest(demand, fewest=False) if limited and heap else None
         if not heap or (limited and single is None):
             return None
-        return max(2 * distance[target] + heap[0][0], 2 * single.cost if single else 0)
+        bought = min(chains.bought(*each) for each in widths_of(chains.fibres.instance, demand))
+        return max(2 * distance[target] + heap[0][0] + 2 * bought, 2 * single.cost if single else 0)
 
     def by_labels(self, demand: Demand, barred: Collection[int]) -> tuple[int, Sequence[int]] | None:
         """A `Search` in which a route may be regenerated at will."""
@@ -145,7 +146,7 @@ class ExactPairs:
 
     def _halved(self, kind: tuple[int, str | None, bool, frozenset[int]]) -> Edges:
         """Node v is an entry 2v and an exit 2v + 1, joined by an edge for each route that may pass."""
-        (width, protection, regenerating, barred), (price, fee, passing) = kind, self._chains.costs
+        (width, protection, regenerating, barred), (price, fee, passing, _) = kind, self._chains.costs
         edges: Edges = defaultdict(list)
         for tail, arcs in self._chains.arcs.items():
             usable = (arc for arc in arcs if arc.fibre not in barred)

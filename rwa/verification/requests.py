@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from rwa.model.modes import Mode
 from rwa.model.parts import Demand
-from rwa.model.plan import Lightpath, Plan
+from rwa.model.plan import Lightpath, Objective, Plan
 from rwa.model.requests import LitRoute
 from rwa.verification.chains import ExactChains
 from rwa.verification.clock import Clock
@@ -25,7 +25,7 @@ _KM_ROUNDING = 2e-6
 
 
 def has_whole_requests(plan: Plan) -> bool:
-    if not all(demand.is_plain for demand in plan.instance.demands):
+    if plan.objective == Objective.MIN_COST or not all(demand.is_plain for demand in plan.instance.demands):
         return True
     return any(
         path.request is not None or path.slots != 1 or path.role not in (None, "working") for path in plan.lightpaths
@@ -97,21 +97,24 @@ class RequestServing(Serving):
         demand = self.demands[position]
         for route in routes:
             yield from self.route_faults(demand, route)
-        if demand.protection and len(routes) == 1:
-            yield "its demand is protected, and it has no backup"
-        elif demand.protection and (shared := self.shared(demand, *routes)):
-            yield f"its working and backup routes share {min(shared)}"
-        elif not demand.protection and len(routes) == 2 and not all(route[0].existing for route in routes):
+        yield from self.protection_faults(demand, routes)
+        if not demand.protection and len(routes) == 2 and not all(route[0].existing for route in routes):
             yield "it has a backup, and its demand is not protected"
         if len(routes) == 2 and not all(route[0].existing for route in routes) and self._is_longer(*routes):
             yield "its backup is shorter than its working route"
-        for route in routes:
+        for route in routes if self.plan.objective != Objective.MIN_COST else ():
             if len(route) > 1 and not route[0].existing:
                 by_itself = demand.protection or self.diversity.holds_for(position)
                 best = None if by_itself else self.chains.clock.ask(partial(self.chains.cheapest, demand), None)
                 fewest = best.regenerations if best else self.chains.fewest_on(demand, fibres_of(route)) or 0
                 if len(route) - 1 > fewest:
                     yield f"it is regenerated {len(route) - 1} times where {fewest} suffice"
+
+    def protection_faults(self, demand: Demand, routes: Sequence[LitRoute]) -> Iterator[str]:
+        if demand.protection and len(routes) == 1:
+            yield "its demand is protected, and it has no backup"
+        elif demand.protection and (shared := self.shared(demand, *routes)):
+            yield f"its working and backup routes share {min(shared)}"
 
     def _is_longer(self, one: LitRoute, other: LitRoute) -> bool:
         """In km, or where those are equal in hops."""
@@ -145,7 +148,11 @@ class RequestServing(Serving):
 
     def _mode_fault(self, path: Lightpath, width: int, mode: Mode | None, check_margin: bool) -> str | None:
         span = self.chains.span(mode)
-        if path.slots != width:
+        # A groomed lightpath in service may have more carriers than it needs.
+        is_roomy = (
+            mode and path.existing and path.clients and path.slots > width and not (path.slots - width) % mode.slots
+        )
+        if path.slots != width and not is_roomy:
             return (
                 f"it has {path.slots} slots where {f'the mode {path.mode!r}' if mode else 'its demand'} needs {width}"
             )

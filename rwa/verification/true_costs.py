@@ -39,7 +39,7 @@ class TrueCosts:
         widest = max(widths_of(instance, demand)[-1][0] for demand in {d.size: d for d in instance.demands}.values())
         dearest = widest * (sum(costs.price) + sum(costs.passing)) + sum(costs.fee) + most_tolls
         self._shift = max(dearest.bit_length() - _BITS, 0)
-        price, fee, passing = (np.array([each >> self._shift for each in listed], np.int64) for listed in costs)
+        price, fee, passing = (np.array([each >> self._shift for each in listed], np.int64) for listed in costs[:3])
 
         self._names = sorted({name for mode in instance.modes for name in mode.impairments})
         stated = [dict(fibre.impairments) for fibre in instance.fibres]

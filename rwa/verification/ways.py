@@ -37,7 +37,7 @@ class ExactRoutes:
 
     def cheapest(self, positions: Sequence[int]) -> list[int | None]:
         """None where there is no way. Where time runs out, a cost is too low."""
-        fibres, (price, fee, passing) = self.audit.fibres, self.costs
+        fibres, (price, fee, passing, _) = self.audit.fibres, self.costs
         # A route pays each node that it enters, and is then refunded its target.
         cost = [one + other + passing[head] for one, other, head in zip(price, fee, fibres.head.tolist(), strict=True)]
         asked = [self.demands[at] for at in positions]

@@ -15,7 +15,7 @@ from rwa.plugin import PricingTask, Problem, Run, Stop
 from rwa.solver.incumbent import Incumbent
 from tests import oracle
 from tests.strategies import small_instances
-from tests.support import FORMULATIONS
+from tests.support import FORMULATIONS, WITHOUT_PRICES
 
 BACK_ENDS = pytest.mark.parametrize("solver", ["highs", "gurobi"])
 
@@ -46,7 +46,7 @@ def test_the_lp_bounds_are_ordered_as_the_paper_proves(solver, record_property):
 
 
 @BACK_ENDS
-@pytest.mark.parametrize("objective", list(rwa.Objective))
+@pytest.mark.parametrize("objective", WITHOUT_PRICES)
 def test_every_formulation_ends_at_the_true_optimum(solver, objective):
     @settings(max_examples=20)
     @given(small_instances(), st.integers(1, 3))

@@ -11,7 +11,7 @@ import rwa
 from rwa import Demand, Fibre
 from tests import oracle
 from tests.strategies import constrained_instances
-from tests.support import EXAMPLES, both_ways, network
+from tests.support import EXAMPLES, WITHOUT_PRICES, both_ways, network
 
 METHODS = [{}, {"textbook": True}, {"formulation": "compact", "textbook": True}]
 
@@ -21,7 +21,7 @@ def part_of_a_plan(instance, keep):
     return replace(plan, lightpaths=plan.lightpaths[::2][:keep])
 
 
-@pytest.mark.parametrize("objective", list(rwa.Objective))
+@pytest.mark.parametrize("objective", WITHOUT_PRICES)
 @settings(max_examples=60)
 @given(constrained_instances(), st.integers(0, 2))
 def test_any_mix_of_constraints_ends_at_the_true_optimum(objective, instance, keep):

@@ -12,7 +12,7 @@ import rwa
 from rwa import Demand, Fibre, Instance
 from tests import oracle
 from tests.strategies import constrained_instances, shared_pairs, weights
-from tests.support import EXAMPLES, both_ways, network, run
+from tests.support import EXAMPLES, WITHOUT_PRICES, both_ways, network, run
 
 METHODS = [{}, {"textbook": True}, {"formulation": "compact", "textbook": True}]
 
@@ -53,7 +53,7 @@ def test_many_undecided_pairs_are_settled_together():
     assert (plan.value, rwa.verify(plan).certified_bound) == (220, 220)
 
 
-@pytest.mark.parametrize("objective", list(rwa.Objective))
+@pytest.mark.parametrize("objective", WITHOUT_PRICES)
 @settings(max_examples=70)
 @given(shared_pairs(), st.sampled_from(METHODS))
 def test_crediting_lit_paths_is_part_of_the_optimum(objective, case, options):
@@ -97,7 +97,7 @@ def shuffled(instance, random):
 @settings(max_examples=120)
 @given(
     st.one_of(shared_pairs(), st.tuples(constrained_instances(), st.none())),
-    st.sampled_from(list(rwa.Objective)),
+    st.sampled_from(WITHOUT_PRICES),
     st.randoms(use_true_random=True),
 )
 def test_no_optimum_or_bound_depends_on_the_order_of_the_records(case, objective, random):

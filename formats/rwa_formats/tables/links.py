@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from rwa import Grid, InputError, Node
 from rwa.formats import Link, Records, folded, limits
-from rwa_formats.tables import answers, constraints, risks, spectrum
+from rwa_formats.tables import answers, constraints, prices, risks, spectrum
 from rwa_formats.tables.cells import Cell, Row, is_unknown
 from rwa_formats.tables.listing import ENDS, Listing
 from rwa_formats.tables.vocabulary import phrase
@@ -27,12 +27,16 @@ def read(listing: Listing, records: Records, sites: Collection[str] = ()) -> Non
     _set_aside_rough_lengths(listing)
     _refuse_counted_channels(listing)
     links = _with_risks(listing, rows, _links(listing, rows, sites, records.grid))
-    down = 0
+    down, beside = 0, list[Link]()
+    _take_price_as_pair_cost(listing)
     for row, link in zip(rows, links, strict=True):
         is_down = listing.value(row, "up", answers.yes_or_no) is False
         down += is_down
-        records.links += [link] * (0 if is_down else _pairs(listing, row))
-        limits.check(len(records.links), limits.FIBRES, "fibres")
+        lit, spare = (0, []) if is_down else _pairs(listing, row, link, records)
+        records.links += [link] * lit or spare
+        beside += spare if lit else []
+        limits.check(len(records.links) + len(beside), limits.FIBRES, "fibres")
+    records.links += beside  # last, so that the fibres in place are numbered alike with and without them
     records.nodes = nodes_named(end for link in records.links for end in link[:2])
     if down:
         listing.notes.setdefault(f"dropped {down:,} links that are marked as down")
@@ -133,13 +137,41 @@ def _directed(listing: Listing, row: Row) -> bool | None:
     return one_way
 
 
-def _pairs(listing: Listing, row: Row) -> int:
-    pairs = listing.number(row, "pairs")
+def _take_price_as_pair_cost(listing: Listing) -> None:
+    """Beside spare pairs, a bare Cost is theirs. Anywhere else it is more likely a routing metric."""
+    if (
+        "spare_pairs" in listing.roles
+        and "pair_cost" not in listing.roles
+        and len(found := listing.having("price")) == 1
+    ):
+        listing.reassign(found[0], "pair_cost")
+        listing.notes.setdefault(f"{listing.title(found[0])!r} is taken as the cost of lighting one spare pair")
+
+
+def _pairs(listing: Listing, row: Row, link: Link, records: Records) -> tuple[int, list[Link]]:
+    """How many are in place, and the spare ones."""
+    lit, cost = _whole(listing, row, "pairs"), prices.price(listing, row, "pair_cost", records)
+    try:
+        spare = _whole(listing, row, "spare_pairs")
+        if spare and cost is None:
+            raise InputError(f"{row.place}: the spare pairs have no Cost per pair")
+    except InputError as error:
+        prices.add_fault(records, listing, str(error))
+        spare = 0
+    if lit is None and spare and listing.having("pairs"):
+        listing.notes.setdefault("a link with spare pairs and an empty cell of fibre pairs is a new build")
+        lit = 0
+    if spare is None and lit == 0 and cost is not None:
+        spare = 1
+    return 1 if lit is None else lit, [link._replace(cost=cost)] * (spare or 0)
+
+
+def _whole(listing: Listing, row: Row, role: str) -> int | None:
+    pairs = listing.number(row, role)
     if pairs is not None and (pairs < 0 or pairs % 1 or pairs > limits.FIBRES):
-        raise InputError(
-            f"{row.place}: the fibre pairs must be a whole number from 0 to {limits.FIBRES:,}, not {pairs}"
-        )
-    return 1 if pairs is None else int(pairs)
+        what = "fibre pairs" if role == "pairs" else "spare pairs"
+        raise InputError(f"{row.place}: the {what} must be a whole number from 0 to {limits.FIBRES:,}, not {pairs}")
+    return None if pairs is None else int(pairs)
 
 
 def _note_lengths(listing: Listing, records: Records) -> None:

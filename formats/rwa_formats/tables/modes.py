@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from rwa import Grid, InputError, Mode
 from rwa.formats import Choices, Records
-from rwa_formats.tables import constraints, spectrum
+from rwa_formats.tables import constraints, prices, spectrum
 from rwa_formats.tables.cells import Cell, Row, Table, is_blank, is_pending, is_total
 from rwa_formats.tables.listing import ENDS, Listing
 from rwa_formats.tables.vocabulary import value_of
@@ -35,7 +35,7 @@ def read(listing: Listing, grid: Grid | None, records: Records) -> None:
     rate = next(role for role in _RATES if role in listing.roles)
     width = "slots" if "slots" in listing.roles else "bandwidth"
     reach = "length" if "length" in listing.roles and "max_km" not in listing.roles else "max_km"
-    rows, modes = listing.records([listing.column(rate), listing.having(width)[0]]), []
+    rows, modes = listing.records([listing.column(rate), listing.having(width)[0]]), dict[Mode, float | None]()
     names = _name_column(listing)
     for row in rows:
         if is_total(row.cell(names)):
@@ -44,10 +44,12 @@ def read(listing: Listing, grid: Grid | None, records: Records) -> None:
         gbps, slots = _rate_and_slots(listing, row, rate, width, grid)
         km = _reach(listing, row, reach)
         try:
-            modes.append(Mode(row.cell(names).replace("\u00a0", " ") or f"{gbps:g}G in {slots} slots", gbps, slots, km))
+            mode = Mode(row.cell(names).replace("\u00a0", " ") or f"{gbps:g}G in {slots} slots", gbps, slots, km)
         except InputError as error:
             raise InputError(f"{row.place}: {error}") from error
-    records.modes += _named_apart(list(dict.fromkeys(modes)))
+        if modes.setdefault(mode, cost := prices.price(listing, row, "price", records)) != cost:
+            prices.add_fault(records, listing, f"{row.place}: the mode {mode.name!r} has another price already")
+    records.modes += _named_apart([replace(mode, cost=cost) for mode, cost in modes.items()])
     constraints.refuse_passed_over(listing, "modes", filled=["max_km"] * (reach in listing.roles))
     if reach not in listing.roles:
         listing.notes.setdefault(

@@ -7,7 +7,19 @@ from contextlib import contextmanager
 
 from rwa import InputError
 from rwa.formats import Records, Source
-from rwa_formats.tables import demands, edges, lightpaths, links, matrices, modes, settings, sheets, sites, whole
+from rwa_formats.tables import (
+    demands,
+    edges,
+    lightpaths,
+    links,
+    matrices,
+    modes,
+    prices,
+    settings,
+    sheets,
+    sites,
+    whole,
+)
 from rwa_formats.tables.cells import Table
 from rwa_formats.tables.listing import NAME_THE_ENDS, Listing, quoted_headers
 from rwa_formats.tables.vocabulary import VOCABULARY
@@ -19,6 +31,8 @@ def read_table(table: Table, source: Source) -> Records:
     records, listing = Records(grid=source.grid), Listing.with_ends(table, source.columns)
     if "lightpaths" in source.wanted:
         _lightpaths(table, source, records)
+    elif "prices" in source.wanted:
+        _prices([table], source, records)
     elif "modes" in source.wanted:
         _modes(table, source, records)
     elif listing and "record" in listing.roles:
@@ -39,6 +53,9 @@ def read_table(table: Table, source: Source) -> Records:
 def read_sheets(tables: Sequence[Table], source: Source) -> Records:
     """A workbook as one document."""
     source.columns.check_roles(VOCABULARY.roles)
+    if "prices" in source.wanted:
+        _prices(tables, source, records := Records())
+        return records
     if len(tables) == 1 and not source.sheets.pairs and sheets.named_role(tables[0].sheet) is None:
         with _naming(tables[0]):
             return read_table(tables[0], source)
@@ -111,6 +128,17 @@ def _modes(table: Table, source: Source, records: Records) -> None:
     modes.read(listing, source.grid or records.grid, records)
 
 
+def _prices(tables: Sequence[Table], source: Source, records: Records) -> None:
+    found = list(filter(None, (prices.listing_of(table, source.columns) for table in tables)))
+    if not found:
+        raise InputError(f"{quoted_headers(tables[0])} are not {prices.HEADERS}")
+    if len(found) > 1:
+        raise InputError(
+            f"the sheets {' and '.join(repr(each.table.sheet) for each in found)} all have prices; keep one"
+        )
+    prices.read(found[0], records)
+
+
 def _lightpaths(table: Table, source: Source, records: Records) -> None:
     if (listing := lightpaths.listing_of(table, source.columns)) is None:
         raise InputError(f"this is no plan, and {quoted_headers(table)} are not {lightpaths.HEADERS}")
@@ -119,7 +147,7 @@ def _lightpaths(table: Table, source: Source, records: Records) -> None:
 
 def _is_surely_links(listing: Listing) -> bool:
     roles = listing.roles
-    return bool(roles & {"link_id", "pairs"}) or (
+    return bool(roles & {"link_id", "pairs", "spare_pairs"}) or (
         "length" in roles and not roles & {"count", "demand", "demand_id", "rate"}
     )
 

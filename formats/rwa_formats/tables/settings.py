@@ -6,6 +6,7 @@ from rwa import Grid, InputError
 from rwa.formats import Records, folded
 from rwa_formats.tables.cells import Table
 from rwa_formats.tables.constraints import role_suggested_by
+from rwa_formats.tables.currencies import currency_in
 from rwa_formats.tables.vocabulary import value_of
 
 
@@ -24,6 +25,8 @@ def read(table: Table, records: Records) -> None:
                 records.grid = Grid.of(value)
             case "guard slots":
                 records.guard_slots = table.number(value, name, row.place)  # type: ignore[assignment]
+            case "currency":
+                records.currency = currency_in(value).name or value
             case "name":
                 records.name = value
             case "" | "setting":

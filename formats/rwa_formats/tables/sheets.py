@@ -23,7 +23,7 @@ _NAMES = {
     "settings": "setting",
     "modes": "mode transponder transceiver",
 }
-_OF_LINKS = frozenset({"length", "pairs", "unavailable", "link_id", "risks"})
+_OF_LINKS = frozenset({"length", "pairs", "spare_pairs", "unavailable", "link_id", "risks"})
 _OF_DEMANDS = frozenset(
     {"count", "demand", "rate", "demand_id", "max_hops", "max_km", "priority", "rank", "protection"}
 )

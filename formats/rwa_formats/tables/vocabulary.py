@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rwa.formats import Unit
+from rwa_formats.tables.currencies import currency_in
 from rwa_formats.tables.words import Phrase, phrase_of
 
 _LONGEST = 100
@@ -123,7 +124,8 @@ def meaning(header: str) -> Meaning | None:
         return None
     words, unit, gbps = phrase(header)
     if (key := _first_fitting(VOCABULARY.headers, words)) is None:
-        return None
+        key = _first_fitting(VOCABULARY.headers, phrase(currency_in(header).rest).words)
+        return Meaning(key) if key in ("price", "pair_cost") else None
     role, _, form = key.partition(":")
     return Meaning(role, form, unit, gbps, 3 if len(words) <= 2 else 1 + ("name" in words))
 

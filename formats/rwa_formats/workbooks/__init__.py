@@ -14,6 +14,7 @@ class Xlsx:
     holds = frozenset(
         {"modes", "guard slots", "the grid", "regeneration sites", "shared risks", "widths", "rates", "protection"}
         | {"which fibres share a cable", "service names", "given routes", "route rules", "diversity"}
+        | {"prices", "spare fibre pairs"}
     )
 
     def recognises(self, source: Source) -> float:
@@ -29,7 +30,11 @@ class Xlsx:
         found = [Table(rows, decimal_comma=False, sheet=title) for title, rows in sheets.items()]
         if not (found := [table for table in found if table.rows]):
             raise InputError("the workbook is empty")
-        if gnpy.recognises(found) and not source.sheets.pairs and not {"lightpaths", "modes"} & set(source.wanted):
+        if (
+            gnpy.recognises(found)
+            and not source.sheets.pairs
+            and not {"lightpaths", "modes", "prices"} & set(source.wanted)
+        ):
             return gnpy.read(found, source)
         return gnpy.services_alone(found, source) or reading.read_sheets(found, source)
 

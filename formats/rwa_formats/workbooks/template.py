@@ -20,6 +20,7 @@ def _listed(names: Iterable[str]) -> str | None:
 
 
 _PLAIN = re.compile(r"(?!(?:no|none|nil|any|auto|free|na|nan|null|false)$)\w[\w. >-]*", re.I)
+_PAIRS = ("Fibre pairs", "Spare pairs", "Cost per pair")
 _DEMANDS: dict[str, Callable[[Demand], object]] = {
     "Site A": attrgetter("source"),
     "Site Z": attrgetter("target"),
@@ -61,13 +62,13 @@ def written(instance: Instance) -> Written:
             ),
         ],
         "Links": [
-            ["Site A", "Site Z", "Length (km)", "Direction", "Unavailable", "Risks", *["Link ID"] * named],
+            ["Site A", "Site Z", "Length (km)", "Direction", "Unavailable", "Risks", *_PAIRS, *["Link ID"] * named],
             *_links(instance.fibres, named),
         ],
         "Demands": [list(_DEMANDS), *([cell(demand) for cell in _DEMANDS.values()] for demand in _rows(instance))],
         "Modes": [
-            ["Mode", "Rate (Gbps)", "Slots", "Reach (km)"],
-            *([m.name, m.gbps, m.slots, m.reach_km] for m in instance.modes),
+            ["Mode", "Rate (Gbps)", "Slots", "Reach (km)", "Price"],
+            *([m.name, m.gbps, m.slots, m.reach_km, m.cost] for m in instance.modes),
         ],
         "Settings": [
             ["Setting", "Value"],
@@ -75,6 +76,7 @@ def written(instance: Instance) -> Written:
             ["Wavelengths", instance.wavelengths],
             ["Duplex", "yes" if instance.duplex else "no"],
             ["Guard slots", instance.guard_slots],
+            ["Currency", instance.currency],
             ["Grid", instance.grid and f"{instance.grid.first_thz!r}:{instance.grid.slot_ghz!r}"],
         ],
     }
@@ -110,6 +112,7 @@ def _links(fibres: Sequence[Fibre], named: bool) -> Iterator[list[Any]]:
             "both" if paired else "one-way",
             _ranges(fibre.unavailable),
             risks.as_cell(fibre.risks) or None,
+            *((1, None, None) if fibre.cost is None else (0, 1, fibre.cost)),
             *[fibre.name] * named,
         ]
         at += 1 + paired

@@ -27,6 +27,8 @@ class Modes(NamedTuple):
     """By [mode, figure, point]: a sum and its dB."""
     ends: np.ndarray
     """By [node, mode], whether a lightpath may start or end there."""
+    cost: np.ndarray
+    """By mode, what the transponders of one lightpath cost."""
 
 
 class Query(NamedTuple):
@@ -44,6 +46,8 @@ class Query(NamedTuple):
     most: np.ndarray
     turn: np.ndarray
     """Empty, or by arc: n where its head is the n-th site to pass, and else 0. The first total counts such arcs."""
+    money: float
+    """What the modes' `cost` is multiplied by."""
 
 
 class ChainLabels(NamedTuple):
@@ -136,7 +140,7 @@ def note(labels: ChainLabels, new: int, parent: int, node: int, mode: int, arc: 
 
 
 @inlined
-def _begin(modes: Modes, source: int, targets: np.ndarray, sums: int, labels: ChainLabels) -> None:
+def _begin(modes: Modes, money: float, source: int, targets: np.ndarray, sums: int, labels: ChainLabels) -> None:
     awaited, count = 0, int64(0)
     for node in range(len(labels.best)):
         labels.best[node] = -1
@@ -147,10 +151,10 @@ def _begin(modes: Modes, source: int, targets: np.ndarray, sums: int, labels: Ch
         labels.best[target] = WANTED
     for mode in range(len(modes.width)):
         if modes.ends[source, mode]:
-            note(labels, count, int64(-1), source, mode, int64(START), 0.0)
+            note(labels, count, int64(-1), source, mode, int64(START), money * modes.cost[mode])
             for place in range(sums):
                 labels.used[count, place] = 0
-            push(labels.key, labels.heap, count, 0.0, count)
+            push(labels.key, labels.heap, count, labels.cost[count], count)
             count += 1
     labels.progress[HEAP], labels.progress[MADE], labels.progress[AWAITED] = count, count, awaited
     labels.progress[DEFERRED] = count
@@ -179,7 +183,7 @@ def grow_chains(
     own_sums = own_sums_of(modes)
     sums, progress = own_sums + len(query.most), labels.progress
     if not resume:
-        _begin(modes, source, targets, sums, labels)
+        _begin(modes, query.money, source, targets, sums, labels)
     size, count, awaited, progress[WORK] = progress[HEAP], progress[MADE], progress[AWAITED], 0
 
     while awaited:
@@ -203,12 +207,13 @@ def grow_chains(
         if count + len(modes.width) + graph.first[node + 1] - graph.first[node] >= len(labels.key):
             return OUT_OF_LABELS
         for other in range(len(modes.width) if may_end and query.regenerates[node] else 0):
-            note(labels, count, label, node, other, int64(START), labels.cost[label])
+            bought = query.money * modes.cost[other]
+            note(labels, count, label, node, other, int64(START), labels.cost[label] + bought)
             for place in range(sums):
                 labels.used[count, place] = labels.used[label, place] if place >= own_sums else 0.0
             if modes.ends[node, other] and not _dominated(labels, count, sums):
                 if not query.fewest:
-                    push(labels.key, labels.heap, size, key, count)
+                    push(labels.key, labels.heap, size, key + bought, count)
                     size += 1
                 count += 1
         for position in range(graph.first[node], graph.first[node + 1]):

@@ -70,10 +70,11 @@ def _has_news(memory: Openings, label: int, sums: int) -> bool:
 
 
 @inlined
-def _begin(modes: Modes, memory: Openings, new: int, parent: int, node: int, mode: int) -> None:
+def _begin(modes: Modes, money: float, memory: Openings, new: int, parent: int, node: int, mode: int) -> None:
     """A lightpath begins: at the source, or after the chain of a `parent`."""
     labels, own_sums = memory.labels, own_sums_of(modes)
-    note(labels, new, parent, node, mode, int64(START), labels.cost[parent] if parent >= 0 else 0.0)
+    before = labels.cost[parent] if parent >= 0 else 0.0
+    note(labels, new, parent, node, mode, int64(START), money * modes.cost[mode] + before)
     memory.lightpaths[new] = memory.lightpaths[parent] + 1 if parent >= 0 else 1
     for place in range(labels.used.shape[1]):
         labels.used[new, place] = labels.used[parent, place] if parent >= 0 and place >= own_sums else 0.0
@@ -111,8 +112,8 @@ def cheapest_opening(
     _prepare(modes, query, target, memory)
     for mode in range(len(modes.width)):
         if modes.ends[source, mode]:
-            _begin(modes, memory, size, int64(-1), source, mode)
-            push(labels.key, labels.heap, size, to_go[source], size)
+            _begin(modes, query.money, memory, size, int64(-1), source, mode)
+            push(labels.key, labels.heap, size, labels.cost[size] + to_go[source], size)
             size += 1
     count = size
     while size:
@@ -132,8 +133,8 @@ def cheapest_opening(
         may_regenerate = may_end and query.regenerates[node] and memory.lightpaths[label] < most_lightpaths
         for other in range(len(modes.width) if may_regenerate else 0):
             if modes.ends[node, other]:
-                _begin(modes, memory, count, label, node, other)
-                push(labels.key, labels.heap, size, key, count)
+                _begin(modes, query.money, memory, count, label, node, other)
+                push(labels.key, labels.heap, size, key + query.money * modes.cost[other], count)
                 size, count = size + 1, count + 1
         for position in range(graph.first[node], graph.first[node + 1] if node != target else 0):
             arc = int64(graph.leaving[position])

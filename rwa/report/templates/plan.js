@@ -50,7 +50,7 @@ function lazyTable(id, items, cellsOf, matches, prepare = () => {}, within = () 
 const grid = (() => {
   const canvas = byId("grid"), owners = data.fibres.map(() => new Map());
   for (const path of lightpaths) for (const fibre of path.fibres) for (let at = 0; at < path.slots; at++) owners[fibre].set(path.wavelength + at, path);
-  const order = [...owners.keys()].filter((fibre) => shownAs(fibre) === fibre).sort((a, b) => owners[b].size - owners[a].size);
+  const order = [...owners.keys()].filter((fibre) => shownAs(fibre) === fibre && !data.dark.includes(fibre)).sort((a, b) => owners[b].size - owners[a].size);
   const column = new Map(order.map((fibre, at) => [fibre, at]));
   const count = Math.max(data.wavelengths, 1), left = 44, base = document.createElement("canvas");
   let across, down, height;

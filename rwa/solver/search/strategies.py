@@ -11,12 +11,17 @@ import numpy as np
 from rwa.kernels.scan import WINDOW
 from rwa.model.draft import D
 from rwa.solver.incumbent import Incumbent
-from rwa.solver.interface import Kit
+from rwa.solver.interface import ReroutingKit
 from rwa.solver.search.climb import SLIP, Climb
 from rwa.solver.search.costs import typical_price
 from rwa.solver.search.portfolio import Portfolio
 from rwa.solver.tuning import GENTLE, LEARNING, Tuning
 
+_PATIENCE = 30
+"""Moves without progress, per demand and link, after which the formulation gets its turn."""
+_MOVES_BEFORE_TIGHTENING = 200
+"""Per request."""
+_IDLE_ROUNDS = 20
 _FIRST_EFFORT = 3
 """Moves per request in the first attempt. Every failure makes the next one longer, by `_GROWTH`."""
 _GROWTH = 1.4
@@ -41,13 +46,17 @@ _SHAKEN = 0.02
 class Search(Generic[D]):
     """One thread's search. Its schedule counts moves and never looks at the clock, so that a seed repeats."""
 
-    def __init__(self, kit: Kit[D], incumbent: Incumbent[D], seed: int, thread: int, refining: D | None = None) -> None:
+    def __init__(
+        self, kit: ReroutingKit[D], incumbent: Incumbent[D], seed: int, thread: int, refining: D | None = None
+    ) -> None:
         """`refining` is a plan that is tighter than the usual tunings could keep, to take wavelengths off gently."""
         self.problem, self.incumbent, self.flow = kit.problem, incumbent, kit.flow
         self._kit, self._pace = kit, kit.pace
         self.effort = float(_FIRST_EFFORT * max(self.problem.requests, 100))
         wavelengths = self.problem.useful_wavelengths if self.problem.wavelengths else self._least_level()
         self.rerouter = kit.rerouter(wavelengths, (seed, thread), incumbent.stop)
+        self._requests, places = self.problem.requests, len(self.problem.positions) * self.problem.links
+        self._patience = max(_PATIENCE * places, self._pace.least_patience * self._requests)
         self._serious_effort = self._pace.serious_effort * self.problem.requests
         first_rival = 1 if self.problem.maximising and thread < 2 else thread + 1
         self._portfolio = Portfolio(self._pace.rivals, first_rival)
@@ -78,6 +87,20 @@ class Search(Generic[D]):
     def idle_moves(self) -> float:
         """Moves since the best plan or the bound last changed."""
         return self._clock - self._progress_at
+
+    @property
+    def _goes_in_circles(self) -> bool:
+        """Where each attempt to lower a cost ends within a few moves, moves are no measure of the time spent."""
+        return self.idle_rounds > _IDLE_ROUNDS + self._requests
+
+    @property
+    def wants_tighter_bound(self) -> bool:
+        moves = self.rerouter.moves if self._pace.tightens_early else self.idle_moves
+        return moves > min(self._patience / 2, _MOVES_BEFORE_TIGHTENING * self._requests) or self._goes_in_circles
+
+    @property
+    def is_stalled(self) -> bool:
+        return self.idle_moves >= self._patience or self._goes_in_circles
 
     def _strategy(self) -> Iterator[None]:
         self._guide(LEARNING if self.problem.goal.shape == "cost" else self._pace.opening)

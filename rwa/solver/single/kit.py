@@ -16,14 +16,18 @@ from rwa.in_service.crediting import Creditings
 from rwa.in_service.matching import Matcher
 from rwa.model.bulk import SECONDS_PER_RECORD
 from rwa.model.instance import Instance
-from rwa.model.plan import DiversityPrice, Lightpath, Objective
+from rwa.model.plan import Certificate, DiversityPrice, Lightpath, Objective
 from rwa.model.requests import LitRoute
 from rwa.objectives import GOALS, Goal
 from rwa.solver import network
+from rwa.solver.certificate import certificate_of
 from rwa.solver.incumbent import Incumbent, relative_gap
 from rwa.solver.interface import Settled
+from rwa.solver.prices import BestPrices
 from rwa.solver.problem import BaseProblem
 from rwa.solver.run import BaseRun, Method, start_run
+from rwa.solver.search.strategies import Search
+from rwa.solver.shortening import shortened
 from rwa.solver.single import tunings
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.blocking import SingleReasons
@@ -95,7 +99,7 @@ class SingleKit:
     def started_from(self, lightpaths: Sequence[Lightpath], stop: Stop) -> Assignment:
         return assignment_of(lightpaths, self.problem)
 
-    def settle(self, incumbent: Incumbent[Assignment], seed: int) -> Settled[Assignment] | None:
+    def settle(self, incumbent: Incumbent[Assignment], seed: int) -> tuple[Settled[Assignment], SingleKit] | None:
         problem, stop = self.problem, incumbent.stop.share(_SETTLING_SHARE)
         if problem.maximising and (islands := Islands(problem)).several:
             with suppress(Stopped):
@@ -103,7 +107,8 @@ class SingleKit:
                 plan = topped_up(problem, first, stop)[0]
                 if (settled := islands.settled_by(plan, stop)).demands.any():
                     incumbent.offer(plan)
-                    return settled
+                    others = problem.demands.requests * ~settled.demands
+                    return settled, self.narrowed(others, problem.wavelengths, type(problem.goal))
         return None
 
     def first_plans(self, seed: int, stop: Stop) -> Iterator[Assignment]:
@@ -111,7 +116,12 @@ class SingleKit:
             yield first_fit_plan(self.problem, stop)
         yield first_plan(self.problem, seed, stop)
 
-    def head_start(self, incumbent: Incumbent[Assignment], seed: int) -> Assignment | None:
+    def search(self, incumbent: Incumbent[Assignment], seed: int, thread: int) -> Search[Assignment]:
+        return Search(self, incumbent, seed, thread, None if thread else self._head_start(incumbent, seed))
+
+    def _head_start(self, incumbent: Incumbent[Assignment], seed: int) -> Assignment | None:
+        """Offer plans made from the flow bound, where the search would be slow. Returns one that it should refine."""
+
         def is_far_off() -> bool:
             return not relative_gap(incumbent.value, incumbent.bound) < _FAR_OFF
 
@@ -139,6 +149,9 @@ class SingleKit:
     def narrowed(self, carried: np.ndarray, wavelengths: int, goal: Callable[[BaseProblem], Goal]) -> SingleKit:
         return SingleKit(self.problem.narrowed(carried, wavelengths, goal))
 
+    def shortened(self, draft: Assignment, seed: int, stop: Stop) -> Assignment:
+        return shortened(self, draft, seed, stop)
+
     def reseated(self, draft: Assignment, down: Sequence[LitRoute], stop: Stop) -> Assignment:
         """With no modes, a transponder suits every route."""
         return draft
@@ -151,6 +164,9 @@ class SingleKit:
 
     def diversity_prices(self, prices: np.ndarray) -> tuple[DiversityPrice, ...]:
         return ()
+
+    def certificate(self, prices: BestPrices) -> Certificate:
+        return certificate_of(self.problem, prices, self.diversity_prices)
 
     def lightpaths(self, draft: Assignment) -> list[Lightpath]:
         return lightpaths_of(self.problem, draft)

@@ -75,7 +75,10 @@ def costs_for(
     width = mean(np.array([_usual_width(problem, at) for at in range(len(requests))]))
     # The average request's shortest way costs `tuning.route`, and ripping it up costs `HOLD`. Larger ones hold firmer.
     least_length, least_size = least(length), least(size)
-    per_length = tuning.route / mean(least_length)
+    per_length, toll = tuning.route / mean(least_length), length
+    if tuning.thrift:
+        bought = np.array([sum(segment.cost for segment in way.segments) for way in ways])
+        toll = length + tuning.thrift * (bought - least(bought)[demand])
     hold = HOLD * (least_size / mean(least_size)) ** tuning.hold_growth
 
     # A unit of weight is worth a price of 1, and as many slots times hops as the average one takes.
@@ -86,7 +89,7 @@ def costs_for(
     # An edge along the whole of an average way costs `tuning.edge`. Single slots leave no gap too small to use.
     per_edge = tuning.edge * width * per_length / tuning.route if width > 1 else 0
     edge_toll = np.minimum(per_edge * lengths.by_link(tuning.edge_priced), HOLD)
-    return WayCosts(per_length * length, per_length * least_length, hold, gain, edge_toll, width)
+    return WayCosts(per_length * toll, per_length * least_length, hold, gain, edge_toll, width)
 
 
 def askew_tolls(widest: int, columns: int, per_slot: float) -> np.ndarray:

@@ -70,11 +70,11 @@ class InService:
         return Matcher(self._instance, weighted=False, carries=self._carries)
 
     def _take_in(self, request: LitRequest) -> None:
-        choices = list(self._credits(request, len(self.undecided)))
+        choices = list(self.credits_of(request, len(self.undecided)))
         is_diverse = any(at in self.rivals for at, _ in choices)
         if is_diverse and request.services:
             choices = [(at, credit) for at, credit in choices if self._is_clear(at, credit)]
-        elif is_diverse or len(choices) > 1 or any(credit.backup_avoids is not None for _, credit in choices):
+        elif is_diverse or self._is_open(choices):
             self.undecided.append(request)
             for position, credit in choices:
                 self.credits[position].append(credit)
@@ -85,6 +85,10 @@ class InService:
             self.kept[served] += 1
             for rival in self.rivals.get(served, ()):
                 self._keep_clear(rival, request, self._instance.demands[served])
+
+    def _is_open(self, choices: Sequence[tuple[int, Credit]]) -> bool:
+        """Whether the solve has to decide if it serves a demand, and which."""
+        return len(choices) > 1 or any(credit.backup_avoids is not None for _, credit in choices)
 
     def _keep_clear(self, position: int, request: LitRequest, *its_demand: Demand) -> None:
         """Bar a demand from what a rival in service has."""
@@ -108,17 +112,17 @@ class InService:
         for positions in requests_in(lightpaths):
             routes = [[lightpaths[at] for at in route] for route in positions]
             request = LitRequest(routes, [tuple(map(self._segment, route)) for route in routes])
-            if len(routes) == 2 and not any(self._credits(request, 0)):
-                yield from (LitRequest([route], [chain]) for route, chain in zip(*request, strict=True))
-            else:
-                yield request
+            singles = [LitRequest([route], [chain]) for route, chain in zip(*request, strict=True)]
+            is_broken = len(routes) == 2 and not any(self.credits_of(request))
+            yield from singles if is_broken and any(any(self.credits_of(one)) for one in singles) else [request]
 
     def fitting(self, request: LitRequest) -> list[int]:
         """The positions of the demands that each of its routes fits."""
         first, *others = map(self.matcher.fitting, request.routes)
         return [position for position in first if all(position in other for other in others)]
 
-    def _credits(self, request: LitRequest, number: int) -> Iterator[tuple[int, Credit]]:
+    def credits_of(self, request: LitRequest, number: int = 0) -> Iterator[tuple[int, Credit]]:
+        """Each demand that it could serve, by position. `number` is its place among the undecided."""
         routes = tuple(map(arcs_of, request.chains))
         for position in self.fitting(request):
             demand = self._instance.demands[position]
@@ -150,7 +154,10 @@ class InService:
         return at_sites and all(self.modes(demand, path) for path in route)
 
     def modes(self, demand: Demand, path: Lightpath) -> list[Mode | None]:
-        """Those in which a lightpath of its width carries the demand: its own, if it names one that is still listed."""
+        """Those in which a lightpath of its width carries the demand: its own, if it names one that is still listed.
+
+        A groomed one may have more carriers than the demand needs.
+        """
         reaches, arcs = self._router.reaches, self._segment(path).arcs
         named = any(mode.name == path.mode for mode in self._instance.modes)
 
@@ -158,5 +165,9 @@ class InService:
             within = reaches.may_end(mode, arcs) and reaches.covers(mode, reaches.sums(arcs))
             return within and (mode.name == path.mode or not named)
 
-        as_wide = [mode for width, mode in reaches.size_of(demand).widths if width == path.slots]
+        def is_roomy(width: int, mode: Mode | None) -> bool:
+            return bool(path.clients and mode and width < path.slots and (path.slots - width) % mode.slots == 0)
+
+        widths = reaches.size_of(demand).widths
+        as_wide = [mode for width, mode in widths if width == path.slots or is_roomy(width, mode)]
         return [mode for mode in as_wide if mode is None or fits(mode)]

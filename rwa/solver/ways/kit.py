@@ -13,14 +13,18 @@ from rwa.in_service import earlier
 from rwa.model.diversity import diverse_among
 from rwa.model.instance import Instance
 from rwa.model.parts import label_of
-from rwa.model.plan import DiversityPrice, Lightpath, Objective
+from rwa.model.plan import Certificate, DiversityPrice, Lightpath, Objective
 from rwa.model.requests import LitRoute
 from rwa.objectives import Goal
 from rwa.solver.abilities import WAYS
 from rwa.solver.blocking import none_carries_all
+from rwa.solver.certificate import certificate_of
 from rwa.solver.incumbent import Incumbent
+from rwa.solver.prices import BestPrices
 from rwa.solver.problem import BaseProblem
 from rwa.solver.run import BaseRun, Method, start_run
+from rwa.solver.search.strategies import Search
+from rwa.solver.shortening import shortened
 from rwa.solver.ways import tunings
 from rwa.solver.ways.blocking import WayReasons
 from rwa.solver.ways.bound import WayBound
@@ -35,7 +39,7 @@ from rwa.solver.ways.straightening import WayStraightener
 from rwa.solver.ways.topping_up import topped_up
 from rwa.solver.ways.view import WayView
 
-_SECONDS_PER_REQUEST = 2e-4
+SECONDS_PER_REQUEST = 2e-4
 
 
 class WayKind:
@@ -60,7 +64,7 @@ class WayKit:
         has = problem.abilities
         self.pace = tunings.pace_for(problem.maximising, protected="protection" in has, wide="widths" in has)
         provisos = [*map(_diverse, problem.tangles[:1]), *[problem.policy.in_words] * ("regeneration" in has)]
-        self.proviso = ", and ".join(provisos) or None
+        self.proviso = ", and ".join(filter(None, provisos)) or None
 
     @cached_property
     def flow(self) -> WayBound:
@@ -69,12 +73,13 @@ class WayKit:
     def check(self) -> None:
         problem, lit, in_service = self.problem, self.problem.existing, self.problem.in_service
         idle = [path for request in in_service.idle() for route in request.routes for path in route]
-        earlier.check_idle(problem.instance, lit, [lit.index(path) for path in in_service.too_long()], idle)
+        too_long = [lit.index(path) for path in in_service.too_long()]
+        earlier.check_idle(problem.instance, lit, too_long, [path for path in idle if not path.clients])
         for tangle in (tangle for tangle in problem.tangles if tangle.is_proven and not problem.maximising):
             raise none_carries_all(problem, f"no routes keep the rule that {_diverse(tangle)}")
 
     def finishing_time(self) -> float:
-        return _SECONDS_PER_REQUEST * self.problem.instance.requests
+        return SECONDS_PER_REQUEST * self.problem.instance.requests
 
     def nothing(self) -> Placement:
         return Placement()
@@ -88,8 +93,8 @@ class WayKit:
     def first_plans(self, seed: int, stop: Stop) -> Iterator[Placement]:
         yield first_plan(self.problem, stop)
 
-    def head_start(self, incumbent: Incumbent[Placement], seed: int) -> None:
-        """The search needs none, since it begins with the LP's ways."""
+    def search(self, incumbent: Incumbent[Placement], seed: int, thread: int) -> Search[Placement]:
+        return Search(self, incumbent, seed, thread)
 
     def rerouter(self, wavelengths: int, seed: tuple[int, ...], stop: Stop) -> WayRerouter:
         return WayRerouter(self.problem, wavelengths, seed, stop)
@@ -105,6 +110,9 @@ class WayKit:
 
     def narrowed(self, carried: np.ndarray, wavelengths: int, goal: Callable[[BaseProblem], Goal]) -> WayKit:
         return WayKit(self.problem.narrowed(carried, wavelengths, goal))
+
+    def shortened(self, draft: Placement, seed: int, stop: Stop) -> Placement:
+        return shortened(self, draft, seed, stop)
 
     def reseated(self, draft: Placement, down: Sequence[LitRoute], stop: Stop) -> Placement:
         return reseated(self.problem, draft, down, stop)
@@ -122,6 +130,9 @@ class WayKit:
             named = problem.instance.nodes[int(which)].id if kind == "site" else which
             listed.append(DiversityPrice(circle, kind, named, own.item(at)))
         return tuple(listed)
+
+    def certificate(self, prices: BestPrices) -> Certificate:
+        return certificate_of(self.problem, prices, self.diversity_prices)
 
     def lightpaths(self, draft: Placement) -> list[Lightpath]:
         return lightpaths_of(self.problem, draft)

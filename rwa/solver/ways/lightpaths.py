@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -19,22 +19,38 @@ from rwa.solver.ways.way import Chain, Segment, Way, arcs_of
 
 def lightpaths_of(problem: WayProblem, placement: Placement) -> list[Lightpath]:
     """The existing ones too, each numbered with its request."""
+    return [path for _, paths in requests_of(problem, placement) for path in paths]
+
+
+def requests_of(problem: WayProblem, placement: Placement) -> Iterator[tuple[Placed | None, list[Lightpath]]]:
+    """The same by request, each with its entry of the placement, if it has one."""
+    for number, (placed, position, routes) in enumerate(_routes_by_request(problem, placement)):
+        # A backup that serves nothing stays a backup, so that no later solve holds it to a demand's reach.
+        yield (
+            placed,
+            [
+                replace(
+                    path, demand=position, request=number, role=path.role if _is_idle_backup(path, position) else role
+                )
+                for role, route in zip(ROLES, routes, strict=False)
+                for path in route
+            ],
+        )
+
+
+def _routes_by_request(
+    problem: WayProblem, placement: Placement
+) -> Iterator[tuple[Placed | None, int | None, list[LitRoute]]]:
     used = {way.lit for way, _ in placement}
     idle = [(lit, None) for number, lit in enumerate(problem.undecided) if number not in used]
-    requests = [(position, _kept(problem, lit, position)) for lit, position in [*problem.in_service.decided, *idle]]
+    for lit, served in [*problem.in_service.decided, *idle]:
+        yield None, served, _kept(problem, lit, served)
     for way, slots in sorted(placement, key=lambda placed: (placed[0].lit < 0, placed[0].demand, placed[1])):
         position, firsts = int(problem.positions[way.demand]), iter(slots)
         routes = _kept(problem, problem.undecided[way.lit], position) if way.lit >= 0 else []
         for chain, role in zip(way.chains, problem.roles(way), strict=True):
             routes.insert(ROLES.index(role), [_new(problem, segment, next(firsts)) for segment in chain])
-        requests.append((position, routes))
-    return [
-        # A backup that serves nothing stays a backup, so that no later solve holds it to a demand's reach.
-        replace(path, demand=position, request=number, role=path.role if _is_idle_backup(path, position) else role)
-        for number, (position, routes) in enumerate(requests)
-        for role, route in zip(ROLES, routes, strict=False)
-        for path in route
-    ]
+        yield (way, slots), position, routes
 
 
 def _is_idle_backup(path: Lightpath, position: int | None) -> bool:
@@ -102,7 +118,7 @@ def _as_way(problem: WayProblem, lit: LitRequest, demand: int, stop: Stop) -> Pl
         if chain not in problem.policy.cuts(asked, arcs_of(chain)):
             return None
         slots = [path.wavelength - 1 for path in paths]
-        in_modes = tuple(problem.segment(demand, segment.arcs) or segment for segment in chain)
+        in_modes = tuple(problem.policy.segment(asked, *segment) or segment for segment in chain)
         routes.append((in_modes, slots if paths[0].source == asked.source else slots[::-1]))
     routes.sort()
     way = Way(demand, tuple(chain for chain, _ in routes))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.base.stop import Stop, Undecided
+from rwa.lp.program import Program
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath, Objective
@@ -53,9 +54,9 @@ class WayProblem(BaseProblem):
         self, instance: Instance, objective: Objective, existing: Sequence[Lightpath] = (), stop: Stop | None = None
     ) -> None:
         super().__init__(instance, objective, existing)
-        router = Router(instance, self.graph, self.fibres)
+        router = Router(instance, self.graph, self.fibres, by_price=objective == Objective.MIN_COST)
         self.reaches, self.chains, self.policy, self.pairs = router.reaches, router.chains, router.policy, router.pairs
-        self.in_service = InService(instance, self.fibres, router, self.existing)
+        self.in_service = self._find_in_service(router)
         self.undecided = self.in_service.undecided
         rivals, barred = self.in_service.rivals, self.in_service.barred()
         self.hazards, self.diversity = (
@@ -75,6 +76,9 @@ class WayProblem(BaseProblem):
         demands = network.demands_of(instance, self.graph, self.catalogue.demands, left[asked[servable]], tables=False)
         hops = np.array([max(map(_hops, known), default=1) for known in self.catalogue.known], np.int64)
         self._take_on(Wanted(demands, asked[servable], hops, asked[~servable], self.in_service.kept), self._abilities())
+
+    def _find_in_service(self, router: Router) -> InService:
+        return InService(self.instance, self.fibres, router, self.existing)
 
     def _find_first_ways(self, catalogue: Catalogue, stop: Stop) -> np.ndarray:
         """Returns, by demand, false only where it is proven that it has no way."""
@@ -133,8 +137,16 @@ class WayProblem(BaseProblem):
     def room_within(self, value: float) -> np.ndarray:
         return self.goal.capacity(value)
 
-    def segment(self, demand: int, arcs: Sequence[int]) -> Segment | None:
-        return self.policy.segment(self.catalogue.demands[demand], tuple(arcs))
+    @property
+    def spare_cables(self) -> Sequence[tuple[Sequence[int], float]]:
+        return ()
+
+    def demand_rows(self, program: Program) -> np.ndarray:
+        requests = self.demands.requests
+        return program.rows(len(requests), 0 if self.maximising else requests, requests)
+
+    def segment(self, demand: int, arcs: Sequence[int], width: float = math.inf) -> Segment | None:
+        return self.policy.segment(self.catalogue.demands[demand], tuple(arcs), width)
 
     def roles(self, way: Way) -> tuple[str, ...]:
         source = self.catalogue.demands[way.demand].source

@@ -92,7 +92,7 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         problem, self.tuning, self._prices = self.problem, tuning, prices
         lengths, given, in_use = Lengths(problem, prices), [way for way, _ in routes], self._in_use()
         problem.catalogue.learn([given])
-        diverse = self._discover(lengths.blended(tuning.route_priced))
+        diverse = self._discover(lengths.blended(tuning.route_priced)._replace(money=tuning.thrift))
         problem.catalogue.learn([in_use])
 
         ways = pool.candidates(problem, self.stop)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Protocol
 
 from rwa.solver.run import BaseFormulation, BaseRun, LpBound
-from rwa.solver.ways.placement import Placement
+from rwa.solver.ways.placement import Placed, Placement
 from rwa.solver.ways.view import WayView
 from rwa.solver.ways.way import Segment, Way
 
@@ -16,13 +16,16 @@ class WayRun(BaseRun[WayView, Placement]):
 
     def offer(self, lightpaths: Iterable[tuple[Way, Sequence[int]]]) -> bool:
         """Propose a plan: each request's way, with each segment's first slot. Returns whether it is the best so far."""
-        return self._incumbent.offer(Placement((self._with_modes(way), tuple(slots)) for way, slots in lightpaths))
+        return self._incumbent.offer(self._draft((self._with_modes(way), tuple(slots)) for way, slots in lightpaths))
+
+    def _draft(self, requests: Iterable[Placed]) -> Placement:
+        return Placement(requests)
 
     def _with_modes(self, way: Way) -> Way:
         """A plugin may have made the segments itself."""
 
         def completed(segment: Segment) -> Segment:
-            due = self.problem.segment(way.demand, segment.arcs)
+            due = self.problem.segment(way.demand, *segment)
             return due if due is not None and due == segment else segment
 
         return way._replace(chains=tuple(tuple(map(completed, chain)) for chain in way.chains))
@@ -32,8 +35,8 @@ class WayFormulation(BaseFormulation, Protocol):
     """A plugin of the group `rwa.formulations`, for requests that may be wide, protected or regenerated."""
 
     abilities: Collection[str]
-    """What it can plan: "ways", with any of "widths", "protection", "regeneration", "route-rules", "diversity" and
-    "min-length"."""
+    """What it can plan: "ways", with any of "widths", "protection", "regeneration", "route-rules", "diversity",
+    "min-length" and "min-cost"."""
     needs: Collection[str]
     """What a problem must call for: "ways", unless the plugin also takes a `Run`."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from rwa.base.stop import Stop
 from rwa.kernels.routes import Demands, Graph
+from rwa.lp.program import Program
 from rwa.model.instance import Instance
 from rwa.model.plan import Objective
 from rwa.solver.ways.way import Segment, Way
@@ -47,6 +49,16 @@ class WayView(Protocol):
     def base_value(self) -> float:
         """The value of the lightpaths in service alone."""
 
+    @property
+    def spare_cables(self) -> Sequence[tuple[Sequence[int], float]]:
+        """Under min-cost, the links of each, and what it adds to the value if any way uses one of them."""
+
+    def demand_rows(self, program: Program) -> np.ndarray:
+        """Add rows, by demand, that ask for the traffic. Each chosen way is to count 1 in its demand's row.
+
+        Under min-cost, nothing else says how many requests a demand has: with grooming, these rows choose that too.
+        """
+
     def links_of(self, arcs: Sequence[int] | np.ndarray) -> np.ndarray:
         """The link under each arc."""
 
@@ -65,8 +77,11 @@ class WayView(Protocol):
     def ways_up_to(self, prices: np.ndarray, ceilings: Sequence[float], most: int, stop: Stop) -> list[Way] | None:
         """Every way whose priced `usage` plus `own_cost` is at most its demand's ceiling; None past about `most`."""
 
-    def segment(self, demand: int, arcs: Sequence[int]) -> Segment | None:
-        """The lightpath that a demand takes on these arcs, with its mode and width; None if no mode reaches."""
+    def segment(self, demand: int, arcs: Sequence[int], width: float = math.inf) -> Segment | None:
+        """The lightpath that a demand takes on these arcs, with its mode and width; None if no mode reaches.
+
+        Under min-cost, it is the cheapest of at most this `width`.
+        """
 
     def usage(self, way: Way) -> Mapping[int, int]:
         """By resource, what a way takes of it."""

@@ -24,6 +24,11 @@ class Segment(_Block):
     carriers: int = 1
     """Of that mode, side by side."""
 
+    @property
+    def cost(self) -> float:
+        """Of its transponders, one at each end of every carrier; 0 where they have no price."""
+        return 2 * self.carriers * (self.mode.cost or 0) if self.mode else 0
+
 
 def segment_in(mode: Mode, carriers: int, arcs: tuple[int, ...], width: int) -> Segment:
     segment = Segment(arcs, width)
@@ -64,6 +69,8 @@ class Prices(NamedTuple):
     """By node, for each slot that passes through it."""
     token: np.ndarray
     """By token: first the undecided requests in service, then those of diversity."""
+    money: float = 0.0
+    """What the cost of transponders is multiplied by."""
 
 
 def arcs_of(chain: Chain) -> tuple[int, ...]:

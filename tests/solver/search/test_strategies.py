@@ -9,7 +9,7 @@ from rwa.solver.choice import kind_for
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.prices import CERTIFICATE
 from rwa.solver.search.strategies import Search
-from tests.support import cables, network
+from tests.support import WITHOUT_PRICES, cables, network
 
 RING = network(cables(("ab", 1), ("bc", 1), ("ca", 1)), ["ab"])
 
@@ -17,7 +17,7 @@ RING = network(cables(("ab", 1), ("bc", 1), ("ca", 1)), ["ab"])
 @pytest.mark.parametrize("slots", [1, 2])
 @pytest.mark.parametrize(
     ("objective", "wavelengths"),
-    [(Objective.MIN_WAVELENGTHS, None), *((each, 4) for each in Objective if each != Objective.MAX_ACCEPTED)],
+    [(Objective.MIN_WAVELENGTHS, None), *((each, 4) for each in WITHOUT_PRICES if each != Objective.MAX_ACCEPTED)],
 )
 def test_a_search_may_start_just_after_another_thread_has_proven_that_no_plan_exists(objective, wavelengths, slots):
     instance = replace(RING, demands=[Demand("a", "b", 2, slots=slots)], wavelengths=wavelengths)

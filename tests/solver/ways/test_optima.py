@@ -10,9 +10,10 @@ from tests import oracle as fixed_oracle
 from tests.solver.ways import cases, oracle
 from tests.solver.ways.strategies import way_instances
 from tests.strategies import constrained_instances
+from tests.support import WITHOUT_PRICES
 
 
-@pytest.mark.parametrize("objective", list(rwa.Objective))
+@pytest.mark.parametrize("objective", WITHOUT_PRICES)
 @settings(max_examples=80)
 @given(st.randoms(use_true_random=True))
 def test_any_mix_of_features_ends_at_the_true_optimum(objective, random):
@@ -74,7 +75,7 @@ def test_the_small_public_cases_are_proven(data, kind):
                 assert (plan.value, plan.status) == (value, "optimal")
 
 
-@pytest.mark.parametrize("objective", list(rwa.Objective))
+@pytest.mark.parametrize("objective", WITHOUT_PRICES)
 @settings(max_examples=40)
 @given(way_instances(), st.data())
 def test_no_prices_certify_more_than_the_optimum(objective, instance, data):

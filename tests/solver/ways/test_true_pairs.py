@@ -112,7 +112,7 @@ def test_the_solver_finds_the_cheapest_pair_or_stays_below_it(random):
 def test_the_verifier_finds_the_cheapest_pair_or_gives_no_answer(random):
     problem, _, exact, best = priced_case(random)
     scale = random.choice([1, 1, 2**70 + 1])
-    exact = ExactPrices(*([scale * each for each in listed] for listed in exact))
+    exact = ExactPrices(*([scale * each for each in listed] for listed in exact[:3]))
     pairs = ExactPairs(chains := ExactChains(Fibres(problem.instance), Clock(60, 1), exact))
     true, demand = TrueCosts(chains, pairs.cables_and_risks), problem.instance.demands[0]
     found = true.pair(demand, 0, None, 10**6)

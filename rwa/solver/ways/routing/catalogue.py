@@ -91,6 +91,8 @@ class Catalogue:
         self.protected = np.array([bool(demand.protection) for demand in self.demands], bool)
         self.may_doubt = self.protected.any() or any(map(self._has_own_cuts, self.stakes))
         """Whether longer searches can raise a cost."""
+        self.dark: frozenset[int] = frozenset()
+        """Links that no way may take. Set this before anything is learnt."""
         self._tokens: dict[Way, tuple[int, ...]] = {}
         groups = defaultdict(list)
         for at, demand in enumerate(self.demands):
@@ -101,11 +103,13 @@ class Catalogue:
     def _has_own_cuts(self, at: int) -> bool:
         return self.chains.may_need_regeneration(self.demands[at])
 
-    def of_only(self, chosen: Sequence[int]) -> Catalogue:
+    def of_only(self, chosen: Sequence[int], dark: frozenset[int] = frozenset()) -> Catalogue:
         """For the chosen demands, numbered anew, with what is known of them."""
         other = Catalogue(self._router, self.diversity, self._all_credits, [self.positions[at] for at in chosen])
+        other.dark = self.dark | dark
         other.learn([[way._replace(demand=new) for way in self.known[old].copy()] for new, old in enumerate(chosen)])
         other.apart = {new: self.apart[old]._replace(demand=new) for new, old in enumerate(chosen) if old in self.apart}
+        other.apart = {at: way for at, way in other.apart.items() if other.is_lightable(way)}
         return other
 
     def tokens(self, way: Way) -> tuple[int, ...]:
@@ -125,17 +129,28 @@ class Catalogue:
 
     def avoiding(self, at: int, prices: Prices, hazards: Iterable[Hazard], stop: Stop) -> Way | None:
         """For a diverse demand, a cheap way without these, if it has any."""
-        chain = self.pairs.single(self.demands[at], prices, hazards, stop, 0, 0)[2]
+        chain = self.pairs.single(self.demands[at], self._without_dark(prices), hazards, stop, 0, 0)[2]
         return Way(at, (chain,)) if chain else None
 
     def cheapest(self, prices: Prices, stop: Stop, effort: Effort = _LIGHT) -> Appraisal:
         nothing = np.full(len(self.demands), math.inf)
         found = Appraisal(nothing, nothing.copy(), nothing.copy(), [[] for _ in self.demands], [])
-        patience = stop.share(ROUND_SHARE)
+        patience, prices = stop.share(ROUND_SHARE), self._without_dark(prices)
         for group in self._groups:
             stop.check()
             self._add(group, prices, effort, stop, patience, found)
         return found
+
+    def _without_dark(self, prices: Prices) -> Prices:
+        if not self.dark:
+            return prices
+        link = prices.link.copy()
+        link[list(self.dark)] = math.inf
+        return prices._replace(link=link)
+
+    def is_lightable(self, way: Way) -> bool:
+        shift = self.chains.graph.shift
+        return not self.dark or self.dark.isdisjoint(arc >> shift for segment in way.segments for arc in segment.arcs)
 
     def _one_route_each(self, alike: Sequence[Demand], prices: Prices, stop: Stop) -> Sequence[Found]:
         """For a protected demand, only a lower bound on what either of its routes costs."""
@@ -217,7 +232,7 @@ class Catalogue:
 
     def learn(self, ways: Sequence[Sequence[Way]]) -> None:
         for listed in ways:
-            for way in listed:
+            for way in filter(self.is_lightable, listed) if self.dark else listed:
                 self.known[way.demand][way] = None
 
     def cost(self, way: Way, prices: Prices) -> float:
@@ -243,9 +258,11 @@ class Catalogue:
             if at in self.stakes:
                 cost = self.hazards.without(prices._replace(link=cost), self.stakes[at].barred).link
             grow_tree(self.chains.backward, cost, self.chains.number[demand.target], -1, scratch)
-            for route in self.chains.routes(demand, cost, scratch.distance, ceiling):
+            bought = prices.money * self.chains.reaches.size_of(demand).modes.cost.min()
+            for_one = ceiling - bought * (bool(demand.protection) and not self.credits[at])
+            for route in self.chains.routes(demand, cost, scratch.distance, for_one - bought):
                 if route:
-                    chains += islice(self.policy.cuts(demand, route), steps + 1)
+                    chains += islice(self.policy.cuts(demand, route).up_to(prices, for_one), steps + 1)
                 steps -= 1
                 to_try = len(chains) ** 2 // 2 if demand.protection else len(chains)
                 if to_try > steps:

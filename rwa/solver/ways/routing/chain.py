@@ -38,7 +38,7 @@ class Chains:
         self.rulebook, self._memory = Rulebook(graph, hazards, self.number), threading.local()
 
     def may_regenerate(self, demand: Demand) -> bool:
-        return self._any_site and self.reaches.size_of(demand).is_limited
+        return self._any_site and self.reaches.size_of(demand).may_gain_by_regeneration
 
     def may_need_regeneration(self, demand: Demand) -> bool:
         """False also where one mode is sure to reach along the longest route that there could be."""
@@ -105,6 +105,7 @@ class Chains:
             totals=totals,
             most=most,
             turn=turn,
+            money=float(prices.money),
         )
 
     def labels(self, count: int, for_modes: Modes, query: Query) -> ChainLabels:
@@ -144,7 +145,7 @@ class Chains:
         ]
 
     def cost(self, chain: Chain, prices: Prices) -> float:
-        total = 0.0
+        total = prices.money and prices.money * sum(segment.cost for segment in chain)
         for arcs, width in chain:
             links = [arc >> self.graph.shift for arc in arcs]
             passing = prices.passing.take([self.heads[arc] for arc in arcs[:-1]]).sum() if len(arcs) > 1 else 0

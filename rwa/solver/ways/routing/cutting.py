@@ -43,6 +43,9 @@ class Cuts:
                 yield rest
             unfinished += [(end - len(last.arcs), (last, *rest)) for last in self._arriving.get(end, ())]
 
+    def up_to(self, prices: Prices, ceiling: float) -> Iterator[Chain]:
+        return iter(self)
+
     def __contains__(self, chain: Chain) -> bool:
         end = 0
         for segment in chain:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 from rwa.base.stop import Stop
@@ -12,19 +13,35 @@ from rwa.solver.ways.routing.cutting import Cuts
 from rwa.solver.ways.way import Chain, Prices, Segment
 
 
+class ChainsOnRoute(Protocol):
+    """They may be too many to list."""
+
+    def __iter__(self) -> Iterator[Chain]: ...
+
+    def __contains__(self, chain: Chain) -> bool: ...
+
+    def up_to(self, prices: Prices, ceiling: float) -> Iterator[Chain]:
+        """All that cost at most so much, and perhaps others."""
+
+    def cheapest(self, prices: Prices) -> Chain | None: ...
+
+
 class Policy(Protocol):
     """Every proof holds among the ways that the policy allows, and no others."""
 
     in_words: str
     """What a planner has to know of it, where requests may be regenerated."""
 
-    def segment(self, demand: Demand, arcs: tuple[int, ...]) -> Segment | None:
-        """The lightpath that the demand takes on these arcs; None if no mode reaches."""
+    def segment(self, demand: Demand, arcs: tuple[int, ...], width: float = math.inf) -> Segment | None:
+        """The lightpath that the demand takes on these arcs; None if no mode reaches.
+
+        Where the policy leaves a choice, that is made among those of at most this width.
+        """
 
     def with_modes(self, demand: Demand, chain: Chain) -> Chain:
         """The same, for each lightpath of a chain that a kernel found."""
 
-    def cuts(self, demand: Demand, route: tuple[int, ...]) -> Cuts:
+    def cuts(self, demand: Demand, route: tuple[int, ...]) -> ChainsOnRoute:
         """The chains that it may take on a route. For a route of a pair or a diverse one, nothing more is asked."""
 
     def alone(self, demand: Demand, chains: Sequence[Chain], prices: Prices, stop: Stop) -> list[Chain]:
@@ -45,7 +62,7 @@ class NarrowestAndFewest:
     def __init__(self, chains: Chains) -> None:
         self._chains, self._size_of = chains, chains.reaches.size_of
 
-    def segment(self, demand: Demand, arcs: tuple[int, ...]) -> Segment | None:
+    def segment(self, demand: Demand, arcs: tuple[int, ...], width: float = math.inf) -> Segment | None:
         return self._size_of(demand).narrowest_on(arcs)
 
     def with_modes(self, demand: Demand, chain: Chain) -> Chain:

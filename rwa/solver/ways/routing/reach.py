@@ -20,8 +20,9 @@ from rwa.solver.ways.way import Segment, segment_in
 class Reaches:
     """The figures that add up along a route: km first, then the impairments."""
 
-    def __init__(self, instance: Instance, graph: Graph, fibres: np.ndarray) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, graph: Graph, fibres: np.ndarray, by_price: bool = False) -> None:
+        """`by_price` says that price decides among modes and regenerations."""
+        self.instance, self.by_price = instance, by_price
         self._column = {
             name: 1 + at for at, name in enumerate(sorted({n for m in instance.modes for n in m.impairments}))
         }
@@ -88,7 +89,7 @@ class Reaches:
             size = self._sizes[demand.size] = Size(self, demand)
         return size
 
-    def arrays(self, widths: Sequence[tuple[int, Mode | None]]) -> Modes:
+    def arrays(self, widths: Sequence[tuple[int, Mode | None]], costs: Sequence[float] | None = None) -> Modes:
         count = 1 + len(self._column)
         signals = [mode.signal if mode else None for _, mode in widths]
         points = max((len(table) for signal in signals if signal for _, table in signal.penalties), default=1)
@@ -104,6 +105,7 @@ class Reaches:
             signal=np.array([(s.bandwidth, s.own_noise, s.required_db) if s else (0, 0, 0) for s in signals], float),
             penalties=penalties,
             ends=np.column_stack([self._ends[mode] for _, mode in widths]),
+            cost=np.zeros(len(widths)) if costs is None else np.array(costs, float),
         )
 
     def outreaches(self, one: Mode, other: Mode) -> bool:
@@ -127,21 +129,29 @@ class Size:
         self.widths: Sequence[tuple[int, Mode | None]] = (
             reaches.instance.widths(demand) if demand.gbps else [(demand.slots, None)]
         )
+        self._carriers = {mode.name: mode.carriers(demand.gbps or 0) for _, mode in self.widths if mode}
         self.useful: list[tuple[int, Mode | None]] = []
-        """Without the modes that a narrower one outreaches."""
-        for width, mode in self.widths:
-            if not any(mode and other and reaches.outreaches(other, mode) for _, other in self.useful):
+        """Without the modes that a narrower one outreaches, at no higher cost where that counts."""
+        for width, mode in sorted(self.widths, key=lambda entry: (entry[0], self._cost(entry[1]))):
+            if not any(self._stands_in(other, mode) for _, other in self.useful):
                 self.useful.append((width, mode))
-        self.modes = reaches.arrays(self.useful)
+        self.modes = reaches.arrays(self.useful, [self._cost(mode) for _, mode in self.useful])
         self.spans_all = cache(self._spans_all)
         self.narrowest, self.widest = self.useful[0][0], self.useful[-1][0]
-        self.is_limited = bool((np.isfinite(self.modes.limits).any(axis=1) | ~self.modes.ends.all(axis=0)).all())
+        all_end = (np.isfinite(self.modes.limits).any(axis=1) | ~self.modes.ends.all(axis=0)).all()
+        self.may_gain_by_regeneration = bool(demand.gbps if reaches.by_price else all_end)
         self._ends_anywhere = not any(mode and mode.not_at for _, mode in self.widths)
-        self._carriers = {mode.name: mode.carriers(demand.gbps or 0) for _, mode in self.useful if mode}
         narrowest = [mode for width, mode in self.useful if width == self.narrowest]
         self._narrowest_mode = narrowest[0] if len(narrowest) == 1 else None
         """Where only one is that narrow."""
         self._known: dict[tuple[int, ...], Segment | None] = {}
+        self.choices_on = cache(self._choices_on)
+
+    def _cost(self, mode: Mode | None) -> float:
+        return 2 * self._carriers[mode.name] * (mode.cost or 0) if mode and self._reaches.by_price else 0
+
+    def _stands_in(self, one: Mode | None, other: Mode | None) -> bool:
+        return bool(one and other and self._cost(one) <= self._cost(other) and self._reaches.outreaches(one, other))
 
     @cached_property
     def assured(self) -> np.ndarray:
@@ -185,6 +195,17 @@ class Size:
             if mode and reaches.may_end(mode, arcs) and reaches.covers(mode, sums):
                 return self._segment(arcs, width, mode)
         return None
+
+    def _choices_on(self, arcs: tuple[int, ...]) -> list[Segment]:
+        """The lightpaths on these arcs, from the narrowest on, each wider and cheaper than the one before."""
+        if not self._carriers:
+            return [Segment(arcs, self.narrowest)]
+        reaches, sums, found = self._reaches, self._reaches.sums(arcs), list[Segment]()
+        for width, mode in self.useful:
+            is_cheaper = not found or self._cost(mode) < found[-1].cost
+            if mode and is_cheaper and reaches.may_end(mode, arcs) and reaches.covers(mode, sums):
+                found.append(self._segment(arcs, width, mode))
+        return found
 
     def _segment(self, arcs: tuple[int, ...], width: int, mode: Mode) -> Segment:
         return segment_in(mode, self._carriers[mode.name], arcs, width)

@@ -1,0 +1,140 @@
+"""At most what any packing of one group's services costs. Rates are in kbit/s, and costs are whole numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import islice
+from operator import mul
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa.verification.clock import Clock
+
+_MOST_STEPS, _MOST_MIXES, _COVER_STEPS = 40_000_000, 20_000, 10_000
+_NEVER, _BITS, _MOST_SUMS = 1 << 61, 59, 1 << 20
+_STATES_PER_STEP = 2000
+
+
+class Bin(NamedTuple):
+    cost: int
+    space: int
+    pinned: tuple[int, ...]
+    """By rate, the services that it takes without using that space."""
+
+
+class Waiting(NamedTuple):
+    rates: Sequence[int]
+    counts: Sequence[int]
+    shared: bool
+    """If not, only one goes into a bin's space."""
+
+    @property
+    def total(self) -> int:
+        return sum(map(mul, self.rates, self.counts))
+
+
+def full_rates(carriers: Sequence[int], least: int, most: int) -> list[int]:
+    """From `least` on, the rates that fill the carriers of some mode, until `most` is reached."""
+    found = {each * n for each in carriers for n in range(math.ceil(least / each), math.ceil(most / each) + 1)}
+    last = min(rate for rate in found if rate >= most)
+    return sorted(rate for rate in found if rate <= last)
+
+
+def rates_worth_trying(services: Waiting, carriers: Sequence[int], widest: int, may_split: bool) -> list[int]:
+    """For new requests. `widest` is the highest rate that the slots of a fibre can hold.
+
+    With no guard slots, a request `may_split`: services whose rates add up to whole carriers in every mode can go
+    beside the others on the same routes, at the same cost. So only requests with no such part need be tried.
+    """
+    rates, most = sorted(services.rates), min(services.total, widest)
+    if may_split:
+        whole = math.lcm(*carriers)
+        if all(higher % lower == 0 for lower, higher in zip(rates, [*rates[1:], whole], strict=True)):
+            most = min(most, whole)
+        else:
+            short = sum(min(rate * n, math.lcm(rate, whole) - rate) for rate, n in zip(*services[:2], strict=True))
+            most = min(most, max(short, *(math.lcm(rate, whole) for rate in rates)))
+    tried, unit = full_rates(carriers, rates[0], max(most, rates[-1])), math.gcd(*rates)
+    if tried[-1] // unit > _MOST_SUMS:
+        return tried
+    is_sum = np.arange(tried[-1] // unit + 1) == 0
+    for rate, count in zip(*services[:2], strict=True):
+        for _ in range(min(count, tried[-1] // rate)):
+            is_sum[rate // unit :] |= is_sum[: -rate // unit].copy()
+    return [
+        rate
+        for below, rate in zip([0, *tried], tried, strict=False)
+        if is_sum[below // unit + 1 : rate // unit + 1].any()
+    ]
+
+
+def least_cost(services: Waiting, new: Sequence[Bin], lit: Sequence[Sequence[Bin]], clock: Clock) -> int | None:
+    """Any number of each `new` bin may be taken, and one of each list that is `lit`. None if no packing exists."""
+    states = math.prod(count + 1 for count in services.counts)
+    if states == 1:
+        return 0
+    mixes, left = dict[Bin, list[tuple[int, ...]]](), _MOST_STEPS // states
+    for each in [*new, *(each for choices in lit for each in choices)]:
+        mixes[each] = list(islice(_mixes(services, each), max(min(left, _MOST_MIXES), 0) + 1))
+        if len(mixes[each]) > _MOST_MIXES or (left := left - len(mixes[each])) < 0:
+            return _by_volume(services, new, lit)
+    dearest = max((each.cost for each in mixes), default=0) * sum(services.counts)
+    shift = max(dearest.bit_length() - _BITS, 0)  # rounding down is safe
+    least = np.full([count + 1 for count in services.counts], _NEVER)
+    least.flat[0] = 0
+
+    def after(taken: Sequence[int], times: int, cost: int) -> np.ndarray:
+        clock.spend(states // _STATES_PER_STEP)
+        rest = least
+        for axis, count in enumerate(taken):
+            if count:
+                rest = rest.take(np.arange(-count * times, rest.shape[axis] - count * times), axis, mode="clip")
+        return rest + times * (cost >> shift)
+
+    for each in new:
+        if not any(other.space > each.space and other.cost <= each.cost for other in new):
+            for taken in mixes[each]:
+                useful = max(
+                    (math.ceil(n / per) for n, per in zip(services.counts, taken, strict=True) if per), default=0
+                )
+                for power in range(useful.bit_length()):
+                    least = np.minimum(least, after(taken, 1 << power, each.cost))
+    for choices in lit:
+        least = np.minimum.reduce([least, *(after(taken, 1, each.cost) for each in choices for taken in mixes[each])])
+    return None if least.flat[-1] >= _NEVER else int(least.flat[-1]) << shift
+
+
+def _mixes(services: Waiting, into: Bin) -> Iterator[tuple[int, ...]]:
+    """By rate, what a bin takes when nothing more fits."""
+    rates, free = services.rates, [count - own for count, own in zip(services.counts, into.pinned, strict=True)]
+    if not services.shared:
+        fitting = [at for at, rate in enumerate(rates) if rate <= into.space] or [-1]
+        yield from (tuple(own + (at == one) for at, own in enumerate(into.pinned)) for one in fitting)
+        return
+    unfinished: list[tuple[tuple[int, ...], int]] = [((), into.space)]
+    while unfinished:
+        taken, space = unfinished.pop()
+        at = len(taken)
+        left_at_least = space - sum(map(mul, rates[at:], free[at:]))
+        if any(count < most and rate <= left_at_least for count, most, rate in zip(taken, free, rates, strict=False)):
+            continue
+        if at == len(rates):
+            yield tuple(count + own for count, own in zip(taken, into.pinned, strict=True))
+            continue
+        most = min(free[at], space // rates[at])
+        unfinished += [((*taken, n), space - n * rates[at]) for n in range(most * (at == len(rates) - 1), most + 1)]
+
+
+def _by_volume(services: Waiting, new: Sequence[Bin], lit: Sequence[Sequence[Bin]]) -> int:
+    """As if services could be split, and whatever is lit cost nothing."""
+    held = sum(max(each.space + sum(map(mul, services.rates, each.pinned)) for each in choices) for choices in lit)
+    if (needed := services.total - held) <= 0 or not new:
+        return 0
+    unit = max(math.gcd(*(each.space for each in new)), math.ceil(Fraction(needed, _COVER_STEPS)))
+    sizes, least = [(math.ceil(Fraction(each.space, unit)), each.cost) for each in new], [0]
+    while (len(least) - 1) * unit < needed:
+        least.append(min(cost + least[max(len(least) - size, 0)] for size, cost in sizes))
+    return least[-1]

@@ -1,0 +1,232 @@
+"""The least cost by brute force: every packing, route, regeneration, mode, use of what is lit, and choice of slots."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, pairwise, product
+
+from rwa import Demand
+from tests.oracle import _reverse
+from tests.solver.ways import oracle
+
+
+def kind(instance, demand):
+    """What services have to agree in."""
+    if instance.duplex and demand.source > demand.target:
+        demand = replace(
+            demand, source=demand.target, target=demand.source, via=demand.via[::-1], route=demand.route[::-1]
+        )
+    return replace(demand, count=1, weight=1, gbps=1, service=None, modes=sorted(demand.modes))
+
+
+def chains(instance, demand, route):
+    """Each as its lightpaths of (fibres, width, price)."""
+    allowed = {node.id for node in instance.nodes if node.regenerates and demand.gbps}
+    places = [at for at in range(1, len(route)) if instance.fibres[route[at]].source in allowed]
+    modes = {mode.name: mode for mode in instance.modes}
+
+    def lightpaths(fibres):
+        found = {
+            (width, 2 * math.ceil(demand.gbps / modes[name].gbps) * Fraction(str(modes[name].cost or 0)) if name else 0)
+            for name, width in oracle.widths(instance, demand, fibres).items()
+        }
+        return [
+            (fibres, *one) for one in found if not any(o != one and o[0] <= one[0] and o[1] <= one[1] for o in found)
+        ]
+
+    for cuts in (cuts for count in range(len(places) + 1) for cuts in combinations(places, count)):
+        yield from map(list, product(*(lightpaths(route[a:b]) for a, b in pairwise((0, *cuts, len(route))))))
+
+
+def ways(instance, demand, lit=None):
+    """As in the oracle for ways."""
+    split = {route: list(chains(instance, demand, route)) for route in oracle.routes(instance, demand)}
+    if not demand.protection:
+        return [chain for found in split.values() for chain in found]
+    exposed = {route: oracle.exposure(instance, route, demand.protection) for route in [*split, *filter(None, [lit])]}
+    if lit:
+        return [chain for route in split if not exposed[route] & exposed[lit] for chain in split[route]]
+    apart = [pair for pair in combinations(split, 2) if not exposed[pair[0]] & exposed[pair[1]]]
+    return [one + other for first, second in apart for one in split[first] for other in split[second]]
+
+
+@dataclass
+class Lit:
+    """A request in service."""
+
+    routes: list
+    rates: dict
+    """By the name of each of its services."""
+    is_room: bool
+    staying: list = field(default_factory=list)
+
+    @property
+    def fibres(self):
+        return sum(map(oracle._route, self.routes), ())
+
+
+class Search:
+    def __init__(self, instance, existing, rates, groomed):
+        """`rates` has, by lightpath in service, the rate that each of its services had."""
+        self.instance, self.groomed, self.ways = instance, groomed, cache(lambda *given: ways(instance, *given))
+        self.modes = {mode.name: mode for mode in instance.modes}
+        self._sharing = {name for own in rates if len(own) > 1 for name in own}
+        self.items = [replace(demand, count=1) for demand in instance.demands for _ in range(demand.count)]
+        self.busy = {(at, slot) for at, fibre in enumerate(instance.fibres) for slot in fibre.unavailable}
+        for path in existing:
+            self.busy |= set(
+                product(oracle.taken(instance, path.fibres), range(path.wavelength, path.wavelength + path.slots))
+            )
+        if tunable := oracle.band(instance):
+            self.busy |= set(product(range(len(instance.fibres)), set(range(1, 30)) - set(tunable)))
+        self.lit, self.rivals = list(self._requests(existing, rates)), []
+        asked = {demand.service for demand in instance.demands}
+        for lit in self.lit:
+            ends = lit.routes[0][0].source, lit.routes[0][-1].target
+            self.rivals += [(Demand(*ends, service=name), lit.fibres) for name in lit.rates.keys() - asked]
+        for lit in sorted(self.lit, key=lambda lit: -len(lit.routes)):
+            self._settle(lit)
+        self.best = None
+
+    def is_groomable(self, demand):
+        may_share = self.groomed or demand.service in self._sharing
+        return demand.gbps and may_share and not oracle.is_diverse(self.instance, demand)
+
+    def _requests(self, existing, rates):
+        found = defaultdict(lambda: defaultdict(list))
+        for number, path in enumerate(existing):
+            found[-1 - number if path.request is None else path.request][path.role].append(path)
+        for roles in found.values():
+            routes = list(roles.values())
+            own = rates[existing.index(routes[0][0])]
+            named = [demand for demand in self.instance.demands if demand.service in own]
+            is_room = all(path.mode in self.modes for route in routes for path in route) and (
+                len(own) > 1 or (any(map(self.is_groomable, named)) if named else self.groomed)
+            )
+            whole, singles = Lit(routes, own, is_room), [Lit([route], own, is_room) for route in routes]
+            candidates = [d for d in self.instance.demands if not is_room or self.is_groomable(d)]
+            is_broken = all(self.completions(whole, d) is None for d in candidates)
+            if is_broken and any(self.completions(one, d) is not None for one in singles for d in candidates):
+                yield from singles
+            else:
+                yield whole
+
+    def capacity(self, lit):
+        paths = [path for route in lit.routes for path in route]
+        return min(
+            (p.slots - self.instance.guard_slots) // self.modes[p.mode].slots * self.modes[p.mode].gbps for p in paths
+        )
+
+    def completions(self, lit, demand):
+        """The new lightpaths with which it serves the demand; None if it cannot. In a room, the rate is not checked."""
+        instance, routes, probe = self.instance, lit.routes, demand
+        if lit.is_room and demand.gbps:
+            narrow = {name: mode.slots + instance.guard_slots for name, mode in self.modes.items()}
+            routes = [[replace(path, services=(), slots=narrow[path.mode]) for path in route] for route in routes]
+            probe = replace(demand, gbps=1)
+        if not all(oracle._carries(instance, probe, paths) for paths in routes):
+            return None
+        exposed = [oracle.exposure(instance, oracle._route(paths), demand.protection) for paths in routes]
+        if not demand.protection or (len(routes) == 2 and not exposed[0] & exposed[1]):
+            return [[]]
+        return self.ways(demand, oracle._route(routes[0])) if len(routes) == 1 else None
+
+    def _settle(self, lit):
+        """Groomable and diverse services stay on what is lit under their names."""
+        named = [item for item in self.items if item.service in lit.rates and self.completions(lit, item) is not None]
+        if not lit.is_room:
+            for item in named[:1]:
+                clashes = any(oracle.clash(self.instance, (item, lit.fibres), rival) for rival in self.rivals)
+                if oracle.is_diverse(self.instance, item) and not clashes:
+                    self.items.remove(item)
+                    self.rivals.append((item, lit.fibres))
+                    lit.staying = [item]
+            return
+        claimed = [item for other in self.lit if self.lacks_backup(other) for item in other.staying]
+        named = [item for item in named if self.is_groomable(item) and item not in claimed]
+        named.sort(key=lambda item: list(lit.rates).index(item.service))
+        content = [item for item in named if len(lit.routes) == 2 or not item.protection]
+        named = content or [item for item in named if kind(self.instance, item) == kind(self.instance, named[0])]
+        for item in sorted(named, key=lambda item: item.gbps - (lit.rates[item.service] or 0)):
+            with_it = lit.rates | {item.service: item.gbps}
+            if sum(rate or 0 for rate in with_it.values()) <= self.capacity(lit):
+                lit.rates = with_it
+                lit.staying.append(item)
+                if content:
+                    self.items.remove(item)
+
+    def lacks_backup(self, lit):
+        return lit.is_room and len(lit.routes) == 1 and any(item.protection for item in lit.staying)
+
+    def takes(self, lit, bundle):
+        first = bundle[0]
+        if not lit.is_room:
+            return not self.is_groomable(first) and not lit.staying
+        if not self.is_groomable(first):
+            return not lit.rates and (first.gbps or 0) <= self.capacity(lit)
+        if self.lacks_backup(lit) and not all(item in bundle for item in lit.staying):
+            return False
+        joining = [item for item in bundle if item not in lit.staying]
+        if joining and not (self.groomed and all(lit.rates.values())):
+            return False
+        if any(kind(self.instance, item) != kind(self.instance, first) for item in lit.staying):
+            return False
+        if lit.rates and not lit.staying and bool(first.protection) != (len(lit.routes) == 2):
+            return False
+        return sum(rate or 0 for rate in lit.rates.values()) + sum(item.gbps for item in joining) <= self.capacity(lit)
+
+    def bundles(self, items):
+        """Each that the first item can be in, with the items that are left."""
+        first, rest = items[0], items[1:]
+        alike = [
+            at
+            for at, item in enumerate(rest)
+            if self.is_groomable(first)
+            and self.is_groomable(item)
+            and kind(self.instance, item) == kind(self.instance, first)
+        ]
+        lit_together = [set(lit.staying) for lit in self.lit if self.lacks_backup(lit)]
+        seen = set()
+        for chosen in (chosen for size in range(len(alike), -1, -1) for chosen in combinations(alike, size)):
+            bundle = (first, *(rest[at] for at in chosen))
+            if bundle not in seen and (self.groomed or not chosen or set(bundle) in lit_together):
+                seen.add(bundle)
+                yield bundle, [item for at, item in enumerate(rest) if at not in chosen]
+
+    def options(self, bundle, free):
+        """Each as its price, its new lightpaths, and the request in service that it rides on."""
+        demand = replace(bundle[0], gbps=sum(item.gbps for item in bundle)) if bundle[0].gbps else bundle[0]
+        found = [(way, None) for way in self.ways(demand)]
+        found += [(way, lit) for lit in free if self.takes(lit, bundle) for way in self.completions(lit, demand) or ()]
+        return sorted(((sum(price for *_, price in way), way, lit) for way, lit in found), key=lambda each: each[0])
+
+    def pairs_cost(self, lightpaths):
+        taken = {at for fibres, _ in lightpaths for at in fibres}
+        cables = {min({at, _reverse(self.instance, at)} - {None}) for at in taken}
+        return sum(Fraction(str(self.instance.fibres[at].cost or 0)) for at in cables)
+
+    def go_on(self, items, free, new, rivals, spent):
+        if not items:
+            self.best = spent + self.pairs_cost(new)
+            return
+        for bundle, left in self.bundles(items):
+            for price, way, lit in self.options(bundle, free):
+                more = new + [(oracle.taken(self.instance, fibres), width) for fibres, width, _ in way]
+                if self.best is not None and spent + price + self.pairs_cost(more) >= self.best:
+                    continue
+                request = bundle[0], sum((fibres for fibres, *_ in way), lit.fibres if lit else ())
+                if any(oracle.clash(self.instance, request, rival) for rival in rivals):
+                    continue
+                if oracle.fits(sorted(more, key=lambda path: -path[1]), self.busy, self.instance.wavelengths):
+                    self.go_on(
+                        left, [other for other in free if other is not lit], more, [*rivals, request], spent + price
+                    )
+
+
+def least_cost(instance, existing, rates, groomed):
+    """None if no plan carries everything. The spare pairs that are in service must have no cost any more."""
+    search = Search(instance, list(existing), rates, groomed)
+    search.go_on(search.items, search.lit, [], search.rivals, 0)
+    return None if search.best is None else float(search.best)
