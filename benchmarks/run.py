@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import bounds
+import buying
 import corners
 import crossed
 import flexible
@@ -46,6 +47,11 @@ SUITES = {
         flexible.regenerated,
         services.rules,
         services.many_services,
+        buying.transponders,
+        buying.cables,
+        buying.many_groomed,
+        buying.cost_crossed,
+        buying.cost_against_the_oracle,
         crossed.protected_regenerated,
         crossed.crossed,
         physical.judged_by_gnpy,

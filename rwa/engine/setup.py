@@ -125,7 +125,8 @@ def as_solved(instance: Instance, options: Options) -> tuple[Instance, Objective
     if goal.counts_wavelengths:
         wavelengths = None
     elif wavelengths is None:
-        raise InputError(f"the objective {objective} needs a number of wavelengths; give -W")
+        usual = ", such as 384 for a C band in slots of 12.5 GHz" if instance.modes else ""
+        raise InputError(f"the objective {objective} needs a number of wavelengths; give -W{usual}")
     wavelengths = _fitted_to_band(instance, wavelengths)
     if wavelengths != instance.wavelengths:
         instance = replace(instance, wavelengths=wavelengths)

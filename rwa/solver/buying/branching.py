@@ -11,7 +11,7 @@ import numpy as np
 from rwa.base.stop import Stop
 from rwa.solver.buying.relaxation import CostRelaxation
 
-_SWEEPS = 100
+_SWEEPS, _SWEEPS_IN_A_DIVE, _STEPS_IN_A_DIVE = 100, 4, 12
 
 
 def bounds(
@@ -41,13 +41,16 @@ def bounds(
 def dive(
     relaxation: CostRelaxation, fewest: np.ndarray, most: np.ndarray, caution: int | None, stop: Stop
 ) -> Iterator[None]:
-    """Light the pair that the LP wants most, until it has no fractions left or cannot carry everything."""
+    """Light the pairs that the LP wants most, until it has no fractions left or cannot carry everything."""
     fewest = fewest.copy()
     while True:
         relaxation.hold_to(fewest, most, caution)
-        relaxation.solve(stop, _SWEEPS)
+        relaxation.solve(stop, _SWEEPS_IN_A_DIVE)
+        if not relaxation.carries_all and not relaxation.is_solved:
+            relaxation.solve(stop, _SWEEPS)
         yield
         if not relaxation.carries_all or not (shares := relaxation.pairs % 1).any():
             return
-        wanted = shares >= min(shares.max(), 0.8)
+        at_once = np.count_nonzero(shares) // _STEPS_IN_A_DIVE + 1
+        wanted = shares >= min(np.sort(shares)[-at_once], 0.8)
         fewest[wanted] = np.ceil(relaxation.pairs[wanted])

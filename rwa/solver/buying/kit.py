@@ -23,6 +23,7 @@ from rwa.solver.buying.placing import Part
 from rwa.solver.buying.problem import CostProblem, is_plain
 from rwa.solver.buying.run import CostRun
 from rwa.solver.buying.search import CostSearch
+from rwa.solver.buying.spreading import spread
 from rwa.solver.certificate import by_fibre, by_node
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.interface import Searcher
@@ -34,6 +35,9 @@ from rwa.solver.ways.kit import SECONDS_PER_REQUEST, WayKit
 from rwa.solver.ways.placement import Placement
 from rwa.solver.ways.straightening import WayStraightener
 from rwa.solver.ways.view import WayView
+
+_QUICK_TO_SHOP = 200_000
+"""Requests times links."""
 
 
 class CostKind:
@@ -98,8 +102,15 @@ class CostKit:
         """No demands are set aside."""
 
     def first_plans(self, seed: int, stop: Stop) -> Iterator[Placement]:
-        packing = cheapest_packing(self.problem, self.problem.known_costs())
-        if packing is not None and (order := completed(self.problem, packing, (), stop)) is not None:
+        problem = self.problem
+        if (packing := cheapest_packing(problem, problem.known_costs())) is None:
+            return
+        # The thrifty order searches all the links whenever a request would light a pair.
+        is_quick = not problem.spares.stocks or problem.requests_for(packing).sum() * problem.links <= _QUICK_TO_SHOP
+        order = completed(problem, packing, (), stop) if is_quick else None
+        if order is None:
+            order = spread(problem, packing, stop)
+        if order is not None:
             yield order
 
     def search(self, incumbent: Incumbent[Placement], seed: int, thread: int) -> Searcher:

@@ -15,7 +15,7 @@ from rwa.solver.tuning import Tuning
 from rwa.solver.ways.placement import Placed, Placement
 from rwa.solver.ways.rerouter import WayRerouter
 from rwa.solver.ways.straightening import WayStraightener
-from rwa.solver.ways.way import Segment, Way, segment_in
+from rwa.solver.ways.way import Way, moved_to
 
 _SLICES = 8
 
@@ -78,8 +78,7 @@ class Placing:
                 moved = {
                     arc: self._twins[arc][turn % len(self._twins[arc])] for arc, turn in zip(arcs, turns, strict=True)
                 }
-                chains = (tuple(_moved(segment, moved) for segment in chain) for chain in way.chains)
-                yield way._replace(chains=tuple(sorted(chains)))
+                yield moved_to(way, moved)
 
     def guide(self, tuning: Tuning, thrift: float) -> None:
         """`thrift` is how much more money counts than it does in the LP."""
@@ -115,12 +114,3 @@ class Placing:
                 problem, problem.wavelengths, problem.plain_prices().link, problem.capacity(), self._stop
             )
         return self._part.outside(self._straightener.straightened(self.rerouter.snapshot()))
-
-
-def _moved(segment: Segment, moved: dict[int, int]) -> Segment:
-    arcs = tuple(moved.get(arc, arc) for arc in segment.arcs)
-    return (
-        segment_in(segment.mode, segment.carriers, arcs, segment.width)
-        if segment.mode
-        else Segment(arcs, segment.width)
-    )

@@ -104,7 +104,7 @@ class CostRelaxation:
         program.upper[self._headroom] = [_MOST_HEADROOM * (level == caution) for level in range(len(HEADROOM_WORTH))]
         self._is_cautious = caution is not None
         is_dark = (spares.capacity(most) == 0) & (spares.capacity(spares.most) > 0)
-        self._barred = np.flatnonzero(is_dark[spares.row[: problem.links]])
+        self._barred = np.flatnonzero(is_dark[spares.row[: problem.links]] | spares.is_repeated)
         self.bound, self.best_prices, self.is_solved, self.is_exact = 0.0, self.prices * 0, False, True
 
     def search_longer(self, factor: int) -> None:

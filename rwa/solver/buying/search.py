@@ -26,8 +26,9 @@ _IDLE_ROUNDS = 4
 """Without a better plan or bound, after which the formulation gets its turn."""
 _FIRST_EFFORT, _GROWTH = 20, 1.6
 """Moves per request in an attempt, and how that grows with each round in which one failed."""
-_STAGES, _SWEEPS = 3, 100
+_STAGES, _SWEEPS, _FEW_SWEEPS = 3, 100, 12
 _THRIFTS = (1, 2, 4, 16)
+_FAR_TOO_LITTLE = 0.3
 _FREED = 0.3
 """The share of the lit pairs that a new dive may choose anew."""
 
@@ -103,6 +104,8 @@ class CostSearch(BaseCostSearch):
     def round(self, number: int) -> Iterator[None]:
         relaxation = self._relaxation = self._relaxation or CostRelaxation(self.problem)
         self._has_failed, stride = False, 2 if number < 2 else 1
+        if not number and self.problem.spares.stocks:
+            yield from self._try_rounded_up(relaxation)
         for caution in range(0, len(HEADROOM_WORTH), stride):
             failures, self._has_failed = self._has_failed, False
             for pairs in (yield from self._choices_of_pairs(relaxation, caution, number)):
@@ -112,6 +115,15 @@ class CostSearch(BaseCostSearch):
                 break
         if self._has_failed:
             self._effort *= _GROWTH
+
+    def _try_rounded_up(self, relaxation: CostRelaxation) -> Iterator[None]:
+        """On a large network a dive takes long, and this gives a good plan meanwhile."""
+        most = self.problem.spares.most
+        relaxation.hold_to(np.zeros_like(most), most, 0)
+        relaxation.solve(self.stop, _FEW_SWEEPS)
+        if relaxation.carries_all:
+            yield from self._try(relaxation, np.ceil(relaxation.pairs).astype(np.int64), 2, 0)
+        self._has_failed = False
 
     def _choices_of_pairs(
         self, relaxation: CostRelaxation, caution: int, number: int
@@ -126,13 +138,15 @@ class CostSearch(BaseCostSearch):
             fewest[dropped], most[dropped] = 0, best[dropped] - 1
         yield from branching.dive(relaxation, fewest, most, caution, self.stop)
         found = [relaxation.pairs.astype(np.int64)] * relaxation.carries_all
-        untried = [pairs for pairs in self.proposals() if tuple(pairs) not in self._costs]
+        # The flow MILP takes each request at its narrowest, so what it proposes can be far too little.
+        least = _FAR_TOO_LITTLE * (self.flow.best.bound - (self.flow.transponders or 0))
+        untried = [p for p in self.proposals() if tuple(p) not in self._costs and p @ spares.cost >= least]
         cheapest = [np.array(pairs) for pairs in sorted(self._costs, key=self._costs.__getitem__)[:1]]
-        return list(map(np.array, dict.fromkeys(map(tuple, [*untried, *found, *cheapest]))))
+        return list(map(np.array, dict.fromkeys(map(tuple, [*found, *untried, *cheapest]))))
 
     def _try(self, relaxation: CostRelaxation, pairs: np.ndarray, caution: int, number: int) -> Iterator[None]:
         relaxation.hold_to(pairs, pairs, caution)
-        relaxation.solve(self.stop, _SWEEPS)
+        relaxation.solve(self.stop, _SWEEPS, self.incumbent.value)
         cost = relaxation.cost if relaxation.carries_all else math.inf
         self._costs[tuple(pairs)] = min(cost, self._costs.get(tuple(pairs), math.inf))
         yield

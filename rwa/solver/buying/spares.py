@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,9 +31,12 @@ class Spares:
         self.room = problem.room(problem.wavelengths)
         """By resource."""
         rows: dict[Hashable, int] = {}
-        by_link = [rows.setdefault(key, len(rows)) for key in _likenesses(problem)]
+        by_link = [rows.setdefault(key, len(rows)) for key in _rows(problem)]
         self.row = np.array([*by_link, *range(len(rows), len(rows) + problem.resources - problem.links)], np.int64)
         """By resource."""
+        self.is_repeated = np.full(problem.links, problem.resources == problem.first_token)
+        """By link, whether pricing may leave it out for the first of its row. Tokens could make that the dearer one."""
+        self.is_repeated[np.unique(by_link, return_index=True)[1]] = False
         cables, links_of = cables_of(fibres), defaultdict(list)
         for link, fibre in enumerate(problem.fibres[:: problem.hop_load].tolist()):
             if fibres[fibre].cost is not None:
@@ -96,10 +99,16 @@ class Spares:
         return np.array([len(lit.intersection(stock.cables)) for stock in self.stocks], np.int64)
 
 
-def _likenesses(problem: WayProblem) -> Iterable[Hashable]:
-    """By link. Two routes that must keep apart can tell any two cables apart, unless these share a risk."""
+def likenesses(problem: WayProblem) -> Iterator[tuple[Hashable, Hashable]]:
+    """By link, all that a single route can tell of it."""
     fibres, marks = problem.instance.fibres, marks_of(problem.instance.fibres)
-    keep_apart = problem.catalogue.protected.any() or problem.catalogue.stakes
-    for link, arcs in enumerate(problem.fibres.reshape(problem.links, problem.hop_load).tolist()):
+    for arcs in problem.fibres.reshape(problem.links, problem.hop_load).tolist():
         sides = frozenset((f.source, f.target, f.length_km, f.impairments) for f in map(fibres.__getitem__, arcs))
-        yield link if keep_apart and not marks[arcs[0]].risks else (sides, marks[arcs[0]].risks)
+        yield sides, marks[arcs[0]].risks
+
+
+def _rows(problem: WayProblem) -> Iterator[Hashable]:
+    """By link. Two routes that must keep apart can tell any two cables apart, unless these share a risk."""
+    keep_apart = problem.catalogue.protected.any() or problem.catalogue.stakes
+    for link, (sides, risks) in enumerate(likenesses(problem)):
+        yield link if keep_apart and not risks else (sides, risks)

@@ -60,9 +60,12 @@ class FreeWays:
                 return None
             if len(found) == 1:
                 return self._problem.policy.with_modes(demand, found)
+            if not self._problem.chains.is_elementary(route := arcs_of(found)):
+                continue
+            if self._problem.policy.allows_any_cut:
+                return self._problem.policy.with_modes(demand, found)
             # The search lets a chain be regenerated anywhere, and the policy does not.
-            route = arcs_of(found)
-            cuts = self._problem.policy.cuts(demand, route) if self._problem.chains.is_elementary(route) else ()
+            cuts = self._problem.policy.cuts(demand, route)
             for chain in islice(cuts, _CUTS_TRIED):
                 if len(chain) <= most and all(self._occupancy.lowest(segment) is not None for segment in chain):
                     return chain

@@ -57,6 +57,14 @@ class Occupancy:
         first = (~taken & taken + 1).bit_length() - 1
         return first if first + segment.width <= self.slots else None
 
+    def firsts(self, arc: int, width: int) -> int:
+        """The slots on which a block could begin, as bits."""
+        free, covered = ~self.taken[arc >> self._shift] & (1 << self.slots) - 1, 1
+        while covered < width:
+            shift = min(covered, width - covered)
+            free, covered = free & free >> shift, covered + shift
+        return free
+
     def fit(self, way: Way) -> Placed | None:
         """The way on its lowest free slots."""
         slots = [first for segment in way.segments if (first := self.lowest(segment)) is not None]

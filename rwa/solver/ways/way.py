@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -80,3 +81,15 @@ def arcs_of(chain: Chain) -> tuple[int, ...]:
 def reversed_chain(chain: Chain) -> Chain:
     """The same duplex route, from its other end."""
     return tuple(Segment(tuple(arc ^ 1 for arc in arcs[::-1]), width) for arcs, width in chain[::-1])
+
+
+def moved_to(way: Way, twins: Mapping[int, int]) -> Way:
+    """With some of its arcs replaced by parallel ones."""
+
+    def moved(segment: Segment) -> Segment:
+        arcs = tuple(twins.get(arc, arc) for arc in segment.arcs)
+        if segment.mode:
+            return segment_in(segment.mode, segment.carriers, arcs, segment.width)
+        return Segment(arcs, segment.width)
+
+    return way._replace(chains=tuple(sorted(tuple(map(moved, chain)) for chain in way.chains)))

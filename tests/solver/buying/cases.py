@@ -1,6 +1,7 @@
 """Random cases with prices, spare pairs and grooming beside all other features. The benchmarks run them too."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -136,6 +137,14 @@ def least_cost(case):
         instance, lit = ways_oracle.after_cut(instance, lit, case.cut)
     rates = [_rates_in(case.existing, path) for path in lit]
     return oracle.least_cost(instance, lit, rates, groomed)
+
+
+def with_least_cost(random):
+    """A case that brute force can solve, and its answer."""
+    while True:
+        with suppress(oracle.TooLarge):
+            case = drawn(random)
+            return case, least_cost(case)
 
 
 def check(case, best, **options):

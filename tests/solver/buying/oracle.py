@@ -11,6 +11,12 @@ from rwa import Demand
 from tests.oracle import _reverse
 from tests.solver.ways import oracle
 
+_MOST_STEPS = 300_000
+
+
+class TooLarge(Exception):
+    """For brute force. About one random case in a few hundred is."""
+
 
 def kind(instance, demand):
     """What services have to agree in."""
@@ -88,7 +94,7 @@ class Search:
             self.rivals += [(Demand(*ends, service=name), lit.fibres) for name in lit.rates.keys() - asked]
         for lit in sorted(self.lit, key=lambda lit: -len(lit.routes)):
             self._settle(lit)
-        self.best = None
+        self.best, self.steps = None, 0
 
     def is_groomable(self, demand):
         may_share = self.groomed or demand.service in self._sharing
@@ -207,6 +213,17 @@ class Search:
         cables = {min({at, _reverse(self.instance, at)} - {None}) for at in taken}
         return sum(Fraction(str(self.instance.fibres[at].cost or 0)) for at in cables)
 
+    def fits(self, lightpaths, busy):
+        self.steps += 1
+        if self.steps > _MOST_STEPS:
+            raise TooLarge
+        if not lightpaths:
+            return True
+        fibres, width = lightpaths[0]
+        firsts = range(1, self.instance.wavelengths - width + 2)
+        blocks = (set(product(fibres, range(first, first + width))) for first in firsts)
+        return any(not block & busy and self.fits(lightpaths[1:], busy | block) for block in blocks)
+
     def go_on(self, items, free, new, rivals, spent):
         if not items:
             self.best = spent + self.pairs_cost(new)
@@ -219,7 +236,7 @@ class Search:
                 request = bundle[0], sum((fibres for fibres, *_ in way), lit.fibres if lit else ())
                 if any(oracle.clash(self.instance, request, rival) for rival in rivals):
                     continue
-                if oracle.fits(sorted(more, key=lambda path: -path[1]), self.busy, self.instance.wavelengths):
+                if self.fits(sorted(more, key=lambda path: -path[1]), self.busy):
                     self.go_on(
                         left, [other for other in free if other is not lit], more, [*rivals, request], spent + price
                     )

@@ -80,7 +80,7 @@ class EveryCut:
 class ByPrice:
     """Any mode that reaches, and any regenerations. Of modes that are equally wide, a lightpath takes the cheapest."""
 
-    in_words = ""
+    in_words, allows_any_cut = "", True
 
     def __init__(self, chains: Chains) -> None:
         self._chains, self._size_of = chains, chains.reaches.size_of

@@ -31,6 +31,8 @@ class Policy(Protocol):
 
     in_words: str
     """What a planner has to know of it, where requests may be regenerated."""
+    allows_any_cut: bool
+    """Whether a route may be regenerated at any of the sites that can do so."""
 
     def segment(self, demand: Demand, arcs: tuple[int, ...], width: float = math.inf) -> Segment | None:
         """The lightpath that the demand takes on these arcs; None if no mode reaches.
@@ -58,6 +60,7 @@ class NarrowestAndFewest:
     """
 
     in_words = "each request takes the fewest regenerations, even where more would let it use a narrower mode"
+    allows_any_cut = False
 
     def __init__(self, chains: Chains) -> None:
         self._chains, self._size_of = chains, chains.reaches.size_of
