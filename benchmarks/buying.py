@@ -95,7 +95,8 @@ def cost_crossed(bench: Bench) -> Targets:
         with tempfile.TemporaryDirectory() as folder:
             options = ["--groom"]
             if "lit" in features:
-                earlier = _solved(replace(instance, demands=instance.demands[::2]), "--groom", "--gap", 0.5).plan
+                half = [demand for demand in instance.demands[::2] if not demand.diversity]
+                earlier = _solved(replace(instance, demands=half), "--groom", "--gap", 0.5).plan
                 rwa.write(earlier, path := Path(folder, "lit.json"))
                 options += ["--existing", str(path)]
             solved = _solved(instance, *options)

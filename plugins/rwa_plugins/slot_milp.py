@@ -16,6 +16,8 @@ log = logging.getLogger("rwa")
 _FIRST_WAYS, _MOST_WAYS = 3_000, 1_000_000
 _MOST_COEFFICIENTS = 30_000_000
 _SEARCH_SECONDS_PER_WAY = 2e-3
+_SHARE_FOR_LEAST_COST = 0.02
+"""Of that wait. The search for a cheaper order gains little once it has stalled."""
 
 
 class SlotMilp:
@@ -47,7 +49,8 @@ class SlotMilp:
                 return
             # Listing is slow, so the search gets its share of the time between tries.
             most = min(8 * most, _MOST_WAYS)
-            run.search_for(most * _SEARCH_SECONDS_PER_WAY)
+            share = _SHARE_FOR_LEAST_COST if run.problem.objective == Objective.MIN_COST else 1
+            run.search_for(most * _SEARCH_SECONDS_PER_WAY * share)
         slots, before = run.wavelengths, run.value
         for with_slots, name in ((False, "the routing MILP"), (True, "the slot MILP")):
             run.check()

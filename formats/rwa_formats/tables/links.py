@@ -163,6 +163,9 @@ def _pairs(listing: Listing, row: Row, link: Link, records: Records) -> tuple[in
         lit = 0
     if spare is None and lit == 0 and cost is not None:
         spare = 1
+    if spare and lit != 0 and link.unavailable:
+        listing.notes.setdefault("the unavailable channels are those of the pairs in place; a spare pair has all")
+        link = link._replace(unavailable=())
     return 1 if lit is None else lit, [link._replace(cost=cost)] * (spare or 0)
 
 

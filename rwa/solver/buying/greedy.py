@@ -23,15 +23,21 @@ def cheapest_packing(problem: CostProblem, costs: np.ndarray) -> Packing | None:
     return None if None in packing else [fillings or () for fillings in packing]
 
 
+def hard_first(problem: CostProblem) -> np.ndarray:
+    """The demands: first the diverse ones, which have the least choice, and then by size."""
+    is_diverse = np.isin(np.arange(len(problem.positions)), list(problem.catalogue.stakes))
+    return np.lexsort((-problem.fewest_hops * problem.widest, ~is_diverse))
+
+
 def completed(problem: CostProblem, packing: Packing, placed: Iterable[Placed], stop: Stop) -> Order | None:
-    """With the packing's requests that are not yet placed, the large ones first. None if one finds no room."""
+    """With the packing's requests that are not yet placed. None if one finds no room."""
     missing, requests = problem.requests_for(packing), []
     for way, slots in placed:
         if missing[way.demand]:
             missing[way.demand] -= 1
             requests.append((way, slots))
     shopper = _Shopper(problem, Placement(requests), stop)
-    for demand in np.argsort(-problem.fewest_hops * problem.widest, kind="stable").tolist():
+    for demand in hard_first(problem).tolist():
         stop.check()
         for _ in range(missing[demand]):
             if (request := shopper.place(demand)) is None:

@@ -11,6 +11,7 @@ from operator import or_
 import numpy as np
 
 from rwa.base.stop import Stop, Undecided
+from rwa.solver.buying.greedy import hard_first
 from rwa.solver.buying.order import Order
 from rwa.solver.buying.problem import CostProblem
 from rwa.solver.buying.spares import likenesses
@@ -22,20 +23,21 @@ from rwa.solver.ways.way import Segment, Way, moved_to
 
 _CROWDED, _STEEPNESS = 30, 4
 """A span's price grows by this many times its plain price, times its fill to this power."""
-_PRICINGS = 10
+_WORTH_AVOIDING = 0.3
+"""Up to this fill of every span, the shortest routes will do."""
+_PRICINGS = 24
 """How often the routes are found anew, each time after an equal share of the load."""
 
 
 def spread(problem: CostProblem, packing: Packing, stop: Stop) -> Order | None:
-    """The large requests go first. None if one finds no room."""
-    size = problem.fewest_hops * problem.widest
-    by_size = np.argsort(-size, kind="stable")
-    demands = np.repeat(by_size, problem.requests_for(packing)[by_size])
-    load = np.cumsum(size[demands])
+    """None if a request finds no room."""
+    in_turn = hard_first(problem)
+    demands = np.repeat(in_turn, problem.requests_for(packing)[in_turn])
+    load = np.cumsum((problem.fewest_hops * problem.widest)[demands])
     ends = np.searchsorted(load, np.linspace(0, load.max(initial=0), _PRICINGS + 1)[1:-1])
     spreader = _Spreader(problem, stop)
     for batch in filter(len, np.split(demands, ends)):
-        spreader.find_routes()
+        spreader.find_routes(set(batch.tolist()))
         if not all(map(spreader.place, batch.tolist())):
             return None
     return problem.order(spreader.placed, packing)
@@ -65,13 +67,16 @@ class _Spreader:
     def _price_of_lighting(self, arc: int) -> float:
         return self._problem.spares.cable_of.get(arc >> self._shift, (-1.0,))[0]
 
-    def find_routes(self) -> None:
+    def find_routes(self, demands: set[int]) -> None:
+        if (self._load / self._capacity).max() < _WORTH_AVOIDING:
+            return
         firsts = list({twins[0] >> self._shift for twins in self._twins.values()})
         one_a_span = np.full(self._problem.links, np.inf)
         one_a_span[firsts] = self._prices.link[firsts]
         prices = self._prices._replace(link=one_a_span)
-        for routes, found in zip(self._routes, self._problem.catalogue.cheapest(prices, self._stop).ways, strict=True):
-            routes.update(dict.fromkeys(found))
+        found = self._problem.catalogue.cheapest(prices, self._stop, among=demands).ways
+        for demand in demands:
+            self._routes[demand].update(dict.fromkeys(found[demand]))
 
     def place(self, demand: int) -> bool:
         self._stop.check()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -132,13 +132,17 @@ class Catalogue:
         chain = self.pairs.single(self.demands[at], self._without_dark(prices), hazards, stop, 0, 0)[2]
         return Way(at, (chain,)) if chain else None
 
-    def cheapest(self, prices: Prices, stop: Stop, effort: Effort = _LIGHT) -> Appraisal:
+    def cheapest(
+        self, prices: Prices, stop: Stop, effort: Effort = _LIGHT, among: Container[int] | None = None
+    ) -> Appraisal:
+        """For all demands, or just some."""
         nothing = np.full(len(self.demands), math.inf)
         found = Appraisal(nothing, nothing.copy(), nothing.copy(), [[] for _ in self.demands], [])
         patience, prices = stop.share(ROUND_SHARE), self._without_dark(prices)
         for group in self._groups:
             stop.check()
-            self._add(group, prices, effort, stop, patience, found)
+            if wanted := group if among is None else [at for at in group if at in among]:
+                self._add(wanted, prices, effort, stop, patience, found)
         return found
 
     def _without_dark(self, prices: Prices) -> Prices:
