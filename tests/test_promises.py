@@ -48,11 +48,25 @@ def test_a_released_plugin_is_not_handed_a_new_objective(tmp_path):
     assert "does not support the objective min-length" in run(*arguments, env=env, code=2).stderr
 
 
+def test_a_released_formulation_is_not_handed_the_least_cost(tmp_path):
+    code = (STORED / "plugins/rwa_slot_milp.py").read_text()
+    env = distribution(tmp_path, "released", "[rwa.formulations]\nold-milp = released:SlotMilp\n", code)
+    arguments = ["solve", EXAMPLES / "operator.xlsx", "--formulation", "old-milp", "--objective", "min-cost"]
+    assert "does not support the objective min-cost" in run(*arguments, env=env, code=2).stderr
+
+
 @pytest.mark.parametrize("version", [2, 3])
 def test_stored_documents_of_later_versions_open_whole(tmp_path, version):
     plan = rwa.read_plan(stored := STORED / f"plan-{version}.json")
     assert rwa.verify(plan)
     assert plan.instance == rwa.read(STORED / f"instance-{version}.json")
+    rwa.write(plan, again := tmp_path / "plan.json")
+    assert json.loads(again.read_text()) == json.loads(stored.read_text())
+
+
+def test_a_stored_order_opens_whole(tmp_path):
+    plan = rwa.read_plan(stored := STORED / "plan-3-order.json")
+    assert (plan.value, plan.instance.currency, bool(rwa.verify(plan))) == (17, "EUR", True)
     rwa.write(plan, again := tmp_path / "plan.json")
     assert json.loads(again.read_text()) == json.loads(stored.read_text())
 

@@ -40,6 +40,20 @@ def test_gnpy_returns_the_plan_as_given_and_refuses_a_spoilt_one(mesh, tmp_path)
     assert judge.not_returned(replace(plan, lightpaths=[*plan.lightpaths, clashing]), MESH, EQUIPMENT, tmp_path) > 0
 
 
+def test_gnpy_returns_a_groomed_order_of_modes_priced_by_name(tmp_path):
+    prices = {"Voyager mode 1": 9, "mode 1": 4, "vendorA_trx-type1": 6}
+    instance = rwa.read(MESH, SERVICES, equipment=EQUIPMENT, prices=prices)
+    assert {mode.cost for mode in instance.modes} == {4, 6, 9}
+    asked = instance.demands[0]
+    small = [replace(asked, gbps=10, count=1, service=name, backup_service=None, protection=None) for name in "xyz"]
+    small = [replace(demand, diversity=None, diverse_from=()) for demand in small]
+    plan = rwa.solve(replace(instance, demands=small), objective="min-cost", groom=True)
+    assert [path.services for path in plan.lightpaths] == [("x", "y", "z")]
+    assert judge.not_returned(plan, MESH, EQUIPMENT, tmp_path) == 0
+    (request,) = json.loads((tmp_path / "planned.json").read_text())["path-request"]
+    assert request["request-id"] == "x+y+z"
+
+
 def test_routes_are_judged_as_gnpy_judges_them_with_penalties():
     files = DATA / "Sweden_OpenROADMv5_example_network.json", DATA / "eqpt_config_openroadm_ver5.json"
     verdicts = judge.margins(rwa.read(files[0], equipment=files[1]), *files, 40)
