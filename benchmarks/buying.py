@@ -75,10 +75,20 @@ def many_groomed(bench: Bench) -> Targets:
     base, draw = rwa.read(bench.find("operator/coronet-transponders-600.json")), random.Random(0)
     sites, rates = [node.id for node in base.nodes], [demand.gbps for demand in base.demands]
     services = [rwa.Demand(*draw.sample(sites, 2), gbps=draw.choice(rates), service=f"S{n:04}") for n in range(5000)]
-    solved = _solved(replace(base, demands=services, wavelengths=4096), "--groom")
-    bench.record("many-groomed", [{**solved.row(), "first_plan": _first_plan(solved)}])
-    yield Target("the first plan, with all of the process's start and end (s)", _first_plan(solved), 5)
-    yield Target("memory (MB)", solved.megabytes, 1000)
+    spare = [replace(fibre, cost=round(3 * fibre.length_km)) for fibre in base.fibres]
+
+    def row(slots: int, pairs: int) -> dict[str, Any]:
+        instance = replace(base, fibres=[*base.fibres, *spare * pairs], demands=services, wavelengths=slots)
+        first, solved = _solved(instance, "--groom", "--gap", 1, "--no-shorten"), _solved(instance, "--groom")
+        found = next(moment.seconds for moment in solved.plan.history if moment.value is not None)
+        times = {"found_after": found, "process_to_first_plan": round(first.seconds, 2)}
+        return {"slots": slots, "spare_pairs": pairs, **solved.row(), "gap": round(100 * solved.plan.gap, 2), **times}
+
+    done = bench.record("many-groomed", (row(*case) for case in ((8192, 0), (4096, 0), (768, 5))))
+    for case in done:
+        name = f"{case['slots']:,} slots, {case['spare_pairs']} spare pairs a span"
+        yield Target(f"{name}: whole process to a verified first plan (s)", case["process_to_first_plan"], 5)
+    yield Target("the most memory (MB)", max(case["megabytes"] for case in done), 1000)
 
 
 def cost_crossed(bench: Bench) -> Targets:
