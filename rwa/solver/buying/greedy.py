@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -16,6 +17,9 @@ from rwa.solver.ways.free_ways import FreeWays
 from rwa.solver.ways.occupancy import Occupancy
 from rwa.solver.ways.placement import Placed, Placement
 from rwa.solver.ways.way import Way
+
+_FEW_TO_MOVE = 30
+"""Requests on a pair, beyond which there is little hope of doing without it."""
 
 
 def cheapest_packing(problem: CostProblem, costs: np.ndarray) -> Packing | None:
@@ -44,6 +48,17 @@ def completed(problem: CostProblem, packing: Packing, placed: Iterable[Placed], 
                 return None
             requests.append(request)
     return problem.order(requests, packing)
+
+
+def with_fewer_pairs(problem: CostProblem, order: Order, stop: Stop) -> Iterator[Order]:
+    """Takes the requests off each lit pair in turn, and places them anew. Yields the cheapest order so far."""
+    uses = Counter(pair for way, _ in order for pair in problem.spares.lit_by([way]))
+    for pair in sorted(uses, key=lambda pair: (-pair[0] / uses[pair], pair)):
+        others = [placed for placed in order if pair not in problem.spares.lit_by([placed[0]])]
+        if len(order) - len(others) <= _FEW_TO_MOVE:
+            found = completed(problem, order.packing, others, stop)
+            order = found if found is not None and found.cost < order.cost else order
+            yield order
 
 
 class _Shopper:

@@ -12,7 +12,7 @@ import numpy as np
 from rwa.lp.program import SolverFailure
 from rwa.solver.buying import branching
 from rwa.solver.buying.bound import CostBound
-from rwa.solver.buying.greedy import completed
+from rwa.solver.buying.greedy import completed, with_fewer_pairs
 from rwa.solver.buying.order import Order
 from rwa.solver.buying.placing import Choice, Placing
 from rwa.solver.buying.problem import CostProblem
@@ -96,6 +96,8 @@ class CostSearch(BaseCostSearch):
     ) -> None:
         super().__init__(problem, flow, incumbent, seed, thread)
         self._effort, self._has_failed = float(_FIRST_EFFORT), False
+        self._thinned_out = math.inf
+        """The cost of the last order that was."""
         self._relaxation: CostRelaxation | None = None
         self._costs: dict[tuple[int, ...], float] = {}
         """By choice of pairs, the LP's cost."""
@@ -105,6 +107,7 @@ class CostSearch(BaseCostSearch):
         relaxation = self._relaxation = self._relaxation or CostRelaxation(self.problem)
         self._has_failed, stride = False, 2 if number < 2 else 1
         if not number and self.problem.spares.stocks:
+            yield from self._thin_out()
             yield from self._try_rounded_up(relaxation)
         for caution in range(0, len(HEADROOM_WORTH), stride):
             failures, self._has_failed = self._has_failed, False
@@ -157,6 +160,15 @@ class CostSearch(BaseCostSearch):
             self.offer(self.problem.order((), packing))
         else:
             yield from self._place(choice, number)
+            yield from self._thin_out()
+
+    def _thin_out(self) -> Iterator[None]:
+        """The best order, for as long as that gains."""
+        while isinstance(best := self.incumbent.best, Order) and best.cost < self._thinned_out:
+            self._thinned_out = best.cost
+            for order in with_fewer_pairs(self.problem, best, self.stop):
+                self.offer(order)
+                yield
 
     def _place(self, choice: Choice, number: int) -> Iterator[None]:
         """Once all are placed, money counts for more, and those on a dearer way than they need try again."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import reduce
 from operator import or_
@@ -19,7 +19,7 @@ from rwa.solver.grooming.groups import Packing
 from rwa.solver.ways.free_ways import FreeWays
 from rwa.solver.ways.occupancy import Occupancy
 from rwa.solver.ways.placement import Placed
-from rwa.solver.ways.way import Segment, Way, moved_to
+from rwa.solver.ways.way import Way, moved_to
 
 _CROWDED, _STEEPNESS = 30, 4
 """A span's price grows by this many times its plain price, times its fill to this power."""
@@ -95,7 +95,7 @@ class _Spreader:
     def _openings(self, demand: int) -> Iterator[Placed | None]:
         catalogue = self._problem.catalogue
         if demand in catalogue.apart:
-            yield self._occupancy.fit(catalogue.apart[demand])  # which leaves its rivals their routes
+            yield self._fit(catalogue.apart[demand])  # which leaves its rivals their routes
         yield from map(self._fit, sorted(self._routes[demand], key=lambda way: catalogue.cost(way, self._prices)))
         with suppress(Undecided):
             if way := self._free_ways.way(demand):
@@ -104,29 +104,32 @@ class _Spreader:
     def _fit(self, way: Way) -> Placed | None:
         """On any of each span's links, unless a route then might meet the one that it keeps apart from."""
         graph, arcs = self._problem.graph, [arc for segment in way.segments for arc in segment.arcs]
-        hops = {frozenset((graph.tail[arc], graph.head[arc])) for arc in arcs}
-        if way.lit >= 0 or len(hops) < len(arcs) or way.demand in self._problem.catalogue.stakes:
+        if len({frozenset((graph.tail[arc], graph.head[arc])) for arc in arcs}) < len(arcs):
             return self._occupancy.fit(way)
+        choices = {arc: self._twins[arc] for arc in arcs}
+        if way.lit >= 0 or way.demand in self._problem.catalogue.stakes:  # nothing in service is on a spare pair
+            spare = self._problem.spares.cable_of
+            choices = {arc: [arc, *(twin for twin in self._twins[arc] if twin >> self._shift in spare)] for arc in arcs}
         moved: dict[int, int] = {}
         for segment in way.segments:
-            if (twins := self._on_twins(segment)) is None:
+            if (twins := self._with_a_block([choices[arc] for arc in segment.arcs], segment.width)) is None:
                 return None
             moved |= zip(segment.arcs, twins, strict=True)
         return self._occupancy.fit(moved_to(way, moved))
 
-    def _on_twins(self, segment: Segment) -> list[int] | None:
-        """Arcs that share a free block. A hop lights a pair only if no block is left for it otherwise."""
+    def _with_a_block(self, choices: Sequence[list[int]], width: int) -> list[int] | None:
+        """An arc for each hop, all free on one block. A hop lights a pair only if no block is left for it otherwise."""
         firsts, hops = -1, []
-        for arc in segment.arcs:
-            lit = [twin for twin in self._twins[arc] if twin >> self._shift not in self._dark]
-            twins = {twin: self._occupancy.firsts(twin, segment.width) for twin in lit + self._twins[arc]}
-            hops.append((twins, _any_of(map(twins.__getitem__, lit))))
-            if not (firsts := firsts & _any_of(twins.values())):
+        for arcs in choices:
+            lit = [arc for arc in arcs if arc >> self._shift not in self._dark]
+            free = {arc: self._occupancy.firsts(arc, width) for arc in dict.fromkeys(lit + arcs)}
+            hops.append((free, _any_of(map(free.__getitem__, lit))))
+            if not (firsts := firsts & _any_of(free.values())):
                 return None
         for _, on_lit in hops:
             firsts = firsts & on_lit or firsts
         lowest = firsts & -firsts
-        return [next(twin for twin, free in twins.items() if free & lowest) for twins, _ in hops]
+        return [next(arc for arc in free if free[arc] & lowest) for free, _ in hops]
 
 
 def _any_of(masks: Iterable[int]) -> int:

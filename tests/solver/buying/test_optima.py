@@ -1,4 +1,5 @@
 import csv
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 import rwa
 from rwa import Demand, Fibre, Instance, Mode, Node
 from rwa.base.stop import Stop
+from rwa.solver.buying import kit
 from rwa.solver.buying.greedy import cheapest_packing
 from rwa.solver.buying.kit import CostKind
 from rwa.solver.buying.spreading import spread
@@ -66,6 +68,16 @@ def test_other_objectives_light_no_spare_pair_and_pay_no_less(random, objective)
     assert all(line.item != "fibre pair" for line in plan.bill)
     if not plan.blocked and plan.wavelengths <= case.instance.wavelengths:
         assert sum(line.cost for line in plan.bill) >= best
+
+
+@settings(max_examples=150)
+@given(st.randoms(use_true_random=True))
+def test_a_first_order_that_is_spread_verifies(random):
+    case = cases.drawn(random)
+    options = {"existing": case.existing, "cut": case.cut, "groom": case.groom, **cases.QUICKLY}
+    with pytest.MonkeyPatch.context() as patch, suppress(rwa.NoPlanError, rwa.InputError):
+        patch.setattr(kit, "completed", lambda *_: None)
+        assert rwa.verify(rwa.solve(case.instance, objective="min-cost", gap=1, **options))
 
 
 def test_price_chooses_between_a_regeneration_and_more_carriers():
