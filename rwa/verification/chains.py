@@ -135,19 +135,21 @@ class ExactChains:
     def _joined(self, source: int, widths: Widths, fewest: bool) -> dict[int, ExactChain]:
         """The cheapest walks that are made of whole lightpaths."""
         settled: dict[int, ExactChain] = {}
-        best, heap = {source: (0, 0)}, [((0, 0), source, ExactChain(-1, 0, ()))]
+        best, heap = {source: (0, 0)}, [((0, 0), source, ExactChain(-2, 0, ()), tuple[int, ...]())]
         while heap:
-            _, node, here = heapq.heappop(heap)
+            (_, spent), node, before, last = heapq.heappop(heap)
             if node in settled:
                 continue
-            settled[node] = here
-            for other, (cost, route) in (
-                self._cheapest_from(node, widths).items() if node == source or node in self.sites else ()
-            ):
-                key = ((here.regenerations + 2) * fewest, here.cost + cost)
+            here = settled[node] = ExactChain(before.regenerations + 1, spent, before.route + last)
+            if node != source and node not in self.sites:
+                continue
+            onward, rank = self._cheapest_from(node, widths), (here.regenerations + 2) * fewest
+            for other in onward.keys() - settled.keys():
+                cost, route = onward[other]
+                key = rank, spent + cost
                 if other not in best or key < best[other]:
                     best[other] = key
-                    heapq.heappush(heap, (key, other, ExactChain(here.regenerations + 1, key[1], here.route + route)))
+                    heapq.heappush(heap, (key, other, here, route))
         return settled
 
     def _in_any_mode(self, source: int, widths: Widths) -> dict[int, tuple[int, tuple[int, ...]]]:
