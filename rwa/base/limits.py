@@ -13,6 +13,8 @@ REQUESTS = 2_000_000
 WAVELENGTHS = 1_000_000
 CHANNELS = 100_000_000
 """Fibres times wavelengths."""
+PRICED_CHANNELS = 5_000_000
+"""The same, where each has a price of its own."""
 ROUTE_HOPS = 100_000_000
 """Requests times the hops that the longest route needs room for."""
 WIDTH = 1024

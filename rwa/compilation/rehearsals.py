@@ -86,3 +86,20 @@ def grooming() -> None:
     from rwa.solver.grooming.packer import Container, Packer
 
     Packer((1,), (1,), [Container(0, 1, (0,))], shared=True).cheapest(np.ones(1))
+
+
+def channels() -> None:
+    from rwa.solver.channels.cells import Cells, Claim
+    from rwa.solver.channels.relaxation import ChannelRelaxation, Wants
+    from rwa.solver.channels.windows import Windows
+    from rwa.solver.single.claims import SingleClaims
+    from rwa.solver.single.problem import Problem
+
+    problem, one = Problem(*_NARROW), np.ones(1)
+    cells, windows = Cells(problem.graph, np.ones((1, 1), bool)), Windows(problem.graph, 1, [1])
+    windows.price(cells, 0)
+    SingleClaims(problem).cheapest(0, windows, one, 1)
+    relaxation = ChannelRelaxation(cells, Wants(problem.demands.requests, one, 1, 1, one))
+    relaxation.learn([Claim(0, (((0,), 1),))])
+    relaxation.estimate(relaxation.sweep(1, Stop()))
+    relaxation.rounded()

@@ -26,7 +26,7 @@ def prepared(task: Task[D], options: Options, cancel: threading.Event | None = N
     setup.check_time(instance, options.time_limit)
     if note := setup.note_idle_reservations(instance):
         log.warning("%s", note)
-    warm_up(lambda: heed(cancel), task.kind.kernels(instance))
+    warm_up(lambda: heed(cancel), task.kernels())
     stop = Stop(options.time_limit, cancel)
     try:
         cases = Cases(task, options.gap, stop)

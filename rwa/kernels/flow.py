@@ -9,10 +9,7 @@ from rwa.kernels.routes import Demands, Graph, Scratch, grow_tree, route_in_tree
 
 
 class Flows(NamedTuple):
-    """A fractional routing. A layer is a copy of the network, and a cell is `layer * links + link`.
-
-    With one layer, the hubs may follow as further cells. A route lists its links, then the hubs that it passes.
-    """
+    """A fractional routing. The cells are the links, and perhaps the hubs. A route lists its links first."""
 
     amount: np.ndarray
     """By [demand, slot]. Slot 0 is the empty route: requests that are turned away."""
@@ -22,7 +19,7 @@ class Flows(NamedTuple):
     refusal: np.ndarray
     """By demand, the cost of turning one request away."""
     length: np.ndarray
-    """By cell, the cost of using it apart from its price; infinite where it is closed."""
+    """By cell, the cost of using it apart from its price."""
     load: np.ndarray
     pressure: np.ndarray
     """By cell, multiplier + stiffness * (load - capacity). Its positive part is the price."""
@@ -99,26 +96,25 @@ def _half_price(flows: Flows, node: int) -> float:
 
 
 @inlined
-def _list_cells(graph: Graph, flows: Flows, route: np.ndarray, hops: int, offset: int) -> int:
+def _list_cells(graph: Graph, flows: Flows, route: np.ndarray, hops: int) -> int:
     """Put a route's cells into `new_cells`, and return their number."""
     count = hops
     for hop in range(hops):
-        flows.new_cells[hop] = offset + (route[hop] >> graph.shift)
+        flows.new_cells[hop] = route[hop] >> graph.shift
         if hop and flows.hub[graph.head[route[hop]]] >= 0:
             flows.new_cells[count], count = flows.hub[graph.head[route[hop]]], count + 1
     return count
 
 
 @kernel
-def balance(graph: Graph, demands: Demands, flows: Flows, layer: int, runs: np.ndarray, scratch: Scratch) -> None:
-    """Move each demand's flow toward its cheapest route, with new routes sought in one layer.
+def balance(graph: Graph, demands: Demands, flows: Flows, runs: np.ndarray, scratch: Scratch) -> None:
+    """Move each demand's flow toward its cheapest route.
 
     Each row of `runs` is the first and the end of a run of demands with one source.
     """
-    offset = layer * len(flows.cost)
     for run in range(len(runs)):
         for link in range(len(flows.cost)):
-            flows.cost[link] = flows.length[offset + link] + max(flows.pressure[offset + link], 0.0)
+            flows.cost[link] = flows.length[link] + max(flows.pressure[link], 0.0)
             if graph.shift:
                 flows.cost[link] += _half_price(flows, graph.tail[2 * link]) + _half_price(flows, graph.head[2 * link])
         grow_tree(graph, flows.cost, int64(demands.source[runs[run, 0]]), int64(-1), scratch)
@@ -131,7 +127,7 @@ def balance(graph: Graph, demands: Demands, flows: Flows, layer: int, runs: np.n
             ends = _half_price(flows, demands.source[demand]) + _half_price(flows, demands.target[demand])
             if scratch.distance[demands.target[demand]] - ends < lowest:
                 hops, cost = route_in_tree(graph, demands, demand, flows.cost, scratch)[1], 0.0
-                hops = _list_cells(graph, flows, scratch.route, hops, offset)
+                hops = _list_cells(graph, flows, scratch.route, hops)
                 for hop in range(hops):
                     cost += flows.length[flows.new_cells[hop]] + max(flows.pressure[flows.new_cells[hop]], 0.0)
                 if 0 < hops <= flows.cells.shape[2] and cost < lowest * (1 - 1e-12):

@@ -12,7 +12,7 @@ from rwa.base.exact import as_number, exactly
 from rwa.model.cables import cable_name, cables_of, paired_as, reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.parts import Fibre
-from rwa.model.plan import BillLine, Lightpath
+from rwa.model.plan import BillLine, Lightpath, Plan
 from rwa.model.planning import with_only_fibres
 from rwa.model.requests import carriers_of
 
@@ -87,3 +87,16 @@ def without_spare(instance: Instance, lit: Sequence[Lightpath]) -> tuple[Instanc
     place = {old: new for new, old in enumerate(at for at, fibre in enumerate(instance.fibres) if fibre.cost is None)}
     moved = [replace(path, fibres=tuple(place[at] for at in path.fibres)) for path in lit]
     return with_only_fibres(instance, list(place)), moved
+
+
+def spare_fibres(instance: Instance) -> set[int]:
+    return {at for at, fibre in enumerate(instance.fibres) if fibre.cost is not None}
+
+
+def dark_fibres(plan: Plan) -> set[int]:
+    """The spare ones that stay unlit, and so are no part of the network that it builds."""
+    if not (spare := spare_fibres(plan.instance)):
+        return spare
+    cables = cables_of(plan.instance.fibres)
+    lit = {cables[at] for path in plan.lightpaths for at in path.fibres}
+    return {at for at in spare if cables[at] not in lit}

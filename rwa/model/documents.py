@@ -21,6 +21,7 @@ from rwa.model.plan import (
     BillLine,
     Blocked,
     Certificate,
+    ChannelPrices,
     Client,
     DiversityPrice,
     Lightpath,
@@ -40,7 +41,7 @@ _REMARKS = frozenset(
 _PROVENANCE = ("pricing", "seed", "rwa_version")
 _LONG_LIST = 5000
 _OBJECTS = frozenset({"impairments", "limits", "penalties", "signal"})
-_LISTS_OF_OBJECTS = frozenset({"clients", "diversity_prices", "lit_prices"})
+_LISTS_OF_OBJECTS = frozenset({"clients"})
 _OF_VERSION_3 = frozenset({"bill", "groomed"})
 """In an earlier plan, these are a user's own fields."""
 _ALWAYS_WRITTEN = frozenset({"count"})
@@ -95,15 +96,27 @@ def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
         **({"groomed": True} if plan.groomed else {}),
         **({"bill": _entries(plan.bill)} if plan.bill or plan.objective == Objective.MIN_COST else {}),
         "instance": instance,
-        "certificate": {
-            name: _entries(prices) if name in _LISTS_OF_OBJECTS else list(prices)
-            for name, prices in vars(plan.certificate).items()
-            if len(prices) or name == "fibre_prices"
-        },
-        "lightpaths": _entries(plan.lightpaths, ("slots",) if version > 1 else ()),
+        "certificate": {"fibre_prices": [], **certificate_document(plan.certificate)},
+        "lightpaths": lightpath_entries(plan.lightpaths, version),
         "blocked": _entries(plan.blocked),
         "history": [moment._asdict() for moment in plan.history],
     }
+
+
+def lightpath_entries(lightpaths: Sequence[Lightpath], version: int) -> list[dict[str, Any]]:
+    return _entries(lightpaths, ("slots",) if version > 1 else ())
+
+
+def certificate_document(certificate: Certificate) -> dict[str, Any]:
+    """Without its empty lists."""
+    lists = dict(vars(certificate))
+    level = lists.pop("level_ruled_out")
+    written: dict[str, Any] = {
+        name: _entries(prices) if is_dataclass(prices[0]) else list(prices)
+        for name, prices in lists.items()
+        if len(prices)
+    }
+    return written if level is None else written | {"level_ruled_out": level}
 
 
 def dumps(value: Any, indent: str = "") -> str:
@@ -250,10 +263,8 @@ def plan_from(document: Any) -> Plan:
         Objective(objective),
         _integer(_field(document, "wavelengths"), "wavelengths"),
         checks.text(_field(document, "status"), "status"),
-        certificate=_certificate(document.get("certificate")),
-        lightpaths=tuple(
-            _each(_field(document, "lightpaths"), "lightpaths", partial(_lightpath, version=document["version"]))
-        ),
+        certificate=certificate_from(document.get("certificate")),
+        lightpaths=lightpaths_from(_field(document, "lightpaths"), document["version"]),
         blocked=tuple(_each(document.get("blocked", []), "blocked", _blocked)),
         seconds=checks.real(document.get("seconds", 0.0), "seconds"),
         history=tuple(_each(document.get("history", []), "history", _milestone)),
@@ -269,14 +280,36 @@ def _paired_by_order(instance: Instance) -> Instance:
     return instance if all(map(is_, fibres, instance.fibres)) else replace(instance, fibres=fibres)
 
 
-def _certificate(given: Any) -> Certificate:
-    lists: dict[str, Any] = {
-        field.name: given.get(field.name, []) if isinstance(given, dict) else [] for field in fields(Certificate)
+def lightpaths_from(listed: Any, version: int) -> tuple[Lightpath, ...]:
+    return tuple(_each(listed, "lightpaths", partial(_lightpath, version=version)))
+
+
+def certificate_from(given: Any) -> Certificate:
+    given, read = given if isinstance(given, dict) else {}, dict[str, Any]()
+    records: dict[str, Callable[[dict[str, Any]], object]] = {
+        "diversity_prices": _diversity_price,
+        "lit_prices": _lit_price,
+        "channel_prices": _channel_prices,
+        "node_channel_prices": _channel_prices,
     }
-    for_diversity = tuple(_each(lists.pop("diversity_prices"), "diversity_prices", _diversity_price))
-    for_lit = tuple(_each(lists.pop("lit_prices"), "lit_prices", _lit_price))
-    numbers = {name: tuple(_number(p, "a price") for p in _list(listed, name)) for name, listed in lists.items()}
-    return Certificate(**numbers, diversity_prices=for_diversity, lit_prices=for_lit)
+    for name in (field.name for field in fields(Certificate)):
+        if name == "level_ruled_out":
+            read[name] = None if given.get(name) is None else _integer(given[name], name)
+        elif name in records:
+            read[name] = tuple(_each(given.get(name, []), name, records[name]))
+        else:
+            read[name] = _prices(given.get(name, []), name)
+    return Certificate(**read)
+
+
+def _prices(listed: Any, name: str) -> tuple[float, ...]:
+    return tuple(_number(price, "a price") for price in _list(listed, name))
+
+
+def _channel_prices(entry: dict[str, Any]) -> ChannelPrices:
+    wavelengths = tuple(_integer(first, "a wavelength") for first in _list(_field(entry, "wavelengths"), "wavelengths"))
+    position = _integer(_field(entry, "position"), "position")
+    return ChannelPrices(position, wavelengths, _prices(_field(entry, "prices"), "prices"))
 
 
 def _diversity_price(entry: dict[str, Any]) -> DiversityPrice:

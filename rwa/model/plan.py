@@ -135,6 +135,17 @@ class LitPrice:
     price: float
 
 
+@dataclass(frozen=True, slots=True)
+class ChannelPrices:
+    """The prices along the spectrum of one fibre or node. Each holds from its wavelength up to the next one listed."""
+
+    position: int
+    """In `instance.fibres`, or in `instance.nodes`."""
+    wavelengths: tuple[int, ...]
+    """Rising, and counted from 1. Below the first, the price is 0."""
+    prices: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class Certificate:
     """A price per fibre, from which shortest paths alone give a bound."""
@@ -157,6 +168,12 @@ class Certificate:
     """The nodes' prices that go with them."""
     lit_prices: Sequence[LitPrice] = ()
     """For min-cost. They go with the last of the above sets of prices that is given."""
+    channel_prices: Sequence[ChannelPrices] = ()
+    """With reserved or lit slots: prices for single channels that prove a tighter bound, with the fields below."""
+    node_channel_prices: Sequence[ChannelPrices] = ()
+    """For duplex, those of passing through a node on a wavelength."""
+    level_ruled_out: int | None = None
+    """For min-wavelengths and min-congestion: the value that they prove to be too low."""
 
 
 class Milestone(NamedTuple):

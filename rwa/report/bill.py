@@ -6,8 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rwa.model.bill import total_of
-from rwa.model.cables import cables_of
+from rwa.model.bill import dark_fibres, spare_fibres, total_of
 from rwa.model.plan import BillLine, Objective, Plan
 from rwa.objectives.wording import counted, money
 
@@ -86,17 +85,4 @@ def in_words(plan: Plan) -> list[str]:
 
 def fibres_to_light(plan: Plan) -> set[int]:
     """The spare ones, with their reverses, that its lightpaths take."""
-    return _spare(plan) - dark_fibres(plan)
-
-
-def dark_fibres(plan: Plan) -> set[int]:
-    """The spare ones that stay unlit, and so are no part of the network that it builds."""
-    if not (spare := _spare(plan)):
-        return spare
-    cables = cables_of(plan.instance.fibres)
-    lit = {cables[at] for path in plan.lightpaths for at in path.fibres}
-    return {at for at in spare if cables[at] not in lit}
-
-
-def _spare(plan: Plan) -> set[int]:
-    return {at for at, fibre in enumerate(plan.instance.fibres) if fibre.cost is not None}
+    return spare_fibres(plan.instance) - dark_fibres(plan)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rwa.model.bill import dark_fibres
 from rwa.model.plan import Plan
 from rwa.objectives.wording import unit_of
 from rwa.report import bill, equipment, words
@@ -22,7 +23,7 @@ _LONGEST_LABEL = 24
 def network_map(plan: Plan) -> dict[str, Any]:
     instance, (points, height, kind) = plan.instance, layout(plan.instance)
     number = {node.id: at for at, node in enumerate(instance.nodes)}
-    crowded = (drawn := len(instance.fibres) - len(bill.dark_fibres(plan))) > 250
+    crowded = (drawn := len(instance.fibres) - len(dark_fibres(plan))) > 250
     stroke, font = (1.7, 11) if crowded else (2.6, 14) if drawn > 80 else (3.4, 18)
     stroke *= 1.5 if instance.duplex else 1
     bottlenecks = words.bottlenecks(plan)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
+from rwa.model.bill import dark_fibres
 from rwa.model.cables import cable_name, cables_of, risk_groups
 from rwa.model.grooming import load_of
 from rwa.model.plan import Plan
 from rwa.model.requests import check_fibres, requests_in, services_of
-from rwa.report.bill import dark_fibres
 
 
 @dataclass(frozen=True)

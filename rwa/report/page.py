@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from rwa.model.bill import total_of
+from rwa.model.bill import dark_fibres, total_of
 from rwa.model.plan import Lightpath, Plan
 from rwa.model.points import SweepPoint, heading
 from rwa.model.requests import check_fibres, requests_in, services_of
@@ -178,7 +178,7 @@ def _script_data(plan: Plan) -> dict[str, Any]:
                 plan.instance.fibres, words.unavailable(plan), words.shown_as(plan), strict=True
             )
         ],
-        "dark": sorted(bill.dark_fibres(plan)),
+        "dark": sorted(dark_fibres(plan)),
         "widest": equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else None,
         "columns": list(columns),
         "lightpaths": [

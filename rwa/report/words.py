@@ -6,12 +6,11 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rwa.model.bill import has_spare
+from rwa.model.bill import dark_fibres, has_spare
 from rwa.model.cables import cables_of, reverse_fibres
 from rwa.model.plan import Objective, Plan
 from rwa.objectives import GOALS
 from rwa.objectives.wording import figure, money
-from rwa.report.bill import dark_fibres
 from rwa.verification import Verdict
 
 _NEARLY_FULL = 0.9

@@ -20,7 +20,7 @@ from rwa.objectives import GOALS
 from rwa.solver.incumbent import Incumbent, near_enough
 from rwa.solver.interface import Kit
 from rwa.solver.outcome import Outcome
-from rwa.solver.prices import CERTIFICATE, CHEAPEST_PAIRS, DIVERSITY_PRICES, NODE_PRICES
+from rwa.solver.prices import CERTIFICATE, CHANNEL_PRICES, CHEAPEST_PAIRS, DIVERSITY_PRICES, NODE_PRICES
 from rwa.solver.remainder import schedule_for
 from rwa.solver.schedule import Schedule
 from rwa.solver.task import Task
@@ -210,18 +210,22 @@ class Cases(Generic[D]):
         root = self.root
         (bound, proof), history = root.incumbent.standing(), list(root.incumbent.history)
         # Read after the incumbent, since the prices of a bound are in place before it is posted.
-        prices = root.prices()
+        prices, by_channel = root.prices(), root.kit.channels and root.kit.channels.best
+        if by_channel and not root.problem.better(by_channel.bound, bound):
+            bound, proof = by_channel.bound, CHANNEL_PRICES
         for found, name in zip(prices[::-1], (CHEAPEST_PAIRS, NODE_PRICES, CERTIFICATE), strict=True):
             if not root.problem.better(certified := root.problem.rounded(found.bound), bound):
                 bound, proof = certified, DIVERSITY_PRICES if root.kit.diversity_prices(found.by_resource) else name
+        if by_channel and not root.problem.better(root.problem.rounded(prices.for_pairs.bound), by_channel.bound):
+            by_channel = None
         if self._branching:
             history = self._history
             if root.problem.better(bound, self.bound):
                 bound, proof = self.bound, _PROOF
         if self._best is not None:
             best = self._as_listed(self._best)
-            return Outcome(best.kit, best.draft, bound, proof, prices, history)
+            return Outcome(best.kit, best.draft, bound, proof, prices, by_channel, history)
         if not self._maximising:
             return None
         kit = self._kit_around(self._creditings.lit) if self._creditings else root.kit
-        return Outcome(kit, kit.nothing(), bound, proof, prices, history)
+        return Outcome(kit, kit.nothing(), bound, proof, prices, by_channel, history)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from rwa.model.plan import Certificate, DiversityPrice
-from rwa.solver.prices import BestPrices, PricedBound
+from rwa.solver.prices import BestPrices, ChannelProof, PricedBound
 from rwa.solver.problem import BaseProblem
 
 
@@ -43,3 +43,10 @@ def certificate_of(
         else:
             certificate = replace(certificate, fibre_prices_for_pairs=fibres, node_prices_for_pairs=nodes)
     return certificate
+
+
+def with_channels(certificate: Certificate, proof: ChannelProof | None) -> Certificate:
+    if proof is None:
+        return certificate
+    names = "channel_prices", "node_channel_prices", "level_ruled_out"
+    return replace(certificate, **{name: getattr(proof.certificate, name) for name in names})

@@ -18,7 +18,7 @@ from rwa.model.plan import Blocked, Certificate, DiversityPrice, Lightpath, Obje
 from rwa.model.requests import LitRoute
 from rwa.objectives import Goal
 from rwa.solver.incumbent import Incumbent
-from rwa.solver.prices import BestPrices, PricedBound, Report
+from rwa.solver.prices import BestPrices, ChannelProof, PricedBound, Report
 from rwa.solver.problem import BaseProblem
 from rwa.solver.run import BaseRun, Method
 from rwa.solver.tuning import Pace, Tuning
@@ -49,6 +49,9 @@ class Kit(Protocol[D]):
 
     @property
     def flow(self) -> FlowBound[D]: ...
+
+    @property
+    def channels(self) -> SpectrumBound[D] | None: ...
 
     @property
     def proviso(self) -> str | None:
@@ -166,6 +169,17 @@ class GuidingBound(FlowBound[D], Protocol[D]):
 
     def carried(self) -> np.ndarray | None:
         """By demand, the requests that the LP accepts."""
+
+
+class SpectrumBound(Protocol[D]):
+    """The LP that knows which slots are open on each link. It has nothing to add where all of them are."""
+
+    @property
+    def best(self) -> ChannelProof | None:
+        """None unless it has proven more than the flow bound had by then."""
+
+    def tighten(self, incumbent: Incumbent[D], between: Callable[[], None]) -> None:
+        """As for `FlowBound`."""
 
 
 class Rerouter(Protocol[D]):

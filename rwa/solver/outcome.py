@@ -12,9 +12,10 @@ from rwa.base.version import __version__
 from rwa.model.bill import bill_of
 from rwa.model.draft import D
 from rwa.model.plan import Milestone, Plan
+from rwa.solver.certificate import with_channels
 from rwa.solver.incumbent import relative_gap
 from rwa.solver.interface import Kit
-from rwa.solver.prices import BestPrices
+from rwa.solver.prices import BestPrices, ChannelProof
 from rwa.solver.task import Task
 from rwa.verification import check
 
@@ -27,12 +28,13 @@ class Outcome(NamedTuple, Generic[D]):
     bound: float
     proof: str
     prices: BestPrices
+    by_channel: ChannelProof | None
     history: Sequence[Milestone]
 
 
 def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) -> Plan:
     """A verified plan. `patience` is the seconds that filling gaps, and again explaining them, may take."""
-    kit, draft, bound, proof, prices, history = outcome
+    kit, draft, bound, proof, prices, by_channel, history = outcome
     problem, method, blocked = kit.problem, task.method, []
     if task.repair:
         # Bundles that were packed anew have other names than the routes whose transponders they may take.
@@ -54,7 +56,7 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) ->
         value=value,
         bound=bound,
         gap=relative_gap(value, bound),
-        certificate=kit.certificate(prices),
+        certificate=with_channels(kit.certificate(prices), by_channel),
         lightpaths=tuple(kit.lightpaths(draft)),
         blocked=tuple(blocked),
         formulation=method.name,

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.base.stop import Stop
+from rwa.model.plan import Certificate
 from rwa.solver.problem import BaseProblem
 
 CERTIFICATE, NODE_PRICES, CHEAPEST_PAIRS = "certificate", "node prices", "cheapest pairs"
-DIVERSITY_PRICES = "diversity prices"
+DIVERSITY_PRICES, CHANNEL_PRICES = "diversity prices", "channel prices"
 """The proofs that a certificate holds."""
 _EXACT_BITS = 48
 """Of a float's 53, what is left after the halves and doubles of duplex."""
@@ -35,6 +36,13 @@ class BestPrices(NamedTuple):
     with_hubs: PricedBound
     for_pairs: PricedBound
     """Where each protected request pays for its true cheapest pair. With none, the same as `with_hubs`."""
+
+
+class ChannelProof(NamedTuple):
+    bound: float
+    """Rounded."""
+    certificate: Certificate
+    """With just the fields for prices by channel."""
 
 
 Report = Callable[[float, str], None]

@@ -30,6 +30,7 @@ class _Remainder(Schedule[D]):
         super().__init__(kit, incumbent, method)
         rest = _Rest(narrow.problem, incumbent, settled)
         self._settled, self._worth, self._rest = settled, rest.worth, Schedule(narrow, rest, method)
+        self._rest.whole = self
         rest.pass_on()
 
     def jobs(self, threads: int) -> list[Callable[[], None]]:

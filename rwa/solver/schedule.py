@@ -34,6 +34,8 @@ class Schedule(Generic[D]):
         self.reserve: D | None = None
         """The first plan. A formulation that works alone does not see it; it stands in if time runs out."""
         self._priced = threading.Event()
+        self.whole = self
+        """The schedule whose problem has every demand. Prices by channel are set for that."""
 
     def jobs(self, threads: int) -> list[Callable[[], None]]:
         if not self.method.searches:
@@ -117,6 +119,8 @@ class Schedule(Generic[D]):
                 search.advance()
 
         self.flow.improve(self.incumbent.stop, 2 * self.flow.further_sweeps, self._report)
+        if channels := self.whole.kit.channels:
+            channels.tighten(self.whole.incumbent, search_on)
         self.flow.tighten(self.incumbent, search_on)
 
     def consult(

@@ -29,3 +29,9 @@ class Task(NamedTuple, Generic[D]):
     groomed: bool
     prepacked: Callable[[Plan], Plan] | None
     """Where `instance` has bundles that were packed beforehand, this gives a plan its services back."""
+
+    def kernels(self) -> list[str]:
+        """The names of the rehearsals that compile what it needs."""
+        has_closed_slots = self.existing or any(fibre.unavailable for fibre in self.instance.fibres)
+        by_channel = bool(has_closed_slots) and self.objective != Objective.MIN_COST
+        return [*self.kind.kernels(self.instance), *["channels"] * by_channel]

@@ -83,10 +83,11 @@ def _kernels(instance: Instance, wavelengths: int, options: dict[str, Any]) -> S
     """Those that its points need. What no point could solve is refused here, once."""
     from rwa.engine.setup import task_of
 
+    around_lit = ["channels"] * ("existing" in options)
     if not any(demand.diverse_from for demand in instance.demands):  # which may name a lit service
         options = options | dict[str, Any](existing=None)
     widest = Options(wavelengths=wavelengths, **options)
-    return task_of(instance, widest).kind.kernels(instance)
+    return [*task_of(instance, widest).kernels(), *around_lit]
 
 
 def _solved(

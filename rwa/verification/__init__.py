@@ -41,7 +41,7 @@ _STEPS_PER_SECOND = 20_000_000
 """Sources times fibres that compiled code searches."""
 _PYTHON_STEP = 30
 _ADDING_UP = (Objective.MIN_LOAD, Objective.MIN_LENGTH, Objective.MIN_COST)
-_BY_PRICES = ("", "certificate", "node prices", "cheapest pairs", "diversity prices")
+_BY_PRICES = ("", "certificate", "node prices", "cheapest pairs", "diversity prices", "channel prices")
 HARD_SECONDS = 30.0
 _MORE_TIME = "rwa verify --time-limit goes on for longer"
 
@@ -155,6 +155,7 @@ def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
         "node prices": with_nodes,
         "cheapest pairs": exact,
         "diversity prices": exact,
+        "channel prices": exact,
     }
     named = by_proof.get(plan.proof)
     too_weak = None if named is None or proves(named) else named
@@ -164,8 +165,11 @@ def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
 def _stronger_bounds(plan: Plan, audit: Audit) -> Iterator[tuple[str, Fraction]]:
     """Those that take longer searches, each with the name of its proof."""
     from rwa.verification.certificate import PriceSet, certified_bounds
+    from rwa.verification.channel_bound import channel_bound
 
     given, instance = plan.certificate, plan.instance
+    if given.channel_prices and (by_channel := channel_bound(audit)) is not None:
+        yield "channel prices", by_channel
     if len(given.fibre_prices_with_diversity):
         prices = PriceSet(given.fibre_prices_with_diversity, given.node_prices_with_diversity, given.diversity_prices)
         yield "diversity prices", next(certified_bounds(plan, audit, prices))

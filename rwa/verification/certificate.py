@@ -18,7 +18,7 @@ import numpy as np
 from rwa.model.plan import DiversityPrice, LitPrice, Objective, Plan
 from rwa.verification.audit import Audit
 from rwa.verification.chains import ExactPrices
-from rwa.verification.matching import Savings, most_spared
+from rwa.verification.channels import channel_price_faults
 from rwa.verification.requests import RequestServing
 from rwa.verification.ways import ExactRoutes, ExactWays, TollsByDemand
 
@@ -54,11 +54,21 @@ def price_faults(plan: Plan, audit: Audit) -> Iterator[str]:
         yield "the certificate has a price that is negative or not finite"
     if not instance.duplex and any(what == "nodes" for _, _, what in lists):
         yield "the certificate has node prices, which hold only with duplex"
+    yield from _channel_faults(plan, audit)
     for prices, count, what in lists:
         if len(prices) != count:
             yield f"the certificate has {len(prices)} prices for {count} {what}"
         elif not all(0 <= price < math.inf for price in prices):
             yield "the certificate has a price that is negative or not finite"
+
+
+def _channel_faults(plan: Plan, audit: Audit) -> Iterator[str]:
+    level, wavelengths = plan.certificate.level_ruled_out, plan.wavelengths
+    if level is not None and not 1 <= level <= wavelengths:
+        yield f"the certificate rules out the level {level}, which is not one from 1 to {wavelengths}"
+    elif level and plan.objective == Objective.MIN_WAVELENGTHS:
+        wavelengths = level
+    yield from channel_price_faults(plan.certificate, audit.fibres, wavelengths)
 
 
 def certified_bounds(plan: Plan, audit: Audit, given: PriceSet, true_pairs: bool = False) -> Iterator[Fraction]:
@@ -111,18 +121,18 @@ class WholePrices:
         ]
         offered = sum(demand.count * weight for demand, weight in zip(self.demands, weights, strict=True))
         capacity = scale * self._offered(self.plan.wavelengths)
-        return Fraction(offered - self._needed(paid, scale) + capacity, scale * self.unit)
+        return Fraction(offered - self.ways.needed(paid, scale) + capacity, scale * self.unit)
 
     def least_cost(self) -> Fraction:
         costs, per_unit = self.audit.fibre_costs()
         per_slot = self.plan.objective != Objective.MIN_LENGTH
-        new = self._needed(self._distances()) - per_unit * self._offered(self.plan.wavelengths)
+        new = self.ways.needed(self._distances()) - per_unit * self._offered(self.plan.wavelengths)
         existing = sum(map(mul, costs, self.audit.spectrum.load(True, per_slot).tolist()))
         return (existing + max(Fraction(new, self.unit), Fraction(0))) / per_unit
 
     def lowest_level(self) -> int:
         """The least value at which the capacity on offer is worth what the requests need."""
-        spectrum, needed = self.audit.spectrum, self._needed(self._distances())
+        spectrum, needed = self.audit.spectrum, self.ways.needed(self._distances())
         by_wavelengths = self.plan.objective == Objective.MIN_WAVELENGTHS
 
         def offered(level: int) -> int:
@@ -199,18 +209,6 @@ class WholePrices:
         return (
             [each + cost[twin] for each, twin in zip(cost, twins, strict=True)] if self.plan.instance.duplex else cost
         )
-
-    def _needed(self, paid: Sequence[int | None], scale: int = 1) -> int:
-        """What all requests pay, less the most that those in service could spare them, whichever demands they serve.
-
-        `scale` is what `paid` has been multiplied by since the distances were found.
-        """
-        each = [price or 0 for price in paid]
-        lit: dict[frozenset[str], Counter[Savings]] = defaultdict(Counter)
-        for ends, completions in self.ways.in_service():
-            lit[frozenset(ends)][tuple((at, max(each[at] - scale * rest, 0)) for at, rest in completions)] += 1
-        spared = sum(most_spared(requests, self.demands) for requests in lit.values())
-        return sum(demand.count * price for demand, price in zip(self.demands, each, strict=True)) - spared
 
 
 def _fraction(price: float) -> Fraction:

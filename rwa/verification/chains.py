@@ -40,6 +40,10 @@ class ExactChain(NamedTuple):
     route: tuple[int, ...]
 
 
+UNKNOWN = ExactChain(0, 0, ())
+"""Stands in where time runs out. Nothing costs less."""
+
+
 class _Terms(NamedTuple):
     """Of one search."""
 

@@ -52,6 +52,10 @@ class Span:
         sums = tuple(map(add, sums, self._steps[fibre]))
         return sums if all(map(le, sums, self._most)) and (self._signal is None or self.margin_db(sums) >= 0) else None
 
+    def falls_short(self, sums: Sums, km: float) -> bool:
+        """True only where it cannot go on for so many km."""
+        return self._names[:1] == [None] and sums[0] + km > self._most[0] * KM_TOLERANCE
+
     def along(self, route: Iterable[int]) -> Sums | None:
         sums: Sums | None = self.start
         for fibre in route:

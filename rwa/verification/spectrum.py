@@ -74,6 +74,12 @@ class SpectrumUse:
             self.fibre[counted if per_slot else counted & (self._offset == 0)], minlength=len(self.fibres)
         )
 
+    def open_channels(self, wavelengths: int, existing_only: bool = False) -> np.ndarray:
+        """By [fibre, slot], those that are not `closed`."""
+        (fibre, wavelength), is_open = self.closed(existing_only), np.ones((len(self.fibres), wavelengths), bool)
+        is_open[fibre[wavelength <= wavelengths], wavelength[wavelength <= wavelengths] - 1] = False
+        return is_open
+
     def closed(self, existing_only: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """The fibre and wavelength of each channel that is taken or unavailable, each once."""
         taken = self._taken[self.existing[self.owner]] if existing_only else self._taken

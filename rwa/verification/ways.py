@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 
@@ -12,16 +12,15 @@ from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath
 from rwa.model.requests import LitRoute
 from rwa.verification.audit import Audit
-from rwa.verification.chains import ExactChain, ExactChains, ExactPrices, Tolls
+from rwa.verification.chains import UNKNOWN, ExactChain, ExactChains, ExactPrices, Tolls
 from rwa.verification.distances import distances
+from rwa.verification.matching import Savings, most_spared
 from rwa.verification.pairs import ExactPairs
 from rwa.verification.requests import RequestServing, fibres_of
 from rwa.verification.serving import may_serve
 
 _MAY_BE_IMPOSSIBLE = ("", "no-route", "out-of-reach", "no-mode", "unprotectable", "rules")
 _FREE_DEPTH = 5
-_UNKNOWN = ExactChain(0, 0, ())
-"""Stands in where time runs out. Nothing costs less."""
 Completions = Iterator[tuple[tuple[str, str], list[tuple[int, int]]]]
 """For each request in service: its ends, and each demand that it could serve with what that would still cost."""
 TollsByDemand = Mapping[int, Mapping[str, int]]
@@ -47,6 +46,18 @@ class ExactRoutes:
     def try_harder(self) -> bool:
         """Let the searches that are in doubt go on for longer when they are next asked for. False if none will."""
         return False
+
+    def needed(self, paid: Sequence[int | None], scale: int = 1) -> int:
+        """What all requests pay, less the most that those in service could spare them, whichever demands they serve.
+
+        `paid` is by demand, and `scale` is what the costs were multiplied by to give it.
+        """
+        each = [price or 0 for price in paid]
+        lit: dict[frozenset[str], Counter[Savings]] = defaultdict(Counter)
+        for ends, completions in self.in_service():
+            lit[frozenset(ends)][tuple((at, max(each[at] - scale * rest, 0)) for at, rest in completions)] += 1
+        spared = sum(most_spared(requests, self.demands) for requests in lit.values())
+        return sum(demand.count * price for demand, price in zip(self.demands, each, strict=True)) - spared
 
     def _candidates(self, ends: tuple[str, str], lit: Lightpath) -> list[int]:
         """The demands that a request in service might serve, by its ends and its name."""
@@ -84,17 +95,20 @@ class ExactWays(ExactRoutes):
         presumed = self._requests.served[position] or (demand.source, demand.target) not in self._doubted
         if not (presumed or self._requests.pairs.may_exist(demand)):
             return None
+        return self._pair_cost(demand)
+
+    def _pair_cost(self, demand: Demand) -> int | None:
         return self.audit.clock.ask(partial(self._pairs.least_cost, demand), 0)
 
     def _chain_cost(self, demand: Demand) -> int | None:
-        found = self.audit.clock.ask(partial(self._chains.cheapest, demand), _UNKNOWN)
+        found = self.audit.clock.ask(partial(self._chains.cheapest, demand), UNKNOWN)
         return None if found is None else found.cost
 
     def _own_route(
         self, demand: Demand, barred: frozenset[int], tolls: Tolls = (), free: bool = True
     ) -> ExactChain | None:
         """For a backup or a diverse request, which may be regenerated more often than other routes would need."""
-        return self.audit.clock.ask(partial(self._relaxed_route, demand, False, barred, tolls), _UNKNOWN, free)
+        return self.audit.clock.ask(partial(self._relaxed_route, demand, False, barred, tolls), UNKNOWN, free)
 
     def _tolls_on(self, position: int, routes: Sequence[LitRoute]) -> int:
         return sum(self._tolls.get(position, {}).get(hazard, 0) for hazard in self._diversity.touched(routes))

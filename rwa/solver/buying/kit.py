@@ -67,6 +67,8 @@ class CostKind:
 class CostKit:
     """Its plans are `Order`s. Any other placement leaves requests out."""
 
+    channels = None
+
     def __init__(self, problem: CostProblem) -> None:
         self.problem, self._ways = problem, WayKit(problem)
         self.proviso = self._ways.proviso

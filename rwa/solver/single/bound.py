@@ -66,25 +66,7 @@ class SingleBound:
             self._look(stop, lambda *_: None)
 
     def tighten(self, incumbent: Incumbent[Assignment], between: Callable[[], None] = lambda: None) -> None:
-        """Bound the accepted weight with a copy of the network for each wavelength class.
-
-        The plain flow bound only counts a link's open channels; this one sees that they are on different wavelengths.
-        """
-        problem, sweeps = self.problem, self.further_sweeps
-        classes = problem.classes(problem.wavelengths) if problem.maximising else []
-        if not 2 <= len(classes) <= 2 * sweeps:
-            return
-        capacity = np.array([links * len(members) for links, members in classes])
-        relaxation, demands = FlowRelaxation(problem, capacity), problem.demands
-        for _ in range(min(2 * sweeps // len(classes), 50)):
-            for prices in _latest_and_mean(relaxation, incumbent.stop):
-                costs = np.where(capacity > 0, prices.reshape(capacity.shape), np.inf)
-                distance = np.min([problem.route_costs(cost, incumbent.stop) for cost in costs], axis=0)
-                surplus = np.sum(demands.requests * np.maximum(demands.weight - distance, 0))
-                bound = problem.base_value + np.sum(prices * capacity.ravel()) + surplus
-                incumbent.prove(problem.rounded(bound), "the flow LP by wavelength class")
-            if not problem.better(incumbent.bound, problem.rounded(relaxation.attained() + 0.01 * problem.step)):
-                return
+        """The LP is all that there is."""
 
     def carried(self) -> np.ndarray | None:
         return None if self._relaxation is None else self.problem.demands.requests - self._relaxation.flows.amount[:, 0]
@@ -104,7 +86,7 @@ class SingleBound:
     def _look(self, stop: Stop, report: Report) -> None:
         problem = self.problem
         relaxation = self._relaxation = self._relaxation or FlowRelaxation(
-            problem, problem.goal.capacity()[None, : self._priced]
+            problem, problem.goal.capacity()[: self._priced]
         )
         for prices in _latest_and_mean(relaxation, stop):
             scale = prices @ relaxation.slope if problem.goal.shape == "level" else 1

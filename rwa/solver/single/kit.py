@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from rwa.model.requests import LitRoute
 from rwa.objectives import GOALS, Goal
 from rwa.solver import network
 from rwa.solver.certificate import certificate_of
+from rwa.solver.channels.bound import ChannelBound
 from rwa.solver.incumbent import Incumbent, relative_gap
 from rwa.solver.interface import Settled
 from rwa.solver.prices import BestPrices
@@ -32,6 +33,7 @@ from rwa.solver.single import tunings
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.blocking import SingleReasons
 from rwa.solver.single.bound import SingleBound
+from rwa.solver.single.claims import SingleClaims
 from rwa.solver.single.colouring import coloured
 from rwa.solver.single.first_fit import first_fit_plan
 from rwa.solver.single.first_plan import first_plan
@@ -81,6 +83,10 @@ class SingleKit:
     @cached_property
     def flow(self) -> SingleBound:
         return SingleBound(self.problem)
+
+    @cached_property
+    def channels(self) -> ChannelBound[Assignment]:
+        return ChannelBound(self.problem, self.flow, partial(SingleClaims, self.problem))
 
     def check(self) -> None:
         room = self.problem.requests * self.problem.longest_route

@@ -29,20 +29,16 @@ _MIXED = 16
 
 
 class FlowRelaxation:
-    """A fractional routing and link prices that improve together, one `sweep` at a time.
-
-    `capacity` is by [layer, link]: one layer for the flow bound, or one per wavelength class for a tighter one.
-    One layer may be by resource, with the hubs.
-    """
+    """A fractional routing and link prices that improve together, one `sweep` at a time."""
 
     def __init__(self, problem: Problem, capacity: np.ndarray) -> None:
+        """`capacity` is by link, or by resource."""
         self.problem = problem
-        self.capacity = capacity.ravel().astype(float)
-        self.layers = len(capacity)
+        self.capacity = capacity.astype(float)
         self.prices = np.zeros(capacity.size)
         self.sweeps = 0
-        self._with_hubs = capacity.shape[1] > problem.links
-        self.slope = np.concatenate([np.ones(self.layers * problem.links), problem.hubs.passes])[: capacity.size]
+        self._with_hubs = capacity.size > problem.links
+        self.slope = np.concatenate([np.ones(problem.links), problem.hubs.passes])[: capacity.size]
         """By cell, the capacity that one more wavelength gives."""
         self._levelled = problem.goal.shape == "level"
         self._mean_load = problem.demands.requests @ problem.fewest_hops / problem.links
@@ -56,7 +52,7 @@ class FlowRelaxation:
     def _empty_flows(self) -> Flows:
         problem, cells, demands = self.problem, len(self.capacity), self.problem.demands
         # A demand that has to share slots between routes keeps the prices from settling.
-        useful = min(3 * int(demands.requests.max()) + 5, 22 + 2 * self.layers)
+        useful = min(3 * int(demands.requests.max()) + 5, 24)
         slots = max(4, min(useful, _SLOT_MEMORY // (len(demands.source) * 20)))
         hops = min(
             problem.longest_route,
@@ -71,10 +67,8 @@ class FlowRelaxation:
         unit = float(problem.link_cost.mean()) or unit
         self._unit, self._mixed = unit, problem.maximising and not light.all()
         refusal = demands.weight if problem.maximising else np.full(len(amount), _MUST_CARRY * unit)
-        length = np.tile(np.maximum(problem.goal.link_cost, _TIE_BREAK * unit), self.layers)
+        length = np.maximum(problem.goal.link_cost, _TIE_BREAK * unit)
         length = np.pad(length, (0, cells - len(length)))
-        if self.layers > 1:
-            length[self.capacity == 0] = np.inf
         stiffness = _STIFFNESS * unit / np.maximum(self.capacity, 1)
         return Flows(
             amount=amount,
@@ -105,21 +99,19 @@ class FlowRelaxation:
             flows.stiffness[:] = _STIFFNESS * np.maximum(self.prices, self._unit) / np.maximum(self.capacity, 1)
         flows.pressure[:] = self._pressure()
         at_once = max(_ARCS_PER_CALL // self.problem.links, 1)
-        for layer in self._random.permutation(self.layers):
-            runs = self._random.permutation(self._runs)
-            for first in range(0, len(runs), at_once):
-                stop.check()
-                some = runs[first : first + at_once]
-                balance(self.problem.graph, self.problem.demands, flows, int(layer), some, self._scratch)
+        runs = self._random.permutation(self._runs)
+        for first in range(0, len(runs), at_once):
+            stop.check()
+            balance(self.problem.graph, self.problem.demands, flows, runs[first : first + at_once], self._scratch)
         self.prices = np.maximum(self._pressure(), 0)
         self.sweeps += 1
 
     def routes(self) -> Assignment:
-        """The routes that carry a fair share of a request, in order of demand. For one layer."""
+        """The routes that carry a fair share of a request, in order of demand."""
         return self._routes(*np.nonzero((self.flows.amount > 0.1) & (self.flows.hops > 0)))
 
     def rounded(self) -> Assignment:
-        """A route for each request that is carried, drawn in proportion to the flows. For one layer."""
+        """A route for each request that is carried, drawn in proportion to the flows."""
         amount = self.flows.amount
         marks = np.floor(np.cumsum(amount, axis=1) + self._random.uniform(0.01, 0.99, (len(amount), 1)))
         counts = np.diff(marks, axis=1).astype(np.int64)

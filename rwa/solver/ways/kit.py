@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from rwa.objectives import Goal
 from rwa.solver.abilities import WAYS
 from rwa.solver.blocking import none_carries_all
 from rwa.solver.certificate import certificate_of
+from rwa.solver.channels.bound import ChannelBound
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.prices import BestPrices
 from rwa.solver.problem import BaseProblem
@@ -28,6 +29,7 @@ from rwa.solver.shortening import shortened
 from rwa.solver.ways import tunings
 from rwa.solver.ways.blocking import WayReasons
 from rwa.solver.ways.bound import WayBound
+from rwa.solver.ways.claims import WayClaims
 from rwa.solver.ways.first_plan import first_plan
 from rwa.solver.ways.lightpaths import lightpaths_of, placement_of
 from rwa.solver.ways.placement import Placement
@@ -69,6 +71,10 @@ class WayKit:
     @cached_property
     def flow(self) -> WayBound:
         return WayBound(self.problem)
+
+    @cached_property
+    def channels(self) -> ChannelBound[Placement]:
+        return ChannelBound(self.problem, self.flow, partial(WayClaims, self.problem))
 
     def check(self) -> None:
         problem, lit, in_service = self.problem, self.problem.existing, self.problem.in_service

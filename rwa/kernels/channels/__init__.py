@@ -1,0 +1,1 @@
+"""The loops behind prices by channel."""

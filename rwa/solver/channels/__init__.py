@@ -1,0 +1,1 @@
+"""Prices by channel, which see that a fibre's free slots are not its neighbour's."""

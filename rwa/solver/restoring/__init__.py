@@ -1,0 +1,1 @@
+"""What can be rerouted after a failure, on the transponders that are in place."""

@@ -1,0 +1,48 @@
+"""Routes on one wavelength, as claims on channels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rwa.kernels.ways.chains import Modes, Query
+from rwa.solver.channels.cells import Claim
+from rwa.solver.channels.windows import Trip, Windows
+from rwa.solver.single.assignment import Assignment
+from rwa.solver.single.problem import Problem
+
+
+class SingleClaims:
+    """A `ClaimFinder`."""
+
+    widths, tokens = (1,), 0
+
+    def __init__(self, problem: Problem) -> None:
+        graph, demands, arcs = problem.graph, problem.demands, len(problem.graph.km)
+        any_reach = Modes(
+            width=np.ones(1, np.int64),
+            figures=np.zeros((arcs, 1, 1)),
+            limits=np.full((1, 1), np.inf),
+            noise=np.full(1, -1),
+            signal=np.zeros((1, 3)),
+            penalties=np.zeros((1, 1, 1, 2)),
+            ends=np.ones((problem.nodes, 1), bool),
+            cost=np.zeros(1),
+        )
+        nothing, nowhere = np.zeros(problem.links), np.zeros(problem.nodes, bool)
+        hops_and_km = np.column_stack([np.ones(arcs), graph.km, graph.km[np.arange(arcs) ^ graph.shift]])
+        totals: dict[bytes, np.ndarray] = {}
+        self._trips = []
+        for at, most in enumerate(np.column_stack([demands.max_hops, demands.max_km, demands.max_km])):
+            limited = most < np.inf
+            sums = totals.setdefault(limited.tobytes(), np.ascontiguousarray(hops_and_km[:, limited]))
+            query = Query(nothing, nothing, np.zeros(0), nowhere, False, sums, most[limited], np.zeros(0), 0.0)
+            self._trips.append(Trip(demands.source.item(at), demands.target.item(at), any_reach, query))
+
+    def claims(self, routes: Assignment) -> Iterator[Claim]:
+        return (Claim(int(demand), ((tuple(map(int, arcs)), 1),)) for demand, _, arcs in routes)
+
+    def cheapest(self, at: int, windows: Windows, tolls: np.ndarray, ceiling: float) -> tuple[float, list[Claim]]:
+        found = windows.cheapest(self._trips[at], ceiling)
+        return found.cost, [Claim(at, found.stretches)] if found.stretches else []
