@@ -210,7 +210,7 @@ class Cases(Generic[D]):
         root = self.root
         (bound, proof), history = root.incumbent.standing(), list(root.incumbent.history)
         # Read after the incumbent, since the prices of a bound are in place before it is posted.
-        prices, by_channel = root.prices(), root.kit.channels and root.kit.channels.best
+        prices, by_channel = root.prices(), root.kit.channels.best if root.kit.channels else None
         if by_channel and not root.problem.better(by_channel.bound, bound):
             bound, proof = by_channel.bound, CHANNEL_PRICES
         for found, name in zip(prices[::-1], (CHEAPEST_PAIRS, NODE_PRICES, CERTIFICATE), strict=True):

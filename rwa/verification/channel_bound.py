@@ -44,7 +44,7 @@ def channel_bound(audit: Audit) -> Fraction | None:
         return Fraction(level + 1) if needed > table.offered(room) else None
     costs, per_unit = audit.fibre_costs()
     lit = sum(map(mul, costs, audit.spectrum.load(True, plan.objective == Objective.MIN_LOAD).tolist()))
-    least = Fraction(lit, per_unit) + max((needed - table.offered()) / table.unit, 0)
+    least = Fraction(lit, per_unit) + max((needed - table.offered()) / table.unit, Fraction(0))
     return math.ceil(least / audit.step()) * audit.step()
 
 

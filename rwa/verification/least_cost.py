@@ -128,7 +128,7 @@ class _WithMoney(WholePrices):
     def bound(self) -> Fraction:
         alone = len(self._bundles.alone) if self._bundles else len(self.demands)
         paid = [*self.priced.cheapest(range(alone)), *[0] * (len(self.demands) - alone)]
-        needed = self._needed(paid) + sum(map(self._least_for, self._groups))
+        needed = self.ways.needed(paid) + sum(map(self._least_for, self._groups))
         offered = self._offered(self.plan.wavelengths) + sum(map(self.priced.price_of, self._serving.in_service))
         room = self._room(self.plan.wavelengths).tolist()
         for cable, cost in self._cables.items():  # its capacity comes at a cost, or else not at all

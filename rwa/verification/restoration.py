@@ -96,7 +96,7 @@ class _Aftermath:
         for request in sorted(self._restored):
             replaced = sorted(at for at in self._new if self._judge.owner.get(at, -1) == request)
             if replaced not in self._lost.get(request, ()):
-                yield f"lightpath {replaced[0]} is not replaced with just those that one route of a lost request has lost"
+                yield f"lightpath {replaced[0]} is replaced, but not as all that one route of a lost request has lost"
 
     def _lightpath_faults(self) -> Iterator[str]:
         replaced, dark = self._claimed.replaces, self._judge.unlit.union(self._outage.fibres)
@@ -155,7 +155,7 @@ class _Aftermath:
                 elif paid:
                     journeys = self._rules.journeys(self._requests[at], route, hit, self._rules.shunned(at, running))
                     paid = min(paid, sum(cheapest(journey, ceiling) for journey in journeys))
-            most += max(weight - paid / table.unit, 0)
+            most += max(weight - paid / table.unit, Fraction(0))
         numerators, denominators = zip(*(weight.as_integer_ratio() for weight in weights.values()), strict=True)
         step = Fraction(math.gcd(*numerators), math.lcm(*denominators))
         return min(most // step * step, at_stake)

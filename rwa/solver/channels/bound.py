@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
-from typing import Generic, Protocol
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -23,21 +23,26 @@ from rwa.solver.interface import GuidingBound
 from rwa.solver.prices import CHANNEL_PRICES, ChannelProof
 from rwa.solver.problem import BaseProblem
 
+_Routes = TypeVar("_Routes", contravariant=True)
+
 _MOST_ROUNDS = 60
 _MOST_DEMANDS = 20_000
 _MUST_CARRY = 100
 """What leaving a request out costs, where all must be carried, in the longest routes that there could be."""
 
 
-class ClaimFinder(Protocol[D]):
+class ClaimFinder(Protocol[_Routes]):
     """A solver's routes, as claims on channels."""
 
-    widths: Collection[int]
-    """All that a lightpath can have."""
-    tokens: int
-    """How many there are. Each has room for one claim."""
+    @property
+    def widths(self) -> Collection[int]:
+        """All that a lightpath can have."""
 
-    def claims(self, routes: D) -> Iterable[Claim]: ...
+    @property
+    def tokens(self) -> int:
+        """How many there are. Each has room for one claim."""
+
+    def claims(self, routes: _Routes) -> Iterable[Claim]: ...
 
     def cheapest(self, at: int, windows: Windows, tolls: np.ndarray, ceiling: float) -> tuple[float, list[Claim]]:
         """At most what a demand's cheapest claim costs, and any that were found below the ceiling.
