@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from rwa.base.registry import plugins
     from rwa.engine.api import Progress, solve
     from rwa.engine.bounding import bound, compare
-    from rwa.files.paths import diff, failures, verify
+    from rwa.files.paths import diff, verify
     from rwa.files.plans import read_lightpaths, read_plan
     from rwa.files.reading import read
     from rwa.files.writing import write
@@ -40,9 +40,11 @@ if TYPE_CHECKING:
         Plan,
     )
     from rwa.model.points import SweepPoint
+    from rwa.model.restoration import Unrestored
     from rwa.report.diff import Diff
     from rwa.report.failures import Failure
     from rwa.report.work_order import Step
+    from rwa.study.failing import failures
     from rwa.study.sweeping import sweep
     from rwa.verification import Verdict
 
@@ -76,6 +78,7 @@ __all__ = [
     "SolverError",
     "Step",
     "SweepPoint",
+    "Unrestored",
     "Verdict",
     "bound",
     "compare",
@@ -104,6 +107,8 @@ _HOMES = (
     "files.paths",
     "report.work_order",
     "model.points",
+    "model.restoration",
+    "study.failing",
     "engine.api",
     "engine.bounding",
     "study.sweeping",

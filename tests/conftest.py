@@ -20,7 +20,7 @@ def pytest_configure(config):
         from rwa.compilation.warmup import warm_up
 
         warm_up()
-        warm_up(parts=("blocks", "chains", "pairs", "grooming"))
+        warm_up(parts=("blocks", "chains", "pairs", "grooming", "channels"))
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -7,12 +7,11 @@ from typing import Annotated
 import typer
 
 import rwa
-from rwa.base.checks import listing
-from rwa.cli import bounding, common, comparing, exits, information, solving, sweeping, terminal
+from rwa.cli import bounding, common, comparing, exits, failing, information, solving, sweeping, terminal
 from rwa.cli import options as o
 from rwa.cli.groups import Reading, Talk, expanded
 
-_FAULTS_SHOWN, _FAILURES_SHOWN, _SERVICES_SHOWN = 20, 10, 3
+_FAULTS_SHOWN = 20
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -42,13 +41,23 @@ app.command()(solving.solve)
 
 @app.command()
 @expanded
-def verify(*, plan_file: o.PlanFile, time_limit: o.CheckingTime = 30, json: o.Json = False, talk: Talk) -> None:
+def verify(
+    *,
+    plan_file: o.PlanFile,
+    failures: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also check this JSON file from rwa failures --restore.", readable=False),
+    ] = None,
+    time_limit: o.CheckingTime = 30,
+    json: o.Json = False,
+    talk: Talk,
+) -> None:
     """Check a plan and its bound's certificate, with no solver."""
     from rwa.report import words
 
     terminal.configure(talk.quiet, talk.verbose)
     plan = rwa.read_plan(plan_file)
-    verdict = rwa.verify(plan, time_limit=time_limit)
+    verdict = rwa.verify(plan, time_limit=time_limit, failures=failures)
     if json:
         terminal.document({"ok": verdict.ok, **asdict(verdict)})
     elif verdict:
@@ -121,31 +130,7 @@ def report(
         raise failure
 
 
-@app.command()
-@expanded
-def failures(*, plan_file: o.PlanFile, json: o.Json = False, talk: Talk) -> None:
-    """What each single cable, risk group and site would take down, worst first."""
-    terminal.configure(talk.quiet, talk.verbose)
-    found = rwa.failures(plan_file)
-    if json:
-        terminal.document([vars(failure) for failure in found])
-        return
-    shown = (
-        found
-        if talk.verbose
-        else [f for kind in ("cable", "risk", "site") for f in [f for f in found if f.kind == kind][:_FAILURES_SHOWN]]
-    )
-    headers = ["fails", "name", ">requests lost", ">ending there", ">kept by the other route"]
-    rows = [[f.kind, f.name, f.lost, f.ending_there if f.kind == "site" else "", f.survived] for f in shown]
-    if any(failure.services for failure in shown):
-        headers.append("services lost")
-        for row, failure in zip(rows, shown, strict=True):
-            row.append(listing(failure.services, len(failure.services) if talk.verbose else _SERVICES_SHOWN))
-    terminal.table(headers, rows)
-    if len(shown) < len(found):
-        terminal.say(f"These are the worst {_FAILURES_SHOWN} of each kind; --verbose lists all {len(found):,}.")
-
-
+app.command()(failing.failures)
 app.command()(comparing.diff)
 app.command()(sweeping.sweep)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,25 +40,28 @@ def existing(path: Path | None, reading: Reading) -> rwa.Plan | LightpathList | 
     return None if path is None else rwa.read_lightpaths(path, sheet=sheet, column=column)
 
 
-def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path | None], kinds: Sequence[str] = ()) -> None:
     """Refuse now what could not be written after the work."""
     from rwa.files import atomic, writing
 
     read_from = [Path(name) for name in inputs if name]
     for path in outputs:
         atomic.check_writable(path, read_from)
-        writing.result_kind(path)
+        writing.result_kind(path, kinds=kinds or writing.RESULT_KINDS)
 
 
 def write_all(
-    what: rwa.Plan | rwa.Diff | list[rwa.SweepPoint], outputs: Iterable[Path], format: str | None = None
+    what: rwa.Plan | rwa.Diff | list[rwa.SweepPoint],
+    outputs: Iterable[Path],
+    format: str | None = None,
+    failures: Sequence[rwa.Failure] | None = None,
 ) -> rwa.RwaError | None:
-    """Write every output that can be written. Returns the first failure, to raise once the result has been shown."""
-    failures = []
+    """Write every output that can be written. Returns the first error, to raise once the result has been shown."""
+    errors = []
     for path in outputs:
         try:
-            rwa.write(what, path, format=format)
+            rwa.write(what, path, format=format, failures=failures)
             terminal.note(f"wrote {path}")
         except rwa.RwaError as error:
-            failures.append(error)
-    return failures[0] if failures else None
+            errors.append(error)
+    return errors[0] if errors else None

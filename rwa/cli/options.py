@@ -63,6 +63,7 @@ Objective = Annotated[
     ),
 ]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop then with the best so far.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 CheckingTime = Annotated[float, Option(metavar="SECONDS", help="For hard searches; what is left is called unchecked.")]
 
 Formulation = Annotated[

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -43,10 +44,17 @@ def solve_progress() -> Iterator[Callable[[Progress], None] | None]:
 
 
 @contextmanager
-def sweep_progress() -> Iterator[Callable[[int, int], None]]:
-    console = terminal.console(stderr=True)
+def counted_progress(noun: str, pause: float = 0) -> Iterator[Callable[[int, int], None]]:
+    """In a pipe, the lines before the last come at least `pause` seconds apart."""
+    console, next_line = terminal.console(stderr=True), [0.0]
+
+    def say(done: int, total: int) -> None:
+        if done == total or time.monotonic() >= next_line[0]:
+            next_line[0] = time.monotonic() + pause
+            terminal.note(f"{done} of {total} {noun} done")
+
     if terminal.is_quiet() or not console.is_terminal:
-        yield lambda done, total: terminal.note(f"{done} of {total} points done")
+        yield say
         return
     from rich import progress
 
@@ -57,5 +65,5 @@ def sweep_progress() -> Iterator[Callable[[int, int], None]]:
         progress.TimeRemainingColumn(),
     )
     with progress.Progress(*columns, console=console, transient=True) as bar:
-        task = bar.add_task("sweep", total=None)
+        task = bar.add_task(noun, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -8,7 +8,7 @@ from rwa.model.parts import label_of
 from rwa.model.plan import Objective, Plan
 from rwa.objectives import GOALS
 from rwa.objectives.wording import amount, counted, figure, unit_of
-from rwa.report import bill, equipment, repairs, services, words
+from rwa.report import bill, bottlenecks, equipment, mismatches, repairs, services, words
 from rwa.report.lengths import lengths_in_words
 from rwa.verification import verdict_on
 
@@ -55,15 +55,17 @@ def summarise(plan: Plan) -> None:
     if plan.objective == Objective.MIN_COST and plan.bill:
         _say_bill(plan)
     _say_repair(plan)
-    if bottlenecks := words.bottlenecks(plan):
-        which = f" (the {_RANKED} scarcest of {len(bottlenecks)})" if len(bottlenecks) > _RANKED else ""
+    if sentences := mismatches.in_words(plan):
+        terminal.say(f"These fibres have room, but not on the same {unit_of(plan)}s:")
+        _say_some(sentences)
+    if scarce := bottlenecks.of_fibres(plan):
+        which = f" (the {_RANKED} scarcest of {len(scarce)})" if len(scarce) > _RANKED else ""
         terminal.say(f"Bottleneck fibres, where more capacity would help most{which}:")
         rows = [
-            (entry.name, f"{entry.load} of {plan.wavelengths}", f"{entry.scarcity:.3g}")
-            for entry in bottlenecks[:_RANKED]
+            (entry.name, f"{entry.load} of {plan.wavelengths}", f"{entry.scarcity:.3g}") for entry in scarce[:_RANKED]
         ]
         terminal.table(("fibre", ">slots" if unit_of(plan) == "slot" else ">lightpaths", ">scarcity"), rows)
-    if sites := words.bottleneck_sites(plan):
+    if sites := bottlenecks.of_sites(plan):
         terminal.say("Bottleneck sites, where passing through takes two links and leaves an odd one idle:")
         rows = [(entry.name, f"{entry.load:,}", f"{entry.scarcity:.3g}") for entry in sites[:_RANKED]]
         terminal.table(("site", ">passing through", ">scarcity"), rows)

@@ -31,7 +31,7 @@ def sweep(
     processes: Annotated[
         int | None, typer.Option(help="Points at a time on this machine; by default, its cores.")
     ] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    scheduler: o.Scheduler = None,
     store: Annotated[
         Path | None,
         typer.Option(metavar="FOLDER", help="Where finished points are kept.", show_default="~/.cache/rwa/sweeps"),
@@ -46,7 +46,7 @@ def sweep(
     talk: Talk,
 ) -> None:
     """Blocking against the number of wavelengths. Run it again to resume."""
-    from rwa.cli.progress import sweep_progress
+    from rwa.cli.progress import counted_progress
     from rwa.model.points import heading
     from rwa.study.store import default_folder
 
@@ -60,14 +60,14 @@ def sweep(
         return lambda seed: rwa.read(network, seed=seed, **vars(reading)) if seeded else first
 
     try:
-        with sweep_progress() as show:
+        with counted_progress("points") as show:
             points = rwa.sweep(
                 list(map(reader, networks)),
                 counts,
                 seeds=seed_list,
                 processes=processes,
                 scheduler=scheduler,
-                store=store or default_folder(),
+                store=store or default_folder("sweeps"),
                 fresh=fresh,
                 progress=show,
                 time_limit=time_limit,

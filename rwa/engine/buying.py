@@ -14,7 +14,7 @@ from rwa.model.instance import Instance
 from rwa.model.parts import label_of
 from rwa.model.plan import Lightpath, Plan
 from rwa.objectives.wording import counted
-from rwa.report import words
+from rwa.report import bottlenecks, words
 from rwa.report.services import blocked_demands
 
 log = logging.getLogger("rwa")
@@ -90,7 +90,7 @@ def explained(refusal: NoPlanError, most: Plan) -> NoPlanError:
 def _scarce_spans(plan: Plan) -> list[str]:
     """Those with a price; or else those that cut a request off; or else the fullest."""
     fibres, loads = plan.instance.fibres, words.loads(plan)
-    scarce = [entry.position for entry in words.bottlenecks(plan)] or [
+    scarce = [entry.position for entry in bottlenecks.of_fibres(plan)] or [
         at for entry in plan.blocked for at in entry.fibres
     ]
     scarce = scarce or [at for at, load in enumerate(loads) if load == max(loads)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from rwa.files.reading import read
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.report.diff import Diff, diff_of
-from rwa.report.failures import Failure, failures_of
+from rwa.report.failures import Failure
 from rwa.verification import HARD_SECONDS, Verdict, check
 
 InstanceOrPath = Instance | str | Path
@@ -43,18 +44,22 @@ def as_lightpaths(given: PlanOrPath | LightpathList) -> Plan | LightpathList:
     return given if isinstance(given, LightpathList) else as_plan(given)
 
 
-def verify(plan: PlanOrPath, *, time_limit: float = HARD_SECONDS) -> Verdict:
+def verify(
+    plan: PlanOrPath, *, time_limit: float = HARD_SECONDS, failures: Sequence[Failure] | str | Path | None = None
+) -> Verdict:
     """Check routes, clashes, constraints, counts, blocking causes, the value, and the bound against its certificate.
 
     `time_limit` is for the searches that can grow exponentially. What they leave undecided is named as unchecked.
+    Given the plan's restored `failures`, or their JSON file, it checks their detours and bounds too.
     """
     seconds = time_limit if time_limit == math.inf else checks.positive(time_limit, "--time-limit")
-    return check(as_plan(plan), hard_seconds=seconds)
+    verdict = check(plan := as_plan(plan), hard_seconds=seconds)
+    if failures is None or not verdict:
+        return verdict
+    from rwa.files.restorations import read_failures, with_restorations
 
-
-def failures(plan: PlanOrPath) -> list[Failure]:
-    """What each single cable, risk group and site would take down, worst first; from the lightpaths alone."""
-    return failures_of(as_plan(plan))
+    listed = read_failures(failures, plan) if isinstance(failures, str | PathLike) else failures
+    return with_restorations(verdict, plan, listed, seconds)
 
 
 def diff(old: PlanOrPath, new: PlanOrPath) -> Diff:

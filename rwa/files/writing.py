@@ -16,23 +16,33 @@ from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.model.versions import new_features
 from rwa.report.diff import Diff, diff_document
+from rwa.report.failures import Failure, failure_documents
 
 if TYPE_CHECKING:
     from rwa.model.points import SweepPoint
 
 RESULT_KINDS = ("json", "html", "svg", "csv", "xlsx")
+FAILURE_KINDS = ("json", "html", "csv", "xlsx")
 DIFF_KINDS = ("json", "csv", "xlsx")
 
 
 def write(
-    what: Instance | Plan | Diff | Sequence[SweepPoint], path: str | Path, *, format: str | None = None
+    what: Instance | Plan | Diff | Sequence[SweepPoint],
+    path: str | Path,
+    *,
+    format: str | None = None,
+    failures: Sequence[Failure] | None = None,
 ) -> list[str]:
     """Write a file atomically, in the format that its extension names; `.gz` after that compresses it.
 
     An instance goes to any format that can write; a plan or a sweep to .json, .html, .svg, .csv or .xlsx; and
     a diff to .json, .csv or .xlsx. Returns notes on what the format could not hold.
+
+    With a plan's `failures`, its page and its workbook show what is restored, and .json and .csv list just those.
     """
     path = Path(path)
+    if failures is not None and not isinstance(what, Plan):
+        raise InputError("failures are written with their plan")
     if isinstance(what, Instance):
         return _write_instance(what, path, format)
     if isinstance(what, Plan) and format == "gnpy":
@@ -41,9 +51,12 @@ def write(
         atomic.check_writable(path, inputs_of(what.instance))
         _store(path, (documents.dumps(services(what)) + "\n").encode())
         return []
-    kind = result_kind(path, format, DIFF_KINDS if isinstance(what, Diff) else RESULT_KINDS)
+    kinds = RESULT_KINDS if failures is None else FAILURE_KINDS
+    kind = result_kind(path, format, DIFF_KINDS if isinstance(what, Diff) else kinds)
     if isinstance(what, Diff):
         content = _diff_content(what, kind)
+    elif isinstance(what, Plan) and failures is not None:
+        content = _failures_content(what, failures, kind)
     else:
         content = _plan_content(what, kind) if isinstance(what, Plan) else _sweep_content(what, kind)
     atomic.check_writable(path, inputs_of(what.instance) if isinstance(what, Plan) else ())
@@ -81,6 +94,16 @@ def _plan_content(plan: Plan, kind: str) -> str | bytes:
     if kind == "xlsx":
         return tables.plan_workbook(plan)
     return {"html": page.plan_page, "svg": page.plan_map, "csv": tables.lightpaths_csv}[kind](plan)
+
+
+def _failures_content(plan: Plan, failures: Sequence[Failure], kind: str) -> str | bytes:
+    if kind == "json":
+        return documents.dumps(failure_documents(plan, failures)) + "\n"
+    from rwa.report import page, tables
+
+    if kind == "csv":
+        return tables.failures_csv(failures)
+    return tables.plan_workbook(plan, failures) if kind == "xlsx" else page.plan_page(plan, failures)
 
 
 def _diff_content(diff: Diff, kind: str) -> str | bytes:

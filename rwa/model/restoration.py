@@ -41,6 +41,8 @@ class Restoration(NamedTuple):
     proof: str
     certificate: Certificate
     unrestored: tuple[Unrestored, ...]
+    wavelengths: int
+    unchecked: str | None = None
 
 
 class Outage(NamedTuple):

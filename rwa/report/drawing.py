@@ -10,7 +10,7 @@ import numpy as np
 from rwa.model.bill import dark_fibres
 from rwa.model.plan import Plan
 from rwa.objectives.wording import unit_of
-from rwa.report import bill, equipment, words
+from rwa.report import bill, bottlenecks, equipment, words
 from rwa.report.layout import WIDTH, layout
 
 # One hue from light to dark reads the same with every kind of colour vision; orange contrasts with it in all of them.
@@ -26,8 +26,8 @@ def network_map(plan: Plan) -> dict[str, Any]:
     crowded = (drawn := len(instance.fibres) - len(dark_fibres(plan))) > 250
     stroke, font = (1.7, 11) if crowded else (2.6, 14) if drawn > 80 else (3.4, 18)
     stroke *= 1.5 if instance.duplex else 1
-    bottlenecks = words.bottlenecks(plan)
-    marked = {entry.position for entry in bottlenecks[:MARKED]}
+    scarce = bottlenecks.of_fibres(plan)
+    marked = {entry.position for entry in scarce[:MARKED]}
 
     unit, widest = unit_of(plan), equipment.widest_free_blocks(plan) if unit_of(plan) == "slot" else None
     fibres, lanes = [], Counter[tuple[str, str]]()
@@ -60,7 +60,7 @@ def network_map(plan: Plan) -> dict[str, Any]:
         )
 
     urgent = {end for at in marked for end in (instance.fibres[at].source, instance.fibres[at].target)}
-    sites = {entry.name for entry in words.bottleneck_sites(plan)[:MARKED]}
+    sites = {entry.name for entry in bottlenecks.of_sites(plan)[:MARKED]}
     by_site = equipment.regenerators(plan)
     urgent |= sites
     nodes = [

@@ -39,20 +39,20 @@ def regenerators(plan: Plan) -> Counter[str]:
 
 def widest_free_blocks(plan: Plan) -> list[int]:
     """By fibre."""
-    return [max(map(len, f"{bits >> 1:0{plan.wavelengths}b}".split("1"))) for bits in _closed_slots(plan)]
+    return [max(map(len, f"{bits >> 1:0{plan.wavelengths}b}".split("1"))) for bits in closed_slots(plan)]
 
 
 def free_slots(plan: Plan) -> list[int]:
     """By fibre."""
-    return [plan.wavelengths - bits.bit_count() for bits in _closed_slots(plan)]
+    return [plan.wavelengths - bits.bit_count() for bits in closed_slots(plan)]
 
 
-def _closed_slots(plan: Plan) -> list[int]:
+def closed_slots(plan: Plan, existing_only: bool = False) -> list[int]:
     """By fibre, as bits: the slots that are lit, unavailable or outside the band."""
     outside = sum(1 << slot for slot in slots_outside(plan.instance, plan.wavelengths))
     closed = [outside | sum(1 << w for w in listed if w <= plan.wavelengths) for listed in words.unavailable(plan)]
     for path, fibres in zip(plan.lightpaths, words.fibres_taken(plan), strict=True):
-        for fibre in fibres:
+        for fibre in fibres if path.existing or not existing_only else ():
             closed[fibre] |= (1 << path.slots) - 1 << path.wavelength
     return closed
 

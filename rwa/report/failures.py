@@ -1,15 +1,22 @@
-"""What each single failure would cost, from the lightpaths alone."""
+"""What each single failure would cost, from the lightpaths alone, and the record of what can be restored."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from rwa.model.bill import dark_fibres
 from rwa.model.cables import cable_name, cables_of, risk_groups
 from rwa.model.grooming import load_of
-from rwa.model.plan import Plan
+from rwa.model.plan import Certificate, Lightpath, Plan
 from rwa.model.requests import check_fibres, requests_in, services_of
+from rwa.model.restoration import Outage, Restoration, Unrestored
+from rwa.model.restoration_document import restoration_document
+from rwa.model.versions import plan_version
+
+KINDS = ("cable", "risk", "site")
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,45 @@ class Failure:
     """Those that go dark."""
     services: tuple[str, ...] = ()
     """The names of the lost ones that have any."""
+    restored: int | None = None
+    """Of the lost requests, those that are rerouted. It and the fields below are set only by `restore`."""
+    restored_bound: int | None = None
+    """It equals `restored` just where that is proven best. With equal weights, no restoration has more requests."""
+    restoration: tuple[Lightpath, ...] = ()
+    """The detours."""
+    replaces: tuple[int, ...] = ()
+    """By detour, the position in the plan of the lightpath that was hit."""
+    restored_weight: float | None = None
+    """What is maximised."""
+    restored_weight_bound: float | None = None
+    """No restoration has more weight."""
+    proof: str | None = None
+    """Of that bound: "certificate" or "integer program"."""
+    certificate: Certificate | None = None
+    """Its prices by channel. With none, it proves the weight of all that a route could save."""
+    unrestored: tuple[Unrestored, ...] = ()
+    """The lost requests that stay down."""
+    wavelengths: int | None = None
+    """The wavelengths or slots that the detours may use."""
+    unchecked: str | None = None
+    """What the bound claims that its certificate cannot show."""
+
+
+def outage_of(failure: Failure) -> Outage:
+    return Outage(failure.fibres, failure.name if failure.kind == "site" else None)
+
+
+def restoration_of(failure: Failure) -> Restoration | None:
+    return None if failure.restored is None else Restoration(*(getattr(failure, name) for name in Restoration._fields))
+
+
+def failure_documents(plan: Plan, failures: Sequence[Failure]) -> list[dict[str, Any]]:
+    version, documents = plan_version(plan), []
+    for failure in failures:
+        own = {name: value for name, value in vars(failure).items() if name not in Restoration._fields}
+        restoration = restoration_of(failure)
+        documents.append(own | restoration_document(restoration, version) if restoration else own)
+    return documents
 
 
 def failures_of(plan: Plan) -> list[Failure]:

@@ -14,13 +14,27 @@ from rwa.model.bill import dark_fibres, total_of
 from rwa.model.plan import Lightpath, Plan
 from rwa.model.points import SweepPoint, heading
 from rwa.model.requests import check_fibres, requests_in, services_of
+from rwa.model.restoration import live_requests
 from rwa.objectives.wording import amount, figure, unit_of
-from rwa.report import bill, charts, drawing, equipment, grooming, repairs, services, words
-from rwa.report.failures import failures_of
+from rwa.report import (
+    bill,
+    bottlenecks,
+    charts,
+    drawing,
+    equipment,
+    grooming,
+    mismatches,
+    repairs,
+    services,
+    verdicts,
+    words,
+)
+from rwa.report.failures import Failure, failures_of
 from rwa.report.lengths import lengths_in_words
-from rwa.report.routes import length_km
+from rwa.report.routes import channel_of, length_km
 from rwa.verification import verdict_on
 
+_EXPOSURES_NAMED = 12
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -48,9 +62,10 @@ def plan_map(plan: Plan) -> str:
     return _render("map.svg", map=drawing.network_map(plan))
 
 
-def plan_page(plan: Plan) -> str:
+def plan_page(plan: Plan, failures: Sequence[Failure] | None = None) -> str:
     check_fibres(plan)
-    verdict = verdict_on(plan)
+    verdict, failures = verdict_on(plan), failures_of(plan) if failures is None else failures
+    judged = verdicts.service_verdicts(plan, failures) if verdicts.is_restored(failures) else []
     return _render(
         "plan.html",
         plan=plan,
@@ -58,18 +73,20 @@ def plan_page(plan: Plan) -> str:
         proof=words.proof(plan, verdict),
         standing=words.standing(plan, verdict),
         map=drawing.network_map(plan),
-        bottlenecks=words.bottlenecks(plan),
-        sites=words.bottleneck_sites(plan),
+        bottlenecks=bottlenecks.of_fibres(plan),
+        sites=bottlenecks.of_sites(plan),
         sentences=[
             *filter(None, [lengths_in_words(plan)]),
             *equipment.in_words(plan),
             *repairs.in_words(plan),
         ],
+        after_failures=list(verdicts.in_words(plan, failures, judged)) if judged else [],
+        mismatches=mismatches.in_words(plan),
         bill={"items_bought": bill.by_item(plan), "sites": bill.by_site(plan), "total": total_of(plan.bill)},
         lists=_lists(plan),
         marked=drawing.MARKED,
         chart=charts.progress_chart(plan),
-        data=_script_data(plan),
+        data=_script_data(plan, failures) | _restoration_data(plan, failures, judged),
     )
 
 
@@ -131,9 +148,9 @@ def _repair(plan: Plan) -> list[list[str]]:
     return [[fate.label, fate.outcome, fate.was, fate.now, fate.needs] for fate in record.fates] if record else []
 
 
-def _failures(plan: Plan) -> list[list[Any]]:
+def _failures(plan: Plan, failures: Sequence[Failure]) -> list[list[Any]]:
     names, rows = equipment.place_names(plan), []
-    for failure in failures_of(plan):
+    for failure in failures:
         name = names[failure.name] if failure.kind == "site" else failure.name
         if failure.kind == "cable":
             fibre = plan.instance.fibres[failure.fibres[0]]
@@ -141,6 +158,33 @@ def _failures(plan: Plan) -> list[list[Any]]:
         counts = failure.lost, failure.ending_there, failure.survived
         rows.append([failure.kind, name, *counts, failure.fibres, failure.services])
     return rows
+
+
+def _restoration_data(
+    plan: Plan, failures: Sequence[Failure], judged: Sequence[verdicts.ServiceVerdict]
+) -> dict[str, Any]:
+    """`restorations` are by failure. A request is given by its place, as everywhere in the script."""
+    if not judged:
+        return {"restorations": [], "verdicts": [], "lacks": []}
+    place = {request.number: at for at, request in enumerate(live_requests(plan))}
+    lacks = {(entry.cause, entry.reason): None for failure in failures for entry in failure.unrestored}
+    numbered = {lack: at for at, lack in enumerate(lacks)}
+
+    def restoration(failure: Failure) -> list[Any]:
+        detours = zip(failure.replaces, failure.restoration, strict=True)
+        return [
+            failure.restored,
+            failure.restored_bound,
+            verdicts.lacking(failure),
+            [[at, path.fibres, channel_of(plan.instance, path)] for at, path in detours],
+            [[place[entry.request], numbered[entry.cause, entry.reason]] for entry in failure.unrestored],
+        ]
+
+    return {
+        "restorations": list(map(restoration, failures)),
+        "verdicts": [[v.label, v.verdict, verdicts.exposed_to(v, _EXPOSURES_NAMED), v.row.requests] for v in judged],
+        "lacks": list(lacks),
+    }
 
 
 def _columns(plan: Plan) -> dict[str, Callable[[Lightpath], Any]]:
@@ -161,7 +205,7 @@ def _columns(plan: Plan) -> dict[str, Callable[[Lightpath], Any]]:
     return columns
 
 
-def _script_data(plan: Plan) -> dict[str, Any]:
+def _script_data(plan: Plan, failures: Sequence[Failure]) -> dict[str, Any]:
     """Numbers in place of names keep a page of 10,000 lightpaths small."""
     number = {node.id: at for at, node in enumerate(plan.instance.nodes)}
     columns = _columns(plan)
@@ -187,7 +231,7 @@ def _script_data(plan: Plan) -> dict[str, Any]:
             * bool(path.role or columns)
             for at, path in enumerate(plan.lightpaths)
         ],
-        "failures": _failures(plan),
+        "failures": _failures(plan, failures),
         "reasons": list(reasons),
         "blocked": [
             [

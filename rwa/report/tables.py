@@ -5,28 +5,24 @@ import io
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
-from itertools import accumulate
 from typing import Any
 
-from rwa.base.checks import listing
 from rwa.model.bill import total_of
 from rwa.model.cables import fibres_between, marks_of
 from rwa.model.plan import Plan
 from rwa.model.points import SweepPoint
 from rwa.model.requests import services_of
 from rwa.model.versions import plan_version
-from rwa.report import bill, equipment, grooming, repairs, services, words
-from rwa.report.cells import as_text
+from rwa.report import bill, bottlenecks, equipment, grooming, repairs, services, verdicts, words
+from rwa.report.cells import as_text, fitting_a_cell
 from rwa.report.diff import KINDS, Diff
-from rwa.report.failures import failures_of
+from rwa.report.failures import Failure, failures_of
 from rwa.report.lengths import lengths_in_words
+from rwa.report.restoration_sheets import failure_rows, restoration_sheets
 from rwa.report.routes import RouteCells, length_km
 from rwa.report.work_order import EARLY, Step
 from rwa.report.workbook import workbook_of
 from rwa.verification import verdict_on
-
-_LONG_CELL = 30_000
-"""Characters. Excel holds few more."""
 
 
 def lightpath_rows(plan: Plan) -> Iterator[list[Any]]:
@@ -78,7 +74,7 @@ def _cable_marks(plan: Plan) -> list[str]:
     return marks if any(marks) else []
 
 
-def _summary_rows(plan: Plan) -> list[list[Any]]:
+def _summary_rows(plan: Plan, after_failures: Iterable[str]) -> list[list[Any]]:
     verdict, blocked = verdict_on(plan), sum(entry.count for entry in plan.blocked)
     return [
         ["item", "value"],
@@ -87,6 +83,7 @@ def _summary_rows(plan: Plan) -> list[list[Any]]:
         ["proof", words.proof(plan, verdict)],
         ["routes", lengths_in_words(plan)],
         *(["also", sentence] for sentence in [*equipment.in_words(plan), *repairs.in_words(plan)]),
+        *(["failures", sentence] for sentence in after_failures),
         ["status", words.standing(plan, verdict)],
         ["objective", str(plan.objective)],
         *([name, getattr(plan, name)] for name in ("value", "bound", "gap", "wavelengths", "seconds")),
@@ -101,7 +98,7 @@ def _load_rows(plan: Plan) -> Iterator[list[Any]]:
     yield ["fibre", "source", "target", "length_km", "used", "unavailable", "free", "scarcity", "widest_free_block"]
     loads, free, widest = words.loads(plan), equipment.free_slots(plan), equipment.widest_free_blocks(plan)
     shown, scarcity = words.shown_as(plan), defaultdict[int, float](float)
-    for at, share in zip(shown, words.fibre_prices(plan), strict=False):
+    for at, share in zip(shown, bottlenecks.fibre_prices(plan), strict=False):
         scarcity[at] += share
     for at in words.shown(plan):
         fibre, price = plan.instance.fibres[at], round(scarcity[at], 6) if at in scarcity else None
@@ -125,7 +122,7 @@ def _service_rows(plan: Plan) -> Iterator[list[Any]]:
     ]
     for row in services.service_rows(plan):
         cells = [row.service, row.source, row.target, row.gbps, row.status, *row.working, *row.backup, row.rules]
-        yield cells + [_fitting_a_cell(row.shares_with)] * groomed
+        yield cells + [fitting_a_cell(row.shares_with)] * groomed
 
 
 def _bill_sheets(plan: Plan) -> dict[str, list[list[Any]]]:
@@ -157,18 +154,6 @@ def _blocked_rows(plan: Plan) -> Iterator[list[Any]]:
         ]
 
 
-def _failure_rows(plan: Plan) -> Iterator[list[Any]]:
-    yield ["kind", "name", "requests_lost", "ending_there", "kept_by_the_other_route", "gbps_lost", "services_lost"]
-    for failure in failures_of(plan):
-        counts = failure.lost, failure.ending_there if failure.kind == "site" else None, failure.survived
-        yield [failure.kind, failure.name, *counts, failure.lost_gbps or None, _fitting_a_cell(failure.services)]
-
-
-def _fitting_a_cell(names: Sequence[str]) -> str | None:
-    lengths = accumulate(len(name) + 2 for name in names)
-    return listing(names, sum(length < _LONG_CELL for length in lengths)) or None
-
-
 def _repair_rows(record: repairs.RepairRecord) -> Iterator[list[Any]]:
     yield ["service", "outcome", "source", "target", "was", "now", "transponders_needed"]
     for fate in record.fates:
@@ -188,8 +173,13 @@ def _sweep_rows(points: Sequence[SweepPoint]) -> Iterator[list[Any]]:
     yield from ([getattr(point, name) for name in header] for point in points)
 
 
-def plan_workbook(plan: Plan) -> bytes:
-    sheets: dict[str, Iterable[Sequence[Any]]] = {"Summary": _summary_rows(plan)}
+def plan_workbook(plan: Plan, failures: Sequence[Failure] | None = None) -> bytes:
+    failures = failures_of(plan) if failures is None else failures
+    judged = verdicts.service_verdicts(plan, failures) if verdicts.is_restored(failures) else []
+    sentences = verdicts.in_words(plan, failures, judged) if judged else ()
+    sheets: dict[str, Iterable[Sequence[Any]]] = {"Summary": _summary_rows(plan, sentences)}
+    if judged:
+        sheets |= restoration_sheets(plan, failures, judged)
     if plan.bill:
         sheets |= _bill_sheets(plan)
     if services.has_names(plan):
@@ -197,7 +187,7 @@ def plan_workbook(plan: Plan) -> bytes:
     sheets |= {"Lightpaths": lightpath_rows(plan), "Fibre loads": _load_rows(plan), "Blocked": _blocked_rows(plan)}
     if by_site := equipment.regenerators(plan):
         sheets["Regenerators"] = [["site", "regenerations"], *by_site.most_common()]
-    sheets["Failures"] = _failure_rows(plan)
+    sheets["Failures"] = failure_rows(failures)
     if record := repairs.record_of(plan):
         sheets["Repair"] = _repair_rows(record)
         if needed := sorted(record.transponders().items(), key=str):
@@ -230,6 +220,10 @@ def sweep_workbook(points: Sequence[SweepPoint]) -> bytes:
 
 def lightpaths_csv(plan: Plan) -> str:
     return _csv(lightpath_rows(plan))
+
+
+def failures_csv(failures: Sequence[Failure]) -> str:
+    return _csv(failure_rows(failures))
 
 
 def sweep_csv(points: Sequence[SweepPoint]) -> str:

@@ -2,27 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import defaultdict
 
-from rwa.model.bill import dark_fibres, has_spare
+from rwa.model.bill import dark_fibres
 from rwa.model.cables import cables_of, reverse_fibres
 from rwa.model.plan import Objective, Plan
 from rwa.objectives import GOALS
 from rwa.objectives.wording import figure, money
 from rwa.verification import Verdict
-
-_NEARLY_FULL = 0.9
-
-
-class Bottleneck(NamedTuple):
-    position: int
-    """Of the fibre or the node."""
-    name: str
-    scarcity: float
-    """Its price in the certificate. A planner would read that word as money."""
-    load: int
 
 
 def result(plan: Plan) -> str:
@@ -40,7 +27,8 @@ def proof(plan: Plan, verdict: Verdict) -> str:
         limit = f"no plan costs less than {money(plan.bound, plan.instance)}"
     if not verdict.unchecked:
         claim = "This is optimal" if plan.status == "optimal" else f"The gap is {_percent(plan.gap)}: {limit}"
-        return f"{claim}, proven by the flow bound's certificate{given}"
+        basis = "its prices by channel" if plan.proof == "channel prices" else "the flow bound's certificate"
+        return f"{claim}, proven by {basis}{given}"
     claim = "to be optimal" if plan.status == "optimal" else f"to have a gap of {_percent(plan.gap)}, as {limit}"
     return f"This is reported {claim}{given}. Not checked: {verdict.unchecked}"
 
@@ -97,46 +85,3 @@ def loads(plan: Plan) -> list[int]:
         for fibre in taken:
             load[fibre] += path.slots
     return load
-
-
-def _tightest_prices(plan: Plan) -> tuple[Sequence[float], Sequence[float]]:
-    """By fibre and by node."""
-    given = plan.certificate
-    stronger = (
-        (given.fibre_prices_with_diversity, given.node_prices_with_diversity),
-        (given.fibre_prices_for_pairs, given.node_prices_for_pairs),
-        (given.fibre_prices_with_nodes, given.node_prices),
-    )
-    return next((prices for prices in stronger if len(prices[0])), (given.fibre_prices, ()))
-
-
-def fibre_prices(plan: Plan) -> Sequence[float]:
-    """Those of the certificate's tightest bound."""
-    return _tightest_prices(plan)[0]
-
-
-def bottleneck_sites(plan: Plan) -> list[Bottleneck]:
-    """The nodes with a price, dearest first. The load is the lightpaths that pass through."""
-    if not (prices := _tightest_prices(plan)[1]):
-        return []
-    passing = Counter(node for path in plan.lightpaths for node in path.nodes[1:-1])
-    priced = zip(plan.instance.nodes, prices, strict=False)
-    least = max(0.01 * max([*prices, *fibre_prices(plan)]), 1e-6)
-    found = [
-        Bottleneck(at, node.id, price, passing[node.id]) for at, (node, price) in enumerate(priced) if price >= least
-    ]
-    return sorted(found, key=lambda entry: (-round(entry.scarcity, 4), -entry.load))
-
-
-def bottlenecks(plan: Plan) -> list[Bottleneck]:
-    """The fibres with a price, dearest first: where more capacity would help most. A duplex cable is listed once."""
-    prices, fibres, load = fibre_prices(plan), plan.instance.fibres, loads(plan)
-    reverse = reverse_fibres(fibres) if plan.instance.duplex else [None] * len(fibres)
-    least, found = max(max(prices, default=0) * 0.01, 1e-6), []
-    # The prices of min-cost are set as if fractions of pairs could be bought, so many lie where whole ones leave room.
-    least_load = _NEARLY_FULL * plan.wavelengths if has_spare(plan.instance) else 0
-    for at, (fibre, price, back) in enumerate(zip(fibres, prices, reverse, strict=False)):
-        if price >= least and (back is None or at < back) and load[at] >= least_load:
-            name = f"{fibre.source} {'>' if back is None else '<>'} {fibre.target}"
-            found.append(Bottleneck(at, name, price if back is None else price + prices[back], load[at]))
-    return sorted(found, key=lambda entry: (-round(entry.scarcity, 4), -entry.load))

@@ -18,7 +18,7 @@ from rwa.model.plan import Blocked, Certificate, DiversityPrice, Lightpath, Obje
 from rwa.model.requests import LitRoute
 from rwa.objectives import Goal
 from rwa.solver.incumbent import Incumbent
-from rwa.solver.prices import BestPrices, ChannelProof, PricedBound, Report
+from rwa.solver.prices import BestPrices, ChannelGuide, ChannelProof, PricedBound, Report
 from rwa.solver.problem import BaseProblem
 from rwa.solver.run import BaseRun, Method
 from rwa.solver.tuning import Pace, Tuning
@@ -177,6 +177,10 @@ class SpectrumBound(Protocol[D]):
     @property
     def best(self) -> ChannelProof | None:
         """None unless it has proven more than the flow bound had by then."""
+
+    @property
+    def guide(self) -> ChannelGuide | None:
+        """Once `tighten` has ended, if it has set prices."""
 
     def tighten(self, incumbent: Incumbent[D], between: Callable[[], None]) -> None:
         """As for `FlowBound`."""

@@ -45,6 +45,15 @@ class ChannelProof(NamedTuple):
     """With just the fields for prices by channel."""
 
 
+class ChannelGuide(NamedTuple):
+    """What the LP over routes and slots tells the search, where requests are chosen."""
+
+    prices: np.ndarray
+    """By resource, the mean over its channels."""
+    carried: np.ndarray
+    """By demand, the requests that it accepts."""
+
+
 Report = Callable[[float, str], None]
 """Is told of each better bound, unrounded, and of what proves it."""
 

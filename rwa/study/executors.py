@@ -8,18 +8,18 @@ import multiprocessing
 import os
 import signal
 import threading
-from asyncio import CancelledError
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import closing
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from rwa.base.errors import InputError, RwaError
+from rwa.base.errors import RwaError
 from rwa.model.instance import Instance
 from rwa.model.points import SweepPoint
+from rwa.study.cluster import on_dask
 
 log = logging.getLogger("rwa")
 
@@ -92,43 +92,9 @@ def _serve_parent() -> None:
     threading.Thread(target=follow, daemon=True).start()
 
 
-def on_dask(jobs: Sequence[Job], scheduler: str) -> Results:
-    """Dask itself runs a lost worker's points again elsewhere."""
-    try:
-        import distributed
-    except ImportError as error:
-        raise InputError("--scheduler needs Dask: pip install distributed") from error
-    try:
-        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler {scheduler}: no Dask scheduler answers there ({error})") from error
-    with _hushed("distributed"), client:
-        if not client.nthreads():
-            log.warning("the scheduler has no workers yet; waiting for one")
-        futures = {client.submit(solve_point, *job, pure=False): position for position, job in enumerate(jobs)}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            position = futures[future]
-            try:
-                point = future.result()
-            except (Exception, CancelledError) as error:
-                if future.status != "error":  # the point did not fail: its result is out of reach
-                    raise RwaError(
-                        f"the Dask scheduler at {scheduler} was lost; with a store, the finished points are saved, "
-                        "and the same command goes on from them"
-                    ) from error
-                point = replace(jobs[position].blank, error=f"{type(error).__name__}: {error}")
+def remotely(jobs: Sequence[Job], scheduler: str) -> Results:
+    with closing(on_dask(solve_point, jobs, scheduler, "points")) as results:
+        for position, point in results:
+            if isinstance(point, BaseException):
+                point = replace(jobs[position].blank, error=f"{type(point).__name__}: {point}")
             yield position, point
-
-
-@contextmanager
-def _hushed(library: str) -> Iterator[None]:
-    """Dask logs a traceback for each message that a lost scheduler did not take."""
-    loggers = [logging.getLogger(name) for name in list(logging.root.manager.loggerDict) if name.startswith(library)]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.CRITICAL + 1)
-    try:
-        yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)

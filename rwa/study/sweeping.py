@@ -20,7 +20,7 @@ from rwa.files.reading import designed
 from rwa.model.instance import Instance
 from rwa.model.points import SweepPoint, monotone
 from rwa.study import executors
-from rwa.study.store import Store, digest
+from rwa.study.points import PointStore, digest
 
 log = logging.getLogger("rwa")
 
@@ -53,7 +53,7 @@ def sweep(
     listed = [networks] if isinstance(networks, Instance | str | PathLike) or callable(networks) else list(networks)
     limits.check(len(listed) * len(seeds) * len(counts), MOST_POINTS, "points")
     design = Design(**{field.name: options.pop(field.name) for field in fields(Design) if field.name in options})
-    options, saved = _checked(options), Store(None if store is None else Path(store))
+    options, saved = _checked(options), PointStore(store)
 
     jobs, keys, kernels = [], [], set[str]()
     for name, seed, instance in _series(listed, seeds, design):
@@ -96,7 +96,7 @@ def _solved(
     from rwa.compilation.warmup import warm_up
 
     if scheduler is not None:
-        return executors.on_dask(jobs, scheduler)
+        return executors.remotely(jobs, scheduler)
     warm_up(parts=kernels)
     at_once = max(cores() // threads, 1) if processes is None else processes
     return executors.locally(jobs, checks.whole(at_once, "--processes", least=1))

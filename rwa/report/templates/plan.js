@@ -7,11 +7,11 @@ const ROWS_AT_ONCE = 200;
 
 /** With duplex, one fibre stands for its cable. */
 const shownAs = (fibre) => data.fibres[fibre][3];
+const sitesOn = (route) => [data.fibres[route[0]][0], ...route.map((fibre) => data.fibres[fibre][1])].map((node) => data.nodes[node]);
 const requests = [];
 const lightpaths = data.lightpaths.map(([wavelength, route, existing, km, number, slots = 1, backup = 0, ...more]) => {
   const fibres = route.map(shownAs), request = (requests[number] ??= []);
-  const nodes = [data.fibres[route[0]][0], ...route.map((fibre) => data.fibres[fibre][1])].map((node) => data.nodes[node]);
-  const path = { wavelength, slots, fibres, existing, km, nodes, request, backup, more, service: more[data.columns.indexOf("Service")] ?? "" };
+  const path = { wavelength, slots, fibres, existing, km, nodes: sitesOn(route), request, backup, more, service: more[data.columns.indexOf("Service")] ?? "" };
   request.push(path);
   return path;
 });
@@ -130,8 +130,9 @@ function choose(path) {
   chosen = path === chosen ? null : path;
   mark(chosen, true);
   const lines = partsOf(chosen).flatMap((part) => part.fibres.map((fibre) => overlay(fibre, part.backup ? "backup" : "highlight")));
+  if (chosen && takenDown) lines.push(...detourLines(partsOf(chosen)), ...cutLines());
   const routes = partsOf(chosen).map((part) => `${part.backup ? "Backup, " : ""}${data.unit} ${spectrumOf(part)}: ${part.nodes.join(" > ")}`);
-  showOnMap(lines, [chosen?.service, ...routes].filter(Boolean).join(". ") || "No lightpath is chosen.");
+  showOnMap(lines, [chosen?.service, ...routes, ...fateOf(partsOf(chosen))].filter(Boolean).join(". ") || "No lightpath is chosen.");
 }
 
 function overlay(fibre, look) {
@@ -153,14 +154,34 @@ function showOnMap(lines, text) {
 function fail(failure) {
   mark(chosen, false);
   chosen = null;
-  takenDown = failure && failure !== takenDown?.failure ? { failure, dark: new Set(failure.fibres) } : null;
+  takenDown = failure && failure !== takenDown?.failure ? aftermathOf(failure) : null;
   refreshLightpaths();
   refreshServices();
   if (!takenDown) return showOnMap([], "Nothing is chosen.");
   const lost = requests.filter((request) => [0, 1].every((backup) => !request.some((path) => path.backup === backup) || request.some((path) => path.backup === backup && isHit(path))));
   const fibres = new Set(lost.flatMap((request) => request.flatMap((path) => path.fibres)));
-  const lines = [...[...fibres].map((fibre) => overlay(fibre, "lost")), ...[...new Set(failure.fibres.map(shownAs))].map((fibre) => overlay(fibre, "cut"))];
-  showOnMap(lines, `If the ${failure.kind} ${failure.name} fails, ${failure.lost} requests are lost and ${failure.survived} keep their other route.`);
+  const lines = [...[...fibres].map((fibre) => overlay(fibre, "lost")), ...detourLines(lightpaths), ...cutLines()];
+  const restored = failure.restored === null ? "" : ` ${failure.restored} can be restored${failure.bound > failure.restored ? ` (at most ${failure.bound})` : ""}${failure.restored ? ", on the green detours" : ""}.`;
+  showOnMap(lines, `If the ${failure.kind} ${failure.name} fails, ${failure.lost} requests are lost and ${failure.survived} keep their other route.${restored}`);
+}
+
+function aftermathOf(failure) {
+  const detours = new Map(failure.detours.map(([at, route, channel]) => [lightpaths[at], { route, channel }]));
+  const lacks = new Map(failure.unrestored.map(([place, lack]) => [requests[place], data.lacks[lack]]));
+  return { failure, dark: new Set(failure.fibres), detours, lacks };
+}
+const linesOver = (fibres, look) => [...new Set(fibres.map(shownAs))].map((fibre) => overlay(fibre, look));
+const cutLines = () => linesOver(takenDown.failure.fibres, "cut");
+const detourLines = (paths) => linesOver(paths.flatMap((path) => takenDown.detours.get(path)?.route ?? []), "detour");
+
+/** In words, what becomes of these lightpaths after the chosen failure. */
+function fateOf(paths) {
+  const detours = paths.map((path) => takenDown?.detours.get(path)).filter(Boolean);
+  const lacks = new Set(paths.map((path) => takenDown?.lacks.get(path.request)).filter(Boolean));
+  return [
+    ...detours.map(({ route, channel }) => `Detour on ${channel}: ${sitesOn(route).join(" > ")}`),
+    ...[...lacks].map(([, reason]) => `Stays down: ${reason}`),
+  ];
 }
 const isHit = (path) => path.fibres.some((fibre) => takenDown.dark.has(fibre));
 
@@ -172,6 +193,7 @@ function letChoose(row, path) {
 }
 const holds = (cells, word) => cells.flat().join(" ").toLowerCase().includes(word);
 
+const verdicts = new Map(data.verdicts.map(([, verdict, , places]) => [places.join(), verdict]));
 const services = data.services.map(([name, gbps, status, working, backup, rules, numbers, source, target]) => {
   const own = numbers.map((number) => requests[number]), paths = own.flat();
   for (const request of own) request.siblings = paths;
@@ -180,7 +202,7 @@ const services = data.services.map(([name, gbps, status, working, backup, rules,
   const each = (show) => routes.map(show).map((text, at) => (at && text ? `(${text})` : text)).join("\n");
   const course = [working[0] ?? `${source} to ${target}`, backup[0] && `(Backup: ${backup[0]})`, rules && `Rules: ${rules}`];
   const cells = [
-    `${name}\n${status.replace(/[,;] /g, "$&\n")}`.trim(), gbps ?? "", course.filter(Boolean).join("\n"),
+    `${name}\n${status.replace(/[,;] /g, "$&\n")}\n${verdicts.get(numbers.join()) ?? ""}`.trim(), gbps ?? "", course.filter(Boolean).join("\n"),
     each((route) => route[1]?.toFixed(0)), each((route) => route[2]?.toFixed(2)),
     each((route) => route[3].replace(/ \(slots? .*?\)/g, "").replace(/ ([|+]) /g, " $1\n")), each((route) => route[4]?.replace(/ ([|+]) /g, " $1\n")),
   ];
@@ -189,7 +211,7 @@ const services = data.services.map(([name, gbps, status, working, backup, rules,
 const refreshServices = !services.length ? () => {} : lazyTable(
   "services",
   services,
-  (service) => service.cells,
+  (service) => service.cells.with(2, [service.cells[2], ...fateOf(service.paths)].join("\n")),
   (service, word) => holds(service.cells, word),
   (row, service) => {
     for (const request of service.own) request.row = row;
@@ -201,7 +223,7 @@ const refreshServices = !services.length ? () => {} : lazyTable(
 const refreshLightpaths = lazyTable(
   "lightpaths",
   lightpaths,
-  (path) => [path.nodes.join(" > ") + (path.backup ? " (backup)" : "") + (path.existing ? " (existing)" : ""), spectrumOf(path), path.km?.toFixed(0) ?? "", ...data.columns.map((_, at) => path.more[at] ?? "")],
+  (path) => [[path.nodes.join(" > ") + (path.backup ? " (backup)" : "") + (path.existing ? " (existing)" : ""), ...fateOf([path])].join("\n"), spectrumOf(path), path.km?.toFixed(0) ?? "", ...data.columns.map((_, at) => path.more[at] ?? "")],
   (path, word) => /^w:\d+$/.test(word)
     ? Number(word.slice(2)) >= path.wavelength && Number(word.slice(2)) < path.wavelength + path.slots
     : [path.service, ...path.nodes].some((name) => name.toLowerCase().includes(word)) || (path.existing && word === "existing"),
@@ -213,12 +235,16 @@ const refreshLightpaths = lazyTable(
 );
 
 const someOf = (names) => names.slice(0, 2).join(", ") + (names.length > 2 ? ` and ${names.length - 2} more` : "");
-const failures = data.failures.map(([kind, name, lost, ending, survived, fibres, names]) => ({ kind, name, lost, ending, survived, fibres, names }));
+const failures = data.failures.map(([kind, name, lost, ending, survived, fibres, names], at) => {
+  const [restored, bound, lacking, detours, unrestored] = data.restorations[at] ?? [null, null, "", [], []];
+  return { kind, name, lost, ending, survived, fibres, names, restored, bound, lacking, detours, unrestored };
+});
+const restoredCells = (failure) => data.verdicts.length ? [failure.restored ?? "", failure.bound ?? "", failure.lacking] : [];
 lazyTable(
   "failures",
   failures,
-  (failure) => [failure.kind, failure.name, failure.lost, failure.kind === "site" ? failure.ending : "", failure.survived, ...(services.length ? [someOf(failure.names)] : [])],
-  (failure, word) => holds([failure.kind, failure.name, failure.names], word),
+  (failure) => [failure.kind, failure.name, failure.lost, failure.kind === "site" ? failure.ending : "", failure.survived, ...restoredCells(failure), ...(services.length ? [someOf(failure.names)] : [])],
+  (failure, word) => holds([failure.kind, failure.name, failure.names, failure.lacking], word),
   (row, failure) => row.addEventListener("click", () => { fail(failure); byId("map").scrollIntoView({ block: "nearest" }); }),
 );
 byId("map").addEventListener("click", (event) => {
@@ -233,3 +259,7 @@ if (data.blocked.length) {
   lazyTable("blocked", rows, (row) => row, holds);
 }
 if (data.repair.length) lazyTable("repair", data.repair, (row) => row, holds);
+if (data.verdicts.length) {
+  const order = ["exposed", "undecided", "restorable", "protected"], rows = data.verdicts.map((row) => row.slice(0, 3));
+  lazyTable("verdicts", rows.sort((a, b) => order.indexOf(a[1]) - order.indexOf(b[1])), (row) => row, holds);
+}

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Protocol
 
 import numpy as np
 
@@ -14,24 +14,23 @@ from rwa.base.stop import Stop
 from rwa.model.draft import D
 from rwa.model.plan import Certificate
 from rwa.solver.channels.ascent import Ascent
-from rwa.solver.channels.cells import Cells, Claim
+from rwa.solver.channels.cells import Cells, Claim, Seated
 from rwa.solver.channels.relaxation import ChannelRelaxation, Wants
+from rwa.solver.channels.rounding import roundings
 from rwa.solver.channels.tariff import Tariff
 from rwa.solver.channels.windows import Windows
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.interface import GuidingBound
-from rwa.solver.prices import CHANNEL_PRICES, ChannelProof
+from rwa.solver.prices import CHANNEL_PRICES, ChannelGuide, ChannelProof
 from rwa.solver.problem import BaseProblem
 
-_Routes = TypeVar("_Routes", contravariant=True)
-
-_MOST_ROUNDS = 60
+_MOST_ROUNDS, _ROUNDINGS = 60, 125
 _MOST_DEMANDS = 20_000
 _MUST_CARRY = 100
 """What leaving a request out costs, where all must be carried, in the longest routes that there could be."""
 
 
-class ClaimFinder(Protocol[_Routes]):
+class ClaimFinder(Protocol[D]):
     """A solver's routes, as claims on channels."""
 
     @property
@@ -42,7 +41,10 @@ class ClaimFinder(Protocol[_Routes]):
     def tokens(self) -> int:
         """How many there are. Each has room for one claim."""
 
-    def claims(self, routes: _Routes) -> Iterable[Claim]: ...
+    def claims(self, routes: D) -> Iterable[Claim]: ...
+
+    def draft(self, seated: Sequence[Seated], stop: Stop) -> D:
+        """Of those that the solver could have chosen, and whatever else then fits."""
 
     def cheapest(self, at: int, windows: Windows, tolls: np.ndarray, ceiling: float) -> tuple[float, list[Claim]]:
         """At most what a demand's cheapest claim costs, and any that were found below the ceiling.
@@ -57,6 +59,7 @@ class ChannelBound(Generic[D]):
     def __init__(self, problem: BaseProblem, flow: GuidingBound[D], finder: Callable[[], ClaimFinder[D]]) -> None:
         self._problem, self._flow, self._finder = problem, flow, finder
         self.best: ChannelProof | None = None
+        self.guide: ChannelGuide | None = None
 
     def tighten(self, incumbent: Incumbent[D], between: Callable[[], None]) -> None:
         problem = self._problem
@@ -79,6 +82,12 @@ class ChannelBound(Generic[D]):
             cost = -lp.ascent.least if problem.maximising else lp.ascent.least * (1 - 1e-12)
             self._prove(problem.rounded(problem.goal.trivial_bound + cost), lp, incumbent)
             yield
+        if problem.maximising:
+            self.guide = lp.guide(self._flow.guide)
+            for draft in lp.drafts(incumbent.stop):
+                if draft is not None:
+                    incumbent.offer(draft)
+                yield
 
     def _rule_out_levels(self, finder: ClaimFinder[D], incumbent: Incumbent[D]) -> Iterator[None]:
         """A level is too low where some request has to be left out. The steps up double, and then halve."""
@@ -178,6 +187,24 @@ class _ChannelLp(Generic[D]):
             costs[at] = min(cost, costs[at])
             claims += found
         return costs, claims
+
+    def drafts(self, stop: Stop) -> Iterator[D | None]:
+        """For each rounding of the LP that has more weight than those before it."""
+        weight, most = self._problem.demands.weight, 0.0
+        for seated in roundings(self.ascent, _ROUNDINGS, stop):
+            placed = sum(weight.item(claim.demand) for claim, _ in seated)
+            yield self._finder.draft(list(self._cells.on_wavelengths(seated)), stop) if placed > most else None
+            most = max(most, placed)
+
+    def guide(self, by_resource: np.ndarray) -> ChannelGuide:
+        """The tokens keep the prices that they have there. Those of nodes go onto their links."""
+        problem, cells, tariff, prices = self._problem, self._cells, self.ascent.tariff, by_resource.copy()
+        by_link, by_node = np.split(tariff.by_cell / tariff.scale, [cells.links])
+        tails, heads = (ends[:: 1 << problem.graph.shift] for ends in (problem.graph.tail, problem.graph.head))
+        by_link, capacity = by_link + (by_node[tails] + by_node[heads]) / 2, cells.capacity[: cells.links]
+        prices[: cells.links + len(problem.hubs)] = 0
+        prices[: cells.links] = (by_link * capacity).sum(axis=1) / np.maximum(capacity.sum(axis=1), 1)
+        return ChannelGuide(prices, self._relaxation.carried())
 
     def certificate(self) -> Certificate:
         listed = self._with_loads(self.ascent.tariff).added_to(Certificate(()), self._problem.fibres)

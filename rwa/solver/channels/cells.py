@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,10 @@ class Claim(NamedTuple):
     tokens: tuple[int, ...] = ()
 
 
+Seated = tuple[Claim, tuple[int, ...]]
+"""A claim, and the first slot of each of its stretches."""
+
+
 class Cells:
     """The rows are the links, and then the nodes. A column is a slot, or a class of wavelengths."""
 
@@ -30,7 +35,7 @@ class Cells:
         """By slot."""
         if by_class:
             is_open, self.column_of, sizes = np.unique(is_open, axis=1, return_inverse=True, return_counts=True)
-        self.is_open = is_open
+        self._by_class, self.is_open = by_class, is_open
         """By [link, column]."""
         degree = np.zeros((nodes, len(sizes)), np.int64)
         for arc, tail in enumerate(graph.tail.tolist() if graph.shift else ()):
@@ -46,6 +51,22 @@ class Cells:
     @property
     def columns(self) -> int:
         return self.capacity.shape[1]
+
+    def on_wavelengths(self, seated: Iterable[Seated]) -> Iterator[Seated]:
+        """Where columns are classes, each lightpath takes the lowest free wavelength of its own, if there is one."""
+        if not self._by_class:
+            yield from seated
+            return
+        free = np.ones((self.links, len(self.column_of)), bool)
+        for claim, columns in seated:
+            slots = []
+            for (arcs, _), column in zip(claim.stretches, columns, strict=True):
+                links = [arc >> self.graph.shift for arc in arcs]
+                for slot in np.flatnonzero(free[links].all(axis=0) & (self.column_of == column))[:1].tolist():
+                    free[links, slot] = False
+                    slots.append(slot)
+            if len(slots) == len(columns):
+                yield claim, tuple(slots)
 
     def rows_of(self, arcs: tuple[int, ...]) -> list[int]:
         passed = [self._heads[arc] for arc in arcs[:-1]]

@@ -10,7 +10,7 @@ import numpy as np
 from rwa.base.stop import Stop
 from rwa.kernels.channels.shares import REFUSED, Shares, Strain, balance_shares, cheapest_claims, round_shares
 from rwa.kernels.jit import seeded
-from rwa.solver.channels.cells import Cells, Claim
+from rwa.solver.channels.cells import Cells, Claim, Seated
 from rwa.solver.channels.pool import ClaimList
 
 _STIFFNESS = 0.1
@@ -18,9 +18,6 @@ _STIFFNESS = 0.1
 _FEWEST_SHARES, _MOST_SHARES = 12, 64
 _MOST_TURNS = 4
 """Of one demand in one sweep."""
-
-Seated = tuple[Claim, tuple[int, ...]]
-"""A claim, and the first slot of each of its stretches."""
 
 
 class Wants(NamedTuple):
@@ -119,12 +116,9 @@ class ChannelRelaxation:
         own = np.sum(amount[:, 1:] * np.append(self._pool.own_cost, 0)[claim[:, 1:]])
         return float(amount[:, 0] @ self._shares.refusal + own + np.sum(self.prices * np.maximum(self._overload(), 0)))
 
-    def in_use(self) -> list[tuple[Seated, float]]:
-        """With the amount of each."""
-        shares, claims = self._shares, self.known.claims
-        places = np.nonzero((shares.amount > 1e-3) & (shares.claim != REFUSED))
-        listed = zip(*(array[places].tolist() for array in (shares.claim, shares.slots, shares.amount)), strict=True)
-        return [((claims[at], tuple(slots[: len(claims[at].stretches)])), amount) for at, slots, amount in listed]
+    def carried(self) -> np.ndarray:
+        """By demand."""
+        return np.clip(self.wants.requests - self._shares.amount[:, 0], 0, None)
 
     def rounded(self) -> list[Seated]:
         """Whole requests that fit together: the largest shares first, and then whatever else is free."""

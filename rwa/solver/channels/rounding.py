@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from rwa.base.stop import Stop
 from rwa.solver.channels.ascent import Ascent
-from rwa.solver.channels.relaxation import Seated
+from rwa.solver.channels.cells import Seated
 
 _SWEEPS, _CYCLE = 2, 25
 _MOST_CLING = 0.4

@@ -14,8 +14,7 @@ from rwa.base.stop import Stop, Undecided
 from rwa.kernels.channels.windows import SHUT
 from rwa.lp.backends import Backends, Model
 from rwa.lp.program import Program
-from rwa.solver.channels.cells import Claim, Stretch
-from rwa.solver.channels.relaxation import Seated
+from rwa.solver.channels.cells import Claim, Seated, Stretch
 from rwa.solver.channels.tariff import Tariff
 from rwa.solver.channels.windows import Trip
 from rwa.solver.restoring.lit_network import Arcs

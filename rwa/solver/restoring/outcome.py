@@ -9,7 +9,7 @@ from rwa.base.exact import as_number
 from rwa.base.stop import Stop
 from rwa.model.plan import Certificate, Lightpath
 from rwa.model.restoration import BY_PRICES, LiveRequest, Outage, Restoration, Unrestored
-from rwa.solver.channels.relaxation import Seated
+from rwa.solver.channels.cells import Seated
 from rwa.solver.restoring.causes import cause_of
 from rwa.solver.restoring.lit_network import LitNetwork
 from rwa.solver.restoring.losses import Losses
@@ -19,7 +19,8 @@ from rwa.solver.restoring.restorer import Restorer
 def restored(lit: LitNetwork, outage: Outage, solver: str, effort: float, stop: Stop) -> Restoration:
     losses, certificate = Losses(lit, outage), Certificate(())
     if not losses.listed:
-        return Restoration(0, 0, (), (), 0, 0, BY_PRICES, certificate, tuple(_unrestored(losses, [])))
+        ending = tuple(_unrestored(losses, []))
+        return Restoration(0, 0, (), (), 0, 0, BY_PRICES, certificate, ending, lit.plan.wavelengths)
     restorer = Restorer(losses, solver, effort, stop)
     restorer.run()
     if restorer.ascent.least > 0:
@@ -37,6 +38,7 @@ def restored(lit: LitNetwork, outage: Outage, solver: str, effort: float, stop: 
         proof=restorer.proof,
         certificate=certificate,
         unrestored=tuple(sorted(_unrestored(losses, restorer.best), key=lambda entry: entry.request)),
+        wavelengths=lit.plan.wavelengths,
     )
 
 

@@ -16,7 +16,8 @@ from rwa.lp.backends import Backends
 from rwa.lp.program import SolverFailure
 from rwa.model.restoration import BY_INTEGER_PROGRAM, BY_PRICES
 from rwa.solver.channels.ascent import Ascent
-from rwa.solver.channels.relaxation import ChannelRelaxation, Seated, Wants
+from rwa.solver.channels.cells import Seated
+from rwa.solver.channels.relaxation import ChannelRelaxation, Wants
 from rwa.solver.channels.rounding import roundings
 from rwa.solver.restoring.exact import Listing, best_among
 from rwa.solver.restoring.losses import Losses

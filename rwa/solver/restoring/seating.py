@@ -7,8 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rwa.base.stop import Stop
-from rwa.solver.channels.cells import Claim
-from rwa.solver.channels.relaxation import Seated
+from rwa.solver.channels.cells import Claim, Seated
 from rwa.solver.restoring.losses import Losses
 
 

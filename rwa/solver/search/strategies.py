@@ -12,6 +12,7 @@ from rwa.kernels.scan import WINDOW
 from rwa.model.draft import D
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.interface import ReroutingKit
+from rwa.solver.prices import ChannelGuide
 from rwa.solver.search.climb import SLIP, Climb
 from rwa.solver.search.costs import typical_price
 from rwa.solver.search.portfolio import Portfolio
@@ -84,6 +85,11 @@ class Search(Generic[D]):
         return bool(self._work_per_move)
 
     @property
+    def _by_channel(self) -> ChannelGuide | None:
+        """Where there is one, it replaces the flow bound as the guide."""
+        return self._kit.channels.guide if self._kit.channels else None
+
+    @property
     def idle_moves(self) -> float:
         """Moves since the best plan or the bound last changed."""
         return self._clock - self._progress_at
@@ -137,7 +143,7 @@ class Search(Generic[D]):
 
     def _guide(self, tuning: Tuning = LEARNING, route_emphasis: float = 1) -> None:
         """`route_emphasis` scales the cost of routes against that of ripups."""
-        problem, prices = self.problem, self.flow.guide
+        problem, prices = self.problem, self._by_channel.prices if self._by_channel else self.flow.guide
         if problem.goal.shape == "cost":
             # Here prices are in the objective's unit, so this share makes the lengths the reduced costs.
             by_link = problem.hubs.spread(prices)
@@ -257,8 +263,8 @@ class Search(Generic[D]):
         return not rerouter.waiting
 
     def _start_from_flow(self) -> None:
-        """Nothing is placed, and the requests that the flow LP accepts wait."""
-        rerouter, carried = self.rerouter, self.flow.carried()
+        """Nothing is placed, and the requests that the tightest LP accepts wait."""
+        rerouter, carried = self.rerouter, self._by_channel.carried if self._by_channel else self.flow.carried()
         if carried is not None:
             rerouter.rip_up(rerouter.placed)
             rerouter.forget()

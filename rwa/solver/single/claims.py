@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rwa.base.stop import Stop
 from rwa.kernels.ways.chains import Modes, Query
-from rwa.solver.channels.cells import Claim
+from rwa.solver.channels.cells import Claim, Seated
 from rwa.solver.channels.windows import Trip, Windows
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.problem import Problem
+from rwa.solver.single.topping_up import topped_up
 
 
 class SingleClaims:
@@ -33,7 +35,7 @@ class SingleClaims:
         nothing, nowhere = np.zeros(problem.links), np.zeros(problem.nodes, bool)
         hops_and_km = np.column_stack([np.ones(arcs), graph.km, graph.km[np.arange(arcs) ^ graph.shift]])
         totals: dict[bytes, np.ndarray] = {}
-        self._trips = []
+        self._problem, self._trips = problem, []
         for at, most in enumerate(np.column_stack([demands.max_hops, demands.max_km, demands.max_km])):
             limited = most < np.inf
             sums = totals.setdefault(limited.tobytes(), np.ascontiguousarray(hops_and_km[:, limited]))
@@ -42,6 +44,10 @@ class SingleClaims:
 
     def claims(self, routes: Assignment) -> Iterator[Claim]:
         return (Claim(int(demand), ((tuple(map(int, arcs)), 1),)) for demand, _, arcs in routes)
+
+    def draft(self, seated: Sequence[Seated], stop: Stop) -> Assignment:
+        lightpaths = Assignment.of((claim.demand, first, claim.stretches[0][0]) for claim, (first,) in seated)
+        return topped_up(self._problem, lightpaths, stop)[0]
 
     def cheapest(self, at: int, windows: Windows, tolls: np.ndarray, ceiling: float) -> tuple[float, list[Claim]]:
         found = windows.cheapest(self._trips[at], ceiling)

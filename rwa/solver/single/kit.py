@@ -21,9 +21,8 @@ from rwa.model.requests import LitRoute
 from rwa.objectives import GOALS, Goal
 from rwa.solver import network
 from rwa.solver.certificate import certificate_of
-from rwa.solver.channels.bound import ChannelBound
 from rwa.solver.incumbent import Incumbent, relative_gap
-from rwa.solver.interface import Settled
+from rwa.solver.interface import Settled, SpectrumBound
 from rwa.solver.prices import BestPrices
 from rwa.solver.problem import BaseProblem
 from rwa.solver.run import BaseRun, Method, start_run
@@ -33,7 +32,6 @@ from rwa.solver.single import tunings
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.blocking import SingleReasons
 from rwa.solver.single.bound import SingleBound
-from rwa.solver.single.claims import SingleClaims
 from rwa.solver.single.colouring import coloured
 from rwa.solver.single.first_fit import first_fit_plan
 from rwa.solver.single.first_plan import first_plan
@@ -85,7 +83,12 @@ class SingleKit:
         return SingleBound(self.problem)
 
     @cached_property
-    def channels(self) -> ChannelBound[Assignment]:
+    def channels(self) -> SpectrumBound[Assignment] | None:
+        if not len(self.problem.closed):
+            return None
+        from rwa.solver.channels.bound import ChannelBound  # these load kernels that an empty network does without
+        from rwa.solver.single.claims import SingleClaims
+
         return ChannelBound(self.problem, self.flow, partial(SingleClaims, self.problem))
 
     def check(self) -> None:

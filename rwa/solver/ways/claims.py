@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
+from rwa.base.stop import Stop
 from rwa.kernels.channels.windows import AT_WILL
-from rwa.solver.channels.cells import Claim
+from rwa.solver.channels.cells import Claim, Seated
 from rwa.solver.channels.windows import Trip, Window, Windows
+from rwa.solver.ways.lightpaths import placed_as
 from rwa.solver.ways.placement import Placement
 from rwa.solver.ways.problem import WayProblem
 from rwa.solver.ways.routing.hazards import Hazard
+from rwa.solver.ways.topping_up import topped_up
+from rwa.solver.ways.way import Chain, Segment
 
 _MOST_CASES = 30
 """For one pair. The verifier goes through many more."""
@@ -45,6 +50,22 @@ class WayClaims:
     def claims(self, routes: Placement) -> Iterator[Claim]:
         for way, _ in routes:
             yield Claim(way.demand, tuple((arcs, width) for arcs, width in way.segments), (way.lit,) * (way.lit >= 0))
+
+    def draft(self, seated: Sequence[Seated], stop: Stop) -> Placement:
+        """Claims ignore diversity and the rule on regenerations, so some may be no ways."""
+        placed, taken = [], set[int]()
+        for claim, slots in seated:
+            found = placed_as(self._problem, claim.demand, self._routes(claim, slots), stop, *claim.tokens)
+            if found and taken.isdisjoint(tokens := self._catalogue.tokens(found[0])):
+                taken.update(tokens)
+                placed.append(found)
+        self._catalogue.learn([[way for way, _ in placed]])
+        return topped_up(self._problem, Placement(placed), stop)[0]
+
+    def _routes(self, claim: Claim, slots: Sequence[int]) -> list[tuple[Chain, Sequence[int]]]:
+        segments, target = tuple(Segment(*stretch) for stretch in claim.stretches), self._trips[claim.demand].target
+        ends = [at for at, (arcs, _) in enumerate(segments, 1) if self._problem.chains.heads[arcs[-1]] == target]
+        return [(segments[first:end], slots[first:end]) for first, end in pairwise([0, *ends])]
 
     def cheapest(self, at: int, windows: Windows, tolls: np.ndarray, ceiling: float) -> tuple[float, list[Claim]]:
         trip, claims = self._trips[at], list[Claim]()

@@ -113,16 +113,25 @@ def _heaviest_first(problem: WayProblem, lit: LitRequest) -> list[int]:
 
 
 def _as_way(problem: WayProblem, lit: LitRequest, demand: int, stop: Stop) -> Placed | None:
-    asked, routes = problem.catalogue.demands[demand], list[tuple[Chain, list[int]]]()
-    for paths, chain in zip(lit.routes, lit.chains_from(asked.source), strict=True):
-        if chain not in problem.policy.cuts(asked, arcs_of(chain)):
-            return None
+    source, routes = problem.catalogue.demands[demand].source, []
+    for paths, chain in zip(lit.routes, lit.chains_from(source), strict=True):
         slots = [path.wavelength - 1 for path in paths]
-        in_modes = tuple(problem.policy.segment(asked, *segment) or segment for segment in chain)
-        routes.append((in_modes, slots if paths[0].source == asked.source else slots[::-1]))
-    routes.sort()
-    way = Way(demand, tuple(chain for chain, _ in routes))
-    if asked.protection:
+        routes.append((chain, slots if paths[0].source == source else slots[::-1]))
+    return placed_as(problem, demand, routes, stop)
+
+
+def placed_as(
+    problem: WayProblem, demand: int, routes: Sequence[tuple[Chain, Sequence[int]]], stop: Stop, lit: int = -1
+) -> Placed | None:
+    """These routes and first slots, if they are a way of the demand. That they suit a `lit` request is not checked."""
+    asked, policy = problem.catalogue.demands[demand], problem.policy
+    if any(chain not in policy.cuts(asked, arcs_of(chain)) for chain, _ in routes):
+        return None
+    routes = sorted((tuple(policy.segment(asked, *part) or part for part in chain), slots) for chain, slots in routes)
+    way = Way(demand, tuple(chain for chain, _ in routes), lit)
+    if lit >= 0:
+        allowed = True
+    elif asked.protection:
         allowed = way in problem.catalogue.recombined(demand, [way], stop)
     else:
         allowed = len(routes) == 1 and bool(problem.catalogue.alone(demand, way.chains, problem.plain_prices(), stop))
