@@ -14,10 +14,11 @@ from rwa.solver.grooming.rooms import Room
 def with_services(grooming: Grooming, request: Sequence[Lightpath], members: Sequence[int]) -> Iterator[Lightpath]:
     """`members` are the positions of the demands that it serves. Those that its room serves anyway are left out."""
     demands, room = grooming.asked.demands, next(filter(None, map(grooming.room_under, request)), None)
+    is_lit = any(path.existing for path in request)
     aboard = (
         _aboard(grooming, room, members)
         if room
-        else [Client(demands[at].gbps, demands[at].service, at) for at in members]
+        else [Client(demands[at].gbps, demands[at].service, at, added=is_lit) for at in members]
     )
     served = [Client(client.gbps, client.service, client.demand) for client in aboard if client.demand is not None]
     positions = [client.demand or 0 for client in served]

@@ -63,6 +63,7 @@ class Rooms:
         self._router = Router(probed, network.graph_of(instance, fibres), fibres)
         self._service = InService(probed, fibres, self._router, ())
         self._rates = [{demands[at].gbps or 0 for at in members} for members in groups]
+        self._ends_alone = {frozenset((d.source, d.target)) for at, d in enumerate(demands) if at not in self._group}
         self._guessed = 0
         found = list(self._requests(lit))
         for clients, request in sorted(
@@ -73,14 +74,20 @@ class Rooms:
 
     def _requests(self, lit: Sequence[Lightpath]) -> Iterator[tuple[list[Client], LitRequest]]:
         for positions in requests_in(lit):
-            paths = [lit[at] for route in positions for at in route]
-            clients = lit_clients(paths[0])
-            with_modes = [self._with_mode(path, clients) for path in paths] if self._is_for_grooming(clients) else []
-            if with_modes and all(capacity_of(self._instance, path) for path in with_modes):
-                probing = [replace(path, services=(), clients=(Client(),)) for path in with_modes]
-                yield from ((clients, request) for request in self._service.requests(probing))
-            else:
-                self.others += [replace(path, clients=()) for path in paths]
+            yield from self._places([[lit[at] for at in route] for route in positions])
+
+    def _places(self, routes: Sequence[LitRoute]) -> Iterator[tuple[list[Client], LitRequest]]:
+        paths = [path for route in routes for path in route]
+        clients = lit_clients(paths[0])
+        with_modes = [self._with_mode(path, clients) for path in paths] if self._is_for_grooming(clients) else []
+        if with_modes and all(capacity_of(self._instance, path) for path in with_modes):
+            probing = [replace(path, services=(), clients=(Client(),)) for path in with_modes]
+            yield from ((clients, request) for request in self._service.requests(probing))
+        elif with_modes and len(routes) == 2 and {paths[0].source, paths[-1].target} not in self._ends_alone:
+            for route in routes:  # no mode fits one of them, and the other may still be a place
+                yield from self._places([route])
+        else:
+            self.others += [replace(path, clients=()) for path in paths]
 
     def _is_for_grooming(self, clients: Sequence[Client]) -> bool:
         if len(clients) != 1:
