@@ -83,7 +83,7 @@ def against_the_oracle(bench: Bench) -> Targets:
     from tests.solver.ways import cases
 
     logging.getLogger("rwa").setLevel(logging.ERROR)
-    warm_up(parts=("search", "bounds", "blocks", "chains", "pairs"))
+    warm_up(parts=("search", "bounds", "blocks", "chains", "pairs", "channels"))
     objectives, wrong, seconds = [each for each in rwa.Objective if each != "min-cost"], 0, []
     for seed in range(2000):
         case = cases.drawn(random.Random(seed))

@@ -10,6 +10,7 @@ import crossed
 import flexible
 import physical
 import practice
+import restoring
 import routes
 import services
 import standard
@@ -52,6 +53,11 @@ SUITES = {
         buying.many_groomed,
         buying.cost_crossed,
         buying.cost_against_the_oracle,
+        restoring.lit_records,
+        restoring.lit_cuts,
+        restoring.restoration,
+        restoring.restoration_against_release,
+        restoring.restoration_against_the_oracle,
         crossed.protected_regenerated,
         crossed.crossed,
         physical.judged_by_gnpy,

@@ -57,7 +57,7 @@ def verify(
 
     terminal.configure(talk.quiet, talk.verbose)
     plan = rwa.read_plan(plan_file)
-    verdict = rwa.verify(plan, time_limit=time_limit, failures=failures)
+    verdict = rwa.verify(plan, time_limit=time_limit, failures=failures if json else None)
     if json:
         terminal.document({"ok": verdict.ok, **asdict(verdict)})
     elif verdict:
@@ -66,15 +66,34 @@ def verify(
         terminal.say(f"{words.proof(plan, verdict)}.")
         if not verdict.unchecked:
             terminal.say(f"The certificate proves the bound {verdict.certified_bound}.")
+        if failures:
+            verdict = _verify_restored(plan, failures, time_limit, talk.verbose)
     else:
-        terminal.say(f"{plan_file} is not valid:", "bold red")
-        shown = verdict.faults if talk.verbose else verdict.faults[:_FAULTS_SHOWN]
-        for fault in shown:
-            terminal.say(f"  {fault}")
-        if len(shown) < len(verdict.faults):
-            terminal.say(f"  and {len(verdict.faults) - len(shown):,} more (see --verbose)")
+        _say_faults(plan_file, verdict, talk.verbose)
     if not verdict:
         raise typer.Exit(exits.FAULT)
+
+
+def _verify_restored(plan: "rwa.Plan", failures: Path, time_limit: float, verbose: bool) -> "rwa.Verdict":
+    from rwa.files.restorations import verdict_on_restored
+
+    if not (verdict := verdict_on_restored(plan, failures, time_limit)):
+        _say_faults(failures, verdict, verbose)
+    else:
+        terminal.say(f"The detours in {failures} are valid.", "bold")
+        terminal.say(
+            f"Not checked: {verdict.unchecked}." if verdict.unchecked else "Certificates prove all its bounds."
+        )
+    return verdict
+
+
+def _say_faults(file: Path, verdict: "rwa.Verdict", verbose: bool) -> None:
+    terminal.say(f"{file} is not valid:", "bold red")
+    shown = verdict.faults if verbose else verdict.faults[:_FAULTS_SHOWN]
+    for fault in shown:
+        terminal.say(f"  {fault}")
+    if len(shown) < len(verdict.faults):
+        terminal.say(f"  and {len(verdict.faults) - len(shown):,} more (see --verbose)")
 
 
 app.command("bound", help="One formulation's LP bound.")(bounding.bound)

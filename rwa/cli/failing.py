@@ -1,5 +1,6 @@
 """rwa failures."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
@@ -14,7 +15,7 @@ from rwa.cli import options as o
 from rwa.cli.groups import Talk, expanded
 
 _FAILURES_SHOWN, _SERVICES_SHOWN, _EXPOSED_SHOWN, _EXPOSURES_SHOWN = 10, 3, 20, 2
-_PIPE_PAUSE = 1.0
+_PIPE_PAUSE = 2.0
 
 
 @expanded
@@ -120,9 +121,11 @@ def _say_verdicts(plan: "rwa.Plan", found: Sequence["rwa.Failure"], verbose: boo
     for number, sentence in enumerate(verdicts.in_words(plan, found, judged)):
         terminal.say(f"{sentence}.", "" if number else "bold")
     exposed = sorted((each for each in judged if each.exposures), key=lambda each: -len(each.exposures))
-    if shown := exposed if verbose else exposed[:_EXPOSED_SHOWN]:
-        most = len(found) if verbose else _EXPOSURES_SHOWN
-        rows = [(each.label, verdicts.exposed_to(each, most)) for each in shown]
-        terminal.table(("exposed", "to these failures (what is lacking)"), rows)
-    if len(shown) < len(exposed):
+    alike = Counter(
+        (each.label, verdicts.exposed_to(each, len(found) if verbose else _EXPOSURES_SHOWN)) for each in exposed
+    )
+    rows = [(label + f" ({times:,} times)" * (times > 1), failures) for (label, failures), times in alike.items()]
+    if rows:
+        terminal.table(("exposed", "to these failures (what is lacking)"), rows if verbose else rows[:_EXPOSED_SHOWN])
+    if len(rows) > _EXPOSED_SHOWN and not verbose:
         terminal.say(f"These are the {_EXPOSED_SHOWN} most exposed; --verbose, the workbook and the page list all.")

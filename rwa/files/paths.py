@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -56,10 +57,11 @@ def verify(
     verdict = check(plan := as_plan(plan), hard_seconds=seconds)
     if failures is None or not verdict:
         return verdict
-    from rwa.files.restorations import read_failures, with_restorations
+    from rwa.files.restorations import verdict_on_restored
 
-    listed = read_failures(failures, plan) if isinstance(failures, str | PathLike) else failures
-    return with_restorations(verdict, plan, listed, seconds)
+    restored = verdict_on_restored(plan, failures, seconds)
+    unchecked = "; ".join(filter(None, [verdict.unchecked, restored.unchecked])) or None
+    return replace(verdict, faults=restored.faults, unchecked=unchecked)
 
 
 def diff(old: PlanOrPath, new: PlanOrPath) -> Diff:

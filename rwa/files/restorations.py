@@ -20,7 +20,7 @@ from rwa.verification import Verdict
 from rwa.verification.restoration import RestorationJudge
 
 
-def read_failures(path: str | Path, plan: Plan) -> list[Failure]:
+def _read_failures(path: str | Path, plan: Plan) -> list[Failure]:
     """Those that were restored. What each takes down is counted anew."""
     own, found = {(each.kind, each.name, each.fibres): each for each in failures_of(plan)}, []
     with naming(path):
@@ -38,15 +38,15 @@ def read_failures(path: str | Path, plan: Plan) -> list[Failure]:
     return found
 
 
-def with_restorations(verdict: Verdict, plan: Plan, failures: Sequence[Failure], seconds: float) -> Verdict:
-    """Adds to the verdict on a plan that has no faults."""
-    judged = list(_verdicts(plan, failures, Stop(seconds)))
+def verdict_on_restored(plan: Plan, failures: Sequence[Failure] | str | Path, seconds: float) -> Verdict:
+    """For a plan that has no faults."""
+    listed = _read_failures(failures, plan) if isinstance(failures, str | Path) else failures
+    judged = list(_verdicts(plan, listed, Stop(seconds)))
     if not judged:
         raise InputError("none of these failures is restored, so there is nothing to check; use --restore")
     faults = tuple(f"after the {f.kind} {f.name} fails: {fault}" for f, own in judged for fault in own.faults)
     doubts = [f"the {failure.kind} {failure.name}" for failure, own in judged if own.unchecked]
-    doubt = f"the bound on what is restored after {listing(doubts)}" if doubts else None
-    return replace(verdict, faults=faults, unchecked="; ".join(filter(None, [verdict.unchecked, doubt])) or None)
+    return Verdict(faults, unchecked=f"the bound on what is restored after {listing(doubts)}" if doubts else None)
 
 
 def _verdicts(plan: Plan, failures: Sequence[Failure], stop: Stop) -> Iterator[tuple[Failure, Verdict]]:

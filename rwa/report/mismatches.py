@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rwa.base.checks import listing
 from rwa.model.plan import ChannelPrices, Plan
 from rwa.objectives.wording import unit_of
 from rwa.report import equipment, words
@@ -47,17 +46,17 @@ def in_words(plan: Plan) -> list[str]:
         return f"{fibres[at].source} {words.arrow(plan)} {fibres[at].target}"
 
     def room(at: int) -> str:
-        return f"{name(at)} has {unit_of(plan)}s {_ranges(free[at])} free"
+        return f"{name(at)} is free on {unit_of(plan)}{'s' * (free[at].sum() > 1)} {_ranges(free[at])}"
 
     sentences, said = [], set[frozenset[int]]()
     for at in sorted((at for at in with_room if prices[at].any()), key=lambda at: -prices[at].sum()):
         missed = [o for o in with_room if _adjoin(plan, at, o) and not _in_blocks(free[at] & free[o], width).any()]
         other = max(missed, key=lambda other: prices[at] @ free[other] + prices[other] @ free[at], default=None)
         if other is None:
-            sentences.append(f"{room(at)}, but the routes through it are short of {_ranges(prices[at] > 0)}")
+            sentences.append(f"{room(at)}, but the routes through it compete for {_ranges(prices[at] > 0)}")
         elif (pair := frozenset((at, other))) not in said:
             said.add(pair)
-            sentences.append(f"{room(at)} and {room(other)}, but no lightpath fits on both")
+            sentences.append(f"{room(at)}, but {room(other)}, so no lightpath fits on both")
         if len(sentences) == _NAMED:
             break
     return sentences
@@ -80,4 +79,4 @@ def _adjoin(plan: Plan, one: int, other: int) -> bool:
 def _ranges(chosen: np.ndarray) -> str:
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2).tolist()
     named = [f"{first + 1}-{end}" if end > first + 1 else str(end) for first, end in edges]
-    return listing(named, _RANGES_NAMED) + " ranges" * (len(named) > _RANGES_NAMED + 1)
+    return ", ".join(named[:_RANGES_NAMED]) + " and others" * (len(named) > _RANGES_NAMED)
