@@ -46,7 +46,7 @@ def in_words(plan: Plan) -> list[str]:
         return f"{fibres[at].source} {words.arrow(plan)} {fibres[at].target}"
 
     def room(at: int) -> str:
-        return f"{name(at)} is free on {unit_of(plan)}{'s' * (free[at].sum() > 1)} {_ranges(free[at])}"
+        return f"{name(at)} is free on {unit_of(plan)}{'s' if free[at].sum() > 1 else ''} {_ranges(free[at])}"
 
     sentences, said = [], set[frozenset[int]]()
     for at in sorted((at for at in with_room if prices[at].any()), key=lambda at: -prices[at].sum()):

@@ -9,6 +9,7 @@ import rwa
 from rwa import Demand, Fibre, Node
 from rwa.report.charts import progress_chart
 from rwa.report.layout import layout
+from tests.solver.restoring.examples import contested
 from tests.support import EXAMPLES, both_ways, cables, network, run, torus
 
 HOSTILE, FORMULA = "</script><img src=x>", "=SUM(1;2)"
@@ -37,8 +38,8 @@ def opened(browser, tmp_path):
     page.on("pageerror", noise.append)
     page.on("request", lambda request: request.url.endswith("plan.html") or noise.append(request.url))
 
-    def show(plan):
-        rwa.write(plan, tmp_path / "plan.html")
+    def show(plan, failures=None):
+        rwa.write(plan, tmp_path / "plan.html", failures=failures)
         page.goto((tmp_path / "plan.html").as_uri())
         return page
 
@@ -64,6 +65,18 @@ def test_choosing_a_lightpath_lights_it_up_on_map_and_grid(opened, plan):
     assert lit == [page.locator(f"#fibre-{fibre}").get_attribute("d") for fibre in plan.lightpaths[0].fibres]
     assert page.locator("tr.selected").count() == 1
     assert page.evaluate("document.getElementById('grid').toDataURL()") != before
+
+
+def test_choosing_a_cable_shows_its_detours_and_who_stays_down(opened):
+    plan = contested()
+    page = opened(plan, rwa.failures(plan, restore=True))
+    assert "1 restorable after every single failure, 1 exposed" in page.locator("#after-failures").text_content()
+    assert page.locator("#verdicts tbody tr").first.text_content() == "twoexposedcable a - b (spectrum)"
+    page.locator("#fibre-0").dispatch_event("click")
+    drawn = {line.get_attribute("d") for line in page.locator("#route .detour").all()}
+    assert drawn == {page.locator(f"#fibre-{fibre}").get_attribute("d") for fibre in (2, 4, 6)}
+    one, two = page.locator("#services tbody tr").all_text_contents()
+    assert "Detour on 3: a > d > c > b" in one and "Stays down: the free slots" in two
 
 
 def test_a_large_page_is_small_and_its_filter_reaches_every_row(opened, tmp_path):

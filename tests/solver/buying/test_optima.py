@@ -36,6 +36,16 @@ def bill(plan):
     return sorted((line.item, line.where, line.count) for line in plan.bill)
 
 
+def test_a_groomed_service_may_use_the_one_route_of_a_lit_pair_that_a_mode_fits():
+    triangle = cables(("ab", 10), ("ac", 60), ("cb", 60))
+    lit = rwa.solve(network(triangle, [Demand("a", "b", protection="link")], 2))
+    nodes, modes = [Node(name, regenerates=True) for name in "abc"], [Mode("m", 100, 1, 100)]
+    instance = Instance(nodes, triangle, [Demand("a", "b", gbps=100, protection="link")], 2, modes=modes)
+    plan = rwa.solve(instance, existing=lit, groom=True)
+    assert plan.value == 1
+    assert [path.nodes for path in plan.lightpaths if path.existing and path.clients] == [("a", "b")]
+
+
 @settings(max_examples=250)
 @given(st.randoms(use_true_random=True))
 def test_any_mix_of_features_ends_at_the_least_cost(random):
