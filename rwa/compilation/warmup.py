@@ -46,7 +46,7 @@ class _Watch(event.Listener):
 
 def warm_up(tick: Callable[[], None] = lambda: None, parts: Sequence[str] = ("search", "bounds")) -> None:
     """`parts` name the rehearsals. `tick` is called while waiting, and may raise to give up."""
-    missing = [part for part in parts if part not in _ready and not _load(part)]
+    missing = [part for part in parts if part not in _ready and not load(part)]
     if missing:
         seconds = 30 if "pairs" in missing else 15
         log.warning("compiling the kernels for this machine; this happens once, and takes about %d s", seconds)
@@ -59,7 +59,9 @@ def warm_up(tick: Callable[[], None] = lambda: None, parts: Sequence[str] = ("se
     _ready.update(parts)
 
 
-def _load(part: str) -> bool:
+def load(part: str) -> bool:
+    """From the cache, if it is there."""
+
     def refuse() -> None:
         raise _NotCached
 

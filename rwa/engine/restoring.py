@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 import threading
-from typing import NamedTuple
 
 from rwa.base.errors import RwaError
 from rwa.base.stop import Stop
 from rwa.compilation.warmup import warm_up
 from rwa.engine.preparing import heed
-from rwa.model.plan import Plan
-from rwa.model.restoration import Outage, Restoration
+from rwa.model.restoration import Outage, Restoration, Study
 from rwa.solver.restoring.lit_network import LitNetwork
 from rwa.solver.restoring.outcome import restored
 from rwa.verification import HARD_SECONDS
@@ -20,15 +18,6 @@ from rwa.verification.restoration import RestorationJudge
 KERNELS = ("channels",)
 _MOST_SECONDS = 60
 """For the usual amount of work on one failure, which seldom takes one."""
-
-
-class Study(NamedTuple):
-    """What is the same for all failures."""
-
-    plan: Plan
-    solver: str
-    time_limit: float | None
-    """For each failure. Without one, the work is limited instead."""
 
 
 class RestorationDesk:

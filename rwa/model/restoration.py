@@ -45,6 +45,15 @@ class Restoration(NamedTuple):
     unchecked: str | None = None
 
 
+class Study(NamedTuple):
+    """What is the same for all failures."""
+
+    plan: Plan
+    solver: str
+    time_limit: float | None
+    """For each failure. Without one, the work is limited instead."""
+
+
 class Outage(NamedTuple):
     """What fails."""
 

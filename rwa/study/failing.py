@@ -14,6 +14,7 @@ from rwa.base import checks, limits
 from rwa.base.errors import InputError, Interrupted
 from rwa.files.paths import PlanOrPath, as_plan
 from rwa.model.plan import Certificate, Plan
+from rwa.model.restoration import Study
 from rwa.report.failures import KINDS, Failure, failures_of, outage_of
 from rwa.verification import check
 
@@ -50,7 +51,6 @@ def failures(
             raise InputError(f"{option} is for --restore")
         return found
 
-    from rwa.engine.restoring import Study
     from rwa.lp.backends import Backends
     from rwa.study import restorations
 

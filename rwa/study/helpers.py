@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import queue
@@ -13,9 +14,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 
 from rwa.base import child
-from rwa.engine.preparing import heed
-from rwa.engine.restoring import RestorationDesk, Study
-from rwa.model.restoration import Outage, Restoration
+from rwa.model.restoration import Outage, Restoration, Study
 
 Restorations = Generator[tuple[int, Restoration], None, None]
 """Each outage's position and what is restored, as they finish."""
@@ -25,9 +24,12 @@ def with_helpers(study: Study, outages: Sequence[Outage], helpers: int, cancel: 
     """Whatever a helper fails at is done here, so that an error is raised where it can be seen."""
     team = _Team(study, outages)
     try:
-        for _ in range(helpers):
-            team.hire()
+        team.hire(helpers)  # first, so that all load the solver at the same time
+        from rwa.engine.preparing import heed
+        from rwa.engine.restoring import RestorationDesk
+
         desk, left = RestorationDesk(study, cancel), len(outages)
+        team.brief()  # only now, so that the kernels are compiled once
         while left:
             heed(cancel)
             if (at := team.next()) is not None:
@@ -57,9 +59,13 @@ class _Team:
             while True:
                 yield self.finished.get_nowait()
 
-    def hire(self) -> None:
+    def hire(self, count: int) -> None:
         with suppress(OSError):
-            self._processes.append(process := child.start(__name__, stdout=subprocess.PIPE))
+            for _ in range(count):
+                self._processes.append(child.start(__name__, stdout=subprocess.PIPE))
+
+    def brief(self) -> None:
+        for process in self._processes:
             threading.Thread(target=self._converse, args=(process,), daemon=True).start()
 
     def _converse(self, process: subprocess.Popen[bytes]) -> None:
@@ -84,6 +90,11 @@ class _Team:
 
 
 def _serve() -> None:
+    from rwa.compilation.warmup import load
+    from rwa.engine.restoring import KERNELS, RestorationDesk
+
+    for part in KERNELS:
+        load(part)
     # A solver may print, so the answers go through a copy of standard output.
     answers, questions = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Outage]()
     os.dup2(2, 1)
@@ -104,6 +115,7 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(1_000_000)  # imports make many objects and no cycles
     try:
         _serve()
     finally:

@@ -16,11 +16,8 @@ from rwa.base import checks
 from rwa.base.child import cores
 from rwa.base.errors import RwaError
 from rwa.base.version import __version__
-from rwa.compilation.warmup import warm_up
-from rwa.engine.preparing import heed
-from rwa.engine.restoring import KERNELS, RestorationDesk, Study
 from rwa.model import documents
-from rwa.model.restoration import Outage, Restoration
+from rwa.model.restoration import Outage, Restoration, Study
 from rwa.model.restoration_document import restoration_document, restoration_from
 from rwa.model.versions import NEWEST
 from rwa.study.cluster import on_dask
@@ -38,11 +35,12 @@ def locally(
     if processes is None:
         processes = min(cores(), len(outages) if study.time_limit else 1 + len(outages) // _OUTAGES_PER_PROCESS)
     helpers = min(checks.whole(processes, "--processes", least=1), len(outages)) - 1
-    warm_up(lambda: heed(cancel), KERNELS)  # once, and not in each process
-    yield from with_helpers(study, outages, helpers, cancel)
+    return with_helpers(study, outages, helpers, cancel)
 
 
 def remotely(study: Study, outages: Sequence[Outage], scheduler: str, cancel: threading.Event | None) -> Restorations:
+    from rwa.engine.preparing import heed
+
     calls = on_dask(_on_a_worker, outages, scheduler, "failures", pickle.dumps(study), lambda: heed(cancel))
     with closing(calls):
         for position, result in calls:
@@ -53,6 +51,8 @@ def remotely(study: Study, outages: Sequence[Outage], scheduler: str, cancel: th
 
 def _on_a_worker(study: bytes, fibres: Sequence[int], site: str | None) -> Restoration:
     """Each of its threads keeps the desk of its latest study."""
+    from rwa.engine.restoring import RestorationDesk
+
     if getattr(_worker, "study", None) != study:
         _worker.desk, _worker.study = RestorationDesk(pickle.loads(study)), study
     return _worker.desk.restore(Outage(tuple(fibres), site))

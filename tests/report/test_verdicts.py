@@ -37,7 +37,9 @@ def test_the_workbook_has_each_verdict_detour_and_cause(plan, tmp_path):
     assert [(r["name"], r["service"], r["was"], r["detour"], r["km"]) for r in book["Detours"]] == [
         ("c - d", "free", "c > d", "c > b > a > d", 30)
     ]
-    assert [(row["name"], row["service"], row["lacking"]) for row in book["Not restored"]] == [("a - b", "=short", "reach")]
+    assert [(row["name"], row["service"], row["lacking"]) for row in book["Not restored"]] == [
+        ("a - b", "=short", "reach")
+    ]
     assert {row["standing"] for row in book["Failures"]} == {"proven"}
     assert any("1 protected, 1 restorable after every single failure, 1 exposed" in str(r) for r in book["Summary"])
 

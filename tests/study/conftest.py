@@ -23,5 +23,3 @@ def cluster(tmp_path):
         for process in processes:
             process.kill()
             process.wait()
-
-

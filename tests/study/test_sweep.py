@@ -1,14 +1,11 @@
 import csv
 import json
 import multiprocessing
-import os
 import shutil
 import subprocess
-import sys
 import time
 from dataclasses import replace
 
-import pytest
 from lxml import etree
 
 import rwa

@@ -38,7 +38,7 @@ class Ascent:
         """The cost that `tariff` proves."""
         self.costs = np.zeros(len(relaxation.wants.requests))
         """By demand, at most what its cheapest claim costs there, in the tariff's whole numbers."""
-        self._course: list[float] = []
+        self._course, self._attained = list[float](), list[float]()
         self._largest_factor = windows.per_unit**2 * windows.widest
 
     def steps(self, cost: float) -> int:
@@ -49,12 +49,14 @@ class Ascent:
         relaxation = self.relaxation
         mean = relaxation.sweep(min(_FIRST_SWEEPS * (1 + len(self._course)), _MOST_SWEEPS), stop)
         self._course.append(self.try_prices(max(mean, relaxation.prices, key=relaxation.estimate), stop))
+        self._attained.append(relaxation.attained())
 
     @property
     def is_settled(self) -> bool:
         """Whether more rounds are unlikely to prove another step."""
         course, proven = self._course, self.steps(self.least)
-        if len(course) > 1 and self.relaxation.attained() < (proven + 0.02) * self._step:
+        # The shares' cost is an estimate that swings, so one round's says little.
+        if len(course) > _ROUNDS_COMPARED and max(self._attained[-_ROUNDS_COMPARED:]) < (proven + 0.02) * self._step:
             return True
         if len(course) < 2 * _ROUNDS_COMPARED:
             return False

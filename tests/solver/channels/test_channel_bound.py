@@ -41,7 +41,9 @@ def test_scattered_channels_end_at_the_true_optimum_and_no_prices_certify_more(o
     certificate = replace(plan.certificate, channel_prices=by_fibre, node_channel_prices=by_node, level_ruled_out=level)
     verdict = rwa.verify(replace(plan, certificate=certificate, proof="another method"))
     assert not verdict.faults
-    assert verdict.certified_bound >= plan.value if objective == "max-accepted" else verdict.certified_bound <= plan.value
+    assert (
+        verdict.certified_bound >= plan.value if objective == "max-accepted" else verdict.certified_bound <= plan.value
+    )
 
 
 @pytest.mark.parametrize("duplex", [False, True])
