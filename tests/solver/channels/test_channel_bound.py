@@ -17,8 +17,9 @@ from tests.support import WITHOUT_PRICES, network, run
 def askew(demand, wavelengths=6, **settings):
     """Each fibre of a line has four wavelengths free, and both have just 3 and 4."""
     fibres = [Fibre("a", "b", 1, [5, 6]), Fibre("b", "c", 1, [1, 2])]
-    if settings.get("duplex"):
-        fibres += [Fibre("b", "a", 1), Fibre("c", "b", 1)]
+    if settings.get("duplex"):  # with a cable between them, or node prices would do
+        fibres = [Fibre("a", "b", 1, [5, 6]), Fibre("b", "x", 1), Fibre("x", "c", 1, [1, 2])]
+        fibres += [Fibre(fibre.target, fibre.source, 1) for fibre in fibres]
     return network(fibres, [demand], wavelengths, **settings)
 
 

@@ -34,7 +34,7 @@ def test_the_integer_program_alone_does_too(random):
 
 
 def test_a_restoration_with_the_survivors_is_a_plan_of_the_cut_network():
-    plan = rwa.solve(EXAMPLES / "network.xml", wavelengths=30, duplex=True, threads=1)
+    plan = rwa.solve(EXAMPLES / "network.xml", wavelengths=48, duplex=True, threads=1)
     for failure in rwa.failures(plan, restore=True, only="cable", processes=1)[:4]:
         survivors = [path for path in plan.lightpaths if set(path.fibres).isdisjoint(failure.fibres)]
         lit = replace(plan, lightpaths=[*survivors, *failure.restoration])
