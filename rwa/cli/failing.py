@@ -55,6 +55,7 @@ def failures(
     from rwa.cli.progress import counted_progress
     from rwa.files.writing import FAILURE_KINDS
     from rwa.report.failures import failure_documents
+    from rwa.report.verdicts import told_apart
     from rwa.study.store import default_folder
 
     terminal.configure(talk.quiet, talk.verbose)
@@ -83,9 +84,9 @@ def failures(
     if json:
         terminal.document(failure_documents(plan, found))
     else:
-        _say_failures(found, restore, talk.verbose)
+        _say_failures(named := told_apart(found), restore, talk.verbose)
         if restore:
-            _say_verdicts(plan, found, talk.verbose)
+            _say_verdicts(plan, named, talk.verbose)
     if error:
         raise error
     if is_cut_short:

@@ -99,8 +99,9 @@ def _plan_content(plan: Plan, kind: str) -> str | bytes:
 def _failures_content(plan: Plan, failures: Sequence[Failure], kind: str) -> str | bytes:
     if kind == "json":
         return documents.dumps(failure_documents(plan, failures)) + "\n"
-    from rwa.report import page, tables
+    from rwa.report import page, tables, verdicts
 
+    failures = verdicts.told_apart(failures)
     if kind == "csv":
         return tables.failures_csv(failures)
     return tables.plan_workbook(plan, failures) if kind == "xlsx" else page.plan_page(plan, failures)

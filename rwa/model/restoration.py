@@ -27,6 +27,9 @@ class Unrestored:
     reason: str
     """In words."""
     services: tuple[str, ...] = ()
+    """The names that it has."""
+    count: int = 1
+    """What it counts for in `Failure.lost`."""
 
 
 class Restoration(NamedTuple):

@@ -45,4 +45,5 @@ def restoration_from(entry: Any) -> Restoration:
 
 def _unrestored(entry: Any) -> Unrestored:
     cause, reason = (checks.text(entry[name], name) for name in ("cause", "reason"))
-    return Unrestored(checks.whole(entry["request"], "request"), cause, reason, names(entry["services"], "services"))
+    request, count = (checks.whole(entry[name], name) for name in ("request", "count"))
+    return Unrestored(request, cause, reason, names(entry["services"], "services"), count)

@@ -154,7 +154,8 @@ def _failures(plan: Plan, failures: Sequence[Failure]) -> list[list[Any]]:
         name = names[failure.name] if failure.kind == "site" else failure.name
         if failure.kind == "cable":
             fibre = plan.instance.fibres[failure.fibres[0]]
-            name = f"{names[fibre.source]} - {names[fibre.target]}"
+            mark = name.removeprefix(f"{fibre.source} - {fibre.target}")
+            name = f"{names[fibre.source]} - {names[fibre.target]}{mark}"
         counts = failure.lost, failure.ending_there, failure.survived
         rows.append([failure.kind, name, *counts, failure.fibres, failure.services])
     return rows

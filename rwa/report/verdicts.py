@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rwa.base.checks import listing
@@ -44,6 +45,19 @@ class ServiceVerdict(NamedTuple):
 
 def is_restored(failures: Sequence[Failure]) -> bool:
     return any(failure.restored is not None for failure in failures)
+
+
+def told_apart(failures: Sequence[Failure]) -> Sequence[Failure]:
+    """Once they are restored, parallel cables that have one name get a number, in the order of the network's file."""
+    alike = defaultdict(list)
+    for failure in sorted(failures, key=lambda failure: failure.fibres) if is_restored(failures) else ():
+        alike[failure.kind, failure.name].append(failure.fibres)
+
+    def named(failure: Failure) -> Failure:
+        listed = alike[failure.kind, failure.name]
+        return replace(failure, name=f"{failure.name} #{listed.index(failure.fibres) + 1}") if listed[1:] else failure
+
+    return list(map(named, failures))
 
 
 def service_verdicts(plan: Plan, failures: Sequence[Failure]) -> list[ServiceVerdict]:
@@ -101,7 +115,7 @@ def standing(failure: Failure) -> str:
 
 def lacking(failure: Failure) -> str:
     """For its requests that stay down."""
-    causes = Counter(entry.cause for entry in failure.unrestored if entry.cause != "end")
+    causes = Counter(entry.cause for entry in failure.unrestored if entry.cause != "end" for _ in range(entry.count))
     return ", ".join(f"{cause} ({count:,})" for cause, count in causes.most_common())
 
 

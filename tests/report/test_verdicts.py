@@ -8,6 +8,7 @@ import pytest
 import rwa
 from rwa import Demand
 from tests.solver.restoring.examples import ring
+from tests.support import cables, network
 
 
 @pytest.fixture(scope="module")
@@ -60,3 +61,16 @@ def test_a_list_has_the_failures_alone(plan, tmp_path):
     rows = {row["name"]: row for row in csv.DictReader(path.read_text().splitlines())}
     assert [rows[name]["restored"] for name in ("a - b", "c - d")] == ["0", "1"]
     assert rows["a - b"]["services_lost"] == "'=short"
+
+
+def test_parallel_cables_are_told_apart(tmp_path):
+    plan = rwa.solve(network(cables(("ab", 1), ("ab", 9)), ["ab"], 1, duplex=True))
+    book = sheets(plan, rwa.failures(plan, restore=True, only="cable"), tmp_path)
+    assert [(row["name"], row["restored"]) for row in book["Failures"]] == [("a - b #1", 1), ("a - b #2", 0)]
+
+
+def test_what_is_lacking_is_counted_in_services(tmp_path):
+    services = [Demand("a", "b", gbps=10, service=f"S{at}") for at in range(3)]
+    plan = rwa.solve(ring(services, modes=[rwa.Mode("near", 100, 1, 15)]), groom=True)
+    worst = sheets(plan, rwa.failures(plan, restore=True, only="cable"), tmp_path)["Failures"][0]
+    assert (worst["requests_lost"], worst["restored"], worst["lacking"]) == (3, 0, "reach (3)")

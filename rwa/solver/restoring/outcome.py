@@ -65,9 +65,12 @@ def _most_requests(losses: Losses, count: int, gap: Fraction) -> int:
 
 def _unrestored(losses: Losses, best: Sequence[Seated]) -> Iterator[Unrestored]:
     requests, taken = losses.lit.requests, {token for claim, _ in best for token in claim.tokens}
-    for at in losses.ending:
-        yield Unrestored(requests[at].number, "end", f"it ends at {losses.outage.site}", requests[at].services)
+
+    def down(at: int, cause: str, reason: str) -> Unrestored:
+        return Unrestored(requests[at].number, cause, reason, requests[at].services, requests[at].carried)
+
+    yield from (down(at, "end", f"it ends at {losses.outage.site}") for at in losses.ending)
     for at, loss in enumerate(losses.listed):
         if left := loss.requests[sum(claim.demand == at for claim, _ in best) :]:
-            cause, reason = cause_of(losses, at, taken)
-            yield from (Unrestored(requests[n].number, cause, reason, requests[n].services) for n in left)
+            cause = cause_of(losses, at, taken)
+            yield from (down(request, *cause) for request in left)
