@@ -76,3 +76,10 @@ def test_a_stored_plan_with_names_and_rules_opens_whole(tmp_path):
     assert (plan.proof, rwa.verify(plan).certified_bound) == ("diversity prices", 5)
     rwa.write(plan, again := tmp_path / "plan.json")
     assert json.loads(again.read_text()) == json.loads(stored.read_text())
+
+
+def test_a_stored_plan_with_prices_by_channel_opens_whole(tmp_path):
+    plan = rwa.read_plan(stored := STORED / "plan-1-channels.json")
+    assert (plan.proof, rwa.verify(plan)) == ("channel prices", rwa.Verdict((), 2))
+    rwa.write(plan, again := tmp_path / "again.json")
+    assert json.loads(again.read_text()) == json.loads(stored.read_text())
