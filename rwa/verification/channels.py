@@ -26,7 +26,7 @@ class OwnCosts(NamedTuple):
     per_lightpath: Sequence[Fraction] = ()
 
 
-class Blocks(NamedTuple):
+class BlockCosts(NamedTuple):
     """What a block of slots costs. A column is a first slot; those that could tell nothing new are left out."""
 
     on_fibre: np.ndarray
@@ -87,7 +87,7 @@ class ChannelTable:
         passes = sum(map(mul, self._by_node[hubs].tolist(), (cables[hubs] // 2).tolist()))
         return sum(prices[prices > 0].tolist()) + passes
 
-    def blocks(self, width: int) -> Blocks:
+    def blocks(self, width: int) -> BlockCosts:
         on_fibre = _sums(self._by_fibre, width) + (width * self._per_slot + self._fee)[:, None]
         on_fibre = np.where(_sums(self._is_open, width) == width, on_fibre, math.inf)
         if self._fibres.instance.duplex:
@@ -96,7 +96,7 @@ class ChannelTable:
         is_new = np.ones(both.shape[1], bool)
         is_new[1:] = (both[:, 1:] != both[:, :-1]).any(axis=0)
         both = both[:, is_new & (on_fibre < math.inf).any(axis=0)]
-        return Blocks(*np.split(np.ascontiguousarray(both), [len(on_fibre)]))
+        return BlockCosts(*np.split(np.ascontiguousarray(both), [len(on_fibre)]))
 
     def is_free(self, path: Lightpath) -> bool:
         """Whether it pays no price."""

@@ -19,7 +19,7 @@ _FIRST_LABELS, _MOST_LABELS, _MOST_COSTS = 1 << 9, 1 << 15, 1 << 23
 _MOST_REPEATS = 12
 
 
-class Trip(NamedTuple):
+class WindowTrip(NamedTuple):
     """What a search is asked."""
 
     source: int
@@ -29,7 +29,7 @@ class Trip(NamedTuple):
     """Its prices bar links, and its fees are whole."""
     most_lightpaths: int = 1
 
-    def without(self, links: Iterable[int]) -> Trip:
+    def without(self, links: Iterable[int]) -> WindowTrip:
         price = self.query.price.copy()
         price[list(links)] = math.inf
         return self._replace(query=self.query._replace(price=price))
@@ -84,7 +84,7 @@ class Windows:
         self._tables.price[links, first : first + stretch[1]] = SHUT * is_taken
         self._tables.stale[:, links] = True
 
-    def cheapest(self, trip: Trip, ceiling: float = math.inf) -> Window:
+    def cheapest(self, trip: WindowTrip, ceiling: float = math.inf) -> Window:
         """Below the ceiling, if there is any."""
         found, once = self._walk(trip, ceiling), 0
         # A walk may go out to a regenerator or a site to pass, and back. Each node that it repeats is then limited.
@@ -97,7 +97,7 @@ class Windows:
             found = self._walk(trip, ceiling)
         return found
 
-    def outlook(self, trip: Trip) -> tuple[np.ndarray, np.ndarray]:
+    def outlook(self, trip: WindowTrip) -> tuple[np.ndarray, np.ndarray]:
         """For a trip of one lightpath in one mode, by first slot: what each row costs, and each node to the target.
 
         Both are multiplied by `per_unit`, and a node's includes passing through it.
@@ -113,7 +113,7 @@ class Windows:
     def _repeated(self, arcs: tuple[int, ...]) -> list[int]:
         return [node for node, visits in Counter(self._heads[arc] for arc in arcs).items() if visits > 1]
 
-    def _walk(self, trip: Trip, ceiling: float) -> Window:
+    def _walk(self, trip: WindowTrip, ceiling: float) -> Window:
         source, target, modes, query, most = trip
         sums, labels = modes.figures.shape[1] * modes.limits.shape[1] + len(query.most), self._labels
         if labels.used.shape[1] < sums or labels.settled.shape[1] < len(modes.width):

@@ -11,7 +11,7 @@ import numpy as np
 
 from rwa.kernels.ways.chains import Query
 from rwa.model.parts import Demand, rules_of, without_rules
-from rwa.solver.channels.windows import Trip, Window
+from rwa.solver.channels.windows import Window, WindowTrip
 from rwa.solver.restoring.lit_network import Arcs, LitNetwork
 from rwa.solver.ways.routing.hazards import Hazard
 
@@ -44,7 +44,7 @@ class Mending:
         other.trips = [other._trip(at) for at in self.hit]
         return other
 
-    def _trip(self, at: int, beside: Arcs = (), via_as_before: bool = False) -> Trip:
+    def _trip(self, at: int, beside: Arcs = (), via_as_before: bool = False) -> WindowTrip:
         """`beside` are the arcs of the detours that are chosen already."""
         lit, path, chains = self._lit, self._lit.paths[at], self._lit.router.chains
         places = [self._part_of(demand, at, via_as_before or len(self.hit) == 1) for demand in self._demands]
@@ -69,7 +69,7 @@ class Mending:
             money=0.0,
         )
         modes = lit.modes(path.slots if self._windows is lit.windows else 1, path.mode if self._with_reach else None)
-        trip = Trip(chains.number[path.source], chains.number[path.target], modes, query)
+        trip = WindowTrip(chains.number[path.source], chains.number[path.target], modes, query)
         return trip.without(self.links_of({*self._shunned, *(("site", site) for site in sites)}))
 
     def links_of(self, hazards: Collection[Hazard]) -> list[int]:

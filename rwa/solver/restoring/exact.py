@@ -16,7 +16,7 @@ from rwa.lp.backends import Backends, Model
 from rwa.lp.program import Program
 from rwa.solver.channels.cells import Claim, Seated, Stretch
 from rwa.solver.channels.tariff import Tariff
-from rwa.solver.channels.windows import Trip
+from rwa.solver.channels.windows import WindowTrip
 from rwa.solver.restoring.lit_network import Arcs
 from rwa.solver.restoring.losses import Losses
 from rwa.solver.ways.routing.limits import Limits
@@ -30,7 +30,7 @@ class Listed(NamedTuple):
     """By loss and stretch, the first slots that it may have."""
 
 
-class Listing:
+class DetourListing:
     """It raises `Undecided` at more than `most` blocks of slots, or where finding them takes as long."""
 
     def __init__(self, losses: Losses, tariff: Tariff, most: int, stop: Stop) -> None:
@@ -56,7 +56,7 @@ class Listing:
         if self._steps_left < 0 or self._stop.due:
             raise Undecided
 
-    def _detours(self, lightpath: int, trip: Trip, ceiling: int) -> Iterator[tuple[Stretch, list[int]]]:
+    def _detours(self, lightpath: int, trip: WindowTrip, ceiling: int) -> Iterator[tuple[Stretch, list[int]]]:
         lit, graph, query, heads = self._lit, self._lit.graph, trip.query, self._lit.router.chains.heads
         (cost, to_go), limits = lit.windows.outlook(trip), Limits(query.totals, query.most, query.turn, None)
         below, links = min((ceiling + 1) * lit.windows.per_unit, SHUT), len(query.price)
@@ -79,13 +79,13 @@ class Listing:
                     stack.append((head, longer, more + cost[links + head]))
 
 
-class Choice(NamedTuple):
+class DetourChoice(NamedTuple):
     seated: list[Seated]
     most: float
     """At least the weight that any choice among the listed detours restores."""
 
 
-def best_among(losses: Losses, listed: Listed, backends: Backends, nodes: int | None, stop: Stop) -> Choice:
+def best_among(losses: Losses, listed: Listed, backends: Backends, nodes: int | None, stop: Stop) -> DetourChoice:
     """`nodes` limits the branch and bound."""
     program, cells, claims = Program(), losses.cells, listed.claims
     demands, tokens = (
@@ -118,10 +118,10 @@ def best_among(losses: Losses, listed: Listed, backends: Backends, nodes: int | 
 
     solution = Model(program, backends, stop).solve(integer=True, node_limit=nodes)
     if solution.x is None:
-        return Choice([], solution.bound)
+        return DetourChoice([], solution.bound)
     amounts, firsts = np.rint(solution.x).astype(np.int64), defaultdict(list)
     for at in np.flatnonzero(amounts[held]).tolist():
         firsts[blocks[at][0]].append(blocks[at][1])
     chosen = [claim for claim, amount in zip(claims, amounts[taken].tolist(), strict=True) for _ in range(amount)]
     seated = [(claim, tuple(firsts[claim.demand, s].pop() for s in claim.stretches)) for claim in chosen]
-    return Choice(seated, solution.bound)
+    return DetourChoice(seated, solution.bound)

@@ -19,7 +19,7 @@ from rwa.solver.channels.ascent import Ascent
 from rwa.solver.channels.cells import Seated
 from rwa.solver.channels.relaxation import ChannelRelaxation, Wants
 from rwa.solver.channels.rounding import roundings
-from rwa.solver.restoring.exact import Listing, best_among
+from rwa.solver.restoring.exact import DetourListing, best_among
 from rwa.solver.restoring.losses import Losses
 from rwa.solver.restoring.seating import Seating
 
@@ -112,7 +112,7 @@ class Restorer:
         ceilings = [math.floor((paid + spare) * scale) for paid in self._paid()]
         nodes = None if math.isinf(self._effort) else int(_MOST_NODES * self._effort)
         with suppress(Undecided, SolverFailure):
-            listed = Listing(self._losses, tariff, int(_MOST_BLOCKS * min(self._effort, 100)), self._stop).up_to(
+            listed = DetourListing(self._losses, tariff, int(_MOST_BLOCKS * min(self._effort, 100)), self._stop).up_to(
                 ceilings
             )
             choice = best_among(self._losses, listed, Backends(self._solver), nodes, self._stop)

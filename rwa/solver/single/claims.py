@@ -9,7 +9,7 @@ import numpy as np
 from rwa.base.stop import Stop
 from rwa.kernels.ways.chains import Modes, Query
 from rwa.solver.channels.cells import Claim, Seated
-from rwa.solver.channels.windows import Trip, Windows
+from rwa.solver.channels.windows import Windows, WindowTrip
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.problem import Problem
 from rwa.solver.single.topping_up import topped_up
@@ -40,7 +40,7 @@ class SingleClaims:
             limited = most < np.inf
             sums = totals.setdefault(limited.tobytes(), np.ascontiguousarray(hops_and_km[:, limited]))
             query = Query(nothing, nothing, np.zeros(0), nowhere, False, sums, most[limited], np.zeros(0), 0.0)
-            self._trips.append(Trip(demands.source.item(at), demands.target.item(at), any_reach, query))
+            self._trips.append(WindowTrip(demands.source.item(at), demands.target.item(at), any_reach, query))
 
     def claims(self, routes: Assignment) -> Iterator[Claim]:
         return (Claim(int(demand), ((tuple(map(int, arcs)), 1),)) for demand, _, arcs in routes)

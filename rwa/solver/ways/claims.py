@@ -12,7 +12,7 @@ import numpy as np
 from rwa.base.stop import Stop
 from rwa.kernels.channels.windows import AT_WILL
 from rwa.solver.channels.cells import Claim, Seated
-from rwa.solver.channels.windows import Trip, Window, Windows
+from rwa.solver.channels.windows import Window, Windows, WindowTrip
 from rwa.solver.ways.lightpaths import placed_as
 from rwa.solver.ways.placement import Placement
 from rwa.solver.ways.problem import WayProblem
@@ -34,17 +34,17 @@ class WayClaims:
         self._trips = [self._trip(at) for at in range(len(problem.positions))]
         self.widths = {width for trip in self._trips for width in trip.modes.width.tolist()}
 
-    def _trip(self, at: int) -> Trip:
+    def _trip(self, at: int) -> WindowTrip:
         catalogue, chains, demand = self._catalogue, self._problem.chains, self._catalogue.demands[at]
         regenerating = chains.may_regenerate(demand)
         most = AT_WILL if regenerating else 1
         if regenerating and not (demand.protection or at in catalogue.stakes):  # all its ways have the fewest
             most = next((len(way.chains[0]) for way in catalogue.known[at].copy() if way.chains), AT_WILL)
         modes, query = self._problem.size_of(at).modes, chains.query(demand, self._no_prices, regenerating)
-        trip = Trip(chains.number[demand.source], chains.number[demand.target], modes, query, most)
+        trip = WindowTrip(chains.number[demand.source], chains.number[demand.target], modes, query, most)
         return self._avoiding(trip, catalogue.stakes[at].barred) if at in catalogue.stakes else trip
 
-    def _avoiding(self, trip: Trip, hazards: Iterable[Hazard]) -> Trip:
+    def _avoiding(self, trip: WindowTrip, hazards: Iterable[Hazard]) -> WindowTrip:
         return trip.without(link for hazard in hazards for link in self._problem.hazards.links[hazard])
 
     def claims(self, routes: Placement) -> Iterator[Claim]:
