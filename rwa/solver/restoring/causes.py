@@ -14,7 +14,7 @@ Cause = tuple[str, str]
 _UNDECIDED = "undecided", "no detour was found, though one may exist"
 
 
-def cause_of(losses: Losses, at: int, taken: Collection[int]) -> Cause:
+def cause_of(losses: Losses, at: int, taken: Collection[int], was_tried: bool) -> Cause:
     """For a loss. `taken` are the tokens of what was restored."""
     lit, loss = losses.lit, losses.listed[at]
     barred = [*lit.links_of(losses.outage.fibres), *lit.unlit, *losses.barred_by(at, taken)]
@@ -22,7 +22,7 @@ def cause_of(losses: Losses, at: int, taken: Collection[int]) -> Cause:
     if any(found.stretches for found in within_reach):
         if at in losses.hopeless:
             return "spectrum", "no detour within reach has the same slots free from end to end"
-        return "spectrum", "the free slots on its detours go to other requests"
+        return ("spectrum", "the free slots on its detours go to other requests") if was_tried else _UNDECIDED
     if any(found.cost < math.inf for found in within_reach):
         return _UNDECIDED
     at_any_length = [mending.without_spectrum(with_reach=False).cheapest(barred=barred) for mending in loss.mendings]

@@ -19,7 +19,7 @@ from rwa.solver.restoring.restorer import Restorer
 def restored(lit: LitNetwork, outage: Outage, solver: str, effort: float, stop: Stop) -> Restoration:
     losses, certificate = Losses(lit, outage), Certificate(())
     if not losses.listed:
-        ending = tuple(_unrestored(losses, []))
+        ending = tuple(_unrestored(losses, [], is_full=True))
         return Restoration(0, 0, (), (), 0, 0, BY_PRICES, certificate, ending, lit.plan.wavelengths)
     restorer = Restorer(losses, solver, effort, stop)
     restorer.run()
@@ -37,7 +37,7 @@ def restored(lit: LitNetwork, outage: Outage, solver: str, effort: float, stop: 
         restored_weight_bound=as_number(restorer.most),
         proof=restorer.proof,
         certificate=certificate,
-        unrestored=tuple(sorted(_unrestored(losses, restorer.best), key=lambda entry: entry.request)),
+        unrestored=tuple(sorted(_unrestored(losses, restorer.best, restorer.is_full), key=lambda entry: entry.request)),
         wavelengths=lit.plan.wavelengths,
     )
 
@@ -63,7 +63,7 @@ def _most_requests(losses: Losses, count: int, gap: Fraction) -> int:
     return min(count - (-gap // lightest), sum(request.carried for request in requests))
 
 
-def _unrestored(losses: Losses, best: Sequence[Seated]) -> Iterator[Unrestored]:
+def _unrestored(losses: Losses, best: Sequence[Seated], is_full: bool) -> Iterator[Unrestored]:
     requests, taken = losses.lit.requests, {token for claim, _ in best for token in claim.tokens}
 
     def down(at: int, cause: str, reason: str) -> Unrestored:
@@ -72,5 +72,5 @@ def _unrestored(losses: Losses, best: Sequence[Seated]) -> Iterator[Unrestored]:
     yield from (down(at, "end", f"it ends at {losses.outage.site}") for at in losses.ending)
     for at, loss in enumerate(losses.listed):
         if left := loss.requests[sum(claim.demand == at for claim, _ in best) :]:
-            cause = cause_of(losses, at, taken)
+            cause = cause_of(losses, at, taken, was_tried=is_full)
             yield from (down(request, *cause) for request in left)

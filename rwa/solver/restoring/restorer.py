@@ -45,6 +45,8 @@ class Restorer:
         self.best: list[Seated] = []
         self.weight, self._at_stake = Fraction(0), sum(map(mul, self._weights, self._requests), Fraction(0))
         self.most, self.proof = self._at_stake, BY_PRICES
+        self.is_full = False
+        """Whether there was time to try every request that is left out."""
         self._relaxation = ChannelRelaxation(losses.cells, self._wants())
         self.ascent = Ascent(self._relaxation, losses.lit.windows, losses.priced, float(self._step))
 
@@ -71,6 +73,7 @@ class Restorer:
             seating.top_up(grace)
         self.best = seating.seated
         self._offer(seating.seated)
+        self.is_full = self._is_closed or not grace.due
 
     def _begin(self) -> list[float]:
         """With the shortest free detours. Returns their lengths, by loss."""

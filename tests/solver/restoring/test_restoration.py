@@ -98,3 +98,11 @@ def test_each_service_on_a_groomed_lightpath_counts():
     services = [Demand("a", "b", gbps=10, service=f"S{at}") for at in range(3)]
     failure = after(rwa.solve(ring(services, modes=[Mode("m", 100, 1)]), groom=True))
     assert (failure.lost, failure.restored, len(failure.restoration)) == (3, 3, 1)
+
+
+def test_where_time_runs_out_the_bound_holds_and_no_cause_is_made_up(monkeypatch):
+    plan = contested()
+    monkeypatch.setattr("rwa.base.stop._OVERTIME", 0)
+    failure = after(plan, time_limit=1e-9)
+    assert (failure.restored, failure.restored_bound) == (0, 2)
+    assert {entry.cause for entry in failure.unrestored} == {"undecided"}
