@@ -10,7 +10,7 @@ import numpy as np
 from rwa.kernels.jit import below, inlined, int64, kernel, subroutine
 
 REFUSED = -1
-"""In place of a claim. It is each demand's first share."""
+"""In place of a claim. It is each lot's first share."""
 TAKEN = 1e30
 _LEAST_AMOUNT = 1e-9
 
@@ -45,15 +45,17 @@ class ClaimPool(NamedTuple):
 
 
 class Shares(NamedTuple):
-    """Each demand's requests, shared out among a few claims on certain slots."""
+    """Each lot, a few requests of one demand, shared out among a few claims on certain slots."""
 
+    demand: np.ndarray
+    """By lot."""
     amount: np.ndarray
-    """By [demand, share], as is `claim`."""
+    """By [lot, share], as is `claim`."""
     claim: np.ndarray
     slots: np.ndarray
-    """By [demand, share, part], its first slot."""
+    """By [lot, share, part], its first slot."""
     refusal: np.ndarray
-    """By demand, what leaving one request out costs."""
+    """By lot, what leaving one request out costs."""
 
 
 class Strain(NamedTuple):
@@ -123,13 +125,13 @@ def cheapest_claims(pool: ClaimPool, cost: np.ndarray, out: np.ndarray) -> None:
 
 
 @subroutine
-def _cost_of(pool: ClaimPool, shares: Shares, cost: np.ndarray, demand: int, share: int) -> float:
-    claim = shares.claim[demand, share]
+def _cost_of(pool: ClaimPool, shares: Shares, cost: np.ndarray, lot: int, share: int) -> float:
+    claim = shares.claim[lot, share]
     if claim == REFUSED:
-        return shares.refusal[demand]
+        return shares.refusal[lot]
     total = _cost_beside_slots(pool, cost, claim)
     for part in range(pool.first_part[claim], pool.first_part[claim + 1]):
-        segment, first = pool.parts[part], shares.slots[demand, share, part - pool.first_part[claim]]
+        segment, first = pool.parts[part], shares.slots[lot, share, part - pool.first_part[claim]]
         for row in pool.rows[pool.first_row[segment] : pool.first_row[segment + 1]]:
             for price in cost[row + first : row + first + pool.width[segment]]:
                 total += max(price, 0.0)
@@ -137,16 +139,16 @@ def _cost_of(pool: ClaimPool, shares: Shares, cost: np.ndarray, demand: int, sha
 
 
 @subroutine
-def _carry(pool: ClaimPool, shares: Shares, strain: Strain, demand: int, share: int, amount: float) -> None:
-    claim = shares.claim[demand, share]
-    shares.amount[demand, share] += amount
+def _carry(pool: ClaimPool, shares: Shares, strain: Strain, lot: int, share: int, amount: float) -> None:
+    claim = shares.claim[lot, share]
+    shares.amount[lot, share] += amount
     if claim == REFUSED:
         return
     for place in range(pool.first_token[claim], pool.first_token[claim + 1]):
         token = pool.tokens[place]
         strain.pressure[token] += amount * pool.token_amount[place] * strain.stiffness[token]
     for part in range(pool.first_part[claim], pool.first_part[claim + 1]):
-        segment, first = pool.parts[part], shares.slots[demand, share, part - pool.first_part[claim]]
+        segment, first = pool.parts[part], shares.slots[lot, share, part - pool.first_part[claim]]
         for row in pool.rows[pool.first_row[segment] : pool.first_row[segment + 1]]:
             pressure = strain.pressure[row + first : row + first + pool.width[segment]]
             stiffness = strain.stiffness[row + first : row + first + pool.width[segment]]
@@ -155,52 +157,52 @@ def _carry(pool: ClaimPool, shares: Shares, strain: Strain, demand: int, share: 
 
 
 @inlined
-def _saving(pool: ClaimPool, shares: Shares, strain: Strain, demand: int, old: int, new: int) -> float:
+def _saving(pool: ClaimPool, shares: Shares, strain: Strain, lot: int, old: int, new: int) -> float:
     cost = strain.pressure
-    return _cost_of(pool, shares, cost, demand, old) - _cost_of(pool, shares, cost, demand, new)
+    return _cost_of(pool, shares, cost, lot, old) - _cost_of(pool, shares, cost, lot, new)
 
 
 @inlined
-def _move(pool: ClaimPool, shares: Shares, strain: Strain, demand: int, old: int, new: int, amount: float) -> None:
-    _carry(pool, shares, strain, demand, old, -amount)
-    _carry(pool, shares, strain, demand, new, amount)
+def _move(pool: ClaimPool, shares: Shares, strain: Strain, lot: int, old: int, new: int, amount: float) -> None:
+    _carry(pool, shares, strain, lot, old, -amount)
+    _carry(pool, shares, strain, lot, new, amount)
 
 
 @inlined
-def _shift(pool: ClaimPool, shares: Shares, strain: Strain, demand: int, old: int, new: int, cling: float) -> None:
+def _shift(pool: ClaimPool, shares: Shares, strain: Strain, lot: int, old: int, new: int, cling: float) -> None:
     """Move from one share to another until they cost about the same. A share is `cling` cheaper for each request."""
-    amount = shares.amount[demand]
+    amount = shares.amount[lot]
     most = min(amount[old], 1.0) if cling else amount[old]
-    before = _saving(pool, shares, strain, demand, old, new) + cling * (amount[new] - amount[old])
+    before = _saving(pool, shares, strain, lot, old, new) + cling * (amount[new] - amount[old])
     if before <= 0:
         return
-    _move(pool, shares, strain, demand, old, new, most)
-    after = _saving(pool, shares, strain, demand, old, new) + cling * (amount[new] - amount[old])
+    _move(pool, shares, strain, lot, old, new, most)
+    after = _saving(pool, shares, strain, lot, old, new) + cling * (amount[new] - amount[old])
     too_much = most * after / (after - before) if after < 0 else 0.0
     if too_much > _LEAST_AMOUNT:
-        _move(pool, shares, strain, demand, new, old, too_much)
+        _move(pool, shares, strain, lot, new, old, too_much)
 
 
 @inlined
-def _share_for(pool: ClaimPool, shares: Shares, strain: Strain, demand: int, claim: int) -> int:
+def _share_for(pool: ClaimPool, shares: Shares, strain: Strain, lot: int, claim: int) -> int:
     """That of the claim on the slots just found. A new one takes over the emptiest share, with its amount."""
     parts, emptiest = pool.parts[pool.first_part[claim] : pool.first_part[claim + 1]], 1
     for share in range(1, shares.amount.shape[1]):
-        is_same = shares.claim[demand, share] == claim
+        is_same = shares.claim[lot, share] == claim
         for part in range(len(parts) if is_same else 0):
-            is_same &= shares.slots[demand, share, part] == pool.slot[parts[part]]
+            is_same &= shares.slots[lot, share, part] == pool.slot[parts[part]]
         if is_same:
             return share
-        if shares.amount[demand, share] < shares.amount[demand, emptiest]:
+        if shares.amount[lot, share] < shares.amount[lot, emptiest]:
             emptiest = share
-    amount = shares.amount[demand, emptiest]
+    amount = shares.amount[lot, emptiest]
     if amount > 0:
-        _carry(pool, shares, strain, demand, emptiest, -amount)
-    shares.claim[demand, emptiest] = claim
+        _carry(pool, shares, strain, lot, emptiest, -amount)
+    shares.claim[lot, emptiest] = claim
     for part in range(len(parts)):
-        shares.slots[demand, emptiest, part] = pool.slot[parts[part]]
+        shares.slots[lot, emptiest, part] = pool.slot[parts[part]]
     if amount > 0:
-        _carry(pool, shares, strain, demand, emptiest, amount)
+        _carry(pool, shares, strain, lot, emptiest, amount)
     return emptiest
 
 
@@ -208,22 +210,22 @@ def _share_for(pool: ClaimPool, shares: Shares, strain: Strain, demand: int, cla
 def balance_shares(
     pool: ClaimPool, shares: Shares, strain: Strain, turns: np.ndarray, cling: float, stream: np.ndarray
 ) -> None:
-    """One sweep: each demand in `turns`, in a new order, moves toward its cheapest claim; then the prices move."""
+    """One sweep: each lot in `turns`, in a new order, moves toward its cheapest claim; then the prices move."""
     for turn in range(len(turns)):
         other = turn + below(stream, len(turns) - turn)
-        demand = turns[other]
-        turns[other], turns[turn] = turns[turn], demand
-        claim, lowest = _cheapest(pool, strain.pressure, demand, shares.refusal[demand])
+        lot = turns[other]
+        turns[other], turns[turn] = turns[turn], lot
+        claim, lowest = _cheapest(pool, strain.pressure, shares.demand[lot], shares.refusal[lot])
         best = int64(0) if claim == REFUSED else int64(-1)
         for share in range(shares.amount.shape[1] if cling else 0):
-            if shares.amount[demand, share] > 0:
-                cost = _cost_of(pool, shares, strain.pressure, demand, share) - cling * shares.amount[demand, share]
+            if shares.amount[lot, share] > 0:
+                cost = _cost_of(pool, shares, strain.pressure, lot, share) - cling * shares.amount[lot, share]
                 best, lowest = (share, cost) if cost < lowest else (best, lowest)
         if best < 0:
-            best = _share_for(pool, shares, strain, demand, claim)
+            best = _share_for(pool, shares, strain, lot, claim)
         for share in range(shares.amount.shape[1]):
-            if share != best and shares.amount[demand, share] > 0:
-                _shift(pool, shares, strain, demand, share, best, cling)
+            if share != best and shares.amount[lot, share] > 0:
+                _shift(pool, shares, strain, lot, share, best, cling)
     for cell in range(len(strain.price)):
         price = max(strain.pressure[cell], 0.0)
         strain.pressure[cell] += price - strain.price[cell]
@@ -247,25 +249,25 @@ def round_shares(
 ) -> int:
     """Take each share in `order` whose cells are still free. A first share stands for any claim that is.
 
-    Each channel and token has room for one. `left` is by demand. The rows of `out` get a claim and its slots.
+    Each channel and token has room for one. `left` is by lot. The rows of `out` get a claim and its slots.
     Returns how many do.
     """
     count = 0
     for place in order:
-        demand, share = divmod(place, shares.amount.shape[1])
-        while left[demand]:
-            claim, slots = shares.claim[demand, share], out[count, 1:]
+        lot, share = divmod(place, shares.amount.shape[1])
+        while left[lot]:
+            claim, slots = shares.claim[lot, share], out[count, 1:]
             if claim == REFUSED:
-                claim = _cheapest(pool, cost, demand, TAKEN)[0]
+                claim = _cheapest(pool, cost, shares.demand[lot], TAKEN)[0]
                 for part in range(0 if claim == REFUSED else pool.first_part[claim + 1] - pool.first_part[claim]):
                     slots[part] = pool.slot[pool.parts[pool.first_part[claim] + part]]
-            elif _cost_of(pool, shares, cost, demand, share) < TAKEN:
+            elif _cost_of(pool, shares, cost, lot, share) < TAKEN:
                 for part in range(len(slots)):
-                    slots[part] = shares.slots[demand, share, part]
+                    slots[part] = shares.slots[lot, share, part]
             else:
                 break
             if claim == REFUSED:
                 break
             _take(pool, cost, claim, slots)
-            out[count, 0], left[demand], count = claim, left[demand] - 1, count + 1
+            out[count, 0], left[lot], count = claim, left[lot] - 1, count + 1
     return count

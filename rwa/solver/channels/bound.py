@@ -155,9 +155,12 @@ class _ChannelLp(Generic[D]):
     def begin_at(self, by_resource: np.ndarray, stop: Stop) -> None:
         """With the flow bound's prices on every channel."""
         problem = self._problem
-        by_row = np.concatenate([by_resource[: problem.links], problem.hubs.by_node(by_resource)])
+        cells, at_node = self._cells, problem.hubs.by_node(by_resource)[:, None]
+        by_node = at_node * cells.is_priced[cells.links :]
+        # Where a node has no price of its own, half of it on each of its links proves as much.
+        by_link = by_resource[: cells.links, None] + cells.onto_links(at_node * cells.is_even)
         by_token = by_resource[problem.links + len(problem.hubs) :][: self._finder.tokens]
-        self._relaxation.begin_at(np.concatenate([np.repeat(by_row, self._cells.columns), by_token]))
+        self._relaxation.begin_at(np.concatenate([by_link.ravel(), by_node.ravel(), by_token]))
         self.ascent.try_prices(self._relaxation.prices, stop)
 
     def rounds(self, stop: Stop) -> Iterator[None]:
@@ -200,8 +203,7 @@ class _ChannelLp(Generic[D]):
         """The tokens keep the prices that they have there. Those of nodes go onto their links."""
         problem, cells, tariff, prices = self._problem, self._cells, self.ascent.tariff, by_resource.copy()
         by_link, by_node = np.split(tariff.by_cell / tariff.scale, [cells.links])
-        tails, heads = (ends[:: 1 << problem.graph.shift] for ends in (problem.graph.tail, problem.graph.head))
-        by_link, capacity = by_link + (by_node[tails] + by_node[heads]) / 2, cells.capacity[: cells.links]
+        by_link, capacity = by_link + cells.onto_links(by_node), cells.capacity[: cells.links]
         prices[: cells.links + len(problem.hubs)] = 0
         prices[: cells.links] = (by_link * capacity).sum(axis=1) / np.maximum(capacity.sum(axis=1), 1)
         return ChannelGuide(prices, self._relaxation.carried())

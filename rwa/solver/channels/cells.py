@@ -40,6 +40,8 @@ class Cells:
         degree = np.zeros((nodes, len(sizes)), np.int64)
         for arc, tail in enumerate(graph.tail.tolist() if graph.shift else ()):
             degree[tail] += is_open[arc >> 1]
+        self.is_even = degree % 2 == 0
+        """By [node, column], the number of its open links."""
         self.is_priced = np.concatenate([is_open, (degree % 2 == 1) & (degree > 1)])
         """By [row, column], as is `capacity`."""
         self.capacity = np.concatenate([is_open, degree // 2]) * sizes * self.is_priced
@@ -51,6 +53,11 @@ class Cells:
     @property
     def columns(self) -> int:
         return self.capacity.shape[1]
+
+    def onto_links(self, by_node: np.ndarray) -> np.ndarray:
+        """By [link, column], half the prices of its two ends."""
+        tails, heads = (ends[:: 1 << self.graph.shift] for ends in (self.graph.tail, self.graph.head))
+        return (by_node[tails] + by_node[heads]) / 2
 
     def on_wavelengths(self, seated: Iterable[Seated]) -> Iterator[Seated]:
         """Where columns are classes, each lightpath takes the lowest free wavelength of its own, if there is one."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -17,7 +18,9 @@ _STIFFNESS = 0.1
 """How far the price of a block moves in one sweep, in units, for an overload of 100%."""
 _FEWEST_SHARES, _MOST_SHARES = 12, 64
 _MOST_TURNS = 4
-"""Of one demand in one sweep."""
+"""Of one lot in one sweep."""
+_LOT, _MOST_LOTS = 2, 20_000
+"""The requests in a lot, for each wavelength that a column stands for; unless there would be more lots than this."""
 
 
 class Wants(NamedTuple):
@@ -51,15 +54,17 @@ class ChannelRelaxation:
         self._strain = Strain(*np.zeros((3, len(self.capacity))))
         self._strain.stiffness[:] = self._stiffness()
         self._strain.pressure[:] = -self._strain.stiffness * self.capacity
-        shares = min(_FEWEST_SHARES + 3 * int(wants.requests.max()), _MOST_SHARES)
+        demand, self._lots = _lots(wants.requests, float(np.median(np.bincount(cells.column_of))))
+        shares = min(_FEWEST_SHARES + 3 * int(self._lots.max()), _MOST_SHARES)
         self._shares = Shares(
-            amount=np.zeros((demands, shares)),
-            claim=np.full((demands, shares), REFUSED),
-            slots=np.zeros((demands, shares, 1), np.int64),
-            refusal=wants.refusal.astype(float),
+            demand=demand,
+            amount=np.zeros((len(demand), shares)),
+            claim=np.full((len(demand), shares), REFUSED),
+            slots=np.zeros((len(demand), shares, 1), np.int64),
+            refusal=wants.refusal[demand].astype(float),
         )
-        self._shares.amount[:, 0] = wants.requests
-        self._turns = np.repeat(np.arange(demands), np.minimum(wants.requests, _MOST_TURNS))
+        self._shares.amount[:, 0] = self._lots
+        self._turns = np.repeat(np.arange(len(demand)), np.minimum(self._lots, _MOST_TURNS))
         self._stream, self._pool = seeded(seed), self.known.arrays()
 
     @property
@@ -102,7 +107,7 @@ class ChannelRelaxation:
 
     def cheapest(self, prices: np.ndarray) -> np.ndarray:
         """By demand, what its cheapest known claim costs, or its refusal."""
-        least = self._shares.refusal.copy()
+        least = self.wants.refusal.astype(float)
         cheapest_claims(self._pool, prices, least)
         return least
 
@@ -118,11 +123,11 @@ class ChannelRelaxation:
 
     def carried(self) -> np.ndarray:
         """By demand."""
-        return np.clip(self.wants.requests - self._shares.amount[:, 0], 0, None)
+        return np.bincount(self._shares.demand, np.clip(self._lots - self._shares.amount[:, 0], 0, None))
 
     def rounded(self) -> list[Seated]:
         """Whole requests that fit together: the largest shares first, and then whatever else is free."""
-        shares, left = self._shares, self.wants.requests.copy()
+        shares, left = self._shares, self._lots.copy()
         rank = shares.amount.copy()
         rank[:, 0] = -1 / shares.refusal
         order = np.argsort(-rank.ravel())
@@ -131,3 +136,12 @@ class ChannelRelaxation:
         count = round_shares(self._pool, shares, order, self.prices.copy(), left, out)
         claims = self.known.claims
         return [(claims[at], tuple(slots[: len(claims[at].stretches)])) for at, *slots in out[:count].tolist()]
+
+
+def _lots(requests: np.ndarray, per_column: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each lot's demand and size. A demand with many requests needs many slots, and a lot finds one in a turn."""
+    largest = math.ceil(max(_LOT * per_column, requests.sum() / _MOST_LOTS))
+    counts = -(-requests // largest)
+    demand = np.repeat(np.arange(len(requests)), counts)
+    rank = np.arange(len(demand)) - np.searchsorted(demand, demand)
+    return demand, (requests[demand] + rank) // counts[demand]

@@ -1,6 +1,7 @@
 import csv
 import math
 from dataclasses import replace
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -83,6 +84,16 @@ def test_a_forged_price_fails(forged, fault):
 
     assert with_prices(ChannelPrices(0, (3,), (1,)))
     assert fault in with_prices(forged).faults[0]
+
+
+def test_they_converge_where_a_demand_has_many_requests():
+    """Every wavelength is a class of its own, so each request needs a share of its own."""
+    draw = Random(0)
+    closed = [draw.sample(range(1, 401), 100) for _ in range(3)]
+    line = [Fibre(*ends, 1, slots) for ends, slots in zip(("ab", "bc", "cd"), closed, strict=True)]
+    aside = [Fibre("x", "y", 1, draw.sample(range(1, 401), 200)) for _ in range(12)]
+    plan = rwa.solve(network(line + aside, ["ad300", "ab100"], 400))
+    assert plan.value == rwa.verify(plan).certified_bound == 400 - len(set().union(*closed)) + 100
 
 
 def test_the_summary_names_the_fibres_that_miss_each_other(tmp_path):
