@@ -102,6 +102,7 @@ def interrupt_once_busy():
     time.sleep(0.5)
     os.kill(os.getpid(), signal.SIGINT)
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with Ctrl-C ignored
 threading.Thread(target=interrupt_once_busy, daemon=True).start()
 try:
     rwa.solve(sys.argv[1], formulation="compact", solver="highs", time_limit=1000)
