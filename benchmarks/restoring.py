@@ -24,7 +24,7 @@ from scipy.optimize import linprog
 import rwa
 from harness import Absent, Bench, Target, Targets, document, process, solve
 from rwa.compilation.warmup import warm_up
-from rwa.model.documents import certificate_document
+from rwa.model.document_writing import certificate_document
 from services import as_services
 
 _DOUBLE_CUTS = 40

@@ -24,7 +24,8 @@ from rwa.files.records import (
     number,
 )
 from rwa.files.source import Source
-from rwa.model.documents import dumps, instance_document, instance_entries, instance_settings
+from rwa.model.document_reading import instance_entries, instance_settings
+from rwa.model.document_writing import dumps, instance_document
 from rwa.model.versions import FEATURES
 from rwa.report.cells import as_text, from_text
 from rwa.report.workbook import workbook_of

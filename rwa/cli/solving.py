@@ -67,7 +67,7 @@ def solve(
 
     failure = common.write_all(plan, outputs)
     if json:
-        from rwa.model.documents import plan_text
+        from rwa.model.document_writing import plan_text
 
         print(plan_text(plan), flush=True)
     else:

@@ -55,7 +55,7 @@ def say(text: str, style: str = "") -> None:
 
 
 def document(value: Any) -> None:
-    from rwa.model.documents import dumps
+    from rwa.model.document_writing import dumps
 
     print(dumps(value), flush=True)
 

@@ -11,7 +11,7 @@ from rwa.files.choices import Choices, Given
 from rwa.files.lightpaths import LightpathList
 from rwa.files.opening import format_and_records, naming
 from rwa.files.source import Source
-from rwa.model import documents
+from rwa.model import document_reading
 from rwa.model.plan import Plan
 
 log = logging.getLogger("rwa")
@@ -49,4 +49,4 @@ def _plan(source: Source) -> Plan:
         raise InputError("no such file")
     if not source.head.startswith("{"):
         raise InputError("this is not a plan: a plan is the JSON file that `rwa solve -o plan.json` writes")
-    return documents.plan_from(source.json)
+    return document_reading.plan_from(source.json)

@@ -21,7 +21,7 @@ from rwa.files.records import Records
 from rwa.files.rules import absent_services, apply_rules
 from rwa.files.source import Source
 from rwa.files.traffic import demands_of, line_rate_of
-from rwa.model import documents
+from rwa.model import document_reading
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
@@ -269,10 +269,10 @@ def _modes(design: Design, grid: Grid | None, choices: tuple[Choices, Choices]) 
         source.grid = grid
         if source.head.startswith("{"):
             records = Records(
-                modes=documents.modes_from(source.json.get("modes")), currency=source.json.get("currency")
+                modes=document_reading.modes_from(source.json.get("modes")), currency=source.json.get("currency")
             )
         elif source.head.startswith("["):
-            records = Records(modes=documents.modes_from(source.json))
+            records = Records(modes=document_reading.modes_from(source.json))
         else:
             records = format_and_records(source)[1]
         if not records.modes:

@@ -11,7 +11,7 @@ from rwa.base import registry
 from rwa.base.errors import InputError, RwaError
 from rwa.files import atomic
 from rwa.files.reading import origin_of
-from rwa.model import documents
+from rwa.model import document_writing
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.model.versions import new_features
@@ -49,7 +49,7 @@ def write(
         from rwa.report.gnpy_services import services
 
         atomic.check_writable(path, inputs_of(what.instance))
-        _store(path, (documents.dumps(services(what)) + "\n").encode())
+        _store(path, (document_writing.dumps(services(what)) + "\n").encode())
         return []
     kinds = RESULT_KINDS if failures is None else FAILURE_KINDS
     kind = result_kind(path, format, DIFF_KINDS if isinstance(what, Diff) else kinds)
@@ -88,7 +88,7 @@ def _store(path: Path, data: bytes) -> None:
 
 def _plan_content(plan: Plan, kind: str) -> str | bytes:
     if kind == "json":
-        return documents.plan_text(plan) + "\n"
+        return document_writing.plan_text(plan) + "\n"
     from rwa.report import page, tables
 
     if kind == "xlsx":
@@ -98,7 +98,7 @@ def _plan_content(plan: Plan, kind: str) -> str | bytes:
 
 def _failures_content(plan: Plan, failures: Sequence[Failure], kind: str) -> str | bytes:
     if kind == "json":
-        return documents.dumps(failure_documents(plan, failures)) + "\n"
+        return document_writing.dumps(failure_documents(plan, failures)) + "\n"
     from rwa.report import page, tables, verdicts
 
     failures = verdicts.told_apart(failures)
@@ -109,7 +109,7 @@ def _failures_content(plan: Plan, failures: Sequence[Failure], kind: str) -> str
 
 def _diff_content(diff: Diff, kind: str) -> str | bytes:
     if kind == "json":
-        return documents.dumps(diff_document(diff)) + "\n"
+        return document_writing.dumps(diff_document(diff)) + "\n"
     from rwa.report import tables
 
     return tables.diff_workbook(diff) if kind == "xlsx" else tables.steps_csv(diff)
@@ -117,7 +117,7 @@ def _diff_content(diff: Diff, kind: str) -> str | bytes:
 
 def _sweep_content(points: Sequence[SweepPoint], kind: str) -> str | bytes:
     if kind == "json":
-        return documents.dumps([point.document() for point in points]) + "\n"
+        return document_writing.dumps([point.document() for point in points]) + "\n"
     from rwa.report import page, tables
 
     if kind == "xlsx":

@@ -7,7 +7,7 @@ from typing import Any
 
 from rwa.base import checks
 from rwa.base.errors import InputError
-from rwa.model import documents
+from rwa.model import document_reading, document_writing
 from rwa.model.modes import names
 from rwa.model.restoration import Restoration, Unrestored
 from rwa.model.versions import NEWEST
@@ -16,8 +16,8 @@ from rwa.model.versions import NEWEST
 def restoration_document(restoration: Restoration, version: int) -> dict[str, Any]:
     """`version` is the plan's."""
     return restoration._asdict() | {
-        "restoration": documents.lightpath_entries(restoration.restoration, version),
-        "certificate": documents.certificate_document(restoration.certificate),
+        "restoration": document_writing.lightpath_entries(restoration.restoration, version),
+        "certificate": document_writing.certificate_document(restoration.certificate),
         "unrestored": list(map(asdict, restoration.unrestored)),
     }
 
@@ -29,10 +29,10 @@ def restoration_from(entry: Any) -> Restoration:
         weights = {name: checks.real(entry[name], name) for name in ("restored_weight", "restored_weight_bound")}
         figures: dict[str, Any] = counts | weights
         return Restoration(
-            restoration=documents.lightpaths_from(entry["restoration"], NEWEST),
+            restoration=document_reading.lightpaths_from(entry["restoration"], NEWEST),
             replaces=tuple(checks.whole(at, "replaces") for at in entry["replaces"]),
             proof=checks.text(entry["proof"], "proof"),
-            certificate=documents.certificate_from(entry["certificate"]),
+            certificate=document_reading.certificate_from(entry["certificate"]),
             unrestored=tuple(map(_unrestored, entry["unrestored"])),
             unchecked=entry.get("unchecked") and checks.text(entry["unchecked"], "unchecked"),
             **figures,

@@ -11,6 +11,9 @@ from rwa.model.instance import Instance
 from rwa.model.plan import Objective, Plan
 from rwa.model.rules import ROUTE_RULES
 
+INSTANCE, PLAN = "rwa-instance", "rwa-plan"
+PROVENANCE = ("pricing", "seed", "rwa_version")
+"""A plan's optional fields that say how it was made."""
 NEWEST = 3
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from rwa.base import checks
 from rwa.files.lightpaths import LightpathList
 from rwa.files.records import Lit
-from rwa.model import documents
+from rwa.model import document_reading, document_writing
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.model.points import SweepPoint
@@ -22,7 +22,7 @@ _FORMAT = "rwa-sweep-point"
 
 def digest(instance: Instance, options: dict[str, Any]) -> str:
     """Covers the instance's content, not its name or file, and the options that were given."""
-    content = documents.instance_document(replace(instance, name="", wavelengths=None))
+    content = document_writing.instance_document(replace(instance, name="", wavelengths=None))
     plain = {
         name: _plain(value)
         for name, value in options.items()
@@ -33,7 +33,7 @@ def digest(instance: Instance, options: dict[str, Any]) -> str:
 
 def _plain(option: object) -> object:
     if isinstance(option, Plan):
-        return [documents.plan_document(option)[part] for part in ("instance", "lightpaths")]
+        return [document_writing.plan_document(option)[part] for part in ("instance", "lightpaths")]
     if isinstance(option, LightpathList):
         return {"file": option.file, "records": list(map(_listed, option.records)), "duplex": option.duplex}
     return option
@@ -57,7 +57,7 @@ class PointStore:
         """The saved result for a point, unless there is none or it is damaged."""
         try:
             document = json.loads(self._store.read(_name(key, blank)))
-            documents.check_header(document, _FORMAT)
+            document_reading.check_header(document, _FORMAT)
             value, bound = (checks.real(document[name], name, 0, 1e30) for name in ("value", "bound"))
             point = blank.scored(value, bound, checks.real(document["offered"], "offered", 1e-300, 1e30))
             return replace(point, seconds=checks.real(document["seconds"], "seconds"))

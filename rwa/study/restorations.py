@@ -16,7 +16,7 @@ from rwa.base import checks
 from rwa.base.child import cores
 from rwa.base.errors import RwaError
 from rwa.base.version import __version__
-from rwa.model import documents
+from rwa.model import document_writing
 from rwa.model.restoration import Outage, Restoration, Study
 from rwa.model.restoration_document import restoration_document, restoration_from
 from rwa.model.versions import NEWEST
@@ -62,7 +62,7 @@ class RestorationStore:
     """Each study has a folder, named by a digest of all that went into it and of this release."""
 
     def __init__(self, folder: str | Path | None, study: Study) -> None:
-        plan = documents.plan_document(study.plan)
+        plan = document_writing.plan_document(study.plan)
         content = [plan["instance"], plan["lightpaths"], plan["wavelengths"], plan["objective"], *study[1:]]
         self._store, self._key = Store(folder, "failures"), _digest([__version__, content])
 

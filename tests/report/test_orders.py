@@ -8,7 +8,7 @@ import pytest
 
 import rwa
 from rwa import Demand, Mode
-from rwa.model.documents import plan_text
+from rwa.model.document_writing import plan_text
 from tests.support import EXAMPLES, cables, network
 
 OPTIONS = {"objective": "min-cost", "groom": True, "solver": "highs"}

@@ -7,7 +7,7 @@ import pytest
 
 import rwa
 from rwa import Demand, Mode
-from rwa.model.documents import plan_document
+from rwa.model.document_writing import plan_document
 from tests.support import both_ways, cables, network
 
 TRIANGLE = cables(("ab", 100), ("bc", 100), ("ac", 300))

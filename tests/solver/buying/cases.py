@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import rwa
 from rwa.model.cables import paired_as, reverse_fibres
-from rwa.model.documents import plan_from, plan_text
+from rwa.model.document_reading import plan_from
+from rwa.model.document_writing import plan_text
 from tests.oracle import _reverse
 from tests.solver.buying import oracle
 from tests.solver.ways import cases

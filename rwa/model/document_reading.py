@@ -1,13 +1,11 @@
-"""The JSON documents of instances and plans. docs/documents.md describes them."""
+"""Instances and plans from their JSON documents. docs/documents.md describes them."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import MISSING, fields, is_dataclass, replace
-from functools import cache, partial
-from operator import attrgetter, is_
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import fields, replace
+from functools import partial
+from operator import is_
 from typing import Any, TypeVar
 
 from rwa.base import checks, limits
@@ -30,143 +28,18 @@ from rwa.model.plan import (
     Objective,
     Plan,
 )
-from rwa.model.versions import NEW_FIELDS, NEW_SETTINGS, NEWEST, instance_version, plan_version, too_new
+from rwa.model.versions import INSTANCE, NEW_FIELDS, NEW_SETTINGS, NEWEST, PLAN, PROVENANCE, too_new
 
-INSTANCE, PLAN = "rwa-instance", "rwa-plan"
 _NEWEST = {PLAN: NEWEST, INSTANCE: NEWEST}
 _REMARKS = frozenset(
     {"$schema", "comment", "comments", "description", "id", "label", "name", "note", "notes", "remark", "remarks"}
 )
 """Fields that cannot be constraints. Any other unknown field might be one, and is refused."""
-_PROVENANCE = ("pricing", "seed", "rwa_version")
-_LONG_LIST = 5000
-_OBJECTS = frozenset({"impairments", "limits", "penalties", "signal"})
-_LISTS_OF_OBJECTS = frozenset({"clients"})
 _OF_VERSION_3 = frozenset({"bill", "groomed"})
 """In an earlier plan, these are a user's own fields."""
-_ALWAYS_WRITTEN = frozenset({"count"})
 _INSTANCE_FIELDS = frozenset({"format", "version", "wavelengths", "duplex", "nodes", "fibres", "demands"})
 
 Item = TypeVar("Item")
-
-
-def instance_document(instance: Instance) -> dict[str, Any]:
-    """The instance as its JSON document."""
-    wavelengths = {} if instance.wavelengths is None else {"wavelengths": instance.wavelengths}
-    lists = {name: _entries(getattr(instance, name)) for name in ("nodes", "fibres", "demands")}
-    return {
-        "format": INSTANCE,
-        "version": instance_version(instance),
-        "name": instance.name,
-        **wavelengths,
-        "duplex": instance.duplex,
-        **({"grid": _as_object(instance.grid)} if instance.grid else {}),
-        **({"guard_slots": instance.guard_slots} if instance.guard_slots or instance.modes else {}),
-        **({"currency": instance.currency} if instance.currency else {}),
-        **({"modes": _entries(instance.modes)} if instance.modes else {}),
-        **lists,
-    }
-
-
-class _Text(str):
-    """JSON that is already written."""
-
-
-def plan_text(plan: Plan) -> str:
-    """A solve saves many plans of one instance, so the instance's text is kept with it."""
-    kept = vars(plan.instance)
-    if "_text" not in kept:
-        kept["_text"] = _Text(dumps(instance_document(plan.instance), " "))
-    return dumps(_plan_members(plan, kept["_text"]))
-
-
-def plan_document(plan: Plan) -> dict[str, Any]:
-    return _plan_members(plan, instance_document(plan.instance))
-
-
-def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
-    version = plan_version(plan)
-    plain = ("objective", "wavelengths", "status", "value", "bound", "gap", "proof", "formulation", "solver", "seconds")
-    return {
-        "format": PLAN,
-        "version": version,
-        **{name: getattr(plan, name) for name in plain},
-        **{name: value for name in _PROVENANCE if (value := getattr(plan, name)) not in (None, "")},
-        **plan.extras,
-        **({"groomed": True} if plan.groomed else {}),
-        **({"bill": _entries(plan.bill)} if plan.bill or plan.objective == Objective.MIN_COST else {}),
-        "instance": instance,
-        "certificate": {"fibre_prices": [], **certificate_document(plan.certificate)},
-        "lightpaths": lightpath_entries(plan.lightpaths, version),
-        "blocked": _entries(plan.blocked),
-        "history": [moment._asdict() for moment in plan.history],
-    }
-
-
-def lightpath_entries(lightpaths: Sequence[Lightpath], version: int) -> list[dict[str, Any]]:
-    return _entries(lightpaths, ("slots",) if version > 1 else ())
-
-
-def certificate_document(certificate: Certificate) -> dict[str, Any]:
-    """Without its empty lists."""
-    lists = dict(vars(certificate))
-    level = lists.pop("level_ruled_out")
-    written: dict[str, Any] = {
-        name: _entries(prices) if is_dataclass(prices[0]) else list(prices)
-        for name, prices in lists.items()
-        if len(prices)
-    }
-    return written if level is None else written | {"level_ruled_out": level}
-
-
-def dumps(value: Any, indent: str = "") -> str:
-    """JSON with one record to a line."""
-    inner = indent + " "
-    if isinstance(value, _Text):
-        return value
-    if isinstance(value, dict) and value:
-        members = (f"{inner}{json.dumps(key)}: {dumps(member, inner)}" for key, member in value.items())
-        return "{\n" + ",\n".join(members) + f"\n{indent}}}"
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        # No string can hold a record's opening, since the quotes in it would be escaped.
-        opening = "{" + json.dumps(next(iter(value[0]), "")) + ":"
-        text, comma = (compact, ",") if (compact := _quickly(value)) else (json.dumps(value), ", ")
-        records = text[1:-1].replace("}" + comma + opening, f"}},\n{inner}{opening}")
-        return f"[\n{inner}{records}\n{indent}]"
-    return json.dumps(value)
-
-
-def _quickly(records: list[Any]) -> str | None:
-    """Long lists by a faster writer, where that gives plain ASCII as the usual one does."""
-    if len(records) > _LONG_LIST:
-        import orjson
-
-        with suppress(TypeError):
-            if (text := orjson.dumps(records)).isascii() and b"\x7f" not in text:
-                return text.decode()
-    return None
-
-
-@cache
-def _defaults(kind: type) -> dict[str, Any]:
-    return {field.name: None if field.name in _ALWAYS_WRITTEN else field.default for field in fields(kind)}
-
-
-def _entries(items: Sequence[Any], always: Sequence[str] = ()) -> list[dict[str, Any]]:
-    """Records without the fields that have their defaults. It goes field by field, which is the faster way."""
-    entries: list[dict[str, Any]] = [{} for _ in items]
-    for name, default in _defaults(type(items[0])).items() if items else ():  # type: ignore[arg-type]
-        values, default = list(map(attrgetter(name), items)), MISSING if name in always else default
-        written = _as_object if name in _OBJECTS else _entries if name in _LISTS_OF_OBJECTS else None
-        if default is MISSING or values.count(default) < len(values):
-            for entry, value in zip(entries, values, strict=True):
-                if default is MISSING or value != default:
-                    entry[name] = written(value) if written else value
-    return entries
-
-
-def _as_object(value: Any) -> dict[str, Any]:
-    return _entries([value])[0] if is_dataclass(value) else dict(value)
 
 
 def check_header(document: Any, expected: str) -> None:
@@ -187,7 +60,7 @@ def instance_entries(document: Any, name: str, build: Callable[..., Item]) -> li
         "fibres": (Fibre, limits.FIBRES),
         "demands": (Demand, limits.REQUESTS),
     }[name]
-    known, required = _defaults(kind).keys(), ("id",) if kind is Node else ("source", "target")
+    known, required = _field_names(kind), ("id",) if kind is Node else ("source", "target")
     later = too_new(NEW_FIELDS[name], document["version"])
 
     def one(entry: dict[str, Any]) -> Item:
@@ -207,7 +80,7 @@ def instance_entries(document: Any, name: str, build: Callable[..., Item]) -> li
 
 def modes_from(listed: Any, version: int = NEWEST) -> list[Mode]:
     def one(entry: dict[str, Any]) -> Mode:
-        _refuse_unknown(entry, known := _defaults(Mode).keys(), too_new(NEW_FIELDS["modes"], version))
+        _refuse_unknown(entry, known := _field_names(Mode), too_new(NEW_FIELDS["modes"], version))
         required = {name: _field(entry, name) for name in ("name", "gbps", "slots")}
         return Mode(**{name: value for name, value in entry.items() if name in known and value is not None} | required)
 
@@ -247,10 +120,8 @@ def plan_from(document: Any) -> Plan:
     if (objective := _field(document, "objective")) not in list(Objective):
         raise InputError(f"objective must be one of {', '.join(Objective)}, not {checks.brief(objective)}")
     # These were once free for users' own fields, and one of another type stays among the extras.
-    made = {
-        name: document[name] for name in _PROVENANCE if type(document.get(name)) is (int if name == "seed" else str)
-    }
-    known = {"format", "version", *(field.name for field in fields(Plan))} - {"extras", *_PROVENANCE} | made.keys()
+    made = {name: document[name] for name in PROVENANCE if type(document.get(name)) is (int if name == "seed" else str)}
+    known = {"format", "version", *_field_names(Plan)} - {"extras", *PROVENANCE} | made.keys()
     if document["version"] < 3:
         known -= _OF_VERSION_3
     else:
@@ -400,6 +271,10 @@ def _integer(value: Any, name: str) -> int:
 
 def _number(value: Any, name: str) -> float:
     return checks.real(value, name, -1e30, 1e30)
+
+
+def _field_names(kind: type) -> set[str]:
+    return {field.name for field in fields(kind)}
 
 
 def _field(entry: dict[str, Any], name: str) -> Any:
