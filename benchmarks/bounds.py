@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import rwa
-from harness import Bench, Target, Targets, document, solve
+from harness import Bench, Target, Targets, solve
 from rwa.compilation.warmup import warm_up
 from rwa.plugin import Problem, Stop
 from rwa.solver.single.bound import SingleBound
@@ -45,21 +45,6 @@ def flow_bound(bench: Bench) -> Targets:
     yield Target("of those, rounded bounds weaker than the LP's", sum(row["rounds_weaker"] for row in done), 0)
 
 
-def column_generation(bench: Bench) -> Targets:
-    for name in ("Finland", "brasil"):
-        found, seconds = document("bound", *bench.files(name, 24))
-        yield Target(f"rwa bound converges on {name}, W=24 (s)", seconds if found["converged"] else math.inf, 20)
-    rows = (
-        {"wavelengths": w, **row}
-        for w in (10, 16)
-        for row in document("compare", *bench.files("NSF.1", w), "--textbook")[0]
-    )
-    done = bench.record("formulations", rows)
-    for w in (10, 16):
-        total = sum(row["seconds"] if row["converged"] else math.inf for row in done if row["wavelengths"] == w)
-        yield Target(f"rwa compare --textbook converges on NSF.1, W={w} (s)", total, 60)
-
-
 def small_proofs(bench: Bench) -> Targets:
     def seconds(folder: str, name: str, value: float, *options: str) -> float:
         solved = solve(bench.find(f"{folder}/{name}.json"), *options)
@@ -83,7 +68,7 @@ def against_the_oracle(bench: Bench) -> Targets:
     from tests.solver.ways import cases
 
     logging.getLogger("rwa").setLevel(logging.ERROR)
-    warm_up(parts=("search", "bounds", "blocks", "chains", "pairs", "channels"))
+    warm_up(parts=("search", "bounds", "pricing", "blocks", "chains", "pairs", "channels"))
     objectives, wrong, seconds = [each for each in rwa.Objective if each != "min-cost"], 0, []
     for seed in range(2000):
         case = cases.drawn(random.Random(seed))

@@ -129,7 +129,7 @@ def cost_against_the_oracle(bench: Bench) -> Targets:
     from tests.solver.buying import cases
 
     logging.getLogger("rwa").setLevel(logging.ERROR)
-    warm_up(parts=("search", "bounds", "blocks", "chains", "pairs", "grooming"))
+    warm_up(parts=("search", "bounds", "pricing", "blocks", "chains", "pairs", "grooming"))
     wrong, seconds = 0, []
     for seed in range(1000):
         case, best = cases.with_least_cost(random.Random(seed))

@@ -203,7 +203,7 @@ def restoration_against_the_oracle(bench: Bench) -> Targets:
     from tests.solver.restoring import cases
 
     logging.getLogger("rwa").setLevel(logging.ERROR)
-    warm_up(parts=("search", "bounds", "blocks", "chains", "pairs", "grooming", "channels"))
+    warm_up(parts=("search", "bounds", "pricing", "blocks", "chains", "pairs", "grooming", "channels"))
     wrong, failures = 0, 0
     for seed in range(2000):
         try:

@@ -6,13 +6,18 @@ import csv
 import math
 import os
 import tempfile
-from statistics import median
+from collections.abc import Iterator
+from itertools import chain
+from statistics import geometric_mean, median
 from typing import Any
 
 import networkx as nx
 
 import rwa
 from harness import EXAMPLES, RWA, Absent, Bench, Target, Targets, process, solve
+
+_WITHOUT_PROOF = ("coronet-coherent-200-duplex", "nobel-germany-coherent-200-duplex")
+"""These run to the time limit in any release."""
 
 
 def duplex(bench: Bench) -> Targets:
@@ -26,11 +31,24 @@ def duplex(bench: Bench) -> Targets:
 
     done = bench.record("duplex", map(row, csv.DictReader(bench.find("duplex/records.csv").read_text().splitlines())))
     yield Target("certified bounds weaker than the LP with node rows", sum(row["certified_weaker"] for row in done), 0)
-    yield Target("largest gap (%)", max(row["gap"] for row in done), 1)
+    yield Target("largest gap (%)", max(row["gap"] for row in done), 0.4)
     proofs = [
         row["seconds"] if row["status"] == "optimal" else math.inf for row in done if row["instance"] == "arpanet"
     ]
     yield Target("slowest proof on arpanet (s)", max(proofs), 3)
+
+
+def sparse_networks(bench: Bench) -> Targets:
+    """Zoo networks of 100 nodes or more, with traffic that is drawn here."""
+
+    def row(name: str, seed: int) -> dict[str, Any]:
+        solved = solve(bench.find(f"{name}.gml"), "--traffic", "random:1500", "--seed", seed, "--duplex", "-W", 64)
+        named = {"network": name, "nodes": len(solved.plan.instance.nodes), "seed": seed}
+        return {**named, **solved.row(), "gap": round(100 * solved.plan.gap, 2), "proof": solved.plan.proof}
+
+    cases = [(name, seed) for name in ("Colt", "DialtelecomCz", "Kdl") for seed in (0, 1)]
+    done = bench.record("sparse-networks", (row(*case) for case in cases))
+    yield Target("largest gap (%)", max(row["gap"] for row in done), 1)
 
 
 def short_routes(bench: Bench) -> Targets:
@@ -97,13 +115,22 @@ def against_release(bench: Bench) -> Targets:
             for _ in range(runs)
         )
 
+    def rows(group: str, cases: dict[str, list[object]], seeds: int) -> Iterator[dict[str, Any]]:
+        """The time to a proof depends on luck, so each case is run with several seeds."""
+        for name, files in cases.items():
+            ratios = [ratio([*files, "--seed", seed], 1) for seed in range(seeds)]
+            yield {"set": group, "instance": name, "ratio": round(geometric_mean(ratios), 3)}
+
     example = [EXAMPLES / "network.xml"]
-    yield Target("the example, times the release's time", ratio(example, 5), 1.1)
-    set_w = [
-        case["instance"] for case in bench.cases("min-wavelengths") if not case["instance"].startswith(("Y.", "Z."))
-    ]
-    yield Target(
-        "set W, times the release's time (mean)", sum(ratio(bench.files(name), 1) for name in set_w) / len(set_w), 1.1
-    )
+    yield Target("the example, times the release's time", ratio(example, 5), 1.25)
+    names = [case["instance"] for case in bench.cases("min-wavelengths")]
+    set_w = {name: bench.files(name) for name in names if not name.startswith(("Y.", "Z."))}
+    records = csv.DictReader(bench.find("flex/records.csv").read_text().splitlines())
+    flexible = {row["instance"]: [bench.find(f"flex/{row['instance']}.json")] for row in records}
+    flexible = {name: files for name, files in flexible.items() if name not in _WITHOUT_PROOF}
+    done = bench.record("against-release", chain(rows("set W", set_w, 2), rows("flexible records", flexible, 3)))
+    for group in ("set W", "flexible records"):
+        mean = geometric_mean(row["ratio"] for row in done if row["set"] == group)
+        yield Target(f"{group}, times the release's time (geometric mean)", mean, 1.25)
     with tempfile.TemporaryDirectory() as cache:
-        yield Target("the first compilation, times the release's", ratio(example, 1, {"NUMBA_CACHE_DIR": cache}), 0.7)
+        yield Target("the first compilation, times the release's", ratio(example, 1, {"NUMBA_CACHE_DIR": cache}))

@@ -8,8 +8,10 @@ import buying
 import corners
 import crossed
 import flexible
+import formulations
 import physical
 import practice
+import repeating
 import restoring
 import routes
 import services
@@ -25,7 +27,9 @@ SUITES = {
         standard.against_compact,
         standard.against_baseline,
         bounds.flow_bound,
-        bounds.column_generation,
+        formulations.formulations,
+        formulations.formulations_against_release,
+        formulations.column_generation,
         bounds.small_proofs,
         bounds.against_the_oracle,
         practice.start_up,
@@ -36,8 +40,11 @@ SUITES = {
         practice.stopping,
         corners.corners,
         routes.duplex,
+        routes.sparse_networks,
         routes.short_routes,
         routes.against_release,
+        repeating.same_plan,
+        repeating.same_plan_after_time_limit,
         unchanged.unchanged,
         flexible.flex,
         flexible.flex_first_plan,

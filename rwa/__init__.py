@@ -22,8 +22,10 @@ if TYPE_CHECKING:
     from rwa.files.plans import read_lightpaths, read_plan
     from rwa.files.reading import read
     from rwa.files.writing import write
+    from rwa.model.ending import Ending
     from rwa.model.grid import Grid
     from rwa.model.instance import Instance
+    from rwa.model.iterations import Iteration
     from rwa.model.modes import Mode
     from rwa.model.parts import Demand, Fibre, Node
     from rwa.model.plan import (
@@ -59,12 +61,14 @@ __all__ = [
     "Demand",
     "Diff",
     "DiversityPrice",
+    "Ending",
     "Failure",
     "Fibre",
     "Grid",
     "InputError",
     "Instance",
     "Interrupted",
+    "Iteration",
     "Lightpath",
     "LitPrice",
     "Mode",

@@ -1,7 +1,8 @@
 """rwa bound and rwa compare."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -9,8 +10,6 @@ import rwa
 from rwa.cli import common, terminal
 from rwa.cli import options as o
 from rwa.cli.groups import MethodOptions, Planning, Reading, Talk, expanded
-
-_FIELDS = ("formulation", "lp_bound", "converged", "columns", "iterations", "seconds")
 
 
 @expanded
@@ -29,14 +28,28 @@ def bound(
     method: MethodOptions,
     threads: Annotated[int | None, typer.Option(min=1, help="Accepted as for solve; a bound uses one.")] = None,
     planning: Planning,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help=".svg for the convergence, .csv for the log, or .json.",
+            readable=False,
+        ),
+    ] = None,
     json: o.Json = False,
     talk: Talk,
 ) -> None:
     """Both commands: they take the same options, and differ in how many formulations they ask."""
+    from rwa.files.writing import BOUND_KINDS
+    from rwa.report.convergence import bound_document
+
     terminal.configure(talk.quiet, talk.verbose)
     comparing = context.info_name == "compare"
     if not comparing and len(formulation or ()) > 1:
         raise rwa.InputError("rwa bound takes one --formulation; rwa compare takes several")
+    common.check_outputs(outputs or (), [network, *reading.files, planning.existing], BOUND_KINDS)
     bounds = rwa.compare(
         common.read(network, reading, seed),
         wavelengths,
@@ -46,14 +59,13 @@ def bound(
         seed=seed,
         **vars(method) | common.keywords(planning, reading),
     )
+    failure = common.write_all(bounds if comparing else bounds[0], outputs or ())
     if json:
-        terminal.document(list(map(_document, bounds)) if comparing else _document(bounds[0]))
+        terminal.document(list(map(bound_document, bounds)) if comparing else bound_document(bounds[0]))
     else:
         _show(bounds)
-
-
-def _document(found: "rwa.Bound") -> dict[str, Any]:
-    return {name: getattr(found, name) for name in _FIELDS}
+    if failure:
+        raise failure
 
 
 def _show(bounds: Sequence["rwa.Bound"]) -> None:

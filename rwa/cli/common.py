@@ -51,7 +51,7 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path | None], 
 
 
 def write_all(
-    what: rwa.Plan | rwa.Diff | list[rwa.SweepPoint],
+    what: rwa.Plan | rwa.Diff | list[rwa.SweepPoint] | rwa.Bound | list[rwa.Bound],
     outputs: Iterable[Path],
     format: str | None = None,
     failures: Sequence[rwa.Failure] | None = None,

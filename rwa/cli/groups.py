@@ -70,6 +70,7 @@ class Searching:
     gap: o.Gap = 0
     threads: o.Threads = None
     shorten: o.Shorten = True
+    work_limit: o.WorkLimit = None
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,10 @@ Textbook = Annotated[
     bool, _method("--textbook", help="The formulation alone: no search, and no stop on the flow bound.")
 ]
 Gap = Annotated[float, _method(metavar="SHARE", help="Stop at this relative gap, such as 0.01.")]
+WorkLimit = Annotated[
+    float | None,
+    _method(metavar="WORK", help="Stop after this much work, about as many seconds, and not by the clock; it repeats."),
+]
 Shorten = Annotated[bool, _method(help="Among plans of equal value, seek short routes.")]
 Threads = Annotated[int | None, _method(help="By default the cores, up to 4; in a sweep, 1 for each point.")]
 

@@ -36,6 +36,8 @@ def summarise(plan: Plan) -> None:
     terminal.say(f"{words.result(plan)}.", "bold")
     verdict = verdict_on(plan)
     terminal.say(f"{words.proof(plan, verdict)}.", "bold blue" if plan.status == "optimal" else "yellow")
+    if ending := words.ending(plan):
+        terminal.say(f"{ending}.", "yellow")
     if kept := sum(path.existing for path in plan.lightpaths):
         terminal.say(f"Kept {counted(kept, 'existing lightpath')} in place.")
     causes: Counter[str] = Counter()

@@ -33,6 +33,10 @@ class Column(NamedTuple):
         return cls(listed, features.astype(np.int16), len(links))
 
 
+Entry = tuple[int, Column]
+"""The position of a group, and one of its columns."""
+
+
 def columns_of(problem: Problem, assignment: Assignment) -> list[Column]:
     """A plan's wavelengths."""
     by_wavelength: dict[int, list[tuple[int, Route]]] = {}

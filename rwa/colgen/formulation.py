@@ -11,10 +11,12 @@ import numpy as np
 from rwa.base.stop import Stopped
 from rwa.colgen import tree
 from rwa.colgen.columns import root_groups
-from rwa.colgen.loop import Generator, Relaxation
+from rwa.colgen.diving import dive
+from rwa.colgen.loop import Generator
 from rwa.colgen.master import Identity, Master
 from rwa.colgen.pricers import Pricers
-from rwa.colgen.rounding import WHOLE, dive, solve_integer_master
+from rwa.colgen.relaxation import Relaxation
+from rwa.colgen.rounding import WHOLE, solve_integer_master
 from rwa.model.plan import Objective
 from rwa.solver.problem import Constraint
 from rwa.solver.run import LpBound
@@ -51,9 +53,9 @@ class ColumnGeneration:
             (float(weights[p]), _counts(run, master.columns[p][1].features)) for p in np.flatnonzero(weights > WHOLE)
         ]
         if run.rounded(root.bound) > master.worst:
-            return LpBound(math.inf, True, len(master.columns), generator.iterations)
+            return LpBound(math.inf, True, len(master.columns), generator.logbook.iterations)
         converged = root.converged and not master.leaves_out(root.x)
-        return LpBound(root.bound, converged, len(master.columns), generator.iterations, solution)
+        return LpBound(root.bound, converged, len(master.columns), generator.logbook.iterations, solution)
 
     def solve(self, run: Run) -> None:
         wavelengths = run.wavelengths
@@ -64,12 +66,14 @@ class ColumnGeneration:
             run.prove(math.inf if impossible else root.bound, f"column generation on {run.name}")
             return not run.problem.better(run.bound, run.rounded(root.value))
 
-        generator.improve(root, settled)
-        settled()
-        run.check()
-        run.phase("diving")
-        dive(generator, root, wavelengths)
-        run.check()
+        # Exact pricing can take long, and a dive may close the gap without it.
+        for effort, exact in ((1, not generator.pricers.heuristics), (2, True)):
+            run.phase("column generation")
+            generator.improve(root, settled, lambda: exact)  # noqa: B023
+            settled()
+            run.check()
+            dive(generator, root, wavelengths, effort)
+            run.check()
         run.phase("integer master")
         solve_integer_master(run, generator.relaxation(root.master.groups, root.bound).master, wavelengths)
         if generator.pricers.can_prove:
@@ -87,6 +91,7 @@ class ColumnGeneration:
             trivial += float(run.problem.demands.requests @ run.problem.demands.weight)
         groups = root_groups(run.problem, run.wavelengths, self.capped)
         root = generator.relaxation(groups, trivial if run.flow is None else run.flow.bound)
+        generator.logbook.root = root
         generator.start_from_flow(root)
         return generator, root
 

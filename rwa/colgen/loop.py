@@ -4,48 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Protocol
+from itertools import count
 
 import numpy as np
 
-from rwa.colgen.columns import Column, Configuration, Group, columns_of
-from rwa.colgen.master import Identity, Master
+from rwa.colgen.columns import Column, Configuration, Entry, Group, columns_of
+from rwa.colgen.forecasting import Forecasting
+from rwa.colgen.logbook import Logbook
+from rwa.colgen.master import Master
 from rwa.colgen.pricers import Pricers
-from rwa.colgen.task import Priced, PricingTask
+from rwa.colgen.pricing import Price, PricingRounds, Standing, Statement
+from rwa.colgen.relaxation import Relaxation
+from rwa.colgen.task import PricingTask
 from rwa.lp.program import SolverFailure
+from rwa.solver.single import cut_bound
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.run import Run
 
-_WORTH_ADDING = 1e-8
-_MET = 1e-7
 _SMOOTHING = 0.7
-
-
-class Statement(Protocol):
-    """The part of a formulation that the loop needs."""
-
-    capped: bool
-    maximal: bool
-    identity: Identity
-
-    def state(self, master: Master) -> None: ...
-
-
-@dataclass
-class Relaxation:
-    """A master and how far its LP has come. `value` is the restricted master's, and never a bound."""
-
-    master: Master
-    bound: float
-    """Valid for all columns, in the objective's terms."""
-    value: float = math.nan
-    x: np.ndarray = field(default_factory=lambda: np.empty(0))
-    converged: bool = False
-    centre: np.ndarray | None = None
-    """The duals that looked best so far, and their estimated bound on the profit."""
-    estimate: float = math.inf
+_TURNS_PER_FORECAST, _FEW_DEMANDS = 3, 24
+"""Solves of the LP. A master with few demands gets more of them, since they cost less than a forecast."""
 
 
 class Generator:
@@ -54,7 +32,8 @@ class Generator:
     def __init__(self, run: Run, statement: Statement, pricers: Pricers) -> None:
         self.run, self.problem, self.statement, self.pricers = run, run.problem, statement, pricers
         self.pool: dict[Configuration, Column] = {}
-        self.iterations = 0
+        self.logbook = Logbook(run)
+        self.pricing = PricingRounds(run, statement)
         self._absorbed: Assignment | None = None
 
     def relaxation(self, groups: Sequence[Group], bound: float) -> Relaxation:
@@ -70,9 +49,12 @@ class Generator:
         problem, flow, master = self.problem, self.run.flow, relaxation.master
         if flow is not None and problem.goal.ignores_routes:
             distance = problem.cheapest(flow.by_resource)
+            if problem.maximising and cut_bound.suits(problem):
+                most, distance = cut_bound.cut_bound(problem, self.run.wavelengths, self.run.stop)
+                relaxation.tighten(problem.base_value + most)
             prizes = np.minimum(distance, problem.demands.weight) if problem.maximising else distance
-            relaxation.centre = master.duals_for(prizes)
-            relaxation.estimate = flow.bound - problem.base_value if problem.maximising else -flow.bound
+            relaxation.centre = relaxation.smooth = master.duals_for(prizes)
+            relaxation.estimate = relaxation.bound - problem.base_value if problem.maximising else -flow.bound
 
     def _add(self, master: Master, columns: Sequence[Column]) -> int:
         return master.add(
@@ -100,79 +82,62 @@ class Generator:
         Exact pricing runs only when the heuristics find nothing, and `exact` agrees.
         """
         master = relaxation.master
-        while True:
+        turns = max(_TURNS_PER_FORECAST, _FEW_DEMANDS - len(self.problem.positions))
+        for turn in count(1):
             self.run.check()
+            began = self.run.stop.elapsed
             self._absorb_best_plan(master)
-            solution = master.model.solve()
-            self.iterations += 1
-            if solution.status == "infeasible":
-                relaxation.bound = relaxation.value = master.value(-math.inf)
-                relaxation.converged = True
-                return
-            if solution.x is None or solution.duals is None:
-                self.run.check()
-                raise SolverFailure("the master stopped before its optimum")
-            relaxation.value, relaxation.x = master.value(solution.bound), solution.x
-            if self._met(relaxation) or enough():
-                return
-            duals = master.signed(solution.duals)
-            if any(self._price(relaxation, duals, partial(price, run=self.run)) for price in self.pricers.heuristics):
-                continue
-            if not (self.pricers.can_prove and exact()):
-                return
-            if not self._price(relaxation, duals, partial(self.pricers.price_exactly, run=self.run), proving=True):
-                self.run.check()
-                self._met(relaxation, exhausted=True)
-                return
+            standing = self._solve(relaxation)
+            with self.logbook.pricing(relaxation, "lp", len(master.columns), began):
+                if standing is None or relaxation.meets_bound() or enough():
+                    return
+                if not self._add_columns(relaxation, standing, exact):
+                    return
+            if not turn % turns:
+                forecasting = Forecasting(self.run, relaxation, self.pricing, self.pricers, enough, exact)
+                self._keep(master, forecasting.columns(self.logbook))
 
-    def _met(self, relaxation: Relaxation, exhausted: bool = False) -> bool:
-        """Whether the master has met its bound. Once no column is left, only rounding error can lie between them."""
-        lead = (relaxation.bound - relaxation.value) * (1 if self.problem.maximising else -1)
-        tolerance = _MET * max(abs(relaxation.value), 1)
-        near = min(tolerance, max(self.problem.step / 100, self.problem.lp_margin))
-        relaxation.converged = lead <= (100 * tolerance if exhausted else near)
-        return relaxation.converged
-
-    def _price(
-        self, relaxation: Relaxation, duals: np.ndarray, price: Callable[[PricingTask], Priced], proving: bool = False
-    ) -> bool:
-        """Price at duals smoothed toward the centre, and at the master's own if that yields nothing for it."""
+    def _solve(self, relaxation: Relaxation) -> Standing | None:
+        """None if the master is infeasible."""
         master = relaxation.master
-        tasks = [master.task(at, duals) for at in range(len(master.groups))]
-        smoothed = [] if relaxation.centre is None else [_SMOOTHING * relaxation.centre + (1 - _SMOOTHING) * duals]
-        for point in [*smoothed, duals]:
-            entries, values, bounds = [], [], []
-            for at, own in enumerate(tasks):
-                self.run.check()
-                task = own if point is duals else replace(master.task(at, point), threshold=-math.inf)
-                found = price(task)
-                values.append(max(map(task.value, found.configurations), default=0.0))
-                bounds.append(found.bound)
-                useful = [c for c in found.configurations if own.value(c) > own.threshold + _WORTH_ADDING]
-                entries += [(at, column) for c in useful if (column := self._column(master.groups[at], own, c))]
-            if proving:
-                self._tighten(relaxation, master.value(master.lagrangian(point, bounds)))
-            if (estimate := master.lagrangian(point, values)) < relaxation.estimate:
-                relaxation.centre, relaxation.estimate = point, estimate
-            self.pool.update((column.lightpaths, column) for _, column in entries)
-            if master.add(entries):
+        solution = master.model.solve()
+        if solution.status == "infeasible":
+            relaxation.bound = relaxation.value = master.value(-math.inf)
+            relaxation.converged = True
+            return None
+        if solution.x is None or solution.duals is None:
+            self.run.check()
+            raise SolverFailure("the master stopped before its optimum")
+        relaxation.value, relaxation.x = master.value(solution.bound), solution.x
+        return Standing(master.signed(solution.duals), master.columns, master.weights(solution.x))
+
+    def _add_columns(self, relaxation: Relaxation, standing: Standing, exact: Callable[[], bool]) -> bool:
+        """From the first pricer that finds any."""
+        if any(self._price(relaxation, standing, price) for price in self.pricers.heuristics):
+            return True
+        if not (self.pricers.can_prove and exact()):
+            return False
+        if self._price(relaxation, standing, self.pricers.price_exactly, proving=True):
+            return True
+        self.run.check()
+        relaxation.meets_bound(exhausted=True)
+        return False
+
+    def _price(self, relaxation: Relaxation, standing: Standing, price: Price, proving: bool = False) -> bool:
+        """Price at duals smoothed toward the centre, and at the master's own if that yields nothing for it."""
+        centre = relaxation.centre
+        smoothed = [] if centre is None else [_SMOOTHING * centre + (1 - _SMOOTHING) * standing.duals]
+        for point in [*smoothed, None]:
+            found = self.pricing.round(relaxation, standing, price, point, proving=proving)
+            if self._keep(relaxation.master, found.entries):
                 return True
-            if self._met(relaxation):
+            if relaxation.meets_bound():
                 break
         return False
 
-    def _tighten(self, relaxation: Relaxation, bound: float) -> None:
-        relaxation.bound = min(relaxation.bound, bound) if self.problem.maximising else max(relaxation.bound, bound)
-
-    def _column(self, group: Group, task: PricingTask, configuration: Configuration) -> Column | None:
-        """The configuration as a column, filled up where columns are maximal; None if the group forbids it."""
-        if self.statement.maximal and self.problem.goal.ignores_routes:
-            filling = replace(task, prize=self.problem.demands.weight)
-            configuration = filling.pack(int(self.run.random.integers(2**31)), noise=0.5, start=configuration)
-        if self.problem.lopsided:  # a pricer may measure a route one way only
-            configuration = tuple(lightpath for lightpath in configuration if self.problem.within_reach(*lightpath))
-        column = Column.of(self.problem, configuration)
-        return column if group.admits(column) else None
+    def _keep(self, master: Master, entries: Sequence[Entry]) -> bool:
+        self.pool.update((column.lightpaths, column) for _, column in entries)
+        return bool(master.add(entries))
 
     def seed(self, group: Group) -> bool:
         """Put the barest column that the group admits into the pool. False if it admits none."""

@@ -32,7 +32,7 @@ class Master:
         """By variable after the formulation's own: the group's position, and the column."""
         self._run, self._identity = run, identity
         self._known: set[Hashable] = set()
-        self._demand_rows = self._link_rows = self._uncovered = np.empty(0, int)
+        self.demand_rows = self._link_rows = self._uncovered = np.empty(0, int)
         self._coefficient = 1.0
         self._gain = np.zeros(len(self.problem.positions))
         self._link_cost, self._lighting_cost = np.zeros(self.problem.links), 0.0
@@ -41,7 +41,7 @@ class Master:
 
     def link_demands(self, rows: np.ndarray, coefficient: float = 1, gain: ArrayLike = 0) -> None:
         """Each lightpath of demand d in a column puts `coefficient` into `rows[d]` and earns `gain[d]`."""
-        self._demand_rows, self._coefficient = rows, coefficient
+        self.demand_rows, self._coefficient = rows, coefficient
         self._gain[:] = gain
 
     def carry_all(self, exactly: bool = False) -> None:
@@ -62,7 +62,7 @@ class Master:
             self.worst = problem.base_value + hops * self._link_cost.max()
         # Leaving a request out costs more than any plan, so the master is always feasible and no optimum moves.
         self._uncovered = program.variables(len(requests), gain=-2 * self.worst - 2, upper=requests)
-        program.put(self._demand_rows, self._uncovered)
+        program.put(self.demand_rows, self._uncovered)
 
     def seal(self) -> None:
         """Called once the formulation has stated its part."""
@@ -70,7 +70,7 @@ class Master:
         self._own_columns = self.program.columns()
         sizes = np.array([group.size for group in self.groups])
         idle = np.array([group.may_idle for group in self.groups], bool)
-        self._group_rows = self.program.rows(len(sizes), lower=np.where(idle, -np.inf, sizes), upper=sizes)
+        self.group_rows = self.program.rows(len(sizes), lower=np.where(idle, -np.inf, sizes), upper=sizes)
         self.model = self._run.model(self.program)
 
     def add(self, entries: Iterable[tuple[int, Column]]) -> int:
@@ -78,16 +78,24 @@ class Master:
         new = [entry for entry in entries if (key := self._key(*entry)) not in self._known and not self._known.add(key)]  # type: ignore[func-returns-value]
         if not new:
             return 0
-        features, demands = np.array([self.groups[at].features(column) for at, column in new]), len(self._gain)
-        variables = self.program.variables(len(new), gain=[self._profit(column) for _, column in new], integer=True)
-        which, demand = np.nonzero(features[:, :demands])
-        self.program.put(self._demand_rows[demand], variables[which], self._coefficient * features[which, demand])
-        if len(self._link_rows):
-            which, link = np.nonzero(features[:, demands:])
-            self.program.put(self._link_rows[link], variables[which])
-        self.program.put(self._group_rows[[at for at, _ in new]], variables)
+        gain, rows, which, coefficients = self.coefficients(new)
+        self.program.put(rows, self.program.variables(len(new), gain=gain, integer=True)[which], coefficients)
         self.columns += new
         return len(new)
+
+    def coefficients(self, entries: Sequence[tuple[int, Column]]) -> tuple[np.ndarray, ...]:
+        """The columns' profits; and for each coefficient its row, its column among these, and its value."""
+        features, demands = np.array([self.groups[at].features(column) for at, column in entries]), len(self._gain)
+        serving, demand = np.nonzero(features[:, :demands])
+        using, link = np.nonzero(features[:, demands : demands + len(self._link_rows)])
+        return (
+            np.array([self._profit(column) for _, column in entries]),
+            np.concatenate(
+                [self.demand_rows[demand], self._link_rows[link], self.group_rows[[at for at, _ in entries]]]
+            ),
+            np.concatenate([serving, using, np.arange(len(entries))]),
+            np.concatenate([self._coefficient * features[serving, demand], np.ones(len(link) + len(entries))]),
+        )
 
     def _key(self, at: int, column: Column) -> Hashable:
         if self._identity == "routes":
@@ -127,7 +135,7 @@ class Master:
     def duals_for(self, prizes: np.ndarray) -> np.ndarray:
         """The duals under which the demands have these prizes."""
         duals = np.zeros(len(self.program.row_lower))
-        duals[self._demand_rows] = (self._gain - prizes) / self._coefficient
+        duals[self.demand_rows] = (self._gain - prizes) / self._coefficient
         return self.signed(duals)
 
     def task(self, at: int, duals: np.ndarray) -> PricingTask:
@@ -137,8 +145,8 @@ class Master:
         if len(self._link_rows):
             toll += duals[self._link_rows] * (group.low[demands:] == 0)
         toll[group.high[demands:] == 0] = np.inf
-        prize = self._gain - self._coefficient * duals[self._demand_rows]
-        threshold = duals[self._group_rows[at]] + self._overhead(group, duals)
+        prize = self._gain - self._coefficient * duals[self.demand_rows]
+        threshold = duals[self.group_rows[at]] + self._overhead(group, duals)
         hint = None if self._run.flow is None else self.problem.hubs.spread(self._run.flow.by_resource)
         return PricingTask(self.problem, prize, group.low[:demands], group.high[:demands], toll, threshold, hint)
 

@@ -39,14 +39,13 @@ class Pricers:
         return bool(self._exact)
 
     def price_exactly(self, task: PricingTask, run: Run) -> Priced:
-        while True:
+        *first, last = self._exact
+        for (name, pricer), (successor, _) in zip(first, self._exact[1:], strict=True):
             try:
-                return _price(*self._exact[0], task, run)
+                return _price(name, pricer, task, run)
             except TooManyRoutes:
-                if len(self._exact) == 1:
-                    raise
-                log.info("too many routes for %s pricing; %s takes over", self._exact[0][0], self._exact[1][0])
-                del self._exact[0]
+                log.info("too many routes for %s pricing; %s takes over", name, successor)
+        return _price(*last, task, run)
 
 
 def _price(name: str, pricer: Pricer, task: PricingTask, run: Run) -> Priced:

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from rwa.base import limits
+from rwa.base import limits, work
 from rwa.base.errors import PluginError
 from rwa.colgen.columns import Configuration, Route
+from rwa.colgen.known_routes import KnownRoutes, Prizes
 from rwa.kernels import packing
 from rwa.kernels.jit import seeded
 from rwa.kernels.routes import scratch_for
 from rwa.solver.problem import Constraint
+from rwa.solver.single.odd_cuts import OddCuts
 from rwa.solver.single.problem import Problem
+from rwa.solver.single.route_lp import RouteLp, RoutePrices
 from rwa.solver.single.run import Run
+
+_WORK_PER_PACKING, _WORK_PER_PAIR = 6e-4, 8e-9
 
 
 class TooManyRoutes(PluginError):
@@ -59,6 +64,9 @@ class PricingTask:
     """Only configurations worth more than this are of use."""
     scarcity: np.ndarray | None = None
     """By link, a hint at what it is worth to others."""
+    starts: Sequence[Configuration] = ()
+    """Some that the master uses. Each is worth about the threshold, so any gain on one makes a new column."""
+    _known: KnownRoutes | None = field(default=None, repr=False)
 
     @property
     def wanted(self) -> np.ndarray:
@@ -66,7 +74,8 @@ class PricingTask:
         return np.flatnonzero(((self.prize > 0) | (self.least > 0)) & (self.most > 0))
 
     def value(self, configuration: Configuration) -> float:
-        return float(sum(self.prize[d] - self.toll[self.problem.links_of(route)].sum() for d, route in configuration))
+        links = self.problem.links_of([arc for _, route in configuration for arc in route])
+        return float(self.prize[[demand for demand, _ in configuration]].sum() - self.toll[links].sum())
 
     def pack(self, seed: int, noise: float = 0, kicks: int = 0, start: Configuration = ()) -> Configuration:
         """Add routes to `start` greedily, then try `kicks` local changes. It may fall short of `least`."""
@@ -95,12 +104,28 @@ class PricingTask:
             cost=np.empty(links),
             stream=seeded(seed),
         )
-        packing.pack(problem.graph, problem.demands, arrays, float(noise), kicks, scratch_for(problem.graph))
+        with work.apart(_WORK_PER_PACKING + (kicks + 1) * _WORK_PER_PAIR * (problem.nodes**2 + demands)):
+            packing.pack(problem.graph, problem.demands, arrays, float(noise), kicks, scratch_for(problem.graph))
         routes: dict[tuple[int, int], list[int]] = {}
         used = state[:, state[packing.DEMAND] != packing.EMPTY]
         for demand, name, arc, _ in used[:, np.argsort(-used[packing.RANK])].T.tolist():
             routes.setdefault((demand, name), []).append(arc)
         return tuple((demand, tuple(arcs)) for (demand, _), arcs in routes.items())
+
+    def exchange(self, run: Run, kicks: int) -> list[Configuration]:
+        """Improve each of the `starts` by so many exchanges among known routes. They may fall short of `least`."""
+        known, starts = self._known or KnownRoutes(self.problem), self.starts or [()]
+        return known.exchanged(
+            Prizes(self.prize, self.least, self.most, self.toll), starts, kicks, run.random, run.stop
+        )
+
+    def prices(self, run: Run) -> RoutePrices:
+        """From its LP, without `least`. A configuration is worth at most their `worth` plus, for each of its routes,
+        the `prize` by demand less the `cost` by link. They come with the LP's `routes`.
+        """
+        cuts = OddCuts(self.problem, [(np.isfinite(self.toll), 1)])
+        lp = RouteLp(self.problem, cuts, self.prize, self.most, self.toll)
+        return lp.solve(lambda program: run.model(program).solve, run.stop)
 
     def cheapest_route(self, demand: int, cost: np.ndarray) -> Route:
         """The demand's cheapest route within reach under a cost per link; empty if it has none."""

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.colgen.columns import Group, deciding_features, root_groups
-from rwa.colgen.loop import Generator, Relaxation
+from rwa.colgen.loop import Generator
+from rwa.colgen.relaxation import Relaxation
 from rwa.colgen.rounding import WHOLE, deal
 from rwa.lp.program import SolverFailure
 

@@ -9,6 +9,18 @@ from rwa.model.parts import Demand, Fibre, Node
 from rwa.model.plan import Objective
 from rwa.solver.tuning import LEARNING
 
+PURPOSES = {
+    "search": "the search",
+    "bounds": "the flow bound",
+    "pricing": "column generation",
+    "blocks": "blocks of slots",
+    "chains": "routes with modes and rules",
+    "pairs": "protection",
+    "true_costs": "the check of protection",
+    "grooming": "grooming",
+    "channels": "lit networks",
+}
+"""By rehearsal, what a user is told that it compiles."""
 _SITES, _FIBRE = [Node("a"), Node("b")], Fibre("a", "b")
 _NARROW = Instance(_SITES, [_FIBRE], [Demand("a", "b", 2)], wavelengths=1), Objective.MAX_ACCEPTED
 _WIDE = Instance(_SITES, [_FIBRE] * 2, [Demand("a", "b", 3, slots=2)], wavelengths=2), Objective.MAX_ACCEPTED
@@ -22,7 +34,6 @@ def search() -> None:
 
 
 def bounds() -> None:
-    from rwa.colgen.task import PricingTask
     from rwa.solver.single.colouring import coloured
     from rwa.solver.single.first_fit import first_fit_plan
     from rwa.solver.single.kit import SingleKind
@@ -33,7 +44,16 @@ def bounds() -> None:
     kit.straightener(1, np.ones(1), np.ones(1, np.int64), Stop()).straightened(plan)
     coloured(kit.problem, plan, Stop())
     kit.topped_up(kit.nothing(), Stop())
-    task = PricingTask(kit.problem, np.ones(1), np.zeros(1), np.ones(1), np.zeros(1))
+
+
+def pricing() -> None:
+    from rwa.colgen.known_routes import KnownRoutes, Prizes
+    from rwa.colgen.task import PricingTask
+    from rwa.solver.single.problem import Problem
+
+    problem, prizes = Problem(*_NARROW), Prizes(np.ones(1), np.zeros(1), np.ones(1), np.zeros(1))
+    KnownRoutes(problem).exchanged(prizes, [()], 1, np.random.default_rng(0), Stop())
+    task = PricingTask(problem, *prizes)
     task.pack(0)
     task.routes(task.toll, {0: 1})
     task.cheapest_route(0, task.toll)

@@ -1,11 +1,10 @@
-"""`solve`: its threads, its clock and its checkpoints."""
+"""`solve`: its rounds with the referee, its progress and its checkpoints."""
 
 from __future__ import annotations
 
 import logging
 import math
 import threading
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,23 +12,23 @@ from typing import Generic, NamedTuple
 
 from rwa.base.errors import Interrupted, NoPlanError, RwaError
 from rwa.base.stop import Stop, Stopped
-from rwa.engine import buying, refereeing, setup
+from rwa.engine import buying, refereeing, running, setup
 from rwa.engine.options import Options
 from rwa.engine.preparing import heed, no_plan, prepared
-from rwa.engine.workers import Workers
 from rwa.files.design import Files, PriceList
 from rwa.files.paths import InstanceOrPath, PlanOrPath, as_instance
 from rwa.in_service import earlier
 from rwa.model.draft import D
+from rwa.model.ending import INTERRUPTION, TIME_LIMIT, Ending
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode
 from rwa.model.plan import Objective, Plan
-from rwa.solver import shortening
 from rwa.solver.cases import Cases
 from rwa.solver.incumbent import relative_gap
 from rwa.solver.outcome import plan_of
 from rwa.solver.task import Task
+from rwa.verification import verdict_on
 
 _FIRST_CHECKPOINT = 0.5
 _CHECKPOINT_EVERY = 2.0
@@ -61,6 +60,7 @@ def solve(
     solver: str = "auto",
     textbook: bool = False,
     time_limit: float = 60,
+    work_limit: float | None = None,
     gap: float = 0,
     threads: int | None = None,
     seed: int = 0,
@@ -104,8 +104,10 @@ def solve(
         solver: The LP back end: "gurobi", "highs", or "auto" for Gurobi while its licence covers the model.
         textbook: Run the formulation alone, with no search and no stop on the flow bound.
         time_limit: The seconds after which the best plan so far is returned. Compiling the kernels does not count.
+        work_limit: Stop after this much work, and not by the clock. A unit takes about a second. The plan is then the
+            same every time; a plan that the time limit ended gives the figure that repeats it as `ending.work`.
         gap: Stop once plan and bound differ by at most this share of the larger, such as 0.01.
-        threads: How many work at once; by default the cores, up to 4. One thread repeats a proven plan exactly.
+        threads: How many work at once; by default the cores, up to 4. Another number gives another plan.
         seed: Seeds the search.
         existing: Lightpaths in service, as a plan or a list. They stay in place, and count toward their demands.
         start: A plan to go on from. Any of its lightpaths may move.
@@ -148,6 +150,7 @@ def solve(
         task = setup.task_of(as_read := as_instance(instance), options)
     except KeyboardInterrupt:
         raise Interrupted from None
+    was_timed = False
     for _ in range(_MOST_ROUNDS):
         try:
             plan = _solved(task, options, progress, checkpoint, cancel)
@@ -162,10 +165,17 @@ def solve(
         if not refused:
             if task.start is not None:
                 earlier.note_moves(task.start, plan)
-            return plan
+            return _unrepeatable(plan) if was_timed else plan
+        was_timed |= plan.ending is not None and (plan.ending.cause == TIME_LIMIT or not plan.ending.repeatable)
         task = task._replace(instance=refereeing.without(task.instance, refused))
         options = replace(options, time_limit=max(options.time_limit - plan.seconds, time_limit / _MOST_ROUNDS))
     raise NoPlanError(f"GNPy still refuses lightpaths after {_MOST_ROUNDS} plans; one may still exist")
+
+
+def _unrepeatable(plan: Plan) -> Plan:
+    marked = replace(plan, ending=plan.ending and replace(plan.ending, repeatable=False))
+    vars(marked)["_verdict"] = verdict_on(plan)
+    return marked
 
 
 def _with_what_is_lacking(
@@ -174,7 +184,7 @@ def _with_what_is_lacking(
     """A short solve with every spare pair lit shows which services and spans it is."""
     time_limit = min(options.time_limit, _SECONDS_TO_EXPLAIN)
     method = {"formulation": "auto", "pricing": "auto", "textbook": False, "gap": 0.01, "shorten": False, "start": None}
-    options = replace(options, objective=Objective.MAX_ACCEPTED, time_limit=time_limit, **method)  # type: ignore[arg-type]
+    options = replace(options, objective=Objective.MAX_ACCEPTED, time_limit=time_limit, work_limit=None, **method)  # type: ignore[arg-type]
     log, thread = logging.getLogger("rwa"), threading.get_ident()
 
     def is_news(record: logging.LogRecord) -> bool:
@@ -198,60 +208,36 @@ def _solved(
     checkpoint: Callable[[Plan], None] | None,
     cancel: threading.Event | None,
 ) -> Plan:
-    time_limit, shorten = options.time_limit, options.shorten
     try:
         cases, stop = prepared(task, options, cancel)
     except KeyboardInterrupt:
         raise Interrupted from None
-    finishing = cases.root.kit.finishing_time() + min(time_limit / 50, 1)
-    in_good_time = stop.deadline - min(finishing, time_limit / 2)
-    reserve = shortening.time_to_reserve(cases.root.problem, time_limit) if shorten else 0
-    saver = _Saver(cases, stop, checkpoint)
+    saver, threads = _Saver(cases, stop, checkpoint, options.thread_count), options.thread_count
 
     def tick() -> None:
         heed(cancel)
-        cases.watch()
-        if cases.has_plan:
-            stop.deadline = cases.schedule.incumbent.stop.deadline = in_good_time - reserve
         if progress:
             progress(_progress(cases, stop))
         saver.save_if_due(cancel)
 
     try:
-        while True:
-            if not (incumbent := cases.schedule.incumbent).closed:
-                workers = Workers(incumbent.stop, *cases.schedule.jobs(options.thread_count))
-                workers.watch(tick)
-                heed(cancel)
-                workers.finish(lambda: incumbent.closed)
-            if not cases.advance():
-                break
-        if shorten and cases.has_plan:
-            stop.deadline = max(in_good_time, time.monotonic() + reserve)
-            _shorten(cases, stop.branch(), lambda: heed(cancel))
-        plan = _plan(cases, stop, patience=stop.left / 2)
+        ending = running.run(cases, stop, options, tick, lambda: heed(cancel))
+        return _plan(cases, stop, ending, patience=min(stop.left, options.time_limit) / 2)
     except (KeyboardInterrupt, Stopped) as interrupt:
         cases.schedule.incumbent.stop.request()
         if isinstance(interrupt, Interrupted) and interrupt.plan:
             raise
         if isinstance(interrupt, KeyboardInterrupt) or (cancel is not None and cancel.is_set()):
-            raise Interrupted(_plan(cases, stop) if cases.has_plan and _is_within_band(cases) else None) from None
-        plan = _plan(cases, stop)
+            has_plan = cases.has_plan and _is_within_band(cases)
+            raise Interrupted(_plan(cases, stop, _cut_short(INTERRUPTION, threads)) if has_plan else None) from None
+        return _plan(cases, stop, _cut_short(TIME_LIMIT, threads))
     except RwaError:
         saver.save()
         raise
-    return plan
 
 
-def _shorten(cases: Cases[D], stop: Stop, tick: Callable[[], None]) -> None:
-    best = cases.best()
-    assert best is not None
-    found: list[D] = []
-    workers = Workers(stop, lambda: found.append(best.kit.shortened(best.draft, cases.task.method.seed, stop)))
-    workers.watch(tick)
-    workers.finish()
-    if found:
-        cases.replace_best(found[0])
+def _cut_short(cause: str, threads: int) -> Ending:
+    return Ending(cause, 0, threads, repeatable=False)
 
 
 def _progress(cases: Cases[D], stop: Stop) -> Progress:
@@ -263,8 +249,9 @@ def _progress(cases: Cases[D], stop: Stop) -> Progress:
 class _Saver(Generic[D]):
     """Checkpoints take at most a twentieth of the time."""
 
-    def __init__(self, cases: Cases[D], stop: Stop, checkpoint: Callable[[Plan], None] | None) -> None:
+    def __init__(self, cases: Cases[D], stop: Stop, checkpoint: Callable[[Plan], None] | None, threads: int) -> None:
         self._cases, self._stop, self._checkpoint = cases, stop, checkpoint
+        self._ending = _cut_short(INTERRUPTION, threads)
         self._saved: D | None = None
         self._due, self._took = _FIRST_CHECKPOINT, cases.root.kit.finishing_time()
 
@@ -276,7 +263,7 @@ class _Saver(Generic[D]):
         best, stop = self._cases.schedule.best(), self._stop
         if self._checkpoint and self._cases.has_plan and best is not self._saved and _is_within_band(self._cases):
             began = stop.elapsed
-            plan = _plan(self._cases, stop)
+            plan = _plan(self._cases, stop, self._ending)
             # There is no time to make a large plan twice, so a stop that comes meanwhile takes this one.
             at_hand = plan if stop.elapsed - began > _SLOW_PLAN else None
             heed(cancel, at_hand)
@@ -286,11 +273,11 @@ class _Saver(Generic[D]):
             self._due = stop.elapsed + max(_CHECKPOINT_EVERY, 20 * self._took)
 
 
-def _plan(cases: Cases[D], stop: Stop, patience: float = 0) -> Plan:
+def _plan(cases: Cases[D], stop: Stop, ending: Ending, patience: float = 0) -> Plan:
     if (outcome := cases.outcome()) is None or not _is_within_band(cases):
         proven = math.isinf(cases.bound) or cases.bound > cases.root.problem.ceiling
-        raise no_plan(cases.root.kit, proven, timed_out=stop.due)
-    return plan_of(outcome, cases.task, stop, max(patience, _LEAST_PATIENCE))
+        raise no_plan(cases.root.kit, proven, stop)
+    return plan_of(outcome, cases.task, stop, ending, max(patience, _LEAST_PATIENCE))
 
 
 def _is_within_band(cases: Cases[D]) -> bool:

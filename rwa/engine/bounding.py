@@ -98,7 +98,9 @@ def _bound(task: Task[D], options: Options) -> Bound:
             (weight, {pooling.first_of(pool): count for pool, count in carried.items()})
             for weight, carried in configurations
         ]
-    return Bound(method.name, float(value), bool(found.converged), *counts, tuple(configurations))
+    return Bound(
+        method.name, float(value), bool(found.converged), *counts, tuple(configurations), tuple(schedule.iterations)
+    )
 
 
 def compare(

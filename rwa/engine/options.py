@@ -40,6 +40,7 @@ class Options(Design):
     cut: Sequence[str] | None = None
     weigh_by_rate: bool = False
     groom: bool = False
+    work_limit: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -50,6 +51,8 @@ class Options(Design):
             raise InputError(f"unknown objective {self.objective!r}; choose from {', '.join(Objective)}")
         if self.time_limit != math.inf:
             self._keep("time_limit", checks.positive(self.time_limit, "--time-limit"))
+        if self.work_limit is not None:
+            self._keep("work_limit", checks.positive(self.work_limit, "--work-limit"))
         self._keep("gap", checks.real(self.gap, "--gap", 0, 1))
         self._keep("seed", checks.whole(self.seed, "--seed"))
         if self.wavelengths is not None:
@@ -62,6 +65,11 @@ class Options(Design):
 
     def _keep(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
+
+    @property
+    def seconds(self) -> float:
+        """What the clock allows."""
+        return self.time_limit if self.work_limit is None else math.inf
 
     @property
     def thread_count(self) -> int:

@@ -6,8 +6,9 @@ import logging
 import math
 import threading
 
+from rwa.base import work
 from rwa.base.errors import Interrupted, NoPlanError
-from rwa.base.stop import Stop, Stopped
+from rwa.base.stop import USUAL_WORK, Stop, Stopped
 from rwa.compilation.warmup import warm_up
 from rwa.engine import setup
 from rwa.engine.options import Options
@@ -23,11 +24,14 @@ log = logging.getLogger("rwa")
 
 def prepared(task: Task[D], options: Options, cancel: threading.Event | None = None) -> tuple[Cases[D], Stop]:
     instance = task.instance
-    setup.check_time(instance, options.time_limit)
+    setup.check_time(instance, options.seconds)
     if note := setup.note_idle_reservations(instance):
         log.warning("%s", note)
     warm_up(lambda: heed(cancel), task.kernels())
-    stop = Stop(options.time_limit, cancel)
+    stop = Stop(options.seconds, cancel)
+    stop.budget.limit = options.work_limit or math.inf
+    stop.apportion(_usual_work(options.time_limit))
+    work.catch_up(0)
     try:
         cases = Cases(task, options.gap, stop)
     except Stopped:
@@ -36,8 +40,13 @@ def prepared(task: Task[D], options: Options, cancel: threading.Event | None = N
     setup.check_problem(cases.root.kit, task.method)
     if task.start is not None:
         earlier.note_start(task.start, cases.root.incumbent.start or ())
-    setup.check_time(instance, options.time_limit, cases.root.kit.finishing_time())
+    setup.check_time(instance, options.seconds, cases.root.kit.finishing_time())
     return cases, stop
+
+
+def _usual_work(time_limit: float) -> float:
+    """A long time limit lets hard searches go on for longer. It counts in doublings, since reading shortens it."""
+    return USUAL_WORK * 2 ** math.floor(math.log2(max(1.1 * min(time_limit, 1e9) / USUAL_WORK, 1)))
 
 
 def heed(cancel: threading.Event | None, plan: Plan | None = None) -> None:
@@ -45,12 +54,14 @@ def heed(cancel: threading.Event | None, plan: Plan | None = None) -> None:
         raise Interrupted(plan)
 
 
-def no_plan(kit: Kit[D], proven: bool, timed_out: bool = False) -> NoPlanError:
+def no_plan(kit: Kit[D], proven: bool, stop: Stop | None = None) -> NoPlanError:
     problem = kit.problem
     wavelengths = problem.wavelengths or (int(problem.ceiling) if problem.ceiling < math.inf else 0)
     within = f" within {wavelengths} wavelength{'s' * (wavelengths != 1)}" if wavelengths else ""
     if proven:
         rule = f", under the rule that {kit.proviso}" if kit.proviso else ""
         return NoPlanError(f"no plan carries every request{within}; this is proven{rule}", proven=True)
-    why = "time ran out" if timed_out else "the formulation ended"
+    why = "the formulation ended"
+    if stop and stop.due:
+        why = "time ran out" if stop.deadline < math.inf else "the work limit was reached"
     return NoPlanError(f"{why} before a plan was found that carries every request{within}; one may still exist")

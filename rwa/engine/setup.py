@@ -82,7 +82,7 @@ def task_of(as_read: Instance, options: Options, all_lit: bool = False) -> Task[
         )
     prepacked = None
     if packs and not is_buying:
-        instance, existing, prepacked = _prepacked(instance, existing, groomed, options.time_limit)
+        instance, existing, prepacked = _prepacked(instance, existing, groomed, options.seconds)
     placed = {name for path in existing for name in path.services}
     names_itself = is_buying and (groomed or any(path.clients for path in existing))
     pooling = None if names_itself else _pooling(instance, [of for of in (before, start) if of], placed)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import gzip
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from rwa.base import registry
 from rwa.base.errors import InputError, RwaError
@@ -13,7 +13,7 @@ from rwa.files import atomic
 from rwa.files.reading import origin_of
 from rwa.model import document_writing
 from rwa.model.instance import Instance
-from rwa.model.plan import Plan
+from rwa.model.plan import Bound, Plan
 from rwa.model.versions import new_features
 from rwa.report.diff import Diff, diff_document
 from rwa.report.failures import Failure, failure_documents
@@ -23,11 +23,12 @@ if TYPE_CHECKING:
 
 RESULT_KINDS = ("json", "html", "svg", "csv", "xlsx")
 FAILURE_KINDS = ("json", "html", "csv", "xlsx")
+BOUND_KINDS = ("json", "svg", "csv")
 DIFF_KINDS = ("json", "csv", "xlsx")
 
 
 def write(
-    what: Instance | Plan | Diff | Sequence[SweepPoint],
+    what: Instance | Plan | Diff | Sequence[SweepPoint] | Bound | Sequence[Bound],
     path: str | Path,
     *,
     format: str | None = None,
@@ -35,8 +36,9 @@ def write(
 ) -> list[str]:
     """Write a file atomically, in the format that its extension names; `.gz` after that compresses it.
 
-    An instance goes to any format that can write; a plan or a sweep to .json, .html, .svg, .csv or .xlsx; and
-    a diff to .json, .csv or .xlsx. Returns notes on what the format could not hold.
+    An instance goes to any format that can write; a plan or a sweep to .json, .html, .svg, .csv or .xlsx; a diff
+    to .json, .csv or .xlsx; and bounds to .json, their log to .csv, or their convergence to .svg.
+    Returns notes on what the format could not hold.
 
     With a plan's `failures`, its page and its workbook show what is restored, and .json and .csv list just those.
     """
@@ -51,6 +53,11 @@ def write(
         atomic.check_writable(path, inputs_of(what.instance))
         _store(path, (document_writing.dumps(services(what)) + "\n").encode())
         return []
+    if isinstance(what, Bound) or (isinstance(what, Sequence) and any(isinstance(each, Bound) for each in what)):
+        bounds = cast("Bound | Sequence[Bound]", what)
+        atomic.check_writable(path, ())
+        _store(path, _bounds_content(bounds, result_kind(path, format, BOUND_KINDS)).encode())
+        return []
     kinds = RESULT_KINDS if failures is None else FAILURE_KINDS
     kind = result_kind(path, format, DIFF_KINDS if isinstance(what, Diff) else kinds)
     if isinstance(what, Diff):
@@ -58,7 +65,11 @@ def write(
     elif isinstance(what, Plan) and failures is not None:
         content = _failures_content(what, failures, kind)
     else:
-        content = _plan_content(what, kind) if isinstance(what, Plan) else _sweep_content(what, kind)
+        content = (
+            _plan_content(what, kind)
+            if isinstance(what, Plan)
+            else _sweep_content(cast("Sequence[SweepPoint]", what), kind)
+        )
     atomic.check_writable(path, inputs_of(what.instance) if isinstance(what, Plan) else ())
     if isinstance(content, str):
         # The mark makes spreadsheets read a CSV file as UTF-8.
@@ -113,6 +124,16 @@ def _diff_content(diff: Diff, kind: str) -> str | bytes:
     from rwa.report import tables
 
     return tables.diff_workbook(diff) if kind == "xlsx" else tables.steps_csv(diff)
+
+
+def _bounds_content(what: Bound | Sequence[Bound], kind: str) -> str:
+    from rwa.report import convergence, page, tables
+
+    bounds = [what] if isinstance(what, Bound) else what
+    if kind == "json":
+        documents = list(map(convergence.bound_document, bounds))
+        return document_writing.dumps(documents[0] if isinstance(what, Bound) else documents) + "\n"
+    return page.chart_svg(convergence.convergence_chart(bounds)) if kind == "svg" else tables.log_csv(bounds)
 
 
 def _sweep_content(points: Sequence[SweepPoint], kind: str) -> str | bytes:

@@ -250,3 +250,33 @@ def route_costs(
             out[demand] = scratch.distance[demands.target[demand]]
         else:
             out[demand] = route_in_tree(graph, demands, demand, cost, scratch)[0]
+
+
+@kernel
+def routes_below(
+    graph: Graph,
+    demands: Demands,
+    cost: np.ndarray,
+    ceiling: np.ndarray,
+    first: int,
+    end: int,
+    scratch: Scratch,
+    hops: np.ndarray,
+    arcs: np.ndarray,
+) -> None:
+    """For the demands `first` to `end`, the cheapest route within reach where it costs less than their ceiling.
+
+    The routes follow each other in `arcs`. A demand that has none, or finds no room there, gets no `hops`.
+    """
+    filled, grown = 0, int64(-1)
+    for demand in range(first, end):
+        hops[demand] = 0
+        if ceiling[demand] > 0 and demands.source[demand] != grown:
+            grown = int64(demands.source[demand])
+            grow_tree(graph, cost, grown, int64(-1), scratch)
+        if ceiling[demand] > 0 and scratch.distance[demands.target[demand]] < ceiling[demand]:
+            paid, length = route_in_tree(graph, demands, demand, cost, scratch)
+            if paid < ceiling[demand] and 0 < length <= len(arcs) - filled:
+                for hop in range(length):
+                    arcs[filled + hop] = scratch.route[length - 1 - hop]
+                hops[demand], filled = length, filled + length

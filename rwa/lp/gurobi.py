@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
+from rwa.base import work
 from rwa.base.errors import SolverError
 from rwa.base.stop import Stop
 from rwa.lp.program import ModelTooLarge, Program, Solution, SolverFailure
 
+_SETTING_UP = 1e-3
 _SIZE_LIMIT_EXCEEDED = 10010
 
 
@@ -44,7 +47,7 @@ class GurobiSession:
 
         self._library, self._program = gurobipy, program
         model: Any = gurobipy.Model(env=environment)
-        self._model = model
+        self._model, self._owed = model, 0.0
         model.ModelSense = gurobipy.GRB.MAXIMIZE
         settings = {"Threads": 1, "MIPGap": 0, "MIPGapAbs": 1e-9, "OptimalityTol": 1e-9, "DualReductions": 0}
         for name, value in settings.items():
@@ -62,13 +65,35 @@ class GurobiSession:
             self._catch_up(integer)
             model.Params.TimeLimit = min(stop.left, 1e100)
             model.Params.NodeLimit = node_limit or 1e100
-            model.optimize(lambda running, _: running.terminate() if stop.due else None)
+            self._optimise(stop, integer)
             return self._solution()
         except self._library.GurobiError as error:
             if error.errno == _SIZE_LIMIT_EXCEEDED:
                 size = f"{len(self._program.gain):,} variables and {len(self._rows):,} constraints"
                 raise ModelTooLarge(f"a model of {size} is too large for Gurobi's size-limited licence") from error
             raise SolverFailure(f"Gurobi failed: {error}") from error
+
+    def _optimise(self, stop: Stop, integer: bool) -> None:
+        """Gurobi counts work too, in about our unit. Each solve pays for the one before; a long one, as it goes."""
+        model, codes, paid = self._model, self._library.GRB.Callback, 0.0
+
+        def heed(running: Any, where: int) -> None:
+            nonlocal paid
+            if integer and where == codes.MIP and (done := min(running.cbGet(codes.WORK), allowed)) > paid:
+                work.spend(done - paid)
+                paid = done
+            if not stop.left or (integer and stop.budget.is_cut and stop.due):
+                running.terminate()
+
+        allowed = max(stop.limit - work.done(), 0) if integer else math.inf
+        model.Params.WorkLimit, began = min(allowed, 1e100), work.done() + _SETTING_UP + self._owed
+        with work.apart(_SETTING_UP + self._owed, hands_in=integer):
+            model.optimize(heed)
+            if integer:  # calls back may come at any time, so only the total counts
+                work.catch_up(began + model.Work + _SETTING_UP)
+        if model.Status == self._library.GRB.TIME_LIMIT:
+            stop.budget.was_hurried = True
+        self._owed = 0 if integer else model.Work
 
     def _catch_up(self, integer: bool) -> None:
         model, program = self._model, self._program
@@ -98,6 +123,6 @@ class GurobiSession:
             return Solution("optimal", model.ObjVal, x, duals)
         if model.Status == states.INFEASIBLE:
             return Solution("infeasible", -np.inf)
-        if model.Status in (states.TIME_LIMIT, states.INTERRUPTED, states.NODE_LIMIT):
+        if model.Status in (states.TIME_LIMIT, states.INTERRUPTED, states.NODE_LIMIT, states.WORK_LIMIT):
             return Solution("stopped", model.ObjBound if model.IsMIP and abs(model.ObjBound) < 1e50 else np.inf, x)
         raise SolverFailure(f"Gurobi ended with status {model.Status}")

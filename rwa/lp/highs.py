@@ -25,6 +25,8 @@ class Highs:
 class _Stoppable(HighsSession):
     """Large integer programs go to a process of their own."""
 
+    _serves_masters = True
+
     def solve(self, stop: Stop, integer: bool, node_limit: int | None) -> Solution:
         large = integer and self._program.integer.any() and self._program.columns().nnz > LARGE_MODEL
         solution = solve_in_a_process(self._program, stop, node_limit) if large else None

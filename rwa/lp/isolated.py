@@ -10,11 +10,13 @@ import threading
 import time
 from contextlib import suppress
 
-from rwa.base import child
+from rwa.base import child, work
 from rwa.base.stop import Stop
 from rwa.lp.highs_session import HighsSession
 from rwa.lp.program import Program, Solution, SolverFailure
 
+Answer = Solution | SolverFailure
+_STARTING = 0.5
 _GRACE = 0.25
 """Seconds in which a process that was told to stop may still hand in its best solution."""
 
@@ -25,31 +27,63 @@ def solve_in_a_process(program: Program, stop: Stop, node_limit: int | None) -> 
         process = child.start(__name__, stdout=subprocess.PIPE)
     except OSError:
         return None
-    assert process.stdin and process.stdout
-    orders, answers, answer = process.stdin, process.stdout, list[Solution | SolverFailure]()
-
-    def converse() -> None:
-        with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
-            pickle.dump((program, stop.left, node_limit), orders)
-            orders.flush()
-            sent.set()
-            answer.append(pickle.load(answers))
-
-    sent, courier = threading.Event(), threading.Thread(target=converse, daemon=True)
-    courier.start()
     try:
-        while courier.is_alive() and not stop.due:
-            courier.join(0.02)
-        if sent.is_set():
-            orders.close()
-            courier.join(_GRACE)
+        with work.apart(_STARTING, hands_in=True):
+            answer = _converse(process, program, stop, node_limit)
     finally:
         child.end(process)
-    if answer and isinstance(answer[0], Solution):
-        return answer[0]
+    if isinstance(answer, Solution):
+        return answer
     if stop.due:
         return Solution("stopped", math.inf)
-    raise SolverFailure(str(answer[0]) if answer else "the process of HiGHS ended early, perhaps for want of memory")
+    raise SolverFailure(str(answer) if answer else "the process of HiGHS ended early, perhaps for want of memory")
+
+
+def _converse(process: subprocess.Popen[bytes], program: Program, stop: Stop, node_limit: int | None) -> Answer | None:
+    """The process tells of its work as it goes, and keeps to the limit by itself."""
+    assert process.stdin and process.stdout
+    orders, replies, heard = process.stdin, process.stdout, list[float | Answer]()
+    began, limit = work.done(), stop.limit
+    order = (program, stop.left, limit - began, node_limit)
+
+    def listen() -> None:
+        with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
+            pickle.dump(order, orders)
+            orders.flush()
+            sent.set()
+            while not heard or isinstance(heard[-1], float):
+                heard.append(pickle.load(replies))
+
+    def count_work() -> None:
+        work.catch_up(began + next((news for news in reversed(heard) if isinstance(news, float)), 0))
+        work.spend(0)
+
+    sent, courier = threading.Event(), threading.Thread(target=listen, daemon=True)
+    courier.start()
+    while courier.is_alive() and stop.left and not (stop.limit < limit and stop.due):
+        courier.join(0.02)
+        count_work()
+    if courier.is_alive() and not stop.is_requested:
+        stop.budget.was_hurried = True
+    if sent.is_set():
+        orders.close()
+        courier.join(_GRACE)
+    count_work()
+    return next((news for news in heard[-1:] if not isinstance(news, float)), None)
+
+
+class _Telling(work.Meter):
+    def spend(self, work: float) -> None:
+        super().spend(work)
+        _tell(self.done)
+
+    def step_out(self, work: float, hands_in: bool) -> None:
+        self.spend(work)
+
+
+def _tell(news: float | Answer) -> None:
+    pickle.dump(news, sys.stdout.buffer)
+    sys.stdout.flush()
 
 
 def _serve() -> None:
@@ -57,16 +91,15 @@ def _serve() -> None:
     import highspy  # noqa: F401  # on Windows, safest before any thread waits on a pipe
     import scipy.sparse  # noqa: F401
 
-    program, seconds, node_limit = pickle.load(sys.stdin.buffer)
+    program, seconds, limit, node_limit = pickle.load(sys.stdin.buffer)
     stop = Stop(seconds - (time.monotonic() - began))
+    stop.budget.limit = limit
     child.follow_parent(stop.request, 2 * _GRACE)
-    answer: Solution | SolverFailure
     try:
-        answer = HighsSession(program).solve(stop, True, node_limit)
+        with work.on(_Telling()):
+            _tell(HighsSession(program).solve(stop, True, node_limit))
     except SolverFailure as failure:
-        answer = failure
-    pickle.dump(answer, sys.stdout.buffer)
-    sys.stdout.flush()
+        _tell(failure)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
 from rwa.model.cables import paired_as, reverse_by_order
+from rwa.model.ending import Ending
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance
 from rwa.model.modes import Mode, names
@@ -121,7 +122,9 @@ def plan_from(document: Any) -> Plan:
         raise InputError(f"objective must be one of {', '.join(Objective)}, not {checks.brief(objective)}")
     # These were once free for users' own fields, and one of another type stays among the extras.
     made = {name: document[name] for name in PROVENANCE if type(document.get(name)) is (int if name == "seed" else str)}
-    known = {"format", "version", *_field_names(Plan)} - {"extras", *PROVENANCE} | made.keys()
+    if ending := _ending(document.get("ending")):
+        made["ending"] = ending
+    known = {"format", "version", *_field_names(Plan)} - {"extras", "ending", *PROVENANCE} | made.keys()
     if document["version"] < 3:
         known -= _OF_VERSION_3
     else:
@@ -143,6 +146,15 @@ def plan_from(document: Any) -> Plan:
         **plain,
         **made,
     )
+
+
+def _ending(entry: Any) -> Ending | None:
+    """None for anything else under that name."""
+    types = {"cause": (str,), "work": (int, float), "threads": (int,), "repeatable": (bool,)}
+    if not isinstance(entry, dict) or entry.keys() != types.keys():
+        return None
+    fits = all(type(entry[name]) in allowed for name, allowed in types.items())
+    return Ending(**entry) if fits and 0 <= entry["work"] < 1e15 else None
 
 
 def _paired_by_order(instance: Instance) -> Instance:

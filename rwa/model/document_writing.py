@@ -62,6 +62,7 @@ def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
         "version": version,
         **{name: getattr(plan, name) for name in plain},
         **{name: value for name in PROVENANCE if (value := getattr(plan, name)) not in (None, "")},
+        **({"ending": vars(plan.ending).copy()} if plan.ending else {}),
         **plan.extras,
         **({"groomed": True} if plan.groomed else {}),
         **({"bill": _entries(plan.bill)} if plan.bill or plan.objective == Objective.MIN_COST else {}),

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from rwa.model.ending import Ending
 from rwa.model.instance import Instance
+from rwa.model.iterations import Iteration
 
 
 class Objective(StrEnum):
@@ -225,6 +227,8 @@ class Plan:
     """What its new lightpaths have to buy, if that has prices. For min-cost, it adds up to `value`."""
     groomed: bool = False
     """Whether any services that agree in their ends and rules were free to share a lightpath."""
+    ending: Ending | None = None
+    """What ended the solve that made it."""
 
     def __repr__(self) -> str:
         return f"<Plan for {self.instance.name!r}: {self.objective} {self.value}, bound {self.bound}, {self.status}>"
@@ -249,3 +253,5 @@ class Bound:
     configurations: Sequence[tuple[float, Mapping[int, int]]] = field(default=(), repr=False)
     """The master's solution: each configuration's weight, and its lightpath count by position in `instance.demands`.
     Named services that are alike count under the first of them."""
+    log: Sequence[Iteration] = field(default=(), repr=False)
+    """What column generation did. Other formulations have none."""

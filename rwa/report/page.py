@@ -76,7 +76,7 @@ def plan_page(plan: Plan, failures: Sequence[Failure] | None = None) -> str:
         bottlenecks=bottlenecks.of_fibres(plan),
         sites=bottlenecks.of_sites(plan),
         sentences=[
-            *filter(None, [lengths_in_words(plan)]),
+            *filter(None, [words.ending(plan), lengths_in_words(plan)]),
             *equipment.in_words(plan),
             *repairs.in_words(plan),
         ],

@@ -9,11 +9,11 @@ from typing import Any
 
 from rwa.model.bill import total_of
 from rwa.model.cables import fibres_between, marks_of
-from rwa.model.plan import Plan
+from rwa.model.plan import Bound, Plan
 from rwa.model.points import SweepPoint
 from rwa.model.requests import services_of
 from rwa.model.versions import plan_version
-from rwa.report import bill, bottlenecks, equipment, grooming, repairs, services, verdicts, words
+from rwa.report import bill, bottlenecks, convergence, equipment, grooming, repairs, services, verdicts, words
 from rwa.report.cells import as_text, fitting_a_cell
 from rwa.report.diff import KINDS, Diff
 from rwa.report.failures import Failure, failures_of
@@ -81,6 +81,7 @@ def _summary_rows(plan: Plan, after_failures: Iterable[str]) -> list[list[Any]]:
         ["network", plan.instance.name],
         ["result", words.result(plan)],
         ["proof", words.proof(plan, verdict)],
+        *([["repeating", ending]] if (ending := words.ending(plan)) else ()),
         ["routes", lengths_in_words(plan)],
         *(["also", sentence] for sentence in [*equipment.in_words(plan), *repairs.in_words(plan)]),
         *(["failures", sentence] for sentence in after_failures),
@@ -228,6 +229,10 @@ def failures_csv(failures: Sequence[Failure]) -> str:
 
 def sweep_csv(points: Sequence[SweepPoint]) -> str:
     return _csv(_sweep_rows(points))
+
+
+def log_csv(bounds: Sequence[Bound]) -> str:
+    return _csv(convergence.log_rows(bounds))
 
 
 def _csv(rows: Iterable[Iterable[Any]]) -> str:

@@ -6,6 +6,7 @@ from collections import defaultdict
 
 from rwa.model.bill import dark_fibres
 from rwa.model.cables import cables_of, reverse_fibres
+from rwa.model.ending import INTERRUPTION, TIME_LIMIT, WORK_LIMIT
 from rwa.model.plan import Objective, Plan
 from rwa.objectives import GOALS
 from rwa.objectives.wording import figure, money
@@ -31,6 +32,21 @@ def proof(plan: Plan, verdict: Verdict) -> str:
         return f"{claim}, proven by {basis}{given}"
     claim = "to be optimal" if plan.status == "optimal" else f"to have a gap of {_percent(plan.gap)}, as {limit}"
     return f"This is reported {claim}{given}. Not checked: {verdict.unchecked}"
+
+
+def ending(plan: Plan) -> str | None:
+    """What a planner has to know to get the same plan again, where the same command alone would not give it."""
+    if (ended := plan.ending) is None or ended.cause == INTERRUPTION:
+        return None
+    options = f"--threads {ended.threads} --work-limit {ended.work:.10g}"
+    if ended.cause == TIME_LIMIT:
+        advice = f"To repeat this one, add {options}" if ended.repeatable else "--work-limit gives one plan every time"
+        return f"The time limit ended this solve, so another run may give another plan. {advice}"
+    if not ended.repeatable:
+        return "The time limit cut a step short, so another run may give another plan; a longer one would prevent that"
+    return (
+        f"The work limit ended this solve. {options} gives this plan every time" if ended.cause == WORK_LIMIT else None
+    )
 
 
 def standing(plan: Plan, verdict: Verdict) -> str:

@@ -7,7 +7,8 @@ relaxation; only if its best plan does not carry over are the creditings split, 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence, Set
+from functools import partial
 from typing import Generic, NamedTuple
 
 from rwa.base.stop import Stop
@@ -26,6 +27,7 @@ from rwa.solver.schedule import Schedule
 from rwa.solver.task import Task
 
 _PROOF = "a search over the demands that the existing lightpaths serve"
+_LOOK_EVERY = 0.05
 
 
 class Case(NamedTuple):
@@ -82,31 +84,44 @@ class Cases(Generic[D]):
         self._losing: list[Ends] = []
         """Where the best plan of this case serves less of the instance as asked than of the relaxed one."""
         self._credited: list[Lightpath] = []
-        self._halfway, self._next_look = self._stop.elapsed + self._stop.left / 2, 0.0
         if len(problem.unroutable) and not problem.maximising:
             incumbent.prove(math.inf, CERTIFICATE)
         elif not problem.requests:
             incumbent.offer(kit.nothing())
         elif case.start is not None:
-            incumbent.start = kit.started_from(case.start, self._stop.unhurried().share(1 / 2))
+            incumbent.start = kit.started_from(case.start, self._stop.unhurried().portion(1 / 2))
             incumbent.offer(incumbent.start)
 
-    def watch(self) -> None:
-        """Call this often. It ends a case that can no longer help, or whose plans do not carry over."""
-        incumbent = self.schedule.incumbent
+    def jobs(self, threads: int) -> list[Callable[[], None]]:
+        """Those of the present case."""
+        jobs = self.schedule.jobs(threads)
         if not self._branching:
-            return
-        if (now := incumbent.stop.elapsed) >= self._next_look:
+            return jobs
+        running = set(jobs)
+
+        def followed(job: Callable[[], None]) -> None:
+            try:
+                job()
+            finally:
+                running.remove(job)
+
+        return [*(partial(followed, job) for job in jobs), partial(self._watch, running)]
+
+    def _watch(self, running: Set[object]) -> None:
+        """End a case that can no longer help, or whose plans do not carry over."""
+        incumbent = self.schedule.incumbent
+        patience, pause = incumbent.stop.portion(1 / 2), max(_LOOK_EVERY, 10 * self.schedule.kit.finishing_time())
+        while running:
+            incumbent.stop.check(pause)
             self._take_in()
-            self._next_look = now + 10 * (incumbent.stop.elapsed - now)
-        if not self._promising(incumbent.bound) or (self._losing and now > self._halfway):
-            incumbent.stop.request()
+            if not self._promising(incumbent.bound) or (self._losing and patience.due):
+                incumbent.stop.request()
 
     def advance(self) -> bool:
         """Leave the present case, and begin the next. False if there is none, or no time."""
+        self._take_in()
         if not self._branching or self._stop.due or self._creditings is None:
             return False
-        self._take_in()
         bound = self._own_bound()
         if bound is not None and self._promising(bound) and self._undecided:
             ends = (self._losing or self._undecided)[0]
@@ -143,9 +158,13 @@ class Cases(Generic[D]):
             return
         self._seen, found = draft, _candidate(self.schedule.kit, draft)
         candidate = self._credited_anew(found, self._creditings) if self._undecided and self._creditings else found
-        if candidate and (self._best is None or self.schedule.problem.better(candidate.value, self._best.value)):
+        # With one case, the latest is taken even if it is no better: checkpoints must not decide among equals.
+        if candidate and (not self._branching or self._best is None or self._is_better(candidate, self._best)):
             self._best = candidate
             self._history.append(Milestone(round(self._stop.elapsed, 3), candidate.value, self.bound))
+
+    def _is_better(self, candidate: Candidate[D], other: Candidate[D]) -> bool:
+        return self.schedule.problem.better(candidate.value, other.value)
 
     def _credited_anew(self, relaxed: Candidate[D], creditings: Creditings) -> Candidate[D] | None:
         """A plan for a relaxed instance, as one for the instance that was asked."""
@@ -196,7 +215,9 @@ class Cases(Generic[D]):
         return (max if self._maximising else min)((b for b in bounds if b is not None), default=-self._loosest)
 
     def best(self) -> Candidate[D] | None:
-        self._take_in()
+        """Where cases branch, plans are taken in only in turn with the threads, so a checkpoint changes nothing."""
+        if not self._branching:
+            self._take_in()
         return self._best
 
     def replace_best(self, draft: D) -> None:
@@ -206,7 +227,7 @@ class Cases(Generic[D]):
 
     def outcome(self) -> Outcome[D] | None:
         """None while no plan carries every request, where that is asked."""
-        self._take_in()
+        self.best()
         root = self.root
         (bound, proof), history = root.incumbent.standing(), list(root.incumbent.history)
         # Read after the incumbent, since the prices of a bound are in place before it is posted.

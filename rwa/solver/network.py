@@ -13,6 +13,7 @@ from rwa.model.rules import KM_TOLERANCE
 
 LARGE = 20_000_000
 """Nodes times arcs from which a search from every node takes seconds."""
+_WORK_PER_CALL = 2e-5
 _ARCS_PER_CALL = 2_000_000
 
 
@@ -43,12 +44,17 @@ def _indexed(nodes: int, tail: np.ndarray, head: np.ndarray, km: np.ndarray, shi
     return Graph(tail, head, km, shift, np.searchsorted(tail[leaving], np.arange(nodes + 1)).astype(np.int32), leaving)
 
 
+def tree_work(graph: Graph) -> float:
+    """Of one tree of cheapest routes."""
+    return 2.5e-8 * len(graph.tail)
+
+
 def distances(graph: Graph, cost: np.ndarray, stop: Stop, sources: np.ndarray | None = None) -> np.ndarray:
     """Distances by [from, to] under a cost per link. With `sources`, only their rows are filled."""
     nodes, scratch = len(graph.first) - 1, scratch_for(graph)
     out = np.empty((nodes, nodes), np.float32)
     for source in range(nodes) if sources is None else sources.tolist():
-        stop.check()
+        stop.check(_WORK_PER_CALL + tree_work(graph))
         grow_tree(graph, cost, source, -1, scratch)
         out[source] = scratch.distance
     return out
@@ -65,7 +71,7 @@ def batches(graph: Graph, demands: Demands, stop: Stop, effort: int = 1) -> Iter
         limited = np.minimum(demands.max_hops, demands.max_km) < np.inf
         firsts = np.flatnonzero((np.diff(demands.source, prepend=-1) != 0) | limited)[::searches].tolist()
     for first, end in zip(firsts, [*firsts[1:], count], strict=True):
-        stop.check()
+        stop.check(_WORK_PER_CALL + effort * tree_work(graph) * min(end - first, searches, len(graph.first)))
         yield first, end
 
 

@@ -7,10 +7,11 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from rwa.base.errors import RwaError
-from rwa.base.stop import Stop
+from rwa.base.stop import Budget, Stop
 from rwa.base.version import __version__
 from rwa.model.bill import bill_of
 from rwa.model.draft import D
+from rwa.model.ending import Ending
 from rwa.model.plan import Milestone, Plan
 from rwa.solver.certificate import with_channels
 from rwa.solver.incumbent import relative_gap
@@ -32,18 +33,25 @@ class Outcome(NamedTuple, Generic[D]):
     history: Sequence[Milestone]
 
 
-def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) -> Plan:
+def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, ending: Ending, patience: float) -> Plan:
     """A verified plan. `patience` is the seconds that filling gaps, and again explaining them, may take."""
     kit, draft, bound, proof, prices, by_channel, history = outcome
     problem, method, blocked = kit.problem, task.method, []
+    budget = Budget()
+
+    def in_a_while() -> Stop:
+        stop = Stop(patience)
+        stop.budget = budget
+        return stop
+
     if task.repair:
         # Bundles that were packed anew have other names than the routes whose transponders they may take.
         down = [
             [replace(path, services=()) for path in route] if task.prepacked else route for route in task.repair.down
         ]
-        draft = kit.reseated(draft, down, Stop(patience))
+        draft = kit.reseated(draft, down, in_a_while())
     if problem.maximising:
-        draft, tried = kit.topped_up(draft, Stop(patience))
+        draft, tried = kit.topped_up(draft, in_a_while())
         blocked = kit.reasons(draft, Stop(patience)).blocked(tried)
     value = problem.value(draft)
 
@@ -68,6 +76,7 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, patience: float) ->
         pricing=method.pricing,
         rwa_version=__version__,
         groomed=task.groomed,
+        ending=replace(ending, repeatable=False) if budget.was_hurried else ending,
     )
     if task.pooling:
         plan = task.pooling.restored(plan)

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from rwa.base import work
 from rwa.base.stop import Stop
 from rwa.lp.backends import Backends, Model
 from rwa.lp.program import Program
 from rwa.model.draft import D
+from rwa.model.iterations import Iteration
 from rwa.model.plan import Objective
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.prices import PricedBound
@@ -22,6 +24,8 @@ from rwa.solver.problem import Constraint
 View = TypeVar("View", covariant=True)
 """The problem as a formulation sees it."""
 P = TypeVar("P")
+_STEP = 5e-4
+"""The work that a formulation is taken to do between two checks."""
 
 
 class LpBound(NamedTuple):
@@ -71,7 +75,8 @@ class Method:
 
 def pause() -> None:
     """Stands in for a step of the search, where none runs."""
-    time.sleep(0.01)
+    with work.apart(0.01):
+        time.sleep(0.001)
 
 
 @dataclass
@@ -95,6 +100,7 @@ class BaseRun(Generic[View, D]):
     _idle: Callable[[], None] = lambda: None
     _spare_wavelengths: int = 0
     _search: Callable[[], None] = pause
+    _iterations: list[Iteration] = field(default_factory=list)
 
     @property
     def best(self) -> D | None:
@@ -142,14 +148,14 @@ class BaseRun(Generic[View, D]):
         return self._incumbent.stop
 
     def check(self) -> None:
-        """Call this in every long loop. It raises `Stopped` when the solve is over."""
-        self._incumbent.stop.check()
+        """Call this in every long loop. It lets other threads go on, and raises `Stopped` when the solve is over."""
+        self._incumbent.stop.check(_STEP)
         self._idle()
 
     def search_for(self, seconds: float) -> None:
-        """Lend this thread to the search for a while."""
-        until = self.stop.elapsed + seconds
-        while self.stop.elapsed < until:
+        """Lend this thread to the search for about so long. It counts work, so that runs repeat."""
+        until = work.done() + seconds
+        while work.done() < until:
             self.stop.check()
             self._search()
 

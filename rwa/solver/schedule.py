@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import math
-import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -15,6 +14,7 @@ from rwa.base.errors import RwaError
 from rwa.base.stop import Stopped, Undecided
 from rwa.lp.program import SolverFailure
 from rwa.model.draft import D
+from rwa.model.iterations import Iteration
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.interface import Kit, Searcher
 from rwa.solver.prices import BestPrices, proof_of
@@ -23,6 +23,7 @@ from rwa.solver.run import BaseRun, Method, pause
 log = logging.getLogger("rwa")
 
 Result = TypeVar("Result")
+_WAIT = 0.005
 _SLICES_BETWEEN = 50
 """Of the search, between two steps of a tighter bound, where one thread does both."""
 
@@ -33,7 +34,9 @@ class Schedule(Generic[D]):
         self.problem, self.flow = kit.problem, kit.flow
         self.reserve: D | None = None
         """The first plan. A formulation that works alone does not see it; it stands in if time runs out."""
-        self._priced = threading.Event()
+        self.iterations: list[Iteration] = []
+        """Those of column generation, at its root."""
+        self._is_priced = False
         self.whole = self
         """The schedule whose problem has every demand. Prices by channel are set for that."""
 
@@ -65,8 +68,8 @@ class Schedule(Generic[D]):
     def _search_only(self, number: int) -> None:
         if number == 1:
             self.plan_first()
-        while not self._priced.wait(0.02):
-            self.incumbent.stop.check()
+        while not self._is_priced:
+            self.incumbent.stop.check(_WAIT)
         self._search_on(self.kit.search(self.incumbent, self.method.seed, number))
 
     def _search_on(self, search: Searcher) -> None:
@@ -92,7 +95,7 @@ class Schedule(Generic[D]):
         self.incumbent.phase = "flow bound"
         self._report(self.flow.best.bound, proof_of(self.flow.best))
         self.flow.improve(self.incumbent.stop, self.flow.first_sweeps, self._report)
-        self._priced.set()
+        self._is_priced = True
         self.flow.improve(self.incumbent.stop, self.flow.further_sweeps, self._report)
 
     def _report(self, bound: float, proof: str) -> None:
@@ -134,7 +137,9 @@ class Schedule(Generic[D]):
         method = self.method
         first = math.inf if self.reserve is None else self.problem.value(self.reserve)
         bare = self.kit.run(self.incumbent, method)
-        run = replace(bare, _first_value=first, _idle=idle, _search=search, _spare_wavelengths=spare)
+        run = replace(
+            bare, _first_value=first, _idle=idle, _search=search, _spare_wavelengths=spare, _iterations=self.iterations
+        )
         try:
             return ask(run)
         except SolverFailure as error:

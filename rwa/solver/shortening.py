@@ -24,7 +24,7 @@ _MOVES_FOR_HOPS, _SWEEPS_FOR_HOPS = 20_000, 1 / 16
 _SLICES, _SLICES_FOR_HOPS = 400, 8
 """Where attempts succeed in a few moves, the time goes into preparing them, so their number is limited too."""
 _SEARCH_SHARE = 0.7
-"""Of the time that is left; the rest is for straightening."""
+"""The rest is for straightening."""
 
 
 def time_to_reserve(problem: BaseProblem, time_limit: float) -> float:
@@ -72,8 +72,7 @@ def _searched(whole: ReroutingKit[D], draft: D, wavelengths: int, measure: type[
     kit = whole.narrowed(carried, wavelengths, measure)
     narrow = kit.problem
     narrow.goal.most_load = problem.capacity(value) if problem.goal.limits_load else None
-    incumbent = Incumbent[D](narrow, stop.branch(), _NEAR_ENOUGH)
-    incumbent.stop.deadline -= (1 - _SEARCH_SHARE) * min(stop.left, 1e6)
+    incumbent = Incumbent[D](narrow, stop.portion(_SEARCH_SHARE), _NEAR_ENOUGH)
     start = incumbent.start = draft.renumbered(np.searchsorted(kept, draft.demand))
     incumbent.offer(start)
 

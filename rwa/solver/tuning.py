@@ -1,5 +1,6 @@
 """The search's settings. They are the same for every instance; docs/benchmarks.md says how they were chosen."""
 
+import math
 from typing import NamedTuple
 
 HOLD = 600
@@ -95,3 +96,5 @@ class Pace(NamedTuple):
     """Per request, in the search for fewer km."""
     shortening_sweeps: float
     """The share of the flow bound's first sweeps that guides that search."""
+    most_patience: float = math.inf
+    """As `least_patience`, where the formulation is likely to do better than the search."""

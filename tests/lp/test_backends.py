@@ -53,7 +53,7 @@ def test_highs_takes_over_in_the_middle_of_column_generation(size_limited, outgr
     assert found.converged
     assert found.lp_bound == pytest.approx(rwa.bound(outgrowing, formulation="compact", solver="highs").lp_bound)
     assert len(caplog.messages) == 1
-    assert "a model of 2,00" in caplog.text and "size-limited licence; highs takes over" in caplog.text
+    assert "a model of 2," in caplog.text and "size-limited licence; highs takes over" in caplog.text
 
 
 def test_gurobi_alone_names_the_way_out(size_limited, outgrowing):

@@ -5,6 +5,19 @@ from rwa_plugins import FIXED_GRID
 from rwa_plugins.pricing import PAPER
 
 
+class Exchange:
+    """Improves configurations that the master uses, by forcing a route in and refilling what its rivals leave."""
+
+    exact = False
+    effort = 8
+    formulations = PAPER
+    supports = frozenset(Constraint)
+    abilities = FIXED_GRID
+
+    def price(self, task: PricingTask, run: Run) -> Priced:
+        return Priced(task.exchange(run, kicks=min(7 * task.problem.links, 300)))
+
+
 class Greedy:
     """Packs the routes with the best prize for their length, several times with noise."""
 

@@ -27,9 +27,9 @@ class RouteModel:
         self._program.put(self.counts[demand], chosen)
         self.routes += routes
 
-    def best(self) -> Priced:
+    def best(self, node_limit: int | None = None) -> Priced:
         """The best choice among these routes, and a bound that holds for them alone."""
-        solution = self.model.solve(integer=True)
+        solution = self.model.solve(integer=True, node_limit=node_limit)
         if solution.x is None:
             return Priced([], solution.bound)
         return Priced([tuple(self.routes[at] for at in np.flatnonzero(solution.x > 0.5))], solution.bound)

@@ -23,7 +23,7 @@ log = logging.getLogger("rwa")
 
 _MORE_STEPS, _MOST_STEPS = 6, 120_000
 _MILP_SHARE, _MILP_SHARE_WITH_RULES = 0.9, 0.15
-"""Of the time that is left. Where it ignores rules or modes that count, branching is likelier to close the gap."""
+"""Of the work that is allowed. Where it ignores rules or modes that count, branching is likelier to close the gap."""
 
 
 class CostBound:
@@ -110,7 +110,7 @@ class CostBound:
         if self.milp.is_small:
             incumbent.phase = "choosing pairs"
             self.milp.solve(
-                stop.share(_MILP_SHARE if problem.is_plain else _MILP_SHARE_WITH_RULES), self.propose, prove
+                stop.portion(_MILP_SHARE if problem.is_plain else _MILP_SHARE_WITH_RULES), self.propose, prove
             )
             between()
         if problem.is_plain and self.milp.is_small:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 
@@ -153,7 +154,7 @@ class PlainCostSearch(BaseCostSearch):
             is_near = np.isin(problem.graph.tail[arcs], near) & np.isin(problem.graph.head[arcs], near)
         limits = best * ~is_near, np.where(is_near, spares.most, best)
         margin = self._margin * self.random.random()
-        stop, known = self.stop.share(1), len(self.flow.proposals)
+        stop, known = self.stop.allowing(math.inf), len(self.flow.proposals)
 
         def heed_news(_: float) -> None:
             if len(self.flow.proposals) > known:

@@ -5,10 +5,13 @@ Left to itself, the worth of what is placed wanders around a mean. Going back to
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from typing import Generic
 
 import numpy as np
 
+from rwa.base import work
 from rwa.model.draft import D
 from rwa.solver.interface import Rerouter
 
@@ -16,6 +19,7 @@ SLIP = 3
 """The requests of average worth that may be lost before the moves are taken back."""
 _ODDS = 0.008
 """The chance that a state with one such request less becomes the foothold, so that no peak holds the climb."""
+_BATCH = 0.01
 _LEAST_MOVES, _BYTES_PER_MOVE = 300, 4000
 """A step's moves take longer than a copy of the state."""
 
@@ -25,13 +29,27 @@ class Climb(Generic[D]):
 
     def __init__(self, rerouter: Rerouter[D], worth: np.ndarray) -> None:
         self._rerouter, self._worth, self._average = rerouter, worth, worth.mean() or 1
+        self._chooses = rerouter.target < math.inf
         self._state = rerouter.position()
         self._foothold = [array.copy() for array in self._state]
         self._moves = max(_LEAST_MOVES, sum(array.nbytes for array in self._state) // _BYTES_PER_MOVE)
         self.placed = self.most = self._held = float(worth @ rerouter.placed)
 
-    def step(self) -> bool:
-        """Make some moves. Returns whether more is placed than ever before."""
+    def steps(self, aim: Callable[[float], None] = lambda _: None) -> bool:
+        """Go on for a moment, or until more is placed than ever before, which it returns.
+
+        `aim` is told what is placed before each step.
+        """
+        with work.batch(_BATCH) as has_time:
+            while has_time():
+                aim(self.placed)
+                if self._step():
+                    return True
+                if not (self._rerouter.waiting or self._chooses):
+                    break
+        return False
+
+    def _step(self) -> bool:
         rerouter = self._rerouter
         rerouter.advance(self._moves)
         self.placed = float(self._worth @ rerouter.placed)

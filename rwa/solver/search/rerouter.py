@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
+from rwa.base import work
 from rwa.base.stop import Stop
 from rwa.kernels import lanes, occupancy
 from rwa.kernels.reroute import DemandCosts, MoveSettings
@@ -20,6 +22,9 @@ from rwa.solver.tuning import HOLD, LEARNING
 NO_LIMIT = 2**31 - 1
 SLICE_WORK = 2_000_000
 """Vector steps in one call of the kernel: some milliseconds, so that a stop is noticed soon."""
+_WORK_PER_SLICE, _WORK_PER_STEP = 1.5e-4, 5e-9
+_FIRST_GUESS = 200
+"""Of the steps in a move."""
 # When moves are undone, history, rip-up counts and the random stream go on, so that the next try takes another course.
 _NEVER_UNDONE = ("history", "token_history", "ripups", "stream", "counters")
 _QUEUE_COUNTERS = ("taken", "queued", "blocked", "unblocked_weight")
@@ -125,6 +130,16 @@ class BaseRerouter(ABC, Generic[R, C]):
     @property
     def work(self) -> int:
         return int(self._counters["work"])
+
+    @contextmanager
+    def _slice(self, most: int) -> Iterator[None]:
+        """Around a call of the kernel for at most so many moves."""
+        self.stop.check(_WORK_PER_SLICE)
+        steps = self.work
+        expected = min(most * (steps + _FIRST_GUESS) / (self.moves + 1), SLICE_WORK)
+        with work.apart(_WORK_PER_STEP * expected):
+            yield
+        work.owe(_WORK_PER_STEP * (self.work - steps - expected))
 
     def resize(self, wavelengths: int) -> None:
         if wavelengths < self.wavelengths:

@@ -57,7 +57,8 @@ class Search(Generic[D]):
         wavelengths = self.problem.useful_wavelengths if self.problem.wavelengths else self._least_level()
         self.rerouter = kit.rerouter(wavelengths, (seed, thread), incumbent.stop)
         self._requests, places = self.problem.requests, len(self.problem.positions) * self.problem.links
-        self._patience = max(_PATIENCE * places, self._pace.least_patience * self._requests)
+        least, most = (each * self._requests for each in (self._pace.least_patience, self._pace.most_patience))
+        self._patience = min(max(_PATIENCE * places, least), most)
         self._serious_effort = self._pace.serious_effort * self.problem.requests
         first_rival = 1 if self.problem.maximising and thread < 2 else thread + 1
         self._portfolio = Portfolio(self._pace.rivals, first_rival)
@@ -241,9 +242,12 @@ class Search(Generic[D]):
         rerouter, step, room = self.rerouter, self.problem.step, self._room()
         rerouter.heat, gained_at = _CLIMB_HEAT, self._clock
         climb = Climb(rerouter, rerouter.weight[rerouter.demand])
+
+        def aim(placed: float) -> None:
+            rerouter.target = min(placed + max(_CLIMB_LEAD * room, step), room) - step / 2
+
         while self._clock - gained_at < self._pace.climb_patience * self.effort and climb.placed < room:
-            rerouter.target = min(climb.placed + max(_CLIMB_LEAD * room, step), room) - step / 2
-            if climb.step():
+            if climb.steps(aim):
                 gained_at = self._clock
                 self._offer_choice()
             yield
@@ -256,7 +260,7 @@ class Search(Generic[D]):
         while (
             rerouter.waiting and self._clock - gained_at < self._pace.climb_patience * self.effort and not pointless()
         ):
-            gained_at = self._clock if climb.step() else gained_at
+            gained_at = self._clock if climb.steps() else gained_at
             if not rerouter.waiting:
                 self.incumbent.offer(rerouter.snapshot())
             yield

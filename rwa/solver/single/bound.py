@@ -1,17 +1,24 @@
 """Running the flow relaxation for as long as that pays."""
 
+import logging
 import math
 from collections.abc import Callable
 
 import numpy as np
 
 from rwa.base.stop import Stop
+from rwa.lp.program import SolverFailure
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.prices import BestPrices, Report, priced, proof_of
+from rwa.solver.single import cut_bound
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.lagrangian import FlowRelaxation
 from rwa.solver.single.problem import Problem
 
+log = logging.getLogger("rwa")
+
+_SHORT = 1e-4
+"""Of a request: far more than rounding error."""
 _SWEEPS_PER_LOOK = 8
 _MOST_SWEEPS = 4000
 _WORK = 1_000_000
@@ -38,6 +45,8 @@ class SingleBound:
         self.first_sweeps = min(max(_WORK // _work_per_sweep(problem), 2 * _SWEEPS_PER_LOOK), 320)
         self.further_sweeps = 3 * self.first_sweeps // 2
         self._relaxation: FlowRelaxation | None = None
+        self._carried: np.ndarray | None = None
+        """A copy, since other threads ask for it during a sweep."""
         self._exact = self._settled = not problem.requests
 
     @property
@@ -66,10 +75,24 @@ class SingleBound:
             self._look(stop, lambda *_: None)
 
     def tighten(self, incumbent: Incumbent[Assignment], between: Callable[[], None] = lambda: None) -> None:
-        """The LP is all that there is."""
+        """With duplex, by odd cuts. A number of wavelengths is too low where they leave some request out."""
+        problem, stop = self.problem, incumbent.stop
+        if not cut_bound.suits(problem):
+            return
+        try:
+            if problem.maximising:
+                most = problem.base_value + cut_bound.cut_bound(problem, problem.useful_wavelengths, stop).most
+                incumbent.prove(problem.rounded(most + problem.lp_margin), cut_bound.PROOF)
+            while problem.goal.counts_wavelengths and (level := incumbent.bound) < incumbent.value:
+                if cut_bound.cut_bound(problem, int(level), stop).most > problem.requests - _SHORT:
+                    break
+                incumbent.prove(level + 1, cut_bound.PROOF)
+                between()
+        except SolverFailure as failure:
+            log.warning("%s on the odd cuts; the bound already proven stands", failure)
 
     def carried(self) -> np.ndarray | None:
-        return None if self._relaxation is None else self.problem.demands.requests - self._relaxation.flows.amount[:, 0]
+        return self._carried
 
     def rounded(self) -> Assignment | None:
         """The fractional routing as whole routes, with no wavelengths."""
@@ -94,6 +117,7 @@ class SingleBound:
             if (found.bound < self.best.bound) if problem.maximising else (found.bound > self.best.bound):
                 self.best = found
                 report(found.bound, proof_of(found))
+        self._carried = problem.demands.requests - relaxation.flows.amount[:, 0]
         bound, attained = self.best.bound, relaxation.attained()
         self._exact = math.isinf(bound) or abs(bound - attained) <= min(3e-8 * max(abs(bound), 1), problem.step / 100)
         # The routing approaches a whole-numbered optimum without ever reaching it.

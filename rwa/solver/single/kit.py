@@ -46,8 +46,9 @@ from rwa.solver.single.topping_up import topped_up
 _MANY_REQUESTS = 15_000
 """From here on the search takes long to its first result, and a greedy plan on the flow's routes bridges the time."""
 _VERY_MANY_REQUESTS, _FAR_OFF = 40_000, 0.2
+_FEW_ENOUGH_TO_DIVE = 2500
 _SETTLING_SHARE = 0.25
-"""Of the time, what the plan that may settle some islands is given."""
+"""Of the work, what the plan that may settle some islands is given."""
 _SECONDS_PER_HOP = 4e-7
 
 
@@ -56,7 +57,7 @@ class SingleKind:
     abilities = frozenset[str]()
 
     def kernels(self, instance: Instance) -> Sequence[str]:
-        return "search", "bounds"
+        return "search", "bounds", "pricing"
 
     def creditings(self, instance: Instance, objective: Objective, lit: Sequence[Lightpath]) -> Creditings | None:
         if not lit:
@@ -75,7 +76,8 @@ class SingleKit:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.pace = tunings.CHOOSING_PACE if problem.maximising else tunings.CARRYING_PACE
+        choosing = tunings.DIVING_PACE if len(problem.positions) <= _FEW_ENOUGH_TO_DIVE else tunings.CHOOSING_PACE
+        self.pace = choosing if problem.maximising else tunings.CARRYING_PACE
         self._is_large = problem.nodes * problem.links > network.LARGE
 
     @cached_property
@@ -109,7 +111,7 @@ class SingleKit:
         return assignment_of(lightpaths, self.problem)
 
     def settle(self, incumbent: Incumbent[Assignment], seed: int) -> tuple[Settled[Assignment], SingleKit] | None:
-        problem, stop = self.problem, incumbent.stop.share(_SETTLING_SHARE)
+        problem, stop = self.problem, incumbent.stop.portion(_SETTLING_SHARE)
         if problem.maximising and (islands := Islands(problem)).several:
             with suppress(Stopped):
                 first = first_fit_plan(problem, stop) if self._is_large else first_plan(problem, seed, stop)

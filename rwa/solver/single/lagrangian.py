@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from rwa.base import work
 from rwa.base.stop import Stop
 from rwa.kernels.flow import Flows, balance
 from rwa.kernels.routes import scratch_for
+from rwa.solver.network import tree_work
 from rwa.solver.single.assignment import Assignment
 from rwa.solver.single.problem import Problem
 
@@ -24,6 +26,7 @@ _TIE_BREAK = 1e-9
 """A cost per hop that keeps routes from wandering where nothing has a price."""
 _MUST_CARRY = 1e9
 _ARCS_PER_CALL = 1_000_000
+_WORK_PER_DEMAND = 3.5e-7
 _MIXED = 16
 """Weights further apart than this factor need prices on scales of their own."""
 
@@ -87,7 +90,7 @@ class FlowRelaxation:
 
     def sweep(self, stop: Stop) -> None:
         """Reroute every demand once against the current prices, then move the prices."""
-        flows = self.flows
+        flows, graph = self.flows, self.problem.graph
         if self._levelled:
             # The prices add up to one. Too stiff, they jump between a few links and never cover a wide cut.
             ease = min(_WIDE_NETWORK / self.problem.links, 1) * min(_SOFT_START * _HARDENING ** min(self.sweeps, 99), 1)
@@ -102,7 +105,9 @@ class FlowRelaxation:
         runs = self._random.permutation(self._runs)
         for first in range(0, len(runs), at_once):
             stop.check()
-            balance(self.problem.graph, self.problem.demands, flows, runs[first : first + at_once], self._scratch)
+            some = runs[first : first + at_once]
+            with work.apart(tree_work(graph) * len(some) + _WORK_PER_DEMAND * int(np.diff(some).sum())):
+                balance(graph, self.problem.demands, flows, some, self._scratch)
         self.prices = np.maximum(self._pressure(), 0)
         self.sweeps += 1
 

@@ -152,6 +152,6 @@ class SingleRerouter(BaseRerouter[Requests, Channels]):
         )
 
     def advance(self, most: int = 1 << 30) -> bool:
-        self.stop.check()
-        reroute(self.state, self._settings(self._scale, self.greedy_from), most, SLICE_WORK)
+        with self._slice(most):
+            reroute(self.state, self._settings(self._scale, self.greedy_from), most, SLICE_WORK)
         return self.waiting > 0

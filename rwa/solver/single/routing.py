@@ -10,10 +10,11 @@ import numpy as np
 from rwa.base import limits
 from rwa.base.stop import Stop
 from rwa.kernels.enumeration import TOO_MANY, RouteList, list_routes
-from rwa.kernels.routes import Demands, Graph, cheapest_route, grow_tree, route_costs, scratch_for
+from rwa.kernels.routes import Demands, Graph, cheapest_route, grow_tree, route_costs, routes_below, scratch_for
 from rwa.solver import network
 
 _STEPS_PER_ROUTE = 200
+_MOST_HOPS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,16 @@ class SingleRoutes:
         scratch = scratch_for(self.graph)
         hops = cheapest_route(self.graph, self.demands, int(demand), cost, scratch)[1]
         return tuple(scratch.route[: max(hops, 0)][::-1].tolist())
+
+    def cheapest_below(self, cost: np.ndarray, ceiling: np.ndarray, stop: Stop) -> list[tuple[int, tuple[int, ...]]]:
+        """The demands whose cheapest route costs less than their ceiling, with that route. Some may be missing."""
+        demands, scratch, found = self.demands, scratch_for(self.graph), list[tuple[int, tuple[int, ...]]]()
+        hops, arcs = np.zeros(len(ceiling), np.int64), np.empty(min(len(ceiling) * len(scratch.route), _MOST_HOPS), int)
+        for first, end in network.batches(self.graph, demands, stop):
+            routes_below(self.graph, demands, cost, ceiling, first, end, scratch, hops, arcs)
+            routed = first + np.flatnonzero(hops[first:end])
+            found += zip(routed.tolist(), _split(arcs, hops[routed]), strict=True)
+        return found
 
     def allows(self, demand: int, arcs: Sequence[int]) -> bool:
         """Whether a route is within a demand's reach; with duplex, both ways."""
@@ -65,7 +76,11 @@ class SingleRoutes:
             count = list_routes(graph, self.demands, int(demand), float(ceiling), steps, listing)
             if count == TOO_MANY:
                 return None
-            ends = np.cumsum(listing.hops[:count]).tolist()
-            flat = listing.arcs[: ends[-1] if ends else 0].tolist()
-            found += [(int(demand), tuple(flat[start:end])) for start, end in zip([0, *ends], ends, strict=False)]
+            found += [(int(demand), route) for route in _split(listing.arcs, listing.hops[:count])]
         return found
+
+
+def _split(arcs: np.ndarray, hops: np.ndarray) -> list[tuple[int, ...]]:
+    ends = np.cumsum(hops).tolist()
+    flat = arcs[: ends[-1] if ends else 0].tolist()
+    return [tuple(flat[start:end]) for start, end in zip([0, *ends], ends, strict=False)]

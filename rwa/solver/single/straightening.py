@@ -43,7 +43,7 @@ class SingleStraightener:
         while moved:
             moved = 0
             for first in range(0, count, at_once):
-                if not self._stop.due:
+                if not self._stop.is_due_after():
                     chosen = np.arange(first, min(first + at_once, count))
                     moved += shorten(problem.graph, problem.demands, spectrum, paths, chosen, rule, self._scratch)
         arcs = route[draft.places(np.arange(count), paths.hops)]

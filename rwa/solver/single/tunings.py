@@ -65,3 +65,5 @@ CARRYING_PACE = Pace(
     shortening_sweeps=1 / 2,
 )
 CHOOSING_PACE = CARRYING_PACE._replace(rivals=CHOOSE, climb_patience=6)
+DIVING_PACE = CHOOSING_PACE._replace(most_patience=600)
+"""Where demands are few enough for column generation to dive within seconds."""

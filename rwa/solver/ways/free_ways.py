@@ -77,7 +77,7 @@ class FreeWays:
         while (found := self._cheapest(demand, prices, most, ceiling, once)) and demand.via:
             if not (repeated := self._problem.chains.repeated(found)):
                 break
-            if self._stop.due:
+            if self._stop.is_due_after():
                 raise Undecided
             once += repeated
         return found
@@ -92,7 +92,7 @@ class FreeWays:
             if label != OUT_OF_ROOM:
                 return None if label == NONE_FREE else chains.traced(memory.labels, np.array([label]), modes)[0][1]
             count = 4 * len(memory.lightpaths)
-            if self._stop.due or count * free.words.shape[1] > _MOST_WORDS:
+            if self._stop.is_due_after() or count * free.words.shape[1] > _MOST_WORDS:
                 raise Undecided
 
     def _openings(self, labels: ChainLabels, count: int, words: int) -> Openings:

@@ -84,26 +84,26 @@ class WayProblem(BaseProblem):
         """Returns, by demand, false only where it is proven that it has no way."""
         prices = self.plain_prices()
         found = catalogue.cheapest(prices, stop)
-        patience = stop.share(ROUND_SHARE)
+        patience = stop.portion(ROUND_SHARE)
         servable = found.proven < math.inf
         for at, demand in enumerate(catalogue.demands):
             if demand.protection and servable[at] and not found.ways[at]:
                 stop.check()
                 with suppress(Undecided):
-                    pair = self.pairs.any_pair(demand, prices, patience.share(SEARCH_SHARE))
+                    pair = self.pairs.any_pair(demand, prices, patience.portion(SEARCH_SHARE))
                     servable[at], found.ways[at] = pair is not None, [Way(at, pair)] if pair else []
         catalogue.learn(found.ways)
         return servable
 
     def _keep_apart(self, stop: Stop) -> Iterator[Tangle]:
         """Give the catalogue its ways that are `apart`. Yields the families for which it was not found how."""
-        catalogue, prices, patience = self.catalogue, self.plain_prices(), stop.share(ROUND_SHARE)
+        catalogue, prices, patience = self.catalogue, self.plain_prices(), stop.portion(ROUND_SHARE)
         for family in apart.families(catalogue):
             stop.check()
             ways, is_proven = apart.one_by_one(catalogue, family, prices, patience), False
             if len(ways) < len(family):
                 with suppress(Undecided):
-                    together = apart.all_together(catalogue, family, prices, patience.share(SEARCH_SHARE))
+                    together = apart.all_together(catalogue, family, prices, patience.portion(SEARCH_SHARE))
                     ways, is_proven = together or ways, together is None
             catalogue.learn([ways])
             catalogue.apart |= {way.demand: way for way in ways}

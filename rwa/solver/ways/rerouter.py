@@ -19,6 +19,7 @@ from rwa.solver.ways.routing import apart
 from rwa.solver.ways.way import Prices, Way
 
 _NOISE = 0.45
+_WORK_PER_WAY = 1e-5
 
 
 class WayRerouter(BaseRerouter[BlockRequests, Slots]):
@@ -96,6 +97,7 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         problem.catalogue.learn([in_use])
 
         ways = pool.candidates(problem, self.stop)
+        self.stop.check(_WORK_PER_WAY * len(ways))
         costs = costs_for(problem, lengths, ways, self.weight, tuning)
         self.costs = self.costs._replace(hold=costs.hold, gain=costs.gain, least_cost=costs.least_cost)
         self.channels.edge_toll[:], self._per_slot = costs.edge_toll, 1 / costs.width
@@ -175,9 +177,9 @@ class WayRerouter(BaseRerouter[BlockRequests, Slots]):
         return Placement((way, tuple(firsts[: len(way.segments)])) for way, firsts in placed)
 
     def advance(self, most: int = 1 << 30) -> bool:
-        self.stop.check()
         # A block meets the history of all its slots, so each slot takes a share.
         settings = self._settings()
         settings = settings._replace(rise=settings.rise * self._per_slot, fade=settings.fade * self._per_slot)
-        reroute_blocks(self.state, settings, most, SLICE_WORK)
+        with self._slice(most):
+            reroute_blocks(self.state, settings, most, SLICE_WORK)
         return self.waiting > 0

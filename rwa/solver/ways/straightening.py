@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rwa.base import work
 from rwa.base.stop import Stop, Stopped, Undecided
 from rwa.solver.ways.free_ways import FreeWays
 from rwa.solver.ways.occupancy import Occupancy
@@ -18,6 +19,8 @@ from rwa.solver.ways.way import Prices, Way
 _SHORT_ROUNDS = 3
 _CLEARLY_SHORTER = 1 - 1e-12
 _REFITS, _HIGH = 8, 0.95
+
+_WORK_PER_RANK = 5e-6
 
 
 class _Rank(NamedTuple):
@@ -62,9 +65,10 @@ class WayStraightener:
         occupancy, requests = Occupancy(self._problem, self._slots, draft, self._limit), list(draft)
         ranked = [sorted(known.copy(), key=self._rank) for known in self._problem.catalogue.known]
         moved = True
-        while moved and not self._stop.due:
+        while moved and not self._stop.is_due_after():
             moved = False
             for at, placed in enumerate(requests):
+                work.spend(_WORK_PER_RANK * len(ranked[placed[0].demand]))
                 own = self._rank(placed[0])
                 if shorter := [way for way in ranked[placed[0].demand] if self._rank(way) < own]:
                     occupancy.toggle(placed)
@@ -88,7 +92,7 @@ class WayStraightener:
         for at, placed in enumerate(requests):
             way = placed[0]
             is_detour = _CLEARLY_SHORTER * self._problem.catalogue.cost(way, self._prices) > least[way.demand]
-            if is_detour and not self._stop.due:
+            if is_detour and not self._stop.is_due_after():
                 occupancy.toggle(placed)
                 if (shorter := self._shorter(way, free_ways, occupancy)) != way:
                     requests[at] = occupancy.fit(shorter) or placed
@@ -112,7 +116,7 @@ class WayStraightener:
         for _ in range(_REFITS):
             occupancy, fitted = Occupancy(self._problem, self._slots), []
             for way, _ in order:
-                if self._stop.due or not (placed := occupancy.fit(way)):
+                if self._stop.is_due_after() or not (placed := occupancy.fit(way)):
                     return best
                 occupancy.toggle(placed)
                 fitted.append(placed)
@@ -126,7 +130,7 @@ class WayStraightener:
         """Each request in turn moves to its lowest free slots, until none can."""
         occupancy = Occupancy(self._problem, self._slots, placement)
         requests, moved = list(placement), True
-        while moved and not self._stop.due:
+        while moved and not self._stop.is_due_after():
             requests.sort(key=lambda placed: placed[1])
             moved = False
             for at, placed in enumerate(requests):

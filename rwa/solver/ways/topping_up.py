@@ -18,7 +18,7 @@ def topped_up(problem: WayProblem, placement: Placement, stop: Stop) -> tuple[Pl
     free_ways, added = FreeWays(problem, occupancy, problem.plain_prices(), stop), []
 
     def opening(demand: int) -> Placed | None:
-        if stop.due:
+        if stop.is_due_after():
             raise Undecided
         if placed := occupancy.lowest_ending(list(problem.catalogue.known[demand])):
             return placed

@@ -28,8 +28,8 @@ def test_a_climb_never_ends_a_step_far_below_its_best_and_leaves_the_state_whole
     monkeypatch.setattr(climb, "_ODDS", 0)
     problem, rerouter = crowded(slots)
     climbing = climb.Climb(rerouter, np.ones(problem.requests))
-    for _ in range(100):
-        climbing.step()
+    for _ in range(20):
+        climbing.steps()
         placed = rerouter.requests.placed.sum()
         assert climbing.most - climb.SLIP <= placed == climbing.placed == problem.requests - rerouter.waiting
         load = problem.load(rerouter.snapshot())

@@ -57,7 +57,7 @@ def all_together(catalogue: Catalogue, family: Sequence[int], prices: Prices, st
 
     cases, seen = [tuple(catalogue.stakes[at].barred for at in family)], set[Case]()
     while cases:
-        if len(seen) > _MOST_CASES or stop.due:
+        if len(seen) > _MOST_CASES or stop.is_due_after():
             raise Undecided
         if len(ways := list(filter(None, map(route, family, case := cases.pop())))) < len(family):
             continue

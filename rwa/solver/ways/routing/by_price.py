@@ -17,7 +17,7 @@ from rwa.solver.ways.way import Chain, Prices, Segment, arcs_of
 
 STEPS_PER_CASE = 200
 """What one case of the search for a pair counts for, among the steps that it may take."""
-_SECONDS_PER_CASE = 0.05
+_WORK_PER_CASE = 0.05
 Avoided = frozenset[Hazard]
 
 
@@ -120,7 +120,7 @@ class PairsByPrice(Pairs):
     ) -> tuple[float, float, Pair | None]:
         """Each case has two routes, and what each avoids. Where they share a hazard, one of them has to avoid it."""
         cases = steps // STEPS_PER_CASE + 1
-        stop, order, nothing = Stop(cases * _SECONDS_PER_CASE), count(0, -1), Avoided()
+        stop, order, nothing = Stop().allowing(cases * _WORK_PER_CASE), count(0, -1), Avoided()
 
         @cache
         def route(avoided: Avoided) -> tuple[float, Chain, Avoided]:

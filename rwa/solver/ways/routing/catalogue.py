@@ -21,8 +21,9 @@ from rwa.solver.ways.routing.tolls import Tolled
 from rwa.solver.ways.way import Chain, Prices, Way, arcs_of
 
 _STEPS_PER_WAY = 10
+_WORK_PER_ROUTE = 3e-5
 ROUND_SHARE, SEARCH_SHARE = 1 / 3, 1 / 2
-"""Of the time that is left, what the hard searches of one round may take; and of that, what one of them may."""
+"""Of the work that is allowed, what the hard searches of one round may take; and of that, what one of them may."""
 
 
 class Credit(NamedTuple):
@@ -138,7 +139,7 @@ class Catalogue:
         """For all demands, or just some."""
         nothing = np.full(len(self.demands), math.inf)
         found = Appraisal(nothing, nothing.copy(), nothing.copy(), [[] for _ in self.demands], [])
-        patience, prices = stop.share(ROUND_SHARE), self._without_dark(prices)
+        patience, prices = stop.portion(ROUND_SHARE), self._without_dark(prices)
         for group in self._groups:
             stop.check()
             if wanted := group if among is None else [at for at in group if at in among]:
@@ -168,7 +169,7 @@ class Catalogue:
     def _add(
         self, members: list[int], prices: Prices, effort: Effort, whole: Stop, patience: Stop, found: Appraisal
     ) -> None:
-        alike, stop = [self.demands[at] for at in members], patience.share(SEARCH_SHARE)
+        alike, stop = [self.demands[at] for at in members], patience.portion(SEARCH_SHARE)
         protected = bool(alike[0].protection)
         try:
             if members[0] in self.stakes:
@@ -249,7 +250,7 @@ class Catalogue:
         hazards = {chain: self.pairs.hazards(self.demands[at], arcs_of(chain)) for chain in sorted(routes)}
         listed = list(hazards)
         for place, one in enumerate(listed, 1):
-            stop.check()
+            stop.check(_WORK_PER_ROUTE)
             yield from (Way(at, (one, other)) for other in listed[place:] if hazards[one].isdisjoint(hazards[other]))
 
     def all_up_to(self, prices: Prices, ceilings: Mapping[int, float], most: int, stop: Stop) -> list[Way] | None:
@@ -271,7 +272,7 @@ class Catalogue:
                 to_try = len(chains) ** 2 // 2 if demand.protection else len(chains)
                 if to_try > steps:
                     return None
-                stop.check()
+                stop.check(_WORK_PER_ROUTE)
             try:
                 ways = list(self._ways_from(at, chains, prices, stop))
             except Undecided:

@@ -59,7 +59,7 @@ class Chains:
             # on be entered once.
             once: list[int] = []
             while (chain := found[at][1]) and (len(chain) > 1 or demand.via) and (repeated := self.repeated(chain)):
-                if len(once) > _FEW_REPEATS and stop.due:
+                if len(once) > _FEW_REPEATS and stop.is_due_after():
                     raise Undecided
                 once += repeated
                 found[at] = self._grow([demand], prices, stop, fewest, modes, once)[0]
@@ -81,7 +81,7 @@ class Chains:
         labels = self.labels(_FIRST_LABELS, modes, query)
         state = grow_chains(self.graph, modes, query, source, targets, labels, False)
         while state != DONE:
-            if stop.due if state == PAUSED else len(labels.key) >= _MOST_LABELS:
+            if stop.is_due_after() if state == PAUSED else len(labels.key) >= _MOST_LABELS:
                 raise Undecided
             if state != PAUSED:
                 labels = self.labels(4 * len(labels.key), modes, query)

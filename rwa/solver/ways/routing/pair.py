@@ -106,7 +106,7 @@ class Pairs:
             return None
         cases, seen = [(frozenset[Hazard](),) * 2], set[frozenset[frozenset[Hazard]]]()
         while cases:
-            if len(seen) > _FEW_CASES and stop.due:
+            if len(seen) > _FEW_CASES and stop.is_due_after():
                 raise Undecided
             one, other = cases.pop()
             if not (route(one) and route(other)):

@@ -39,7 +39,7 @@ class Tolled:
 
         @cache
         def search(avoided: frozenset[Hazard]) -> Found:
-            if search.cache_info().currsize > _FEW_SEARCHES and self._stop.due:
+            if search.cache_info().currsize > _FEW_SEARCHES and self._stop.is_due_after():
                 raise Undecided
             return self._router.pairs.single(self._demand, self._prices, avoided, self._stop, steps, tolerance)[1:]
 

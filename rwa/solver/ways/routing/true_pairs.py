@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from rwa.base import work
 from rwa.kernels.routes import scratch_for
 from rwa.kernels.ways.true_pairs import NONE, Hazards, Sides, cheapest_side, split_cases, try_routes
-from rwa.kernels.ways.walk import SUMS, Trip, Walk
+from rwa.kernels.ways.walk import STEPS, SUMS, Trip, Walk
 from rwa.model.parts import Demand
 from rwa.solver.ways.routing.chain import Chains, sum_count
 from rwa.solver.ways.way import Chain, Prices, Segment
 
 _MOST_SIDES, _MOST_ARCS, _MOST_STUBS = 1 << 15, 1 << 20, 1 << 15
+_WORK_PER_STEP = 2e-7
 
 
 class Searched(NamedTuple):
@@ -43,18 +46,34 @@ class TruePairs:
         trip = self._trip(demand, prices, tolerance)
         hazards, sides = self._hazards._replace(with_sites=demand.protection == "node"), self._sides()
         limits = float(floor), float(ceiling), steps
-        if trip.regenerating:
-            least, cost = try_routes(trip, hazards, *limits, self._walk(trip, 1), self._walk(trip), sides)
-        else:
-            least, cost = split_cases(trip, hazards, *limits, self._walk(trip), sides)
+        walks = [self._walk(trip, 1), self._walk(trip)] if trip.regenerating else [self._walk(trip)]
+        with self._searching(walks, steps):
+            if trip.regenerating:
+                least, cost = try_routes(trip, hazards, *limits, walks[0], walks[1], sides)
+            else:
+                least, cost = split_cases(trip, hazards, *limits, walks[0], sides)
         found = sides.pair.tolist() if sides.pair[0] != NONE else []
         return Searched(least - 4 * tolerance, cost, tuple(_chain_of(sides, side) for side in found))
 
     def single(self, demand: Demand, prices: Prices, floor: float, steps: int, tolerance: float) -> Searched:
         """The same for one route of a pair."""
         trip, sides = self._trip(demand, prices, tolerance), self._sides()
-        is_found = cheapest_side(trip, float(floor), steps, self._walk(trip), sides)
+        walk = self._walk(trip)
+        with self._searching([walk], steps):
+            is_found = cheapest_side(trip, float(floor), steps, walk, sides)
         return Searched(sides.least.item(0) - tolerance, sides.cost.item(0), (_chain_of(sides, 0),) if is_found else ())
+
+    @contextmanager
+    def _searching(self, walks: Sequence[Walk], most: int) -> Iterator[None]:
+        """Around a kernel. It is expected to take as many steps as this thread's last few did."""
+        usual = getattr(self._memory, "usual_steps", 0.0)
+        for walk in walks:
+            walk.counters[STEPS] = 0
+        with work.apart(_WORK_PER_STEP * (expected := min(usual, most))):
+            yield
+        steps = sum(walk.counters.item(STEPS) for walk in walks)
+        work.owe(_WORK_PER_STEP * (steps - expected))
+        self._memory.usual_steps = (3 * usual + steps) / 4
 
     def _trip(self, demand: Demand, prices: Prices, tolerance: float) -> Trip:
         chains, size = self._chains, self._chains.reaches.size_of(demand)
