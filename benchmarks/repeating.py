@@ -13,7 +13,7 @@ from harness import EXAMPLES, Bench, Target, Targets, solve
 _RUNS = 20
 _CASES = [
     "network.xml",
-    "regional-rules.xlsx",
+    "regional-rules.xlsx --gap 0.02",
     "duplex/germany50.json -W 88 --gap 0.003",
     "nobel-eu-academic-700.json",
     "nobel-eu-ducts-250-duplex.json --gap 0.01",

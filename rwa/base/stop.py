@@ -75,8 +75,8 @@ class Stop:
     def allowing(self, amount: float) -> Stop:
         """A stop that is due after so much of this thread's work, or when this one is."""
         stop = Stop()
-        stop._whole, stop.budget, stop._heeds_limit = self, self.budget, False
-        stop._allowance, stop._until = min(amount, self._allowance), work.done() + amount
+        stop._whole, stop.budget, stop._heeds_limit = self, self.budget, self._heeds_limit
+        stop._allowance, stop._until = min(amount, self._allowance), min(work.done() + amount, self._until)
         return stop
 
     def apportion(self, amount: float) -> None:
@@ -119,8 +119,7 @@ class Stop:
     @property
     def limit(self) -> float:
         """The work done at which it is due."""
-        own = min(self._until, self.budget.limit if self._heeds_limit else math.inf)
-        return own if self._whole is None else min(own, self._whole.limit)
+        return min(self._until, self.budget.limit) if self._heeds_limit else self._until
 
     @property
     def due(self) -> bool:

@@ -13,10 +13,15 @@ from contextlib import suppress
 from rwa.base import work
 from rwa.base.stop import Stop
 
-_TURN = 0.001
+_TURN = 0.002
 """The work after which the turn passes on."""
 _NOTICE = 0.01
 """How far ahead a limit is set, so that no thread has passed it meanwhile."""
+
+
+def _next_figure(done: float, decimals: int) -> float:
+    """Above `done`, and short enough to be typed."""
+    return round(round(done, decimals) + 10**-decimals, decimals)
 
 
 class Dismissed(BaseException):
@@ -62,8 +67,13 @@ class Turns:
     def wind_up(self) -> None:
         """Set the limit just ahead. The threads then end exactly as they would have with that limit from the start."""
         with self._changed:
-            waiting = min((seat.done for seat in self._present), default=self.now)
-            self._stop.budget.cut_to(work.rounded_up(max(self.now, waiting) + _NOTICE))
+            limit = _next_figure(self.now + _NOTICE, 2)
+            if self._holder is None and self._present:
+                # A solver may be silent for long. All that comes before its next turn has been done, so end there.
+                waiting = min(seat.done for seat in self._present)
+                figures = (_next_figure(self.now, decimals) for decimals in range(2, 7))
+                limit = next((figure for figure in figures if figure <= waiting), limit)
+            self._stop.budget.cut_to(limit)
             self._changed.notify_all()
 
     def close(self) -> None:

@@ -5,7 +5,6 @@ Its unit is about a second of one core. What a step costs is estimated from coun
 
 from __future__ import annotations
 
-import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -122,9 +121,4 @@ def aside() -> Iterator[bool]:
         yield has_turn
     finally:
         if has_turn:
-            meter.step_out(0, hands_in=True)
-
-
-def rounded_up(work: float) -> float:
-    """To a figure that can be typed."""
-    return math.ceil(work * 100) / 100
+            meter.step_out(0, hands_in=False)

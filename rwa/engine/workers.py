@@ -52,7 +52,7 @@ class Workers:
                 if stop.left > notice:
                     with work.on(work.Meter()):  # how often this runs depends on the machine
                         tick()
-                elif not stop.budget.is_cut:
+                else:
                     self._turns.wind_up()
         except BaseException:
             stop.request()

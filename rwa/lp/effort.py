@@ -28,4 +28,4 @@ class ModelSize(NamedTuple):
 
     def branching_work(self, nodes: int) -> float:
         """Between two of the solver's calls back, which are rarer at the root."""
-        return min(1e-4 + (7e-7 if nodes else 5e-6) * self.entries, 0.5)
+        return min(1e-4 + (1.5e-6 if nodes else 8e-6) * self.entries, 0.5)

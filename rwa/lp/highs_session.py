@@ -101,7 +101,8 @@ class HighsSession:
         self._set(solver="choose", simplex_strategy=_DUAL_SIMPLEX)
         self._highs.cbMipInterrupt.subscribe(heed)
         try:
-            with work.apart(size.presolve_work, hands_in=True):
+            # One that is watched has told all that it knows.
+            with work.apart(size.presolve_work, hands_in=not self._proven):
                 self._run(first)
         finally:
             self._highs.cbMipInterrupt.clear()

@@ -23,7 +23,7 @@ from rwa.solver.run import BaseRun, Method, pause
 log = logging.getLogger("rwa")
 
 Result = TypeVar("Result")
-_WAIT = 0.005
+_WAIT = 0.01
 _SLICES_BETWEEN = 50
 """Of the search, between two steps of a tighter bound, where one thread does both."""
 

@@ -19,7 +19,6 @@ from rwa.solver.ways.way import Prices, Way
 _SHORT_ROUNDS = 3
 _CLEARLY_SHORTER = 1 - 1e-12
 _REFITS, _HIGH = 8, 0.95
-
 _WORK_PER_RANK = 5e-6
 
 
