@@ -98,6 +98,11 @@ class Stop:
     def request(self) -> None:
         self._requested = True
 
+    def note_result(self) -> None:
+        """One that comes after the time was up may be from a solver that was broken off just anywhere."""
+        if self.budget.is_cut and self._heeds_limit and work.done() >= self.budget.limit:
+            self.budget.was_hurried = True
+
     @property
     def is_requested(self) -> bool:
         return self._requested or (self._cancel is not None and self._cancel.is_set())

@@ -77,14 +77,13 @@ class Turns:
             self._changed.notify_all()
 
     def close(self) -> None:
-        """Give up on the order: only a thread that has something to hand in still gets a turn, and at once."""
+        """Give up on the order, once time has run out: whichever thread comes first gets the turn."""
         with self._changed:
             self._is_closed = True
             self._changed.notify_all()
 
     def _is_out(self, seat: _Seat) -> bool:
-        is_late = self._is_closed or seat.done >= self._stop.limit
-        return self._stop.is_requested or (is_late and not seat.hands_in)
+        return self._stop.is_requested or (seat.done >= self._stop.limit and not seat.hands_in)
 
     def _give_up(self, seat: _Seat) -> None:
         if self._holder is seat:
@@ -130,6 +129,7 @@ class _Seat(work.Meter):
         if self._is_apart:
             self._turns.release(self)  # it may no longer be the one that the others wait for
         elif not self._turns.may_go_on(self):
+            self.hands_in = True  # at the limit it is told to stop, and may still offer what it has
             self.step_in()
 
     def step_out(self, work: float, hands_in: bool) -> None:

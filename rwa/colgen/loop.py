@@ -113,8 +113,10 @@ class Generator:
 
     def _add_columns(self, relaxation: Relaxation, standing: Standing, exact: Callable[[], bool]) -> bool:
         """From the first pricer that finds any."""
-        if any(self._price(relaxation, standing, price) for price in self.pricers.heuristics):
-            return True
+        if relaxation.dry_at != (now := (len(relaxation.master.columns), relaxation.value)):
+            if any(self._price(relaxation, standing, price) for price in self.pricers.heuristics):
+                return True
+            relaxation.dry_at = now
         if not (self.pricers.can_prove and exact()):
             return False
         if self._price(relaxation, standing, self.pricers.price_exactly, proving=True):

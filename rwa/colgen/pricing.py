@@ -75,8 +75,7 @@ class PricingRounds:
             found = price(asked, self._run)
             values.append(max(map(task.value, found.configurations), default=task.threshold))
             bounds.append(found.bound)
-            with work.batch(_WORK_PER_COLUMN * len(found.configurations)):
-                useful = self._useful(group, own, found.configurations)
+            useful = self._useful(group, own, found.configurations)
             entries += [(at, column) for _, column in useful]
             gain += group.size * max((lead for lead, _ in useful), default=0)
         point = standing.duals if point is None else point
@@ -102,12 +101,10 @@ class PricingRounds:
         self, group: Group, task: PricingTask, configurations: Sequence[Configuration]
     ) -> list[tuple[float, Column]]:
         """The columns that pass the threshold, each with its lead over it."""
-        useful = []
-        for configuration in configurations:
-            lead = task.value(configuration) - task.threshold
-            if lead > _WORTH_ADDING and (column := self._column(group, task, configuration)):
-                useful.append((lead, column))
-        return useful
+        leads = [(task.value(configuration) - task.threshold, configuration) for configuration in configurations]
+        gaining = [(lead, configuration) for lead, configuration in leads if lead > _WORTH_ADDING]
+        with work.batch(_WORK_PER_COLUMN * len(gaining)):
+            return [(lead, column) for lead, found in gaining if (column := self._column(group, task, found))]
 
     def _column(self, group: Group, task: PricingTask, configuration: Configuration) -> Column | None:
         """The configuration as a column, filled up where columns are maximal; None if the group forbids it."""

@@ -27,6 +27,8 @@ class Relaxation:
     estimate: float = math.inf
     smooth: np.ndarray | None = None
     """Duals from which a forecast can start: the flow LP's, or those of the last forecast."""
+    dry_at: tuple[int, float] | None = None
+    """The number of columns and the value at which the heuristics last found nothing."""
 
     @property
     def lead(self) -> float:

@@ -21,7 +21,7 @@ from rwa.solver.single.problem import Problem
 from rwa.solver.single.route_lp import RouteLp, RoutePrices
 from rwa.solver.single.run import Run
 
-_WORK_PER_PACKING, _WORK_PER_PAIR = 6e-4, 8e-9
+_WORK_PER_PACKING, _WORK_PER_PAIR = 2e-4, 1.2e-8
 
 
 class TooManyRoutes(PluginError):
@@ -125,7 +125,7 @@ class PricingTask:
         """
         cuts = OddCuts(self.problem, [(np.isfinite(self.toll), 1)])
         lp = RouteLp(self.problem, cuts, self.prize, self.most, self.toll)
-        return lp.solve(lambda program: run.model(program).solve, run.stop)
+        return lp.solve(lambda program: run.model(program).solve, run.stop, enough=self.threshold + 1e-9)
 
     def cheapest_route(self, demand: int, cost: np.ndarray) -> Route:
         """The demand's cheapest route within reach under a cost per link; empty if it has none."""

@@ -35,6 +35,7 @@ def solve_in_a_process(program: Program, stop: Stop, node_limit: int | None) -> 
     if isinstance(answer, Solution):
         return answer
     if stop.due:
+        stop.budget.was_hurried = True
         return Solution("stopped", math.inf)
     raise SolverFailure(str(answer) if answer else "the process of HiGHS ended early, perhaps for want of memory")
 
@@ -63,8 +64,6 @@ def _converse(process: subprocess.Popen[bytes], program: Program, stop: Stop, no
     while courier.is_alive() and stop.left and not (stop.limit < limit and stop.due):
         courier.join(0.02)
         count_work()
-    if courier.is_alive() and not stop.is_requested:
-        stop.budget.was_hurried = True
     if sent.is_set():
         orders.close()
         courier.join(_GRACE)

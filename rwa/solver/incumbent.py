@@ -40,6 +40,7 @@ class Incumbent(Generic[D]):
             if not problem.better(value, self.value):
                 return False
             self.best, self.value = draft, value
+            self.stop.note_result()
             self._changed()
         return True
 
@@ -69,6 +70,7 @@ class Incumbent(Generic[D]):
                 Milestone(round(self.stop.elapsed, 3), None if self.best is None else self.value, self.bound)
             )
         if self._gap is not None and near_enough(self.problem, self.value, self.bound, self._gap):
+            self.stop.note_result()
             self.stop.request()
 
 

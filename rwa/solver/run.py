@@ -24,7 +24,7 @@ from rwa.solver.problem import Constraint
 View = TypeVar("View", covariant=True)
 """The problem as a formulation sees it."""
 P = TypeVar("P")
-_STEP = 5e-4
+_STEP = 2e-4
 """The work that a formulation is taken to do between two checks."""
 
 

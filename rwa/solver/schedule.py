@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Generic, TypeVar
 
-from rwa.base import registry
+from rwa.base import registry, work
 from rwa.base.errors import RwaError
 from rwa.base.stop import Stopped, Undecided
 from rwa.lp.program import SolverFailure
@@ -24,8 +24,18 @@ log = logging.getLogger("rwa")
 
 Result = TypeVar("Result")
 _WAIT = 0.01
-_SLICES_BETWEEN = 50
-"""Of the search, between two steps of a tighter bound, where one thread does both."""
+
+
+class _Halves:
+    """Where one thread does both, the search gets as much work as the bounds. Call this between their steps."""
+
+    def __init__(self, search: Searcher) -> None:
+        self._search, self._even_at = search, work.done()
+
+    def __call__(self) -> None:
+        while (began := work.done()) > self._even_at:
+            self._search.advance()
+            self._even_at += 2 * (work.done() - began)
 
 
 class Schedule(Generic[D]):
@@ -56,7 +66,7 @@ class Schedule(Generic[D]):
         self.plan_first()
         self.bound_flow()
         search = self.search_until_stalled(alone=True)
-        self._prove(idle=search.advance, search=search.advance)
+        self._prove(idle=_Halves(search), search=search.advance)
         self._search_on(search)
 
     def _bound_and_prove(self) -> None:
@@ -116,11 +126,7 @@ class Schedule(Generic[D]):
 
     def _tighten(self, search: Searcher, alone: bool) -> None:
         """Bounds that need no formulation, but cost more than the first."""
-
-        def search_on() -> None:
-            for _ in range(_SLICES_BETWEEN if alone else 0):
-                search.advance()
-
+        search_on = _Halves(search) if alone else lambda: None
         self.flow.improve(self.incumbent.stop, 2 * self.flow.further_sweeps, self._report)
         if channels := self.whole.kit.channels:
             channels.tighten(self.whole.incumbent, search_on)

@@ -136,5 +136,6 @@ def test_a_kernel_missing_from_the_cache_is_compiled_aloud_and_saved(tmp_path):
     env = {"NUMBA_CACHE_DIR": str(tmp_path)}
     folder = Path(subprocess.check_output(ask, env=os.environ | env, text=True).strip())
     shutil.copytree(jit.cache_folders()[0], folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*list_routes*"))
-    said = ["compiling" in run("solve", EXAMPLES / "star.json", env=env).stderr for _ in range(2)]
-    assert said == [True, False]
+    first, second = (run("solve", EXAMPLES / "star.json", env=env).stderr for _ in range(2))
+    assert "compiling the code for column generation;" in first and "compiled column generation (1 of 1 done" in first
+    assert "compil" not in second

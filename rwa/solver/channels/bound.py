@@ -26,6 +26,7 @@ from rwa.solver.problem import BaseProblem
 
 _MOST_ROUNDS, _ROUNDINGS = 60, 125
 _MOST_DEMANDS = 20_000
+_WORK_PER_DEMAND = 2e-4
 _MUST_CARRY = 100
 """What leaving a request out costs, where all must be carried, in the longest routes that there could be."""
 
@@ -185,7 +186,7 @@ class _ChannelLp(Generic[D]):
         per_slot = np.pad(own * problem.goal.per_slot, (0, problem.nodes))[:, None]
         self._windows.price(self._cells, self._with_loads(tariff).by_cell + per_slot, own * (not problem.goal.per_slot))
         for at in self._by_target[ceilings[self._by_target] > 0].tolist():
-            stop.check()
+            stop.check(_WORK_PER_DEMAND)
             cost, found = self._finder.cheapest(at, self._windows, tariff.by_token, ceilings.item(at))
             costs[at] = min(cost, costs[at])
             claims += found

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rwa.base import work
 from rwa.base.stop import Stop
 from rwa.kernels.channels.shares import REFUSED, Shares, Strain, balance_shares, cheapest_claims, round_shares
 from rwa.kernels.jit import seeded
@@ -17,6 +18,7 @@ from rwa.solver.channels.pool import ClaimList
 _STIFFNESS = 0.1
 """How far the price of a block moves in one sweep, in units, for an overload of 100%."""
 _FEWEST_SHARES, _MOST_SHARES = 12, 64
+_WORK_PER_CELL, _MOST_WORK_PER_TURN = 1e-9, 1e-5
 _MOST_TURNS = 4
 """Of one lot in one sweep."""
 _LOT, _MOST_LOTS = 2, 20_000
@@ -101,7 +103,8 @@ class ChannelRelaxation:
         total = np.zeros(len(self.capacity))
         for _ in range(sweeps):
             stop.check()
-            balance_shares(self._pool, self._shares, self._strain, self._turns, float(cling), self._stream)
+            with work.apart(len(self._turns) * min(_WORK_PER_CELL * len(self.capacity), _MOST_WORK_PER_TURN)):
+                balance_shares(self._pool, self._shares, self._strain, self._turns, float(cling), self._stream)
             total += self._strain.price
         return total / sweeps
 

@@ -40,14 +40,16 @@ class RouteLp:
         self._toll = np.where(cuts.capacity > 0, toll, np.inf)
         self._routes: dict[tuple[int, tuple[int, ...]], None] = {}
         self._load, self._carried = np.zeros(problem.links), np.zeros(len(most))
+        self._value = 0.0
         self._rent = np.zeros(len(most))
         """By demand, the dual of its limit."""
         self._prices = RoutePrices(0.0, prize, self._toll, ())
 
-    def solve(self, solver_for: SolverFor, stop: Stop) -> RoutePrices:
+    def solve(self, solver_for: SolverFor, stop: Stop, enough: float = -np.inf) -> RoutePrices:
+        """No cuts are sought once the value is down to `enough`."""
         for _ in range(_MOST_ROUNDS):
             self._solve_with_these_cuts(solver_for, stop)
-            if not self._cuts.add_broken(self._load, self._carried, stop):
+            if self._value <= enough or not self._cuts.add_broken(self._load, self._carried, stop):
                 break
         return self._prices._replace(routes=list(self._routes))
 
@@ -69,6 +71,7 @@ class RouteLp:
             stop.check()
             if solution.x is None or solution.duals is None:
                 return
+            self._value = solution.bound
             duals = np.maximum(solution.duals, 0)
             self._load, self._carried, _ = np.split(program.columns() @ solution.x, [links, by_cut.shape[1]])
             by_link, self._rent, of_cuts = np.split(duals, [links, by_cut.shape[1]])
