@@ -71,6 +71,13 @@ def on(meter: Meter) -> Iterator[None]:
 
 
 @contextmanager
+def afresh() -> Iterator[None]:
+    """Count from zero, and leave the thread's own meter as it is."""
+    with on(Meter()):
+        yield
+
+
+@contextmanager
 def apart(work: float, hands_in: bool = False) -> Iterator[None]:
     """Around a kernel or a solver, which then runs beside the other threads. It must touch nothing that they can see.
 

@@ -30,12 +30,12 @@ def dive(generator: Generator, root: Relaxation, wavelengths: int, effort: int =
 def _by_forecast(generator: Generator, root: Relaxation, wavelengths: int, effort: int) -> None:
     run, master, forecast = generator.run, root.master, Forecast(root)
     # The root keeps its own centre, since duals with fixed columns say nothing about it.
-    scratch, price = Relaxation(master, root.bound), generator.pricers.heuristics[0]
+    scratch = Relaxation(master, root.bound)
     free, missing = np.array([group.size for group in master.groups]), run.problem.demands.requests.copy()
     while free.any() and (missing > 0).any():
         for _ in range(effort * (_ROUNDS if free.sum() > _LAST_WAVELENGTHS else _LAST_ROUNDS)):
             forecast.advance()
-            forecast.add(*generator.pricing.round(scratch, forecast.standing, price))
+            forecast.add(*generator.pricing.first_gain(scratch, forecast.standing, generator.pricers.quick))
         forecast.advance()
         hoped = forecast.value + forecast.doubt * (1 if run.problem.maximising else -1)
         if not run.problem.better(run.rounded(hoped), run.value):

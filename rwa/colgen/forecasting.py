@@ -66,7 +66,7 @@ class Forecasting:
         """None if no pricer that may be asked finds a gain."""
         pricers, tolerance = self._pricers, self._tolerance
         if pricers.heuristics:
-            found = self._pricing.round(self._relaxation, self._forecast.standing, pricers.heuristics[0])
+            found = self._pricing.first_gain(self._relaxation, self._forecast.standing, pricers.quick)
         else:
             found = self._price_exactly(tolerance)
         self._dry_rounds = self._dry_rounds + 1 if found.gain < tolerance else 0

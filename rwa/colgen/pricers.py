@@ -12,6 +12,7 @@ from rwa.solver.problem import BaseProblem
 from rwa.solver.single.run import Run
 
 log = logging.getLogger("rwa")
+_QUICK = 10
 
 
 class Pricers:
@@ -32,6 +33,9 @@ class Pricers:
             require_support("pricing strategy", choice, serving[choice], problem)
         ranked: list[tuple[str, Pricer]] = sorted(serving.items(), key=lambda entry: entry[1].effort)
         self.heuristics = [partial(_price, name, pricer) for name, pricer in ranked if not pricer.exact]
+        quick = sum(not pricer.exact and pricer.effort < _QUICK for _, pricer in ranked)
+        self.quick = self.heuristics[: max(quick, 1)]
+        """Those that a forecast asks in every round."""
         self._exact = [(name, pricer) for name, pricer in ranked if pricer.exact]
 
     @property

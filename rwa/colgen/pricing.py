@@ -85,6 +85,11 @@ class PricingRounds:
             relaxation.centre, relaxation.estimate = point, estimate
         return Found(entries, gain)
 
+    def first_gain(self, relaxation: Relaxation, standing: Standing, chain: Sequence[Price]) -> Found:
+        """A round with each pricer in turn, until one finds a column."""
+        rounds = (self.round(relaxation, standing, price) for price in chain)
+        return next((found for found in rounds if found.entries), Found([], 0))
+
     def _starts(self, master: Master, standing: Standing) -> list[list[Configuration]]:
         """By group, some of the columns in use."""
         used, wavelengths = [list[Column]() for _ in master.groups], sum(group.size for group in master.groups)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Generic, NamedTuple
 
+from rwa.base import work
 from rwa.base.errors import Interrupted, NoPlanError, RwaError
 from rwa.base.stop import Stop, Stopped
 from rwa.engine import buying, refereeing, running, setup
@@ -201,6 +202,7 @@ def _with_what_is_lacking(
         log.removeFilter(is_news)
 
 
+@work.afresh()
 def _solved(
     task: Task[D],
     options: Options,

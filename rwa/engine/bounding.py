@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from rwa.base import registry
+from rwa.base import registry, work
 from rwa.base.errors import PluginError
 from rwa.engine import setup
 from rwa.engine.options import Options
@@ -65,13 +65,14 @@ def bound(
     return _bound(setup.task_of(as_instance(instance), options), options)
 
 
+@work.afresh()
 def _bound(task: Task[D], options: Options) -> Bound:
     (cases, stop), time_limit = prepared(task, options), options.time_limit
     problem, method = cases.root.problem, task.method
     incumbent = Incumbent[D](problem, stop, gap=None)
     schedule, results = Schedule(cases.root.kit, incumbent, method), []
 
-    def work() -> None:
+    def job() -> None:
         schedule.plan_first()
         schedule.bound_flow()
         if method.searches:
@@ -82,7 +83,7 @@ def _bound(task: Task[D], options: Options) -> Bound:
             results.append(found)
 
     if problem.requests:
-        workers = Workers(stop, work)
+        workers = Workers(stop, job)
         workers.watch()
         workers.finish()
     # The flow LP relaxes every formulation, so its bound stands in for one that was cut short.

@@ -31,7 +31,7 @@ def prepared(task: Task[D], options: Options, cancel: threading.Event | None = N
     stop = Stop(options.seconds, cancel)
     stop.budget.limit = options.work_limit or math.inf
     stop.apportion(_usual_work(options.time_limit))
-    work.catch_up(0)
+    work.catch_up(0)  # only the first solve has kernels to load
     try:
         cases = Cases(task, options.gap, stop)
     except Stopped:

@@ -50,7 +50,7 @@ class Workers:
         try:
             while not self._wait(min(_TICK, max(stop.left - notice, _LAST_TICK))) and stop.left:
                 if stop.left > notice:
-                    with work.on(work.Meter()):  # how often this runs depends on the machine
+                    with work.afresh():  # how often this runs depends on the machine
                         tick()
                 else:
                     self._turns.wind_up()

@@ -87,7 +87,7 @@ def test_at_the_limit_a_thread_is_told_to_stop_and_may_hand_in():
 
 
 def test_a_wrong_guess_is_paid_with_the_next_work():
-    with work.on(work.Meter()):
+    with work.afresh():
         with work.apart(1):
             pass
         work.owe(2)
@@ -98,7 +98,7 @@ def test_a_wrong_guess_is_paid_with_the_next_work():
 
 
 def test_a_portion_goes_by_work_and_a_share_by_time():
-    with work.on(work.Meter()):
+    with work.afresh():
         stop = Stop(1000)
         stop.apportion(10)
         portion, share = stop.portion(0.5), stop.share(0.5)

@@ -12,7 +12,7 @@ class Flow:
     """An integer multicommodity flow on one wavelength (AUX2, AUX_MAX_IRC). It lists no routes."""
 
     exact = True
-    effort = 50
+    effort = 60
     formulations = PAPER
     supports = frozenset(Constraint)
     abilities = FIXED_GRID

@@ -15,7 +15,7 @@ class IndependentSet:
     """
 
     exact = True
-    effort = 30
+    effort = 55
     formulations = frozenset({"max-is", "max-is-prime"})
     supports = frozenset(Constraint)
     abilities = FIXED_GRID

@@ -23,7 +23,7 @@ class PathPacking:
     """
 
     exact = True
-    effort = 25
+    effort = 50
     formulations = PAPER
     supports = frozenset(Constraint)
     abilities = FIXED_GRID
