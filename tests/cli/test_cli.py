@@ -56,7 +56,7 @@ def test_node_names_stay_text_in_the_terminal(tmp_path):
 
 def test_bound_and_compare_give_their_documents():
     found = run_json("bound", EXAMPLES / "ring.json", "--textbook")
-    assert list(found) == ["formulation", "lp_bound", "converged", "columns", "iterations", "seconds"]
+    assert list(found) == ["formulation", "lp_bound", "converged", "columns", "iterations", "seconds", "log"]
     assert (found["lp_bound"], found["converged"]) == (pytest.approx(8), True)
     compared = {row["formulation"]: round(row["lp_bound"], 5) for row in run_json("compare", EXAMPLES / "ring.json")}
     assert compared == {**dict.fromkeys(FORMULATIONS, 8), "compact": 10}

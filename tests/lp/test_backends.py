@@ -26,11 +26,11 @@ def size_limited():
 
 @pytest.fixture
 def outgrowing():
-    """A master that starts a few variables under Gurobi's 2,000."""
+    """A master that starts one variable under Gurobi's 2,000."""
     leaves = [f"n{at}" for at in range(46)]
     fibres = [rwa.Fibre(*ends) for leaf in leaves for ends in ((leaf, "hub"), ("hub", leaf))]
     demands = [rwa.Demand(one, other) for one in leaves for other in leaves if one != other]
-    return network(fibres, demands[:1995], 6)
+    return network(fibres, demands[:1999], 6)
 
 
 @pytest.mark.parametrize("name", ["highs", "gurobi"])
@@ -53,7 +53,7 @@ def test_highs_takes_over_in_the_middle_of_column_generation(size_limited, outgr
     assert found.converged
     assert found.lp_bound == pytest.approx(rwa.bound(outgrowing, formulation="compact", solver="highs").lp_bound)
     assert len(caplog.messages) == 1
-    assert "a model of 2," in caplog.text and "size-limited licence; highs takes over" in caplog.text
+    assert "a model of 2,00" in caplog.text and "size-limited licence; highs takes over" in caplog.text
 
 
 def test_gurobi_alone_names_the_way_out(size_limited, outgrowing):
