@@ -86,8 +86,9 @@ class GurobiSession:
                 running.terminate()
 
         allowed = max(stop.limit - work.done(), 0) if integer else math.inf
-        model.Params.WorkLimit, began = min(allowed, 1e100), work.done() + _SETTING_UP + self._owed
+        model.Params.WorkLimit = min(allowed, 1e100)
         with work.apart(_SETTING_UP + self._owed, hands_in=integer):
+            began = work.done()
             model.optimize(heed)
             if integer:  # calls back may come at any time, so only the total counts
                 work.catch_up(began + model.Work + _SETTING_UP)

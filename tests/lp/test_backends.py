@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 import rwa
+import rwa.plugin
 import rwa.testing
+from rwa.base import work
 from rwa.lp.backends import Backends, Model
 from rwa.plugin import ModelTooLarge, Program, SolverFailure, Stop
 from tests.support import EXAMPLES, network, run, torus
@@ -54,6 +56,17 @@ def test_highs_takes_over_in_the_middle_of_column_generation(size_limited, outgr
     assert found.lp_bound == pytest.approx(rwa.bound(outgrowing, formulation="compact", solver="highs").lp_bound)
     assert len(caplog.messages) == 1
     assert "a model of 2,00" in caplog.text and "size-limited licence; highs takes over" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["highs", "gurobi"])
+def test_an_integer_program_never_takes_back_work_that_other_threads_have_seen(name):
+    program = rwa.plugin.Program()
+    program.put(program.rows(1, upper=1.5), program.variables(2, gain=1, integer=True))
+    session = Backends(name).solvers[name].open(program)
+    with work.afresh():
+        work.owe(5)
+        session.solve(rwa.plugin.Stop(), True, None)
+        assert work.done() >= 5
 
 
 def test_gurobi_alone_names_the_way_out(size_limited, outgrowing):
