@@ -34,8 +34,8 @@ def finished(records: Records, meta: dict[str, str], paths_limited: bool, costed
             raise InputError(f"the line rate in origin must be above 0, not {hint[2]}")
         meta = {**meta, "origin": _HINT.sub("", meta["origin"])}
     if paths_limited:
-        records.notes.append("maxPathLength and admissiblePaths bind only under a model file, and were not applied")
-    records.ignored = ["link capacities and costs"] * costed + ["path limits"] * paths_limited
+        records.notes.append("admissiblePaths bind only under a model file, and were not applied")
+    records.ignored = ["link capacities and costs"] * costed + ["admissible paths"] * paths_limited
     records.details = {"sndlib": meta}
     return records
 

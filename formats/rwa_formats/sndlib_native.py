@@ -58,8 +58,8 @@ class SndlibNative:
             if len(values := demand[4].split()) != 3:
                 raise InputError(f"{place}: expected {shape}")
             unit, amount = number(values[0], "the routing unit", place), number(values[1], "the demand value", place)
-            records.traffic.append(Traffic(demand[2], demand[3], amount, id=demand[1], place=place, unit=unit))
-            limited |= values[2].upper() != "UNLIMITED"
+            hops = None if values[2].upper() == "UNLIMITED" else number(values[2], "the longest path", place)
+            records.traffic.append(Traffic(demand[2], demand[3], amount, 1, hops, id=demand[1], place=place, unit=unit))
         return sndlib.finished(records, meta, limited, costed)
 
     def write(self, instance: Instance, origin: Records | None) -> Written:

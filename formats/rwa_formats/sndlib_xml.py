@@ -41,10 +41,12 @@ class SndlibXml:
             fields, place = _fields(element, "demand", ("source", "target", "demandValue"))
             amount = number(fields["demandValue"], "demandValue", place)
             unit = number(fields["routingUnit"], "routingUnit", place) if "routingUnit" in fields else 1
-            records.traffic.append(
-                Traffic(fields["source"], fields["target"], amount, id=element.get("id", ""), place=place, unit=unit)
+            record = Traffic(
+                fields["source"], fields["target"], amount, id=element.get("id", ""), place=place, unit=unit
             )
-            limited |= "maxPathLength" in fields or "admissiblePaths" in fields
+            hops = number(fields["maxPathLength"], "maxPathLength", place) if "maxPathLength" in fields else None
+            records.traffic.append(record._replace(max_hops=hops))
+            limited |= "admissiblePaths" in fields
         meta = {_tag(element): (element.text or "").strip() for element in root.iterfind("{*}meta/*")}
         return sndlib.finished(records, meta, limited, costed)
 

@@ -54,6 +54,7 @@ class MethodOptions:
 @dataclass(frozen=True)
 class Planning:
     existing: o.Existing = None
+    unnamed_lit: o.UnnamedLit = None
     duplex: o.Duplex = None
     max_hops: o.MaxHops = None
     max_km: o.MaxKm = None

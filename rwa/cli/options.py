@@ -89,6 +89,10 @@ Existing = Annotated[
         help="Keep these lightpaths too, and plan around them; none plans as if the network's file listed none.",
     ),
 ]
+UnnamedLit = Annotated[
+    str | None,
+    _planning(metavar="listed|others", help="Whether lit lightpaths with no name carry the listed traffic, or others."),
+]
 Checked = Annotated[
     str | None, _planning("--existing", metavar="PLAN|LIST|none", help="Also show these lightpaths, or none.")
 ]

@@ -22,7 +22,7 @@ from rwa.engine.stages import Presentation, Solve, Stages, relabelled
 from rwa.engine.whole import with_whole_services
 from rwa.files.design import Files, PriceList
 from rwa.files.paths import InstanceOrPath, PlanOrPath
-from rwa.in_service import earlier
+from rwa.in_service import earlier, unnamed
 from rwa.model.draft import D
 from rwa.model.ending import INTERRUPTION, TIME_LIMIT, Ending
 from rwa.model.grid import Grid
@@ -68,6 +68,7 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     existing: PlanOrPath | None = None,
+    unnamed_lit: str | None = None,
     start: PlanOrPath | None = None,
     duplex: bool | None = None,
     max_hops: int | None = None,
@@ -115,6 +116,8 @@ def solve(
         seed: Seeds the search.
         existing: Lightpaths in service, as a plan or a list. They stay in place, and count toward their demands. So
             do those that the instance's own file lists, unless this is "none".
+        unnamed_lit: What lit lightpaths with no name carry: "listed" for demands of the traffic, or "others". By
+            default they carry its demands, but a table's named services stop the solve until this is given.
         start: A plan to go on from. Any of its lightpaths may move.
         duplex: Whether each lightpath carries both directions, on a fibre and its reverse. By default the instance
             says; a table's named services do.
@@ -161,7 +164,8 @@ def solve(
             raise Interrupted from None
 
         def with_notes(plan: Plan) -> Plan:
-            return relabelled(plan, notes=(*situation.instance.notes, *said), breaches=situation.breaches)
+            said_in_all = (*situation.instance.notes, *said)
+            return relabelled(plan, notes=said_in_all, breaches=situation.breaches, bought=situation.bought)
 
         try:
             plan = (
@@ -173,7 +177,7 @@ def solve(
             if situation.objective != Objective.MIN_COST or not refusal.proven:
                 raise
             raise _with_what_is_lacking(refusal, by_request, situation, options) from None
-        earlier.note_names_taken(situation.existing, plan)
+        unnamed.note_names_taken(situation.existing, plan)
     if situation.start is not None:
         earlier.note_moves(situation.start, plan)
     return with_notes(plan)

@@ -48,6 +48,7 @@ def bound(
     cut: Sequence[str] | None = None,
     weigh_by_rate: bool = False,
     groom: bool = False,
+    unnamed_lit: str | None = None,
     modes: str | Path | Sequence[Mode] | None = None,
     prices: PriceList = None,
     guard_slots: int | None = None,

@@ -43,6 +43,7 @@ class Options(Design):
     weigh_by_rate: bool = False
     groom: bool = False
     work_limit: float | None = None
+    unnamed_lit: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -51,6 +52,8 @@ class Options(Design):
             self._keep("cut", tuple(cut if isinstance(cut, str) else ",".join(cut) for cut in cuts) or None)
         if self.objective is not None and self.objective not in list(Objective):
             raise InputError(f"unknown objective {self.objective!r}; choose from {', '.join(Objective)}")
+        if self.unnamed_lit not in (None, "listed", "others"):
+            raise InputError(f"--unnamed-lit takes listed or others, not {checks.brief(self.unnamed_lit)}")
         if self.time_limit != math.inf:
             self._keep("time_limit", checks.positive(self.time_limit, "--time-limit"))
         if self.work_limit is not None:

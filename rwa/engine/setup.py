@@ -35,7 +35,7 @@ _SECONDS_TO_EXPLAIN = 1.0
 
 
 def task_of(situation: Situation, options: Options) -> Task[Draft]:
-    instance, objective, existing, start, repair, referee, groomed, packs, _ = situation
+    instance, objective, existing, start, repair, referee, groomed, packs, *_ = situation
     is_buying, prepacked = objective == Objective.MIN_COST, None
     if packs and not is_buying:
         instance, existing, prepacked = _prepacked(instance, existing, groomed, options.seconds)

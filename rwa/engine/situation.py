@@ -17,12 +17,13 @@ from rwa.files.names import Names
 from rwa.files.paths import InstanceOrPath
 from rwa.files.reading import origin_of
 from rwa.files.redesigning import to_plan_on
-from rwa.in_service import earlier, unlisted, ways_back
+from rwa.in_service import earlier, unlisted, unnamed, ways_back
 from rwa.in_service.breaches import NO_BACKUP, breaches_of
 from rwa.in_service.joining import joined
 from rwa.in_service.repair import Repair
 from rwa.model.band import band_of
-from rwa.model.bill import has_spare, with_pairs_in_place, without_spare
+from rwa.model.bill import has_spare, pairs_bought, with_pairs_in_place, without_spare
+from rwa.model.cables import cable_labels
 from rwa.model.instance import Instance
 from rwa.model.plan import Breach, Lightpath, Objective, Plan
 from rwa.model.planning import constrained
@@ -41,10 +42,11 @@ class Situation(NamedTuple):
     packs: bool
     """Whether services share lightpaths: freely, or only those that are lit."""
     breaches: Sequence[Breach]
+    bought: Sequence[str]
 
     def most_accepted(self) -> Situation:
         """The same, to find how much can be carried with every spare pair lit."""
-        instance = with_pairs_in_place(self.instance, self.existing, every=True)
+        instance = with_pairs_in_place(self.instance, cable_labels(self.instance.fibres))
         if instance.wavelengths is None:
             instance = replace(instance, wavelengths=self.ample_wavelengths())
         return self._replace(instance=instance, objective=Objective.MAX_ACCEPTED)
@@ -65,20 +67,27 @@ def situation_of(given: InstanceOrPath, options: Options) -> Situation:
     instance, objective = as_solved(
         replace(as_read, lit=(), lit_services=()) if as_read.lit or as_read.lit_services else as_read, options
     )
+    if origin and origin.straight_lines and _has_length_limits(instance):
+        raise InputError(origin.straight_lines)
     if objective == Objective.MIN_COST:
         faults, costs = (origin.price_faults, origin.equipment_costs) if origin else ((), {})
         instance = buying.with_prices(instance, faults, costs)
     start = options.start.laid_on(instance, aliases) if isinstance(options.start, LightpathList) else options.start
     existing = list[Lightpath]()
     if before := _all_that_is_lit(as_read, instance, options, aliases):
+        if options.unnamed_lit == "others":
+            before = unnamed.with_names(before, instance)
         instance = earlier.paired_as_lit(instance, before)
         existing = earlier.in_service(before, instance)
         instance = unlisted.with_lit_services(instance, before.instance, existing)
+    if origin and origin.typed and options.unnamed_lit is None:
+        unnamed.refuse_doubt(instance, existing)
     unlisted.check_named(instance, existing, origin.absent if origin else {})
     breaches = breaches_of(instance, existing) if existing else ()
     if options.protection or (origin and origin.arguments["protection"]):  # then backups are only now asked for
         breaches = tuple(breach for breach in breaches if breach.reason != NO_BACKUP)
-    instance = with_pairs_in_place(instance, existing)
+    bought = pairs_bought(instance, existing, options.existing.bought if isinstance(options.existing, Plan) else ())
+    instance = with_pairs_in_place(instance, bought)
     repair = (
         Repair(instance, options.cut, Names([node.id for node in instance.nodes], aliases)) if options.cut else None
     )
@@ -90,6 +99,8 @@ def situation_of(given: InstanceOrPath, options: Options) -> Situation:
     if repair and before:
         lit, existing = existing, repair.survivors(existing, [demand_of(before, path) for path in before.lightpaths])
         instance = _with_options(unlisted.with_those_that_are_hit(instance, lit, repair.hits), options)
+        ways_back.refuse_two_way([route[0] for route in repair.down], "the cut hits")
+    unnamed.refuse_unnamed_rivals(instance, existing)
     instance = unlisted.kept_apart(instance)
     in_full, instance = instance.demands, repair.after_the_cuts(instance) if repair else instance
     if objective != Objective.MIN_COST and has_spare(instance):
@@ -99,8 +110,13 @@ def situation_of(given: InstanceOrPath, options: Options) -> Situation:
     _check_what_is_left(instance, options, packs)
     instance = ways_back.with_ways_back_closed(instance, existing)
     return Situation(
-        instance, objective, existing, start, repair if before else None, referee, groomed, packs, breaches
+        instance, objective, existing, start, repair if before else None, referee, groomed, packs, breaches, bought
     )
+
+
+def _has_length_limits(instance: Instance) -> bool:
+    has_reach = any(mode.reach_km for mode in instance.modes)
+    return any(demand.max_km or demand.max_ms or (demand.gbps and has_reach) for demand in instance.demands)
 
 
 def _as_read(given: InstanceOrPath, options: Options) -> Instance:

@@ -60,6 +60,8 @@ class Origin(NamedTuple):
     """Whether its traffic is a table."""
     assumes_two_way: bool
     """Whether it is duplex only because its services have names."""
+    straight_lines: str | None
+    """Why its lengths are unfit for reach and latency."""
 
 
 def read(
@@ -274,6 +276,16 @@ class _Reading:
                 )
         return None
 
+    def _straight_lines(self, instance: Instance) -> str | None:
+        link = next((link for link in self._records.links if link.length_km is None), None)
+        if not (self._records.typed and link and all(fibre.length_km is not None for fibre in instance.fibres)):
+            return None
+        return (
+            f"{self._path}: {link.place}: {link.source} - {link.target} has no length, and the straight line is too "
+            "short to judge reach or latency by; add the lengths, or convert the network to JSON for a study on "
+            "straight lines"
+        )
+
     def _doubts(self, instance: Instance) -> list[str]:
         doubts, listed = list[str](), self._traffic_records
         if any(demand.gbps for demand in instance.demands):
@@ -288,6 +300,13 @@ class _Reading:
                 f"{self._traffic or self._path}: {label_of(unrated)} has no rate, so no mode would give it a width "
                 "or a reach; add a column of rates, or give --gbps"
             )
+        wishes: Any = () if self._generated else listed.details.get("gnpy wishes", ())
+        for record, wish in zip(listed.traffic, wishes, strict=False):
+            if wish.get("fixed_slot") or (wish["backup"] and wish["backup"][1].get("fixed_slot")):
+                doubts.append(
+                    f"{self._traffic or self._path}: service {record.id!r} has a fixed frequency slot, which no plan "
+                    "would keep; remove that, or list its lightpath with --existing"
+                )
         return doubts
 
     def _tables_of(self, role: str) -> list[dict[str, Any]]:
@@ -317,7 +336,16 @@ class _Reading:
         details = ignored, records.tables, records.aliases, arguments, self._referee, absent
         prices = self._price_faults, self._equipment_costs
         traffic = self._traffic_records.typed, self._assumes_two_way
-        return Origin(self._as_written, paths, self._format, *details, *prices, self._doubts(instance), *traffic)
+        return Origin(
+            self._as_written,
+            paths,
+            self._format,
+            *details,
+            *prices,
+            self._doubts(instance),
+            *traffic,
+            self._straight_lines(instance),
+        )
 
 
 def _network(source: Source, records: Records, names: Names, links: str) -> Instance:

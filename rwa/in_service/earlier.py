@@ -230,17 +230,6 @@ def note_idle_services(names: Sequence[str], asked: Container[str | None]) -> No
         )
 
 
-def note_names_taken(lit: Sequence[Lightpath], plan: Plan) -> None:
-    """Nothing is built for a service that gets a lit lightpath with no name, so that had better be its own."""
-    known = {name for path in lit for name in path.services}
-    were_unnamed = (path for path in plan.lightpaths if path.existing and known.isdisjoint(path.services))
-    if names := list(dict.fromkeys(name for path in were_unnamed for name in path.services)):
-        note(
-            "warning: lit lightpaths with no name are taken to carry these services; if they carry others, name "
-            f"those in the list of lightpaths: {listing(names, 20)}"
-        )
-
-
 def to_start_from(plan: Plan, instance: Instance, existing: Sequence[Lightpath]) -> list[Lightpath]:
     """The lightpaths of those requests of the plan that are whole, and whose channels are free in the instance."""
     if not existing and any(path.existing for path in plan.lightpaths):

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from rwa.base.errors import InputError
 from rwa.base.notes import note
 from rwa.model.cables import reverse_fibres
 from rwa.model.instance import Instance
@@ -39,3 +40,12 @@ def with_ways_back_closed(instance: Instance, lit: Sequence[Lightpath]) -> Insta
         note("listed lightpaths run both ways, so their slots on the way back are unavailable (see --no-duplex)")
     fibres = [replace(fibre, unavailable=(*fibre.unavailable, *closed[at])) for at, fibre in enumerate(instance.fibres)]
     return replace(instance, fibres=fibres)
+
+
+def refuse_two_way(paths: Iterable[Lightpath], what: str) -> None:
+    """A one-way plan would reroute only one of their directions."""
+    if path := next((path for path in paths if path.two_way), None):
+        raise InputError(
+            f"{what} the lit lightpath {path.source} > {path.target}, which runs both ways, and a one-way plan cannot "
+            "reroute its way back; solve with --duplex, or with --no-duplex if what is lit runs one way"
+        )

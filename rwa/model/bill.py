@@ -9,7 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rwa.base.exact import as_number, exactly
-from rwa.model.cables import cable_name, cables_of, paired_as, reverse_fibres
+from rwa.model.cables import cable_labels, cable_name, cables_of, paired_as, reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.parts import Fibre
 from rwa.model.plan import BillLine, Lightpath, Plan, Transponders
@@ -82,13 +82,19 @@ def _spare_under(instance: Instance, lightpaths: Iterable[Lightpath]) -> set[int
     return {cables[at] for path in lightpaths for at in path.fibres if instance.fibres[at].cost is not None}
 
 
-def with_pairs_in_place(instance: Instance, lit: Sequence[Lightpath], every: bool = False) -> Instance:
-    """A spare cable that a lightpath in service uses has been bought; or else `every` one."""
-    if not has_spare(instance):
+def pairs_bought(instance: Instance, lit: Sequence[Lightpath], before: Iterable[str]) -> tuple[str, ...]:
+    """The labels of the spare cables that a lightpath in service uses, after those that were bought `before`."""
+    in_use = sorted(_spare_under(instance, lit)) if has_spare(instance) else []
+    labels = cable_labels(instance.fibres) if in_use else []
+    return tuple(dict.fromkeys([*before, *(labels[cable] for cable in in_use)]))
+
+
+def with_pairs_in_place(instance: Instance, labels: Iterable[str]) -> Instance:
+    """The spare cables with these labels cost nothing more."""
+    if not (has_spare(instance) and (bought := set(labels))):
         return instance
-    bought = range(len(instance.fibres)) if every else _spare_under(instance, lit)
-    both = zip(instance.fibres, cables_of(instance.fibres), strict=True)
-    return _keeping_pairs(instance, [replace(fibre, cost=None) if cable in bought else fibre for fibre, cable in both])
+    both = zip(instance.fibres, cable_labels(instance.fibres), strict=True)
+    return _keeping_pairs(instance, [replace(fibre, cost=None) if label in bought else fibre for fibre, label in both])
 
 
 def _keeping_pairs(instance: Instance, fibres: Sequence[Fibre]) -> Instance:

@@ -68,6 +68,7 @@ def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
         **plan.extras,
         **({"notes": list(plan.notes or ())} if version > 3 else {}),
         **{name: _entries(listed) for name in ("breaches", "freed") if (listed := getattr(plan, name))},
+        **({"bought": list(plan.bought)} if plan.bought else {}),
         **({"groomed": True} if plan.groomed else {}),
         **({"bill": _entries(plan.bill)} if plan.bill or plan.objective == Objective.MIN_COST else {}),
         "instance": instance,

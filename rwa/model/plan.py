@@ -260,6 +260,8 @@ class Plan:
     """Of the services that it took over."""
     freed: Sequence[Transponders] = ()
     """In a repair, those of the routes that were cut. Its `bill` has only what is needed beyond them."""
+    bought: Sequence[str] = ()
+    """The spare pairs that earlier plans lit, as the work order names them. They stay in place when they fall idle."""
 
     def __repr__(self) -> str:
         return f"<Plan for {self.instance.name!r}: {self.objective} {self.value}, bound {self.bound}, {self.status}>"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rwa.base.checks import listing
 from rwa.base.exact import as_number, exactly
-from rwa.model.bill import with_pairs_in_place
+from rwa.model.bill import pairs_bought, with_pairs_in_place
 from rwa.model.cables import cable_labels, reverse_fibres, same_fibres
 from rwa.model.grooming import capacity_of
 from rwa.model.plan import Lightpath, Plan
@@ -86,7 +86,8 @@ def work_in_words(diff: Diff) -> Iterator[str]:
 def diff_of(old: Plan, new: Plan) -> Diff:
     for plan in (old, new):
         check_fibres(plan)
-    old = replace(old, instance=with_pairs_in_place(old.instance, old.lightpaths))
+    bought = pairs_bought(old.instance, old.lightpaths, old.bought)
+    old = replace(old, instance=with_pairs_in_place(old.instance, bought))
     same = same_fibres(old.instance.fibres, new.instance.fibres)
     gone = [at for at in range(len(old.instance.fibres)) if at not in same]
     shared = same | {at: len(new.instance.fibres) + number for number, at in enumerate(gone)}

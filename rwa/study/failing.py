@@ -13,6 +13,7 @@ from pathlib import Path
 from rwa.base import checks, limits
 from rwa.base.errors import InputError, Interrupted
 from rwa.files.paths import PlanOrPath, as_plan
+from rwa.in_service.ways_back import refuse_two_way
 from rwa.model.plan import Certificate, Plan
 from rwa.model.restoration import Study
 from rwa.report.failures import KINDS, Failure, failures_of, outage_of
@@ -92,6 +93,7 @@ def _to_restore(plan: Plan, wavelengths: int | None) -> Plan:
     """Without what no restoration needs."""
     if faults := check(plan, seconds=0).faults:
         raise InputError(f"the plan is not valid, so nothing is restored: {faults[0]}")
+    refuse_two_way(plan.lightpaths, "a failure can hit")
     count = plan.wavelengths if wavelengths is None else checks.whole(wavelengths, "-W", least=plan.wavelengths)
     limits.check(count * len(plan.instance.fibres), limits.PRICED_CHANNELS, "fibres x wavelengths for --restore")
     grid = plan.instance.grid

@@ -1,5 +1,6 @@
 """What is not known is not guessed."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import pytest
 
 import rwa
 from rwa import Demand
-from tests.files.samples import book
+from tests.files.samples import GNPY, book
 from tests.support import cables, network, run
 
 SPAN = "From,To,km\nOslo,Bergen,400\n"
@@ -119,3 +120,34 @@ def test_more_ranks_than_can_each_go_before_all_lower_ones_stop(files):
     assert ranked(20).demands[0].weight == 2**19
     with pytest.raises(rwa.InputError, match="21 priorities"):
         ranked(21)
+
+
+@pytest.mark.parametrize("limit", [{"max_km": 500}, {"modes": [rwa.Mode("m", 100, 1, 500)], "gbps": 100}])
+def test_a_straight_line_does_not_pass_for_a_length_within_reach(files, limit):
+    sites = "Site|Latitude|Longitude\nOslo|59.9|10.7\nBergen|60.4|5.3"
+    files(net_xlsx=book(Sites=sites, Links="From|To\nOslo|Bergen", Demands="From|To|Count\nOslo|Bergen|1"))
+    with pytest.raises(rwa.InputError, match="Oslo - Bergen has no length, and the straight line is too short"):
+        rwa.solve("net.xlsx", 4, **limit)
+    rwa.write(rwa.read("net.xlsx"), "study.json")
+    assert rwa.solve("net.xlsx", 4).value == rwa.solve("study.json", 4, **limit).value == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "fibres"),
+    [("Status", "Operational", 4), ("Status", "no", 2), ("State", "Texas", 4), ("Status", "awaiting splice", None)],
+)
+def test_a_link_is_in_service_only_if_its_status_says_so(files, header, cell, fibres):
+    files(links_csv=f"From,To,{header}\nA,B,{cell}\nB,C,\n")
+    if fibres is None:
+        with pytest.raises(rwa.InputError, match="row 2: it is not clear whether the link is in service"):
+            rwa.read("links.csv")
+    else:
+        assert len(rwa.read("links.csv").fibres) == fibres
+
+
+def test_a_gnpy_service_with_a_fixed_slot_is_not_planned_on_another(files):
+    wanted = {"te-bandwidth": {"path_bandwidth": 4e10, "effective-freq-slot": [{"N": 0, "M": 4}]}}
+    request = {"request-id": "S", "source": "trx K", "destination": "trx B", "path-constraints": wanted}
+    files(net_json=GNPY, svc_json=json.dumps({"path-request": [request]}))
+    with pytest.raises(rwa.InputError, match="service 'S' has a fixed frequency slot"):
+        rwa.solve(rwa.read("net.json", "svc.json"), 8)

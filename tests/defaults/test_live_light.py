@@ -116,13 +116,55 @@ def test_a_maps_attributes_are_read_as_a_tables_columns(files):
     ]
 
 
-@pytest.mark.parametrize(("owner", "channels", "is_said"), [("", [], True), ("OTHER", [2], False)])
-def test_the_plan_says_who_gets_a_lit_lightpath_with_no_name(files, owner, channels, is_said):
-    lit = f"Route,Channel,Service ID\nOslo > Bergen,1,{owner}\n"
-    files(links_csv=SPAN, svc_csv="Service ID,From,To\nNEW,Oslo,Bergen\n", lit_csv=lit)
-    plan = rwa.solve(rwa.read("links.csv", "svc.csv"), 8, existing="lit.csv")
+@pytest.mark.parametrize(("said", "channels", "owner"), [("listed", [], "NEW"), ("others", [2], "lit-1")])
+def test_only_the_user_can_say_who_has_a_lit_lightpath_with_no_name(files, said, channels, owner):
+    files(links_csv=SPAN, svc_csv="Service ID,From,To\nNEW,Bergen,Oslo\n", lit_csv="Route,Channel\nOslo > Bergen,1\n")
+    instance = rwa.read("links.csv", "svc.csv")
+    with pytest.raises(rwa.InputError, match=r"no name join the ends of NEW.*--unnamed-lit listed"):
+        rwa.solve(instance, 8, existing="lit.csv")
+    plan = rwa.solve(instance, 8, existing="lit.csv", unnamed_lit=said)
     assert new_channels(plan) == channels
-    assert any("with no name" in note and "NEW" in note for note in plan.notes) == is_said
+    assert [path.services for path in plan.lightpaths if path.existing] == [(owner,)]
+    assert new_channels(rwa.solve(instance, 8, existing=plan)) == []
+
+
+RING = "From,To,km\nOslo,Bergen,400\nOslo,Alta,900\nAlta,Bergen,900\n"
+
+
+def test_a_one_way_plan_does_not_reroute_half_of_a_two_way_lightpath(files):
+    files(links_csv=RING, svc_csv="From,To\nAlta,Oslo\n", lit_csv="Route,Channel\nOslo > Bergen,1\n")
+    instance = rwa.read("links.csv", "svc.csv")
+    with pytest.raises(rwa.InputError, match="the cut hits the lit lightpath Oslo > Bergen, which runs both ways"):
+        rwa.solve(instance, 1, existing="lit.csv", cut="Oslo,Bergen")
+    with pytest.raises(rwa.InputError, match="cannot reroute its way back; solve with --duplex"):
+        rwa.failures(rwa.solve(instance, 1, existing="lit.csv"), restore=True)
+    for duplex, accepted in ((True, 1), (False, 2)):
+        assert rwa.solve(instance, 1, existing="lit.csv", cut="Oslo,Bergen", duplex=duplex).value == accepted
+
+
+@pytest.mark.parametrize("groom", [False, True])
+def test_diversity_holds_toward_a_lit_request_with_no_name(files, groom):
+    header = "From,To,Rate,Diversity group\n"
+    files(links_csv=RING, old_csv=header + "Oslo,Bergen,100G,G\n", new_csv=header + "Oslo,Alta,100G,G\n")
+    files(modes_csv="Mode,Gbit/s,Slots,Reach\nm,100,1,5000\n")
+    old, new = (rwa.read("links.csv", name, modes="modes.csv") for name in ("old.csv", "new.csv"))
+    lit = rwa.solve(old, 4, groom=groom)
+    with pytest.raises(rwa.InputError, match="diverse from the lit request Oslo > Bergen"):
+        rwa.solve(new, 4, existing=lit, cut="Oslo,Alta", groom=groom)
+    assert rwa.solve(new, 4, existing=lit, cut="Oslo,Alta", unnamed_lit="others", groom=groom).value == 0
+
+
+def test_a_pair_is_paid_for_once_although_a_cut_left_it_idle(files):
+    links = "From,To,km,Fibre pairs,Spare pairs,Cost per pair\nA,B,9,0,1,500\nB,C,9,1,,\nA,C,9,0,1,700\n"
+    files(links_csv=links, old_csv="Service ID,From,To\nOLD,A,C\n", new_csv="Service ID,From,To\nNEW,A,B\n")
+    old, new = rwa.read("links.csv", "old.csv"), rwa.read("links.csv", "new.csv")
+    first = rwa.solve(old, 1, objective="min-cost")
+    rwa.write(rwa.solve(old, 1, objective="min-cost", existing=first, cut="B,C"), "repaired.json")
+    rwa.write(rwa.solve(old, 1, existing="repaired.json"), "between.json")
+    assert (first.value, rwa.read_plan("repaired.json").value) == (500, 700)
+    for before in ("repaired.json", "between.json"):
+        plan = rwa.solve(new, 1, objective="min-cost", existing=before)
+        assert (plan.value, [step.action for step in rwa.diff(before, plan).steps]) == (0, ["light"])
 
 
 TWO_PAIRS = "From,To,km,Fibre pairs\nOslo,Bergen,400,2\nBergen,Alta,900,1\n"

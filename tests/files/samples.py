@@ -44,7 +44,7 @@ LINKS (
 )
 DEMANDS (
   1 ( Koeln Ulm ) 2 12.5 UNLIMITED
-  2 ( Koeln Ulm ) 1 250.00 4 ()
+  2 ( Koeln Ulm ) 1 250.00 UNLIMITED ()
   3 ( Ulm Bonn ) 1 100 UNLIMITED
 )
 """

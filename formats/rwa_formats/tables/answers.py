@@ -17,17 +17,29 @@ def yes_or_no(cell: Cell) -> bool:
 
 
 def is_in_service(listing: Listing, row: Row) -> bool:
-    """For a link. A status that is not understood says nothing."""
+    """For a link."""
     if listing.value(row, "up", yes_or_no) is False:
         return False
     for cell in listing.stated(row, "status"):
-        status = value_of("status", cell.text)
+        status = _status(cell.text)
+        if status is None and not _is_a_region(listing, cell):
+            way_out = f"write in service or down, or give {listing.option('ignore', cell.column)} to plan on it"
+            raise InputError(f"{row.place}: it is not clear whether the link is in service ({cell}); {way_out}")
         if status == "planned":
             way_out = f"remove the link, or give {listing.option('ignore', cell.column)} to plan on it"
             raise InputError(f"{row.place}: the link is not in service yet ({cell}); {way_out}")
         if status == "dead":
             return False
     return True
+
+
+def _status(text: str) -> str | None:
+    return value_of("status", text) or {"yes": "live", "no": "dead"}.get(value_of("answer", text) or "")
+
+
+def _is_a_region(listing: Listing, cell: Cell) -> bool:
+    """A bare State may be Texas."""
+    return cell.title.lower() == "state" and not any(map(_status, listing.distinct(cell.column)))
 
 
 def is_one_way(cell: Cell) -> bool | None:
