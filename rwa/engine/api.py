@@ -311,7 +311,7 @@ class _Saver(Generic[D]):
 def _plan(cases: Cases[D], stop: Stop, ending: Ending, patience: float = 0) -> Plan:
     if (outcome := cases.outcome()) is None or not _is_within_band(cases):
         proven = math.isinf(cases.bound) or cases.bound > cases.root.problem.ceiling
-        raise no_plan(cases.root.kit, proven, stop)
+        raise no_plan(cases, proven, stop)
     return plan_of(outcome, cases.task, stop, ending, max(patience, _LEAST_PATIENCE))
 
 

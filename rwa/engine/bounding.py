@@ -93,7 +93,7 @@ def _bound(task: Task[D], options: Options) -> Bound:
     found = results[0] if results else LpBound(flow, converged=not problem.requests)
     value = found.value if found.converged else (min if problem.maximising else max)(found.value, flow)
     if math.isinf(value):
-        raise no_plan(cases.root.kit, proven=True)
+        raise no_plan(cases, proven=True)
     counts = (found.columns, found.iterations, round(stop.elapsed, 3))
     configurations = found.configurations if problem.instance is task.instance else ()
     if pooling := task.pooling:

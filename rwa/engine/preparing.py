@@ -15,7 +15,6 @@ from rwa.in_service import earlier
 from rwa.model.draft import D
 from rwa.model.plan import Plan
 from rwa.solver.cases import Cases
-from rwa.solver.interface import Kit
 from rwa.solver.task import Task
 
 
@@ -50,13 +49,15 @@ def heed(cancel: threading.Event | None, plan: Plan | None = None) -> None:
         raise Interrupted(plan)
 
 
-def no_plan(kit: Kit[D], proven: bool, stop: Stop | None = None) -> NoPlanError:
+def no_plan(cases: Cases[D], proven: bool, stop: Stop | None = None) -> NoPlanError:
+    kit = cases.root.kit
     problem = kit.problem
     wavelengths = problem.wavelengths or (int(problem.ceiling) if problem.ceiling < math.inf else 0)
     within = f" within {wavelengths} wavelength{'s' * (wavelengths != 1)}" if wavelengths else ""
     if proven:
         rule = f", under the rule that {kit.proviso}" if kit.proviso else ""
-        return NoPlanError(f"no plan carries every request{within}; this is proven{rule}", proven=True)
+        given = ", given the packing of the services, which only min-cost chooses" if cases.task.prepacked else ""
+        return NoPlanError(f"no plan carries every request{within}; this is proven{given}{rule}", proven=True)
     why = "the formulation ended"
     if stop and stop.due:
         why = "time ran out" if stop.deadline < math.inf else "the work limit was reached"

@@ -182,7 +182,7 @@ def with_clients(lit: Sequence[Lightpath], plan: Plan) -> list[Lightpath]:
 
     def with_rate(client: Client) -> Client:
         is_alone = client.demand in diverse or client.service in alone
-        return replace(client, added=False, gbps=None if is_alone else client.gbps)
+        return replace(client, added=False, was_gbps=None, gbps=None if is_alone else client.gbps)
 
     def clients_of(path: Lightpath) -> tuple[Client, ...]:
         if path.clients:

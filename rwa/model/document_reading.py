@@ -237,7 +237,8 @@ def _clients(listed: Any, name: str) -> tuple[Client, ...]:
     def one(entry: dict[str, Any]) -> Client:
         gbps = None if entry.get("gbps") is None else checks.positive(entry["gbps"], "gbps")
         service = None if entry.get("service") is None else checks.text(entry["service"], "service")
-        return Client(gbps, service, _served(entry), _flag(entry.get("added", False), "added"))
+        was = None if entry.get("was_gbps") is None else checks.real(entry["was_gbps"], "was_gbps", 0)
+        return Client(gbps, service, _served(entry), _flag(entry.get("added", False), "added"), was)
 
     return tuple(_each(listed, name, one))
 

@@ -41,6 +41,8 @@ class Client:
     """The position in `instance.demands`. None for a lit service that the traffic does not ask for there."""
     added: bool = False
     """Whether this plan puts it into a lightpath that was in service."""
+    was_gbps: float | None = None
+    """For a lit service that stays at another rate, the one that it had; 0 where that was not known."""
 
 
 @dataclass(frozen=True, slots=True)

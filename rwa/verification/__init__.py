@@ -112,12 +112,20 @@ def _assumptions(plan: Plan, bundles: Bundles | None) -> Iterator[str]:
         yield "the services are packed into requests as they are here"
 
 
+def _chose_beforehand(plan: Plan) -> bool:
+    """Release 0.1 fixed before the solve who stays on a lit request, so its prices may prove less than it says."""
+    is_diverse = any(demand.diversity or demand.diverse_from for demand in plan.instance.demands)
+    had_a_choice = any(path.existing and (path.clients or is_diverse) for path in plan.lightpaths)
+    return had_a_choice and plan.rwa_version.startswith("0.1.")
+
+
 def _verdict_on_cost(plan: Plan, audit: Audit, bundles: Bundles | None) -> Verdict:
     from rwa.verification.bill import worth_of_freed
     from rwa.verification.claims import as_written
     from rwa.verification.least_cost import bounds_on_cost
 
-    doubts, exact, is_claimed = audit.clock.doubts, Fraction(0), plan.proof in _BY_PRICES
+    doubts, exact = audit.clock.doubts, Fraction(0)
+    is_claimed = plan.proof in _BY_PRICES and not _chose_beforehand(plan)
     for bound in bounds_on_cost(plan, audit, bundles):
         if as_written(exact := max(exact, bound - worth_of_freed(plan))) >= plan.bound:
             break
@@ -174,7 +182,7 @@ def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
         "channel prices": exact,
     }
     named = by_proof.get(plan.proof)
-    too_weak = None if named is None or proves(named) else named
+    too_weak = None if named is None or proves(named) or _chose_beforehand(plan) else named
     return _verdict(plan, audit, exact, proves(exact), too_weak, audit.clock.doubts > doubts)
 
 

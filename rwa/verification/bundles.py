@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from rwa.model.grooming import capacity_of, groomable, kind_of, lit_clients
+from rwa.model.grooming import capacity_of, groomable, kind_of, lit_clients, lit_services
 from rwa.model.parts import Demand, label_of
 from rwa.model.plan import Blocked, Client, Lightpath, Objective, Plan
 from rwa.model.requests import LitRoute, requests_in
 from rwa.verification.requests import RequestServing
 
 _FOR_GROOMING = (Client(),)
+_Bundle = tuple[Demand, Counter[str | None]]
+"""As one demand, and the names of its services."""
 
 
 def is_groomed(plan: Plan) -> bool:
@@ -107,6 +109,16 @@ class Bundles:
         is_as_it_was = all(path.existing and not any(client.added for client in path.clients) for path in paths)
         if not is_as_it_was and len({kind_of(self._demands[at], duplex) for at in members}) > 1:
             yield "its services differ in their protection or their rules"
+        elif not is_as_it_was and members and self._changes_unlisted(routes, self._demands[members[0]]):
+            yield "its services differ in their protection from a lit one that the traffic does not list"
+
+    def _changes_unlisted(self, routes: Sequence[LitRoute], demand: Demand) -> bool:
+        lit, duplex = [route[0] for route in routes if route[0].existing], self.plan.instance.duplex
+        names = {name for path in lit for name in lit_services(path)}
+        if names.issubset(self.named) or bool(demand.protection) == (len(lit) == 2):
+            return False
+        listed = (self._demands[at] for name in names for at in self.named.get(name, ()))
+        return all(kind_of(other, duplex) != kind_of(demand, duplex) for other in listed)
 
     def _count_faults(self) -> Iterator[str]:
         counts = Counter(at for request in self._requests for at in served_by(self.plan.lightpaths[request[0][0]]))
@@ -142,22 +154,25 @@ class Bundles:
                 entries[0],
             )
 
-    def is_room(self, paths: LitRoute) -> bool:
-        """Whether the lit lightpaths of a request are a place for groomable services."""
-        if not all(capacity_of(self.plan.instance, path) for path in paths):
+    def is_room(self, routes: Sequence[LitRoute]) -> bool:
+        """Whether the lit routes of a request are a place for groomable services."""
+        if not all(capacity_of(self.plan.instance, path) for route in routes for path in route):
             return False
-        if len(came_with := lit_clients(paths[0])) != 1:
+        on_the_other = lit_services(routes[-1][0])
+        if len(came_with := [c for c in lit_clients(routes[0][0]) if c.service in on_the_other]) != 1:
             return self.plan.groomed or bool(came_with)
         positions = self.named.get(came_with[0].service, ())
         return not self.groomable.isdisjoint(positions) if positions else self.plan.groomed
 
     def _view(self) -> Plan:
         plan, place = self.plan, {old: new for new, old in enumerate(self.alone)}
-        demands, bundle_of = [self._demands[at] for at in self.alone], dict[str | None, tuple[Demand, list[int]]]()
+        demands, bundles_of = [self._demands[at] for at in self.alone], defaultdict[str | None, list[_Bundle]](list)
 
         def add(members: list[int], source: str) -> tuple[int, tuple[str, ...]]:
             demands.append(demand := self._as_one(members, source, len(demands)))
-            bundle_of.update(dict.fromkeys((self._demands[at].service for at in members), (demand, members)))
+            names = Counter(self._demands[at].service for at in members)
+            for name in names:
+                bundles_of[name].append((demand, names))
             return len(demands) - 1, demand.services
 
         blocked = [replace(e, demand=place[e.demand]) for e in plan.blocked if e.demand in place]
@@ -165,7 +180,8 @@ class Bundles:
             position, services = add(members, entry.source)
             blocked.append(replace(entry, count=1, demand=position, services=services))
         paths, idle = list(plan.lightpaths), []
-        for positions in ([at for route in request for at in route] for request in self._requests):
+        for request in self._requests:
+            positions = [at for route in request for at in route]
             first = paths[positions[0]]
             if (members := served_by(first)) and members[0] in self.groomable:
                 position, services = add(members, first.source)
@@ -174,11 +190,15 @@ class Bundles:
             elif first.demand is not None:
                 for at in positions:
                     paths[at] = replace(paths[at], demand=place[first.demand])
-            elif first.existing and self.is_room([paths[at] for at in positions]):
-                idle += positions
-        for at in idle:
-            names = self._strangers(paths[at]) + self._waiting_for_backup(paths[at], bundle_of)
-            paths[at] = replace(paths[at], services=names, clients=_FOR_GROOMING)
+            elif first.existing and self.is_room(self._routes(request)):
+                idle.append(request)
+        for request in idle:
+            routes = self._routes(request)
+            waiting = tuple(self._waiting_for_backup(routes[0], bundles_of)) if len(routes) == 1 else ()
+            if not waiting and any(lit_clients(route[0]) for route in routes):
+                waiting = ("(no demand)",)
+            for at in (at for route in request for at in route):
+                paths[at] = replace(paths[at], services=self._strangers(paths[at]) + waiting, clients=_FOR_GROOMING)
         prices = [
             replace(e, demands=tuple(place.get(at, -1) for at in e.demands)) for e in plan.certificate.diversity_prices
         ]
@@ -200,19 +220,22 @@ class Bundles:
     def _strangers(self, path: Lightpath) -> tuple[str, ...]:
         return tuple(name for name in path.services if name not in self.named)
 
-    def _waiting_for_backup(
-        self, path: Lightpath, bundle_of: dict[str | None, tuple[Demand, list[int]]]
-    ) -> tuple[str, ...]:
-        """For an idle room that came with services: the bundle that it could serve, or else a name that is no one's."""
-        if not (came_with := lit_clients(path)):
-            return ()
-        for bundle, members in (bundle_of[client.service] for client in came_with if client.service in bundle_of):
-            inside = {self._demands[at].service for at in members}
-            load = whole_kbps(bundle.gbps) + sum(whole_kbps(c.gbps) for c in came_with if c.service not in inside)
-            fits = load <= whole_kbps(capacity_of(self.plan.instance, path))
-            if bundle.protection and fits and self.plan.objective != Objective.MIN_COST:
-                return bundle.services
-        return ("(no demand)",)
+    def _waiting_for_backup(self, route: LitRoute, bundles_of: Mapping[str | None, list[_Bundle]]) -> Iterator[str]:
+        """For an idle room, the names of the bundles that have some of its services, and that it could hold."""
+        if self.plan.objective == Objective.MIN_COST:
+            return
+        came_with = sorted(lit_clients(route[0]), key=lambda client: (bool(client.gbps), -(client.gbps or 0)))
+        capacity = min(whole_kbps(capacity_of(self.plan.instance, path)) for path in route)
+        for bundle, names in dict(each for client in came_with for each in bundles_of.get(client.service, ())).items():
+            joining, others = names.copy(), []
+            for client in came_with:
+                if joining[client.service]:
+                    joining[client.service] -= 1
+                else:
+                    others.append(whole_kbps(client.gbps))
+            may_hold = not joining.total() or (self.plan.groomed and all(others))
+            if bundle.protection and may_hold and whole_kbps(bundle.gbps) + sum(others) <= capacity:
+                yield from bundle.services
 
     def rule_faults(self, serving: RequestServing) -> Iterator[str]:
         """The view holds a bundle to the rules of its first service. Those that were lit together may have others."""

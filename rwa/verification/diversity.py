@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -43,7 +44,10 @@ class ExactDiversity:
                     self._by_label[kind, name].append(at)
         self.carried: dict[int, Carried] = {}
         """By the position of each diverse demand that is served."""
-        self._strangers: list[Carried] = []
+        self._strangers: dict[str, list[Carried]] = defaultdict(list)
+        """By the name of each of their services, the requests that have some which are not in the traffic."""
+        self._lit: dict[str | None, list[Carried]] = defaultdict(list)
+        self.is_settled = cache(self._is_settled)
 
     def holds_for(self, position: int) -> bool:
         demand = self._demands[position]
@@ -51,10 +55,14 @@ class ExactDiversity:
 
     def take_in(self, position: int | None, request: Carried) -> None:
         """Each request of the plan, with the demand that it serves, if any."""
+        names = request.routes[0][0].services
+        for name in names if request.is_lit_by_name else ():
+            self._lit[name].append(request)
         if position is not None and self.holds_for(position):
             self.carried[position] = request
-        elif not self._asked.issuperset(request.routes[0][0].services):
-            self._strangers.append(request)
+        elif not self._asked.issuperset(names):
+            for name in names:
+                self._strangers[name].append(request)
 
     def rivals(self, position: int) -> set[int]:
         demand = self._demands[position]
@@ -62,8 +70,8 @@ class ExactDiversity:
         return {other for kind, name in labels for other in self._by_label.get((kind, name or ""), ())} - {position}
 
     def faults(self) -> Iterator[tuple[int, str]]:
-        for lit in self._strangers:
-            for name in self._stored.keys() & set(lit.routes[0][0].services) - self._asked:
+        for name, requests in self._strangers.items():
+            for lit in requests if name in self._stored and name not in self._asked else ():
                 labels = [
                     ("group", self._stored[name].diversity),
                     *(("named", n) for n in self._stored[name].diverse_from),
@@ -72,16 +80,24 @@ class ExactDiversity:
                 if rival := next((demand for demand in rivals if name not in demand.diverse_from), None):
                     yield lit.first, f"{rival.service or 'a demand'} is to be diverse from {name}, and does not say so"
         for position, request in self.carried.items():
-            for other, hazards in self._held_against(position, self.carried):
+            for other, hazards in self._held_against(position, self.rivals(position) & self.carried.keys()):
                 if shared := hazards & self.touched(request.routes):
                     yield (
                         request.first,
                         f"it shares {min(shared)} with lightpath {other.first}, from which it is to be diverse",
                     )
 
-    def is_settled(self, position: int) -> bool:
-        """Whether it is lit under its own name. Every bound takes that as given."""
-        return position in self.carried and self.carried[position].is_lit_by_name
+    def _is_settled(self, position: int) -> bool:
+        """Whether it is lit under its own name, with no other lit request in dispute. The rule is that it stays."""
+        own, name = self.carried.get(position), self._demands[position].service
+        if own is None or not own.is_lit_by_name or len(self._lit[name]) > len(self._by_label["named", name or ""]):
+            return False
+        touched = self.touched(own.routes)
+        return all(
+            other is own or touched.isdisjoint(self._not_to_share(position, other, self._demands[at].diversity_level))
+            for at in self.rivals(position)
+            for other in self._lit.get(self._demands[at].service, ())
+        )
 
     def closed_to(self, position: int, by_all: bool = False) -> set[str]:
         """What its settled rivals keep it from; or else all that are carried."""
@@ -89,19 +105,18 @@ class ExactDiversity:
         return {hazard for _, hazards in self._held_against(position, rivals) for hazard in hazards}
 
     def _held_against(self, position: int, among: Iterable[int]) -> Iterator[tuple[Carried, set[str]]]:
-        """Its rivals among these, and those lit outside the traffic, each with what it may not share with them."""
-        demand = self._demands[position]
-        others = [
-            (self.carried[at], self._demands[at].diversity_level) for at in self.rivals(position).intersection(among)
-        ]
-        for lit in self._strangers:
-            for name in set(lit.routes[0][0].services).intersection(demand.diverse_from):
-                others.append((lit, self._stored[name].diversity_level if name in self._stored else None))
-        for other, level in others:
-            sites = {site for route in other.routes for path in route for site in path.nodes}
-            if "node" in (level, demand.diversity_level):
-                sites = {other.routes[0][0].source, other.routes[0][-1].target} & {demand.source, demand.target}
-            yield other, self.touched(other.routes) - {f"the site {site}" for site in sites}
+        """These rivals, and those lit outside the traffic, each with what it may not share with them."""
+        others = [(self.carried[at], self._demands[at].diversity_level) for at in among]
+        for name in self._demands[position].diverse_from:
+            level = self._stored[name].diversity_level if name in self._stored else None
+            others += [(lit, level) for lit in self._strangers.get(name, ())]
+        return ((other, self._not_to_share(position, other, level)) for other, level in others)
+
+    def _not_to_share(self, position: int, other: Carried, its_level: str | None) -> set[str]:
+        demand, sites = self._demands[position], {site for r in other.routes for path in r for site in path.nodes}
+        if "node" in (its_level, demand.diversity_level):
+            sites = {other.routes[0][0].source, other.routes[0][-1].target} & {demand.source, demand.target}
+        return self.touched(other.routes) - {f"the site {site}" for site in sites}
 
     def touched(self, routes: Sequence[LitRoute]) -> set[str]:
         return self._pairs.touched([fibre for route in routes for path in route for fibre in path.fibres])

@@ -1,10 +1,15 @@
-"""The groomable services of a min-cost plan, group by group, and the lit requests that each could use."""
+"""The groomable services of a min-cost plan, group by group, and every use that each could make of a lit request.
+
+It goes by what was lit before the plan, and takes no notice of who the plan lets stay.
+"""
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import NamedTuple
 
 from rwa.model.grooming import capacity_of, kind_of, lit_clients
@@ -15,23 +20,63 @@ from rwa.verification.bundles import Bundles, whole_kbps
 from rwa.verification.requests import RequestServing
 
 _NEXT_TO_NOTHING = 1e-6
+_MOST_USES = 2000
 
 
-class Vacancy(NamedTuple):
-    """A request in service, as one group sees it."""
+class Sort(NamedTuple):
+    """Services that no packing can tell apart."""
+
+    rate: int
+    kind: Hashable
+    """Where services are lit more often than they are asked for, the places that they have to give up are a sort too,
+    with a rate of 0. A request takes those that it does not keep."""
+
+
+class Use(NamedTuple):
+    """Of a request in service."""
+
+    kind: Hashable
+    """That of the services that may join, or that a new backup would be for."""
+    taken: Counter[Sort]
+    space: int
+    lacks_backup: bool
+
+
+class _Lit(NamedTuple):
+    """A listed service on a request whose routes keep its rules."""
+
+    position: int
+    before: int
+    """Its rate, or 0 where that was unknown."""
+    now: int
+
+    @property
+    def growth(self) -> int:
+        return self.now - self.before
+
+
+@dataclass
+class Vacancy:
+    """A request in service."""
 
     routes: Sequence[LitRoute]
-    space: int
-    pinned: Counter[int]
-    """By rate, the services that it serves once it has a backup."""
-    lacks_backup: bool
+    lacks_backup: dict[Hashable, bool]
+    """By each kind that it suits."""
+    capacity: int
+    free: int
+    unknown_rates: int
+    undecided: list[_Lit]
+    open_to: set[Hashable]
+    settled: set[Hashable] = field(default_factory=set)
+    """The kinds of those that have to stay."""
 
 
 @dataclass
 class ServiceGroup:
-    first: Demand
-    waiting: Counter[int] = field(default_factory=Counter)
-    """By rate, the services that no lit request serves as it is."""
+    kinds: dict[Hashable, Demand] = field(default_factory=dict)
+    """Each with one of its demands."""
+    waiting: Counter[Sort] = field(default_factory=Counter)
+    """The services that need not stay where they are lit."""
     vacancies: list[Vacancy] = field(default_factory=list)
 
 
@@ -39,80 +84,145 @@ class ServiceGroups:
     def __init__(self, bundles: Bundles, serving: RequestServing, lit: Sequence[Sequence[LitRoute]]) -> None:
         """`lit` has the routes of the requests in service, as the plan itself lists them."""
         self._bundles, self._serving, self._instance = bundles, serving, bundles.plan.instance
-        self._kind = {
-            at: kind_of(self._instance.demands[at], self._instance.duplex) for at in sorted(bundles.groomable)
-        }
-        self.groups: dict[Hashable, ServiceGroup] = {}
+        demands = self._instance.demands
+        self._kind = {at: kind_of(demands[at], self._instance.duplex) for at in sorted(bundles.groomable)}
+        self._first: dict[Hashable, Demand] = {}
         self._between: dict[frozenset[str], list[Hashable]] = defaultdict(list)
         for at, kind in self._kind.items():
-            demand = self._instance.demands[at]
-            if kind not in self.groups:
-                self.groups[kind] = ServiceGroup(demand)
-                self._between[frozenset((demand.source, demand.target))].append(kind)
-            self.groups[kind].waiting[whole_kbps(demand.gbps)] += demand.count
-        rooms = [routes for routes in lit if bundles.is_room([path for route in routes for path in route])]
-        self._unclaimed = Counter({at: self._instance.demands[at].count for at in self._kind})
-        self._unclaimed.subtract(
-            c.demand for routes in rooms for c in lit_clients(routes[0][0]) if c.demand is not None
-        )
-        for routes in sorted(rooms, key=len, reverse=True):
-            self._take_in(routes)
+            if kind not in self._first:
+                self._first[kind] = demands[at]
+                self._between[frozenset((demands[at].source, demands[at].target))].append(kind)
+        self._wanted = Counter({at: demands[at].count for at in self._kind})
+        vacancies = [self._vacancy(routes) for routes in lit if bundles.is_room(routes)]
+        self._settle(vacancies)
+        self._to_give_up = Counter[Sort]()
+        self._places = self._lit_too_often(vacancies)
+        self.groups = self._grouped(vacancies)
 
-    def _take_in(self, routes: Sequence[LitRoute]) -> None:
-        lacks_backup, demands = dict(self._suited(routes)), self._instance.demands
-        capacity = min(whole_kbps(capacity_of(self._instance, path)) for route in routes for path in route)
-        clients = self._with_all_that_could_stay(lit_clients(routes[0][0]), lacks_backup, capacity)
-        staying = [at for client in clients if (at := client.demand) in self._kind and at is not None]
-        space = capacity - sum(whole_kbps(client.gbps) for client in clients)
-        space = max(space, 0) if self._bundles.plan.groomed and all(client.gbps for client in clients) else 0
-        pinned, kinds = Counter[int](), {self._kind[at] for at in staying}
-        for at in staying:
-            if lacks_backup.get(self._kind[at]):
-                pinned[whole_kbps(demands[at].gbps)] += 1
-            else:
-                self.groups[self._kind[at]].waiting[whole_kbps(demands[at].gbps)] -= 1
-        for kind, lacks in lacks_backup.items():
-            is_protected_alike = bool(self.groups[kind].first.protection) == (len(routes) == 2)
-            if kinds == {kind} or (not kinds and (is_protected_alike or not clients)):
-                self.groups[kind].vacancies.append(Vacancy(routes, space, pinned, lacks))
+    def _vacancy(self, routes: Sequence[LitRoute]) -> Vacancy:
+        instance, suited = self._instance, dict(self._suited(routes))
+        by_route = [Counter((c.service, _rate_before(c)) for c in lit_clients(route[0])) for route in routes]
+        capacities = [min(whole_kbps(capacity_of(instance, path)) for path in route) for route in routes]
+        loads = [sum(rate for _, rate in aboard.elements()) for aboard in by_route]
+        free = min(capacity - load for capacity, load in zip(capacities, loads, strict=True))
+        on_all, on_any, listed = by_route[0] & by_route[-1], by_route[0] | by_route[-1], []
+        for name, before in on_all.elements():
+            named = (at for at in self._bundles.named.get(name, ()) if self._kind.get(at) in suited)
+            found = [_Lit(at, before, whole_kbps(instance.demands[at].gbps)) for at in named]
+            listed += sorted(found, key=lambda lit: abs(lit.growth))[:1]
+        open_to = set(suited) if self._bundles.plan.groomed else set()
+        if any(name not in self._bundles.named for name, _ in on_any):
+            own = {self._kind[lit.position] for lit in listed}
+            open_to = {k for k in open_to if k in own or bool(self._first[k].protection) == (len(routes) == 2)}
+        unknown = sum(not rate for _, rate in on_any.elements())
+        capacity = free + sum(rate for _, rate in on_all.elements())
+        return Vacancy(routes, suited, capacity, free, unknown, listed, open_to)
 
     def _suited(self, routes: Sequence[LitRoute]) -> Iterator[tuple[Hashable, bool]]:
-        """Each group whose rules the routes keep, and whether it would need a new backup."""
+        """Each kind whose rules the routes keep, and whether it would need a new backup."""
         serving, source = self._serving, routes[0][0].source
         roomy = [[replace(path, clients=(Client(),)) for path in route] for route in routes]
         for kind in self._between[frozenset((source, routes[0][-1].target))]:
-            demand = replace(self.groups[kind].first, gbps=_NEXT_TO_NOTHING)
+            demand = replace(self._first[kind], gbps=_NEXT_TO_NOTHING)
             if demand.source != source and not self._instance.duplex:
                 continue
             fits = not any(next(serving.route_faults(demand, route, as_named=False), None) for route in roomy)
             if fits and (len(routes) == 1 or not any(serving.protection_faults(demand, routes))):
                 yield kind, bool(demand.protection) and len(routes) == 1
 
-    def _with_all_that_could_stay(
-        self, clients: Sequence[Client], lacks_backup: dict[Hashable, bool], capacity: int
-    ) -> list[Client]:
-        """A plan that serves a lit service anew, though it could have stayed, gets no credit for that in its bound."""
-        demands, settled = self._instance.demands, list(clients)
+    def _served_as_it_is(self, vacancy: Vacancy) -> list[_Lit]:
+        """The services that need no backup, where their rates ask for nothing more."""
+        suited = [lit for lit in vacancy.undecided if not vacancy.lacks_backup[self._kind[lit.position]]]
+        all_fit = sum(lit.growth for lit in suited) <= vacancy.free
+        served = [lit for lit in suited if lit.now <= lit.before or (all_fit and not lit.before)]
+        return served if sum(lit.growth for lit in served) <= vacancy.free else []
 
-        def position(client: Client, kinds: Sequence[Hashable]) -> int | None:
-            if client.demand is not None:
-                return client.demand if self._kind.get(client.demand) in kinds else None
-            named = self._bundles.named.get(client.service, ())
-            return next((at for at in named if self._unclaimed[at] > 0 and self._kind[at] in kinds), None)
+    def _settle(self, vacancies: Sequence[Vacancy]) -> None:
+        """The rule is that those stay, if they are asked for as often as they are served."""
+        served = list(map(self._served_as_it_is, vacancies))
+        too_often = Counter(lit.position for found in served for lit in found) - self._wanted
+        for vacancy, found in zip(vacancies, served, strict=True):
+            for lit in (lit for lit in found if lit.position not in too_often):
+                vacancy.undecided.remove(lit)
+                vacancy.settled.add(self._kind[lit.position])
+                vacancy.free -= lit.growth
+                vacancy.unknown_rates -= not lit.before
+                self._wanted[lit.position] -= 1
+        for vacancy in vacancies:
+            vacancy.undecided = [lit for lit in vacancy.undecided if self._wanted[lit.position]]
+            if vacancy.settled:
+                vacancy.open_to &= vacancy.settled if len(vacancy.settled) == 1 else set()
+                vacancy.undecided = [e for e in vacancy.undecided if not vacancy.lacks_backup[self._kind[e.position]]]
 
-        kinds = [kind for kind, lacks in lacks_backup.items() if not lacks]
-        if all(position(client, kinds) is None for client in clients):
-            kinds = [self._kind[at] for client in clients if (at := position(client, list(lacks_backup))) is not None][
-                :1
-            ]
-        growths = [
-            (whole_kbps(demands[at].gbps) - whole_kbps(client.gbps), place)
-            for place, client in enumerate(clients)
-            if client.demand is None and (at := position(client, kinds)) is not None
+    def _lit_too_often(self, vacancies: Sequence[Vacancy]) -> dict[int, Sort]:
+        """By position, the sort of a demand's places. Single services that are lit alike have the same."""
+        places, sorts = defaultdict(list), {}
+        for number, vacancy in enumerate(vacancies):
+            for lit in vacancy.undecided:
+                places[lit.position].append((number, lit.before))
+        for at, found in places.items():
+            if len(found) > self._wanted[at]:
+                sorts[at] = Sort(0, (self._sort(at), *found) if self._wanted[at] == 1 else at)
+                self._to_give_up[sorts[at]] += len(found) - self._wanted[at]
+        return sorts
+
+    def given_up(self, vacancy: Vacancy, staying: Sequence[_Lit] = ()) -> Counter[Sort]:
+        lit, kept = (
+            [self._places[e.position] for e in each if e.position in self._places]
+            for each in (vacancy.undecided, staying)
+        )
+        return Counter(lit) - Counter(kept)
+
+    def _sort(self, position: int) -> Sort:
+        return Sort(whole_kbps(self._instance.demands[position].gbps), self._kind[position])
+
+    def _kinds_in(self, vacancy: Vacancy) -> set[Hashable]:
+        return {self._kind[lit.position] for lit in vacancy.undecided}
+
+    def _grouped(self, vacancies: Sequence[Vacancy]) -> list[ServiceGroup]:
+        """Kinds that could stay in one request together make one group."""
+        group_of = {kind: ServiceGroup({kind: first}) for kind, first in self._first.items()}
+        for vacancy in vacancies:
+            if (kinds := self._kinds_in(vacancy)) and len(kinds | vacancy.settled) > 1:
+                joined = ServiceGroup()
+                for kind in kinds | vacancy.open_to:
+                    joined.kinds |= group_of[kind].kinds
+                group_of |= dict.fromkeys(joined.kinds, joined)
+        for at, kind in self._kind.items():
+            group_of[kind].waiting[self._sort(at)] += self._wanted[at]
+        for at, sort in self._places.items():
+            group_of[self._kind[at]].waiting[sort] = self._to_give_up[sort]
+        for vacancy in vacancies:
+            for group in {id(group_of[k]): group_of[k] for k in self._kinds_in(vacancy) | vacancy.open_to}.values():
+                group.vacancies.append(vacancy)
+        return list({id(group): group for group in group_of.values()}.values())
+
+    def uses(self, vacancy: Vacancy, group: ServiceGroup) -> list[Use] | None:
+        """None if there are too many."""
+        kinds, uses = self._kinds_in(vacancy), list[Use]()
+        cases = [
+            (kind, kind in vacancy.open_to, [lit for lit in vacancy.undecided if self._kind[lit.position] == kind])
+            for kind in group.kinds
+            if kind in kinds or kind in vacancy.open_to
         ]
-        load = sum(whole_kbps(client.gbps) for client in clients)
-        for growth, place in sorted(growths):
-            if load + growth <= capacity and (at := position(clients[place], kinds)) is not None:
-                load, self._unclaimed[at] = load + growth, self._unclaimed[at] - 1
-                settled[place] = Client(demands[at].gbps, demands[at].service, at)
-        return settled
+        if len(kinds) > 1:  # services of several kinds may stay as they are lit, if none joins them
+            suited = [lit for lit in vacancy.undecided if not vacancy.lacks_backup[self._kind[lit.position]]]
+            cases.append((None, False, suited))
+        for kind, is_open, candidates in cases:
+            alike = defaultdict(list)
+            for lit in sorted(candidates, key=lambda lit: lit.growth):
+                alike[self._sort(lit.position), self._places.get(lit.position), lit.before == 0].append(lit)
+            if math.prod(len(listed) + 1 for listed in alike.values()) > _MOST_USES:
+                return None
+            for parts in product(*([listed[:n] for n in range(len(listed) + 1)] for listed in alike.values())):
+                staying = [lit for part in parts for lit in part]
+                if (space := vacancy.free - sum(lit.growth for lit in staying)) >= 0:
+                    now_known = sum(not lit.before for lit in staying)
+                    space = space if is_open and now_known == vacancy.unknown_rates else 0
+                    sorts = Counter(self._sort(lit.position) for lit in staying) + self.given_up(vacancy, staying)
+                    uses.append(Use(kind, sorts, space, vacancy.lacks_backup.get(kind, False)))
+        return uses
+
+
+def _rate_before(client: Client) -> int:
+    return whole_kbps(client.gbps if client.was_gbps is None else client.was_gbps)

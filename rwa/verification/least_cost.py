@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 from rwa.base import limits
+from rwa.model.modes import Mode
 from rwa.model.parts import Demand
 from rwa.model.plan import Plan
 from rwa.model.requests import LitRoute
@@ -18,7 +20,7 @@ from rwa.verification.bill import to_be_paid
 from rwa.verification.bundles import Bundles, whole_kbps
 from rwa.verification.certificate import PriceSet, WholePrices
 from rwa.verification.chains import ExactPrices
-from rwa.verification.groups import ServiceGroup, ServiceGroups, Vacancy
+from rwa.verification.groups import ServiceGroup, ServiceGroups, Sort, Use, Vacancy
 from rwa.verification.packings import Bin, Waiting
 from rwa.verification.pairs import PairCost
 from rwa.verification.requests import RequestServing, fibres_of
@@ -110,7 +112,7 @@ class _WithMoney(WholePrices):
         unit = math.lcm(*(amount.denominator for amount in [*self._modes.values(), *amounts]))
         self._step = Fraction(math.gcd(*(int(amount * unit) for amount in amounts)) or 1, unit)
         super().__init__(plan, audit, prices, False, unit)
-        self._groups = list(self._service_groups(bundles).groups.values()) if bundles else []
+        self._services = self._service_groups(bundles) if bundles else None
 
     def _ways_under_prices(self, true_pairs: bool) -> PricedWays:
         requests, nodes = self.audit.requests, self.node_prices or [0] * len(self.plan.instance.nodes)
@@ -129,44 +131,66 @@ class _WithMoney(WholePrices):
     def bound(self) -> Fraction:
         alone = len(self._bundles.alone) if self._bundles else len(self.demands)
         paid = [*self.priced.cheapest(range(alone)), *[0] * (len(self.demands) - alone)]
-        needed = self.ways.needed(paid) + sum(map(self._least_for, self._groups))
+        needed = self.ways.needed(paid)
+        if self._services:
+            needed += sum(self._least_for(self._services, group) for group in self._services.groups)
         offered = self._offered(self.plan.wavelengths) + sum(map(self.priced.price_of, self._serving.in_service))
         room = self._room(self.plan.wavelengths).tolist()
         for cable, cost in self._cables.items():  # its capacity comes at a cost, or else not at all
             offered -= min(sum(self.prices[at] * room[at] for at in cable), int(cost * self.unit))
         return math.ceil(Fraction(max(needed - offered, 0), self.unit) / self._step) * self._step
 
-    def _least_for(self, group: ServiceGroup) -> int:
-        instance, first, waiting = self.plan.instance, group.first, sorted((+group.waiting).items(), reverse=True)
-        if not waiting or self._bundles is None:
+    def _least_for(self, groups: ServiceGroups, group: ServiceGroup) -> int:
+        sorts = sorted(+group.waiting, key=lambda sort: -sort.rate)
+        if not sorts:
             return 0
-        services = Waiting([rate for rate, _ in waiting], [n for _, n in waiting], self._bundles.plan.groomed)
-        modes = [mode for mode in instance.modes if not first.modes or mode.name in first.modes]
-        carriers, slots = [whole_kbps(mode.gbps) for mode in modes], min(self.plan.wavelengths, limits.WIDTH)
-        widest = max((slots - instance.guard_slots) // mode.slots * whole_kbps(mode.gbps) for mode in modes)
-        tried = services.rates
-        if services.shared:
-            tried = packings.rates_worth_trying(services, carriers, widest, may_split=not instance.guard_slots)
-        costs = ((rate, self.priced.new_request(replace(first, gbps=rate / 1e6))) for rate in tried)
-        new = [Bin(cost, rate, (0,) * len(waiting)) for rate, cost in costs if cost is not None]
-        lit = filter(None, (list(self._bins(first, vacancy, services, carriers)) for vacancy in group.vacancies))
-        return self.audit.clock.ask(partial(packings.least_cost, services, new, list(lit), self.audit.clock), 0) or 0
+        services = Waiting([sort.rate for sort in sorts], [group.waiting[sort] for sort in sorts], self.plan.groomed)
+        new, lit = [each for kind in group.kinds for each in self._new_bins(group, kind, sorts)], []
+        for vacancy in group.vacancies:
+            if (uses := groups.uses(vacancy, group)) is None:
+                lit.append([Bin(0, vacancy.capacity, (0,) * len(sorts), ())])
+                services = services._replace(may_be_split=True)
+                continue
+            bins, given_up = (
+                [b for use in uses for b in self._lit_bins(group, vacancy, use, sorts)],
+                groups.given_up(vacancy),
+            )
+            if any(unused := tuple(given_up[sort] for sort in sorts)):
+                bins.append(Bin(0, 0, unused, (False,) * len(sorts)))
+            lit += [bins] * bool(bins)
+        return self.audit.clock.ask(partial(packings.least_cost, services, new, lit, self.audit.clock), 0) or 0
 
-    def _bins(self, first: Demand, vacancy: Vacancy, services: Waiting, carriers: Sequence[int]) -> Iterator[Bin]:
-        pinned, held = tuple(vacancy.pinned[rate] for rate in services.rates), sum(vacancy.pinned.elements())
-        if not held and vacancy.space < services.rates[-1]:
+    def _modes_of(self, demand: Demand) -> list[Mode]:
+        return [mode for mode in self.plan.instance.modes if not demand.modes or mode.name in demand.modes]
+
+    def _new_bins(self, group: ServiceGroup, kind: Hashable, sorts: Sequence[Sort]) -> Iterator[Bin]:
+        first, guard, by_rate = group.kinds[kind], self.plan.instance.guard_slots, Counter[int]()
+        for sort in sorts:
+            by_rate[sort.rate] += group.waiting[sort] * (sort.kind == kind)
+        modes, tried, slots = self._modes_of(first), list(+by_rate), min(self.plan.wavelengths, limits.WIDTH)
+        if tried and self.plan.groomed:
+            widest = max((slots - guard) // mode.slots * whole_kbps(mode.gbps) for mode in modes)
+            own, carriers = Waiting(tried, [by_rate[rate] for rate in tried], True), [whole_kbps(m.gbps) for m in modes]
+            tried = packings.rates_worth_trying(own, carriers, widest, may_split=not guard)
+        for rate in tried:
+            if (cost := self.priced.new_request(replace(first, gbps=rate / 1e6))) is not None:
+                yield Bin(cost, rate, (0,) * len(sorts), tuple(sort.kind == kind for sort in sorts))
+
+    def _lit_bins(self, group: ServiceGroup, vacancy: Vacancy, use: Use, sorts: Sequence[Sort]) -> Iterator[Bin]:
+        pinned, takes = tuple(use.taken[sort] for sort in sorts), tuple(sort.kind == use.kind for sort in sorts)
+        held = sum(sort.rate * count for sort, count in use.taken.items())
+        least = held or min((sort.rate for sort in sorts if sort.kind == use.kind), default=use.space + 1)
+        if least > held + use.space:
             return
         price = self.priced.price_of(vacancy.routes)
-        if not vacancy.lacks_backup:
-            yield Bin(price, vacancy.space, pinned)
+        if not use.lacks_backup:
+            yield Bin(price, use.space, pinned, takes)
             return
-        for rate in packings.full_rates(carriers, held or services.rates[-1], held + vacancy.space):
+        first = group.kinds[use.kind]
+        for rate in packings.full_rates([whole_kbps(m.gbps) for m in self._modes_of(first)], least, held + use.space):
             demand = replace(first, gbps=rate / 1e6)
             backup = self.priced.backup(demand, vacancy.routes[0])
-            costs = [
-                cost
-                for cost in (None if backup is None else backup + price, self.priced.new_request(demand))
-                if cost is not None
-            ]
-            if costs:  # its services may also move to two new routes together
-                yield Bin(min(costs), min(rate - held, vacancy.space), pinned)
+            # Its services may also move to two new routes together.
+            costs = (None if backup is None else backup + price, self.priced.new_request(demand))
+            if possible := [cost for cost in costs if cost is not None]:
+                yield Bin(min(possible), min(rate - held, use.space), pinned, takes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import reduce
 from itertools import islice
 from operator import mul
 from typing import NamedTuple
@@ -22,7 +23,9 @@ class Bin(NamedTuple):
     cost: int
     space: int
     pinned: tuple[int, ...]
-    """By rate, the services that it takes without using that space."""
+    """By sort, the services that it takes without using that space."""
+    takes: tuple[bool, ...]
+    """By sort, whether it may go into that space."""
 
 
 class Waiting(NamedTuple):
@@ -30,6 +33,8 @@ class Waiting(NamedTuple):
     counts: Sequence[int]
     shared: bool
     """If not, only one goes into a bin's space."""
+    may_be_split: bool = False
+    """Whether only their volume is to count."""
 
     @property
     def total(self) -> int:
@@ -76,12 +81,15 @@ def least_cost(services: Waiting, new: Sequence[Bin], lit: Sequence[Sequence[Bin
     states = math.prod(count + 1 for count in services.counts)
     if states == 1:
         return 0
-    mixes, left = dict[Bin, list[tuple[int, ...]]](), _MOST_STEPS // states
-    for each in [*new, *(each for choices in lit for each in choices)]:
-        mixes[each] = list(islice(_mixes(services, each), max(min(left, _MOST_MIXES), 0) + 1))
-        if len(mixes[each]) > _MOST_MIXES or (left := left - len(mixes[each])) < 0:
+    if services.may_be_split:
+        return _by_volume(services, new, lit)
+    stages, left = list[dict[tuple[int, ...], int]](), _MOST_STEPS // states
+    for bins in [new, *lit]:
+        loads = _loads(services, bins, min(_MOST_STEPS // states, _MOST_MIXES), clock)
+        if loads is None or (left := left - len(loads)) < 0:
             return _by_volume(services, new, lit)
-    dearest = max((each.cost for each in mixes), default=0) * sum(services.counts)
+        stages.append(loads)
+    dearest = max((cost for loads in stages for cost in loads.values()), default=0) * sum(services.counts)
     shift = max(dearest.bit_length() - _BITS, 0)  # rounding down is safe
     least = np.full([count + 1 for count in services.counts], _NEVER)
     least.flat[0] = 0
@@ -94,24 +102,34 @@ def least_cost(services: Waiting, new: Sequence[Bin], lit: Sequence[Sequence[Bin
                 rest = rest.take(np.arange(-count * times, rest.shape[axis] - count * times), axis, mode="clip")
         return rest + times * (cost >> shift)
 
-    for each in new:
-        if not any(other.space > each.space and other.cost <= each.cost for other in new):
-            for taken in mixes[each]:
-                useful = max(
-                    (math.ceil(n / per) for n, per in zip(services.counts, taken, strict=True) if per), default=0
-                )
-                for power in range(useful.bit_length()):
-                    least = np.minimum(least, after(taken, 1 << power, each.cost))
-    for choices in lit:
-        least = np.minimum.reduce([least, *(after(taken, 1, each.cost) for each in choices for taken in mixes[each])])
+    for taken, cost in stages[0].items():
+        useful = max((math.ceil(n / per) for n, per in zip(services.counts, taken, strict=True) if per), default=0)
+        for power in range(useful.bit_length()):
+            least = np.minimum(least, after(taken, 1 << power, cost))
+    for loads in stages[1:]:
+        least = reduce(np.minimum, (after(taken, 1, cost) for taken, cost in loads.items()), least)
     return None if least.flat[-1] >= _NEVER else int(least.flat[-1]) << shift
 
 
+def _loads(services: Waiting, bins: Sequence[Bin], most: int, clock: Clock) -> dict[tuple[int, ...], int] | None:
+    """What one of the bins can take, with its cost, unless as little buys more. None if a bin has too many."""
+    kept, table = dict[tuple[int, ...], int](), np.empty((0, len(services.rates)), np.int64)
+    for each in sorted(bins, key=lambda each: (each.cost, -sum(map(mul, services.rates, each.pinned)), -each.space)):
+        if len(mixes := list(islice(_mixes(services, each), most + 1))) > most:
+            return None
+        clock.spend(len(mixes) * (1 + len(table)) // _STATES_PER_STEP)
+        if fresh := [taken for taken in mixes if taken not in kept and not (table >= taken).all(axis=1).any()]:
+            kept |= dict.fromkeys(fresh, each.cost)
+            table = np.vstack([table, fresh])
+    return kept
+
+
 def _mixes(services: Waiting, into: Bin) -> Iterator[tuple[int, ...]]:
-    """By rate, what a bin takes when nothing more fits."""
-    rates, free = services.rates, [count - own for count, own in zip(services.counts, into.pinned, strict=True)]
+    """By sort, what a bin takes when nothing more fits."""
+    rates = services.rates
+    free = [max(count - own, 0) * takes for count, own, takes in zip(services.counts, *into[2:], strict=True)]
     if not services.shared:
-        fitting = [at for at, rate in enumerate(rates) if rate <= into.space] or [-1]
+        fitting = [at for at, rate in enumerate(rates) if free[at] and rate <= into.space] or [-1]
         yield from (tuple(own + (at == one) for at, own in enumerate(into.pinned)) for one in fitting)
         return
     unfinished: list[tuple[tuple[int, ...], int]] = [((), into.space)]
@@ -124,8 +142,8 @@ def _mixes(services: Waiting, into: Bin) -> Iterator[tuple[int, ...]]:
         if at == len(rates):
             yield tuple(count + own for count, own in zip(taken, into.pinned, strict=True))
             continue
-        most = min(free[at], space // rates[at])
-        unfinished += [((*taken, n), space - n * rates[at]) for n in range(most * (at == len(rates) - 1), most + 1)]
+        most = free[at] and min(free[at], space // rates[at])
+        unfinished += [((*taken, n), space - n * rates[at]) for n in range(most * (not any(free[at + 1 :])), most + 1)]
 
 
 def _by_volume(services: Waiting, new: Sequence[Bin], lit: Sequence[Sequence[Bin]]) -> int:

@@ -47,6 +47,7 @@ class RequestServing(Serving):
         self.in_service: list[list[LitRoute]] = []
         """The existing routes of each request that has any, unless its diversity has settled it."""
         members: dict[object, list[int]] = defaultdict(list)
+        found = list[tuple[int | None, list[list[Lightpath]]]]()
         for at, path in enumerate(self.plan.lightpaths):
             members[("alone", at) if path.request is None else path.request].append(at)
         for positions in members.values():
@@ -57,6 +58,8 @@ class RequestServing(Serving):
                 continue
             position = self._position(paths, routes := [route for route in routes if route])
             self.diversity.take_in(position, Carried(positions[0], routes))
+            found.append((position, routes))
+        for position, routes in found:
             is_settled = position is not None and self.diversity.is_settled(position)
             if (lit := [route for route in routes if route[0].existing]) and not is_settled:
                 self.in_service.append(list(lit))

@@ -124,7 +124,7 @@ def _least_slots(problem: CostProblem) -> Iterator[tuple[int, int, float]]:
     slots = widths * (1 + catalogue.protected) * [not credits for credits in catalogue.credits]
     yield from zip(demands.source.tolist(), demands.target.tolist(), (problem.wanted * slots).tolist(), strict=True)
     for group, packed in zip(problem.grooming.groups, problem.packed(slots, 0), strict=True):
-        yield problem.chains.number[group.first.source], problem.chains.number[group.first.target], packed.least
+        yield problem.chains.number[group.ends[0]], problem.chains.number[group.ends[1]], packed.least
 
 
 def _by_source(traffic: Iterator[tuple[int, int, float]], duplex: bool) -> Flows:

@@ -7,12 +7,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from rwa.base.stop import Stop, Stopped
+from rwa.model.bill import bill_of, total_of, transponders_of
 from rwa.model.instance import Instance
-from rwa.model.plan import Certificate, DiversityPrice, Lightpath, LitPrice, Objective
+from rwa.model.plan import Certificate, DiversityPrice, Lightpath, LitPrice, Objective, Transponders
 from rwa.model.requests import LitRoute
 from rwa.solver.abilities import WAYS
 from rwa.solver.buying import listing
@@ -150,14 +152,26 @@ class CostKit:
         return order if whole.value(order) <= draft.cost else draft
 
     def reseated(self, draft: Placement, down: Sequence[LitRoute], stop: Stop) -> Placement:
-        """On the pairs that it lights. The result may cost more by the price list, and less to pay."""
-        problem = self.problem
+        """The result may cost more by the price list, and less to pay."""
+        problem, instance = self.problem, self.problem.grooming.asked
         assert isinstance(draft, Order)
-        lit = {link for _, cable in problem.spares.lit_by(way for way, _ in draft) for link in cable}
+        orders = [draft]
+        # The transponders of a backup that was cut suit all the services that it had.
+        if any(room.tenants for room in problem.grooming.rooms) and (packing := problem.keeping_all()):
+            with suppress(Stopped):
+                orders += filter(None, [completed(problem, packing, draft, stop)])
+        freed = [Transponders(*place, n) for place, n in transponders_of(instance, chain(*down)).items()]
+        moved = (self._reseated(order, down, stop) for order in reversed(orders))
+        return min(moved, key=lambda order: total_of(bill_of(instance, self.lightpaths(order), freed)))
+
+    def _reseated(self, order: Order, down: Sequence[LitRoute], stop: Stop) -> Order:
+        """On the pairs that it lights."""
+        problem = self.problem
+        lit = {link for _, cable in problem.spares.lit_by(way for way, _ in order) for link in cable}
         limit = np.full(problem.links, math.inf)
         limit[list(problem.spares.cable_of.keys() - lit)] = 0
-        moved = reseated(problem, Occupancy(problem, problem.wavelengths, draft, limit), draft, down, stop)
-        return problem.order(moved, draft.packing) or draft
+        moved = reseated(problem, Occupancy(problem, problem.wavelengths, order, limit), order, down, stop)
+        return problem.order(moved, order.packing) or order
 
     def topped_up(self, draft: Placement, stop: Stop) -> tuple[Placement, int]:
         """No request is ever blocked."""

@@ -113,6 +113,17 @@ class CostProblem(WayProblem):
             for group, demands in both
         ]
 
+    def keeping_all(self) -> Packing | None:
+        """The cheapest packing in which no service leaves a lit request that it could stay in."""
+        padded, packing = np.concatenate([self.known_costs(), [0, math.inf]]), []
+        for group, demands in zip(self.grooming.groups, self._container_demands, strict=True):
+            keeps_all = [container.keeps_all for container in group.packer.containers]
+            costs = np.where(keeps_all, padded[demands], math.inf)
+            if (fillings := group.packer.cheapest(costs, self.tolerance).fillings) is None:
+                return None
+            packing.append(fillings)
+        return packing
+
     def known_costs(self) -> np.ndarray:
         """By demand, of the cheapest way that is known."""
         return np.array([min(map(self.own_cost, list(known)), default=math.inf) for known in self.catalogue.known])
@@ -215,6 +226,8 @@ class CostProblem(WayProblem):
 def _state_packing(program: Program, group: GroomingGroup, rows: Sequence[int | None], demands: Sequence[int]) -> None:
     """A variable for each way to fill each container. It asks for a request in the row of its demand, if it has one."""
     packer, once = group.packer, dict[int, np.ndarray]()
+    if packer.untried:
+        raise Undecided
     served = program.rows(len(packer.counts), lower=packer.counts)
     for container, demand in zip(packer.containers, demands, strict=True):
         if demand >= len(rows):  # it has no way
@@ -235,17 +248,17 @@ class _WithRooms(InService):
     """A container rides on its own room, and on no other request in service."""
 
     def __init__(self, grooming: Grooming, fibres: np.ndarray, router: Router, existing: Sequence[Lightpath]) -> None:
-        self._first_container, self._in_room = len(grooming.alone), defaultdict[int | None, list[int]](list)
+        self._first_container, self._in_room = len(grooming.alone), defaultdict[int | None, dict[int, None]](dict)
         for container in (container for group in grooming.groups for container in group.packer.containers):
             if container.room is not None and container.demand is not None:
-                self._in_room[container.room].append(container.demand)
+                self._in_room[container.room][container.demand] = None
         super().__init__(grooming.instance, fibres, router, existing)
 
     def fitting(self, request: LitRequest) -> list[int]:
         if not (first := request.routes[0][0]).existing:
             return super().fitting(request)
         alone = [position for position in super().fitting(request) if position < self._first_container]
-        return alone + self._in_room.get(first.clients[0].demand, []) if first.clients else alone
+        return [*alone, *self._in_room.get(first.clients[0].demand, ())] if first.clients else alone
 
     def _is_open(self, choices: Sequence[tuple[int, Credit]]) -> bool:
         return super()._is_open(choices) or any(position >= self._first_container for position, _ in choices)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -21,6 +21,7 @@ from rwa.solver.grooming.groups import Grooming, Packing
 from rwa.solver.grooming.manifest import as_released, with_services
 from rwa.solver.grooming.packer import Container
 from rwa.solver.grooming.rates import gbps_of, kbps
+from rwa.solver.grooming.rooms import Room
 from rwa.solver.ways.routing.catalogue import Catalogue
 from rwa.solver.ways.routing.diversity import Diversity
 from rwa.solver.ways.routing.router import Router
@@ -42,7 +43,8 @@ class Prepacked:
         """By position in `instance`, the services that it stands for."""
         self._whole = list(self._members)
         """The same, with those that stay in its room."""
-        serving, joined = dict[int, str](), dict[int, Sequence[int]]()
+        serving, joined = defaultdict[int, list[str]](list), dict[int, Sequence[int]]()
+        bundles_of = defaultdict[int, list[tuple[str, Sequence[int]]]](list)
 
         def add(members: Sequence[int], staying: Sequence[int] = ()) -> str:
             self._members.append(members)
@@ -51,18 +53,26 @@ class Prepacked:
             return demand.service or ""
 
         for _, container, members in grooming.bundles(_least_spectrum(grooming, stop)):
-            if container.room is None:
-                add(members)
-            elif any(container.pinned):
-                serving[container.room] = add(members)
-            elif _lacks_backup(grooming, container):
-                add(members)  # its room is unnamed, and may as well serve another
+            if container.room is None or _lacks_backup(grooming, container):
+                name = add(members)
+                for at in set(members):
+                    bundles_of[at].append((name, members))
             else:
                 joined[container.room] = members
         for number, room in enumerate(grooming.rooms):
-            if not room.lacks_backup and (room.staying or number in joined):
-                serving[number] = add(joined.get(number, ()), room.staying)
+            if room.settled or number in joined:
+                serving[number].append(add(joined.get(number, ()), room.settled))
+                continue
+            offered = dict(each for t in room.tenants.values() if t.lacks_backup for each in bundles_of[t.position])
+            serving[number] += [name for name, members in offered.items() if self._fits(room, members)]
         self.instance, self.existing = replace(asked, demands=demands), grooming.lit_paths(serving)
+
+    def _fits(self, room: Room, members: Sequence[int]) -> bool:
+        stay, joining = room.split(members)
+        load = sum(tenant.growth for tenant in stay.values()) + sum(
+            kbps(self._grooming.asked.demands[at].gbps) for at in joining
+        )
+        return load <= room.free and (not joining or (self._grooming.shared and room.may_be_joined((*stay.values(),))))
 
     def _demand(self, members: Sequence[int]) -> Demand:
         listed = [self._grooming.asked.demands[at] for at in members]
@@ -110,16 +120,21 @@ def _lacks_backup(grooming: Grooming, container: Container) -> bool:
 
 
 def _least_spectrum(grooming: Grooming, stop: Stop) -> Packing:
-    """Group by group, so that a room goes to the first that has a use for it."""
+    """Group by group, so that a room goes to the first that has a use for it. No service leaves just to make room."""
     one_route, taken, packing = _spectrum_of_one_route(grooming, stop), set[int | None](), []
 
     def cost(container: Container) -> float:
         if container.room is None:
             demand = grooming.instance.demands[container.demand or 0]
             return one_route[container.demand or 0] * (2 if demand.protection else 1)
-        if container.room in taken:
+        if not (container.space or container.tenants):
+            return 0
+        if container.room in taken or not container.keeps_all:
             return math.inf
-        return one_route[container.demand or 0] if _lacks_backup(grooming, container) else 0
+        if not _lacks_backup(grooming, container):
+            return 0
+        is_for_others = grooming.rooms[container.room].is_named and not container.tenants
+        return math.inf if is_for_others else one_route[container.demand or 0]
 
     for group in grooming.groups:
         found = group.packer.cheapest(np.array(list(map(cost, group.packer.containers)), float), _TOLERANCE)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from rwa.base import limits
@@ -13,20 +14,22 @@ from rwa.model.grooming import groomable, kind_of
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.model.plan import Client, Lightpath
-from rwa.solver.grooming.packer import Container, Filling, Packer
+from rwa.solver.grooming.choices import RoomChoices
+from rwa.solver.grooming.packer import Container, Counts, Filling, Packer
 from rwa.solver.grooming.rates import gbps_of, kbps, modes_for, tiers_between, useful_tiers
 from rwa.solver.grooming.rooms import Room, Rooms
+from rwa.solver.grooming.stays import Sort
 
 Packing = Sequence[Sequence[Filling]]
 """By group."""
 
 
 class GroomingGroup(NamedTuple):
-    """Services with the same ends and rules."""
+    """Services that are packed together: those of one kind, or of several that one lit request came with."""
 
-    first: Demand
+    ends: tuple[str, str]
     members: Sequence[Sequence[int]]
-    """By rate, the position of each request's demand; without those that a lit request serves as it is."""
+    """By sort, the position of each request's demand; without those that a lit request serves as it is."""
     packer: Packer
 
 
@@ -52,54 +55,93 @@ class Grooming:
         self._demands = [asked.demands[at] for at in self.alone]
         self._ends_of_others = {frozenset((demand.source, demand.target)) for demand in self._demands}
         self.is_at_work = shared or any(path.clients for path in lit)
-        found = Rooms(asked, lit, list(by_kind.values()), shared) if self.is_at_work else None
+        self._kinds = list(by_kind.values())
+        found = Rooms(asked, lit, self._kinds, shared) if self.is_at_work else None
         self.rooms, self._other_lit = (found.rooms, found.others) if found else ([], list(lit))
-        self._served = Counter(at for room in self.rooms if not room.lacks_backup for at in room.staying)
-        self._rooms_of = defaultdict(list)
+        self._served = Counter(at for room in self.rooms for at in room.settled)
+        group_of, self._rooms_of = _joined_by_rooms(len(self._kinds), self.rooms), defaultdict[int, list[int]](list)
+        self._is_wanted_by_several = set[int]()
         for number, room in enumerate(self.rooms):
-            for group in room.open_to:
+            groups = {group_of[kind] for kind in _kinds_in(room)}
+            for group in groups:
                 self._rooms_of[group].append(number)
-        self.groups = [self._group(number, positions) for number, positions in enumerate(by_kind.values())]
+            if len(groups) > 1:
+                self._is_wanted_by_several.add(number)
+        kinds_of = defaultdict(list)
+        for kind, group in enumerate(group_of):
+            kinds_of[group].append(kind)
+        self.groups = [self._group(kinds, self._rooms_of[group]) for group, kinds in kinds_of.items()]
         self.instance = replace(asked, demands=self._demands) if self.groups else asked
 
-    def _group(self, number: int, positions: Sequence[int]) -> GroomingGroup:
-        demands, by_rate = self.asked.demands, defaultdict[int, list[int]](list)
-        first = demands[positions[0]]
-        between = f"to be groomed between {first.source} and {first.target}"
+    def _first(self, kind: int) -> Demand:
+        return self.asked.demands[self._kinds[kind][0]]
+
+    def _waiting(self, kind: int) -> dict[Sort, list[int]]:
+        demands, positions, waiting = self.asked.demands, self._kinds[kind], defaultdict[Sort, list[int]](list)
+        between = f"to be groomed between {self._first(kind).source} and {self._first(kind).target}"
         limits.check(sum(demands[at].count for at in positions), limits.GROOMED_SERVICES, f"services {between}")
         for at in positions:
-            by_rate[kbps(demands[at].gbps)] += [at] * (demands[at].count - self._served[at])
-        limits.check(len(by_rate), limits.GROOMED_RATES, f"distinct rates {between}")
-        # One rate is kept even where all are served, so that the group's modes still count toward the band.
-        rates = tuple(sorted((rate for rate in by_rate if by_rate[rate]), reverse=True)) or (min(by_rate),)
-        counts, modes = tuple(len(by_rate[rate]) for rate in rates), modes_for(self.asked, first)
-        tiers = (
-            useful_tiers(self.asked, modes, rates, counts, self._largest)
-            if self.shared and any(counts)
-            else rates[::-1]
-        )
-        containers = [Container(self._add(first, tier, sum(counts) or 1), tier, (0,) * len(rates)) for tier in tiers]
-        for room in self._rooms_of[number] if any(counts) else ():
-            containers += self._in_room(room, number, first, rates)
-        return GroomingGroup(first, [by_rate[rate] for rate in rates], Packer(rates, counts, containers, self.shared))
+            waiting[Sort(kbps(demands[at].gbps), kind)] += [at] * (demands[at].count - self._served[at])
+        limits.check(len(waiting), limits.GROOMED_RATES, f"distinct rates {between}")
+        # One rate is kept even where all are served, so that the kind's modes still count toward the band.
+        return {sort: members for sort, members in waiting.items() if members} or {min(waiting): []}
 
-    def _in_room(self, number: int, group: int, first: Demand, rates: Sequence[int]) -> Iterator[Container]:
-        room, modes = self.rooms[number], modes_for(self.asked, first)
-        pinned = Counter(kbps(self.asked.demands[at].gbps) for at in room.staying if room.lacks_backup)
-        counts, held = tuple(pinned[rate] for rate in rates), sum(pinned.elements())
-        if not pinned and room.space < rates[-1]:
-            return
-        if room.open_to[group]:
-            for tier in tiers_between(modes, held or rates[-1], held + room.space):
-                yield Container(self._add(first, tier, 1), min(tier - held, room.space), counts, number)
-        elif len(room.open_to) > 1 or (
-            not room.clients and frozenset((first.source, first.target)) in self._ends_of_others
-        ):
-            yield Container(
-                self._add(first, tiers_between(modes, room.space, room.space)[0], 1), room.space, counts, number
-            )
-        else:
-            yield Container(None, room.space, counts, number)
+    def _group(self, kinds: Sequence[int], rooms: Sequence[int]) -> GroomingGroup:
+        waiting = {sort: members for kind in kinds for sort, members in self._waiting(kind).items()}
+        tenants = (tenant for number in rooms for tenant in self.rooms[number].tenants.values() if tenant.kind in kinds)
+        sizes = {sort: len(members) for sort, members in waiting.items()}
+        sizes |= {Sort(0, tenant.surplus): tenant.surplus.places for tenant in tenants if tenant.surplus}
+        sorts = sorted(sizes, key=lambda sort: -sort.rate)
+        rates, counts = tuple(sort.rate for sort in sorts), tuple(sizes[sort] for sort in sorts)
+        containers = [container for kind in kinds for container in self._new(kind, sorts, counts)]
+        untried = dict[int | None, int]()
+        for number in rooms if any(counts) else ():
+            choices = RoomChoices(self.rooms[number], kinds, sorts)
+            containers += self._in_room(number, choices)
+            if not choices.are_all:
+                untried[number] = self.rooms[number].capacity
+        first, packer = self._first(kinds[0]), Packer(rates, counts, containers, self.shared, untried)
+        return GroomingGroup((first.source, first.target), [waiting.get(sort, []) for sort in sorts], packer)
+
+    def _new(self, kind: int, sorts: Sequence[Sort], counts: Counts) -> Iterator[Container]:
+        first, by_rate = self._first(kind), defaultdict[int, int](int)
+        for sort, count in zip(sorts, counts, strict=True):
+            if sort.kind == kind:
+                by_rate[sort.rate] += count
+        rates, total = list(by_rate), sum(by_rate.values())
+        tiers = rates[::-1]
+        if self.shared and total:
+            tiers = useful_tiers(self.asked, modes_for(self.asked, first), rates, [*by_rate.values()], self._largest)
+        barred = tuple(at for at, sort in enumerate(sorts) if sort.kind != kind)
+        for tier in tiers:
+            yield Container(self._add(first, tier, total or 1), tier, (0,) * len(sorts), barred=barred)
+
+    def _in_room(self, number: int, choices: RoomChoices) -> list[Container]:
+        """Those that keep the most tenants come first, and so win a tie."""
+        room, demands, found = self.rooms[number], dict[tuple[int, int], int](), list[Container]()
+
+        def demand(kind: int, tier: int) -> int:
+            if (kind, tier) not in demands:
+                demands[kind, tier] = self._add(self._first(kind), tier, 1)
+            return demands[kind, tier]
+
+        for choice in choices:
+            first, container = self._first(choice.kind), choice.container._replace(room=number)
+            modes, most = modes_for(self.asked, first), choice.held + container.space
+            is_open_to_others = not room.is_named and frozenset((first.source, first.target)) in self._ends_of_others
+            if room.suits[choice.kind]:
+                for tier in tiers_between(modes, choice.held or choice.least_rate, most):
+                    if choice.is_needed_at(tier):
+                        space = min(tier - choice.held, container.space)
+                        found.append(container._replace(demand=demand(choice.kind, tier), space=space))
+            elif not choice.is_needed_at(math.inf):
+                continue
+            elif number in self._is_wanted_by_several or is_open_to_others:  # a demand makes them take turns
+                found.append(container._replace(demand=demand(choice.kind, tiers_between(modes, most, most)[0])))
+            else:
+                found.append(container)
+        found.sort(key=lambda container: (not container.keeps_all, -len(container.tenants)))
+        return [*found, *(container._replace(room=number) for container in choices.left_alone())]
 
     def _add(self, first: Demand, rate: int, count: int) -> int:
         """Its name keeps it from being merged. Its weight makes an earlier plan's request the largest it can be."""
@@ -109,19 +151,21 @@ class Grooming:
         )
         return len(self._demands) - 1
 
-    def lit_paths(self, serving: dict[int, str] | None = None) -> list[Lightpath]:
-        """For the solve, where the one client of a room's lightpaths has the room's number as its demand.
+    def lit_paths(self, serving: Mapping[int, Sequence[str]] | None = None) -> list[Lightpath]:
+        """For the solve. The first client of a room's lightpaths has the room's number as its demand; strays follow.
 
-        `serving` gives some rooms a demand by its name. Any other serves none by name, unless it came unnamed.
+        `serving` gives some rooms the names of the demands that they may serve. Any other serves none, unless it came
+        unnamed.
         """
         paths, asked = list(self._other_lit), {demand.service for demand in self.asked.demands}
         first = 1 + max((path.request or 0 for path in paths), default=0)
         for number, room in enumerate(self.rooms):
-            names = [client.service for client in room.clients if client.service and client.service not in asked]
-            if name := (serving or {}).get(number) or (room.clients and f"room {number}"):
-                names.append(name)
-            marks = {"services": tuple(names), "clients": (Client(demand=number),), "request": first + number}
-            paths += [replace(path, **marks) for route in room.routes for path in route]  # type: ignore[arg-type]
+            aboard = (client.service for client in chain(room.clients, *room.strays))
+            names = [name for name in aboard if name and name not in asked]
+            names += (serving or {}).get(number) or [f"room {number}"] * room.is_named
+            for route, strays in zip(room.routes, room.strays, strict=True):
+                clients = (Client(demand=number), *strays)
+                paths += [replace(p, services=tuple(names), clients=clients, request=first + number) for p in route]
         return paths
 
     def room_under(self, path: Lightpath) -> Room | None:
@@ -129,16 +173,33 @@ class Grooming:
         return self.rooms[path.clients[0].demand or 0] if path.existing and path.clients else None
 
     def bundles(self, packing: Packing) -> Iterator[Bundle]:
-        """Services join in the order of the traffic."""
+        """Tenants stay in their own rooms, and the others join in the order of the traffic."""
         for number, (group, fillings) in enumerate(zip(self.groups, packing, strict=True)):
-            pinned = [self._pinned(filling.container) for filling in fillings]
-            waiting = [list(members) for members in group.members]
-            for at in (at for members in pinned for at in members):
-                waiting[group.packer.rates.index(kbps(self.asked.demands[at].gbps))].remove(at)
-            queues = list(map(iter, waiting))
-            for (container, joining), members in zip(fillings, pinned, strict=True):
+            waiting = list(map(Counter, group.members))
+            stayed = [list(_staying(filling.container, waiting)) for filling in fillings]
+            queues = [left.elements() for left in waiting]
+            for (container, joining), members in zip(fillings, stayed, strict=True):
                 joined = [next(queue) for queue, count in zip(queues, joining, strict=True) for _ in range(count)]
                 yield Bundle(number, container, [*members, *sorted(joined)])
 
-    def _pinned(self, container: Container) -> list[int]:
-        return self.rooms[container.room].staying if container.room is not None and any(container.pinned) else []
+
+def _staying(container: Container, waiting: Sequence[Counter[int]]) -> Iterator[int]:
+    """Takes them from those that wait."""
+    for sort, positions in container.tenants:
+        position = next(at for at in positions if waiting[sort][at])
+        waiting[sort][position] -= 1
+        yield position
+
+
+def _kinds_in(room: Room) -> set[int]:
+    return {*room.open_to, *(tenant.kind for tenant in room.tenants.values())}
+
+
+def _joined_by_rooms(kinds: int, rooms: Sequence[Room]) -> list[int]:
+    """By kind, the first of its group. Kinds that could stay side by side in one room are packed together."""
+    together = {kind: [kind] for kind in range(kinds)}
+    for room in rooms:
+        if room.is_mixed:
+            joined = sorted({other for kind in _kinds_in(room) for other in together[kind]})
+            together |= dict.fromkeys(joined, joined)
+    return [together[kind][0] for kind in range(kinds)]

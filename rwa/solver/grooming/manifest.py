@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rwa.model.plan import Client, Lightpath
 from rwa.solver.grooming.groups import Grooming
-from rwa.solver.grooming.rooms import Room
+from rwa.solver.grooming.rooms import Room, staying
 
 
 def with_services(grooming: Grooming, request: Sequence[Lightpath], members: Sequence[int]) -> Iterator[Lightpath]:
@@ -25,7 +24,7 @@ def with_services(grooming: Grooming, request: Sequence[Lightpath], members: Seq
     position = next((at for at in positions if demands[at].source == request[0].source), next(iter(positions), None))
     is_switched = served and all(path.role == "backup" for path in request)
     for path in request:
-        clients = tuple(aboard if path.existing else served)
+        clients = (*aboard, *path.clients[1:]) if path.existing else tuple(served)
         names = tuple(dict.fromkeys(client.service for client in clients if client.service))
         yield replace(
             path, demand=position, clients=clients, services=names, role="working" if is_switched else path.role
@@ -41,7 +40,8 @@ def as_released(grooming: Grooming, request: Sequence[Lightpath], position: int 
 
 
 def _aboard(grooming: Grooming, room: Room, members: Sequence[int]) -> list[Client]:
-    demands, is_served = grooming.asked.demands, bool(members) or not room.lacks_backup
-    clients = [client if is_served else replace(client, demand=None) for client in room.clients]
-    joining = Counter(members) - Counter(room.staying if room.lacks_backup else ())
-    return clients + [Client(demands[at].gbps, demands[at].service, at, added=True) for at in joining.elements()]
+    demands, clients = grooming.asked.demands, list(room.clients)
+    stay, joining = room.split(members)
+    for place, tenant in stay.items():
+        clients[place] = staying(clients[place], demands, tenant.position)
+    return clients + [Client(demands[at].gbps, demands[at].service, at, added=True) for at in joining]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import islice
 from operator import add, mul, sub
@@ -15,7 +15,7 @@ import numpy as np
 from rwa.kernels.ways.grooming import NO_LOAD, Loads, pack
 
 Counts = tuple[int, ...]
-"""Of services, by rate."""
+"""Of services, by sort. Those of one sort have one rate."""
 MOST_STEPS = 20_000_000
 """States times loads, up to which a packing is exact. The verifier goes further."""
 _FEW_STATES, _COVER_STEPS = 1500, 10_000
@@ -29,9 +29,15 @@ class Container(NamedTuple):
     space: int
     """In kbit/s, for services that join."""
     pinned: Counts
-    """The services that it has anyway: those of a lit route that lacks its backup."""
+    """The services that stay in it, of those that could leave."""
     room: int | None = None
     """The lit request that it may ride on. The containers of one room exclude each other; any other has many copies."""
+    barred: tuple[int, ...] = ()
+    """The sorts that may not join."""
+    tenants: tuple[tuple[int, tuple[int, ...]], ...] = ()
+    """For each pinned service, its sort, and the positions of the demands that it may be."""
+    keeps_all: bool = True
+    """Whether no further service could stay."""
 
 
 class Filling(NamedTuple):
@@ -47,8 +53,19 @@ class Packed(NamedTuple):
 
 
 class Packer:
-    def __init__(self, rates: Counts, counts: Counts, containers: Sequence[Container], shared: bool) -> None:
-        """The `rates` fall. Unless containers are `shared`, one service may join each."""
+    def __init__(
+        self,
+        rates: Counts,
+        counts: Counts,
+        containers: Sequence[Container],
+        shared: bool,
+        untried: Mapping[int | None, int] | None = None,
+    ) -> None:
+        """The `rates` do not rise. Unless containers are `shared`, one service may join each.
+
+        `untried` has the capacity of each room of whose containers only some are given.
+        """
+        self.untried = untried or {}
         self.rates, self.counts, self.containers, self.shared = rates, counts, containers, shared
         self._states = math.prod(count + 1 for count in counts)
         stages = defaultdict[int | None, list[int]](list, {None: []})
@@ -58,20 +75,29 @@ class Packer:
 
     def joinings(self, container: Container, most: int) -> Sequence[Counts]:
         """The ways to fill it so that nothing more fits; one more than `most` if there are more."""
-        left = tuple(map(sub, self.counts, container.pinned))
-        return _fullest(self.rates, left, container.space, self.shared, most)
+        return self._joinings(_less(self.counts, container.pinned), container, most)
+
+    def _joinings(self, left: Counts, container: Container, most: int) -> Sequence[Counts]:
+        admitted = tuple(0 if sort in container.barred else count for sort, count in enumerate(left))
+        return _fullest(self.rates, admitted, container.space, self.shared, most)
 
     @cached_property
     def _loads(self) -> tuple[Loads, np.ndarray] | None:
         """With the container of each. None if there are too many."""
         most, owners, taken, first = MOST_STEPS // self._states, list[int](), list[Counts](), [0]
+        if self.untried:
+            return None
         for stage in self._stages:
+            seen = set[tuple[int | None, Counts]]()
             for at in stage:
                 found = self.joinings(container := self.containers[at], min(most, _COVER_STEPS))
-                if len(found) > min(most - len(taken), _COVER_STEPS):
+                for load in (tuple(map(add, each, container.pinned)) for each in found):
+                    if (container.demand, load) not in seen:
+                        seen.add((container.demand, load))
+                        owners.append(at)
+                        taken.append(load)
+                if len(taken) > most or len(found) > min(most, _COVER_STEPS):
                     return None
-                owners += [at] * len(found)
-                taken += [tuple(map(add, each, container.pinned)) for each in found] if any(container.pinned) else found
             first.append(len(taken))
         by_rate = np.array(taken, np.int64).reshape(len(taken), len(self.rates))
         return Loads(by_rate, np.empty(0), np.array(first, np.int64)), np.array(owners, np.int64)
@@ -92,22 +118,23 @@ class Packer:
         while any(left):
             if (load := chosen.item(stage, self._state_of(left))) != NO_LOAD:
                 used.append((self.containers[owners.item(load)], taken := tuple(loads.taken[load].tolist())))
-                left = tuple(max(count - gone, 0) for count, gone in zip(left, taken, strict=True))
+                left = _less(left, taken)
             stage = max(stage - 1, 0)
         return Packed(least, tuple(self._without_surplus(used)))
 
     def into(self, at_hand: Sequence[int], costs: np.ndarray) -> tuple[Filling, ...] | None:
         """The cheapest packing, where so many of each container are there already and cost nothing."""
         own = dict(zip(self.containers, np.where(at_hand, 0, costs).tolist(), strict=True))
-        original = {container: container for container in self.containers}
+        original = dict[Container, Container]()
         for container, count, cost in zip(self.containers, at_hand, costs.tolist(), strict=True):
             if container.room is None:  # each copy at hand is as a room of its own
                 own[container] = cost
                 for _ in range(count):
                     copy = container._replace(room=-len(own))
                     own[copy], original[copy] = 0, container
-        found = Packer(self.rates, self.counts, list(own), self.shared).cheapest(np.array(list(own.values()))).fillings
-        return found and tuple(Filling(original[container], joining) for container, joining in found)
+        packer = Packer(self.rates, self.counts, list(own), self.shared, self.untried)
+        found = packer.cheapest(np.array(list(own.values()))).fillings
+        return found and tuple(Filling(original.get(container, container), joining) for container, joining in found)
 
     def _state_of(self, left: Counts) -> int:
         state = 0
@@ -119,11 +146,11 @@ class Packer:
         """The loads may have places for more services than there are. Those that come first are filled first."""
         left = self.counts
         for container, _ in used:
-            left = tuple(map(sub, left, container.pinned))
+            left = _less(left, container.pinned)
         for container, taken in used:
             joining = tuple(map(min, map(sub, taken, container.pinned), left))
-            left = tuple(map(sub, left, joining))
-            if any(joining) or any(container.pinned):
+            left = _less(left, joining)
+            if any(joining) or container.tenants:
                 yield Filling(container, joining)
 
     def rate_of(self, filling: Filling) -> int:
@@ -131,8 +158,8 @@ class Packer:
 
     def _cover(self, costs: np.ndarray) -> float:
         """A lower bound: the cheapest containers whose space adds up to the rate, as if services could be split."""
-        needed = sum(map(mul, self.rates, self.counts))
-        for room in self._stages[1:]:
+        needed = sum(map(mul, self.rates, self.counts)) - sum(self.untried.values())
+        for room in (room for room in self._stages[1:] if self.containers[room[0]].room not in self.untried):
             needed -= max(
                 self.containers[at].space + sum(map(mul, self.rates, self.containers[at].pinned)) for at in room
             )
@@ -157,13 +184,14 @@ class Packer:
             )
             return min(zip(each, filled, strict=True), key=lambda found: (found[0], -self.rate_of(found[1])))
 
-        rooms = [room for room in self._stages[1:] if costs[room].min() < math.inf]
+        rooms = list(self._with_tenants_chosen(costs))
         for room in rooms:
-            left = tuple(map(sub, left, self.containers[room[0]].pinned))
+            left = _less(left, self.containers[room[0]].pinned)
         for room in rooms:
             if self.rate_of(filling := thriftiest(room)[1]):
                 fillings.append(filling)
-                left = tuple(map(sub, left, filling.joining))
+                left = _less(left, filling.joining)
+        left = tuple(count if rate else 0 for count, rate in zip(left, self.rates, strict=True))
         while any(left):
             if math.prod(count + 1 for count in left) <= _FEW_STATES:
                 rest = Packer(self.rates, left, [self.containers[at] for at in tiers], self.shared)
@@ -178,8 +206,25 @@ class Packer:
             left = tuple(count - times * each for count, each in zip(left, filling.joining, strict=True))
         return tuple(fillings)
 
+    def _with_tenants_chosen(self, costs: np.ndarray) -> Iterator[list[int]]:
+        """By room, the containers that have its first possible choice of tenants."""
+        is_place, rooms = np.array(self.rates) == 0, self._stages[1:]
+        lit = [np.array(self.containers[room[-1]].pinned) * is_place for room in rooms]
+        may_stay = sum(lit) - np.array(self.counts) * is_place
+        for room, own in zip(rooms, lit, strict=True):
+            usable = [at for at in room if costs[at] < math.inf]
+            for pinned in (self.containers[at].pinned for at in usable):
+                if ((staying := own - pinned * is_place) <= may_stay).all():
+                    may_stay = may_stay - staying
+                    yield [at for at in usable if self.containers[at].pinned == pinned]
+                    break
+
     def _largest_first(self, left: Counts, container: Container) -> Counts:
-        return _fullest(self.rates, left, container.space, self.shared, 0)[0]
+        return self._joinings(left, container, 0)[0]
+
+
+def _less(counts: Counts, taken: Counts) -> Counts:
+    return tuple(max(count - gone, 0) for count, gone in zip(counts, taken, strict=True))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -194,10 +239,10 @@ def _fillings(rates: Counts, counts: Counts, space: int, too_much_left: float) -
     """`too_much_left` is the lowest rate so far of which a service was left out."""
     if space - sum(map(mul, rates, counts)) >= too_much_left:
         return
-    if not rates:
-        yield ()
+    if not any(counts):
+        yield counts
         return
-    most = min(counts[0], space // rates[0])
-    for count in range(most, -1 if len(rates) > 1 else most - 1, -1):
+    most = counts[0] and min(counts[0], space // rates[0])
+    for count in range(most, -1 if any(counts[1:]) else most - 1, -1):
         limit = rates[0] if count < counts[0] else too_much_left
         yield from ((count, *rest) for rest in _fillings(rates[1:], counts[1:], space - count * rates[0], limit))

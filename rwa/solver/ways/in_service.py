@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -40,7 +41,8 @@ class LitRequest(NamedTuple):
 class InService:
     """A request is decided at once where it can serve one demand at most, and needs no backup for that.
 
-    A diverse demand is the exception, since its rivals may need the route. Only a request of its name is sure of it.
+    A diverse demand is the exception, since its rivals may need the route. Only a request of its name is sure of it,
+    and only where no other lit request disputes that.
     """
 
     def __init__(self, instance: Instance, fibres: np.ndarray, router: Router, existing: Sequence[Lightpath]) -> None:
@@ -57,10 +59,16 @@ class InService:
         requests, asked = list(self.requests(existing)), {demand.service for demand in instance.demands}
         self._barred = {at: set[Hazard]() for at in self.rivals}
         stored = {demand.service: demand for demand in instance.lit_services}
-        for request in (request for request in requests if not asked.issuperset(request.services)):
-            for at in self.rivals:
-                if named := set(request.services).intersection(instance.demands[at].diverse_from):
-                    self._keep_clear(at, request, *(stored[name] for name in named if name in stored))
+        self._named, naming = defaultdict[str | None, list[LitRequest]](list), defaultdict(list)
+        self._places = Counter(instance.demands[at].service for at in self.rivals)
+        for at in self.rivals:
+            for name in instance.demands[at].diverse_from:
+                naming[name].append(at)
+        for request in requests:
+            for name in request.services:
+                self._named[name].append(request)
+                for at in () if asked.issuperset(request.services) else naming.get(name, ()):
+                    self._barred[at] |= self._shunned(at, request, *([stored[name]] if name in stored else []))
         for request in sorted(requests, key=lambda request: not request.services):
             self._take_in(request)
         for at in self.rivals:
@@ -73,7 +81,7 @@ class InService:
     def _take_in(self, request: LitRequest) -> None:
         choices = list(self.credits_of(request, len(self.undecided)))
         is_diverse = any(at in self.rivals for at, _ in choices)
-        if is_diverse and request.services:
+        if is_diverse and request.services and not any(self._is_disputed(at, request) for at, _ in choices):
             choices = [(at, credit) for at, credit in choices if self._is_clear(at, credit)]
         elif is_diverse or self._is_open(choices):
             self.undecided.append(request)
@@ -85,21 +93,33 @@ class InService:
         if served is not None:
             self.kept[served] += 1
             for rival in self.rivals.get(served, ()):
-                self._keep_clear(rival, request, self._instance.demands[served])
+                self._barred[rival] |= self._shunned(rival, request, self._instance.demands[served])
+
+    def _is_disputed(self, position: int, request: LitRequest) -> bool:
+        """Whether its service is lit more often than it is asked for, or a rival is lit too close to it."""
+        demands, touched = self._instance.demands, self._touched(request)
+        if len(self._named[demands[position].service]) > self._places[demands[position].service]:
+            return True
+        return any(
+            other is not request and not touched.isdisjoint(self._shunned(position, other, demands[rival]))
+            for rival in self.rivals.get(position, ())
+            for other in self._named.get(demands[rival].service, ())
+        )
+
+    def _touched(self, request: LitRequest) -> set[Hazard]:
+        return {hazard for chain in request.chains for hazard in self._router.hazards.along(arcs_of(chain))}
 
     def _is_open(self, choices: Sequence[tuple[int, Credit]]) -> bool:
         """Whether the solve has to decide if it serves a demand, and which."""
         return len(choices) > 1 or any(credit.backup_avoids is not None for _, credit in choices)
 
-    def _keep_clear(self, position: int, request: LitRequest, *its_demand: Demand) -> None:
-        """Bar a demand from what a rival in service has."""
+    def _shunned(self, position: int, request: LitRequest, *its_demand: Demand) -> set[Hazard]:
+        """What a demand may not share with a rival in service."""
         demand, first, number = self._instance.demands[position], request.routes[0], self._router.chains.number
+        if not shun_sites(demand, *its_demand):
+            return {hazard for hazard in self._touched(request) if hazard[0] != "site"}
         both_end = {demand.source, demand.target} & {first[0].source, first[-1].target}
-        hazards = {hazard for chain in request.chains for hazard in self._router.hazards.along(arcs_of(chain))}
-        if shun_sites(demand, *its_demand):
-            self._barred[position] |= hazards - {("site", number[site]) for site in both_end}
-        else:
-            self._barred[position] |= {hazard for hazard in hazards if hazard[0] != "site"}
+        return self._touched(request) - {("site", number[site]) for site in both_end}
 
     def _is_clear(self, position: int, credit: Credit) -> bool:
         return all(self._barred[position].isdisjoint(self._router.hazards.along(route)) for route in credit.routes)

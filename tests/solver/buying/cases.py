@@ -119,11 +119,54 @@ def _in_service(instance, random, is_rated):
     return replace(plan, lightpaths=[path for path in plan.lightpaths if path.request in kept])
 
 
+def story(random):
+    """Groomed services between the same two sites, a year or two on: at other rates, with other rules, or cut."""
+    ducts = [(100, "north"), (200, "middle"), (300, "south")]
+    wavelengths = random.choice([3, 4, 4, 6, 8])
+    fibres = [
+        rwa.Fibre(*ends, km, closed, name=name, risks=[name])
+        for km, name in ducts
+        for closed in [random.sample(range(1, wavelengths + 1), random.choice([0, 0, 1, 2]))]
+        for ends in ("ab", "ba")
+    ]
+    modes = [
+        rwa.Mode(f"{gbps}G", gbps, random.choice(slots), random.choice([150, 250, 999, 999, 999]), cost=cost)
+        for gbps, slots, costs in ((25, [1], [1, 2]), (100, [1], [1, 3, 4]), (200, [1, 2], [1.5, 4, 7]))
+        for cost in [random.choice(costs)]
+    ]
+    rates, protection = [10, 25, 40, 70, 90, 100], random.choice([None, "link", "link"])
+    demands = [
+        rwa.Demand("a", "b", gbps=random.choice(rates), protection=protection, service=name)
+        for name in "XYZ"[: random.choice([2, 2, 3])]
+    ]
+    instance = rwa.Instance([rwa.Node("a"), rwa.Node("b")], fibres, demands, wavelengths, True, modes=modes)
+
+    def a_year_on(demands, newcomer):
+        changes = [{}, {}, {"gbps": random.choice(rates)}, {"gbps": random.choice(rates)}]
+        changes += [{"max_km": random.choice([250, 999])}, {"protection": None if protection else "link"}] * (
+            random.random() < 0.4
+        )
+        later = [replace(d, **random.choice(changes) | random.choice(changes)) for d in demands]
+        if len(later) < 4 and random.random() < 0.5:
+            later.append(replace(random.choice(later), service=newcomer, gbps=random.choice(rates)))
+        return later[len(later) > 1 and random.random() < 0.15 :]
+
+    try:
+        lit = rwa.solve(instance, objective="min-cost", groom=True, **QUICKLY)
+        if random.random() < 0.35:
+            instance = replace(instance, demands=a_year_on(demands, "V"))
+            lit = rwa.solve(instance, objective="min-cost", groom=True, existing=lit, **QUICKLY)
+    except rwa.NoPlanError:
+        return story(random)
+    cut = random.choice(["north", "middle"]) if random.random() < (0.6 if protection else 0.1) else None
+    return Case(replace(instance, demands=a_year_on(instance.demands, "W")), lit, cut, random.random() < 0.85)
+
+
 def _rates_in(plan, path):
     """By name. A diverse service leaves no room."""
-    served = [client.demand for client in path.clients] or [path.demand]
-    demands = [plan.instance.demands[at] for at in served]
-    return {d.service: None if ways_oracle.is_diverse(plan.instance, d) else d.gbps for d in demands if d.service}
+    diverse = {demand.service for demand in plan.instance.demands if ways_oracle.is_diverse(plan.instance, demand)}
+    aboard = path.clients or [plan.instance.demands[path.demand]]
+    return {each.service: None if each.service in diverse else each.gbps for each in aboard if each.service}
 
 
 def least_cost(case):
@@ -159,11 +202,11 @@ def _freed(case):
     return sum(2 * (p.slots - guard) // modes[p.mode].slots * modes[p.mode].cost for p in _down(case) if p.mode)
 
 
-def with_least_cost(random):
+def with_least_cost(random, draw=drawn):
     """A case that brute force can solve, and its answer."""
     while True:
         with suppress(oracle.TooLarge):
-            case = drawn(random)
+            case = draw(random)
             return case, least_cost(case)
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, pairwise, product
+from itertools import chain, combinations, pairwise, product
 
 from tests.oracle import _reverse
 from tests.solver.ways import oracle
@@ -23,7 +23,9 @@ def kind(instance, demand):
         demand = replace(
             demand, source=demand.target, target=demand.source, via=demand.via[::-1], route=demand.route[::-1]
         )
-    return replace(demand, count=1, weight=1, gbps=1, service=None, whole=False, modes=sorted(demand.modes))
+    return replace(
+        demand, count=1, weight=1, gbps=1, service=None, whole=False, diversity_level=None, modes=sorted(demand.modes)
+    )
 
 
 def chains(instance, demand, route):
@@ -65,6 +67,8 @@ class Lit:
     rates: dict
     """By the name of each of its services."""
     is_room: bool
+    strays: tuple = ({}, {})
+    """By route, the same for those that only it has."""
     staying: list = field(default_factory=list)
 
     @property
@@ -89,11 +93,9 @@ class Search:
         self.lit, self.rivals = list(self._requests(existing, rates)), []
         asked = {demand.service for demand in instance.demands}
         for lit in self.lit:
-            unlisted = lit.rates.keys() - asked
+            unlisted = {*lit.rates, *chain(*lit.strays)} - asked
             self.rivals += [(oracle.as_stored(instance, name, lit.routes[0]), lit.fibres) for name in unlisted]
-        for lit in sorted(self.lit, key=lambda lit: -len(lit.routes)):
-            self._settle(lit)
-        self.best, self.steps = None, 0
+        self.existing, self.best, self.steps = existing, None, 0
 
     def is_groomable(self, demand):
         may_share = self.groomed or demand.service in self._sharing
@@ -105,12 +107,17 @@ class Search:
             found[-1 - number if path.request is None else path.request][path.role].append(path)
         for roles in found.values():
             routes = list(roles.values())
-            own = rates[existing.index(routes[0][0])]
+            each = [rates[existing.index(route[0])] for route in routes]
+            own = {name: rate for name, rate in each[0].items() if name in each[-1]}
+            strays = [{name: rate for name, rate in aboard.items() if name not in own} for aboard in each]
             named = [demand for demand in self.instance.demands if demand.service in own]
             is_room = all(path.mode in self.modes for route in routes for path in route) and (
                 len(own) > 1 or (any(map(self.is_groomable, named)) if named else self.groomed)
             )
-            whole, singles = Lit(routes, own, is_room), [Lit([route], own, is_room) for route in routes]
+            whole, singles = (
+                Lit(routes, own, is_room, strays),
+                [Lit([r], aboard, is_room) for r, aboard in zip(routes, each, strict=True)],
+            )
             candidates = [d for d in self.instance.demands if not is_room or self.is_groomable(d)]
             is_broken = (named or not own) and all(self.completions(whole, d) is None for d in candidates)
             if is_broken and any(self.completions(one, d) is not None for one in singles for d in candidates):
@@ -119,9 +126,11 @@ class Search:
                 yield whole
 
     def capacity(self, lit):
-        paths = [path for route in lit.routes for path in route]
         return min(
-            (p.slots - self.instance.guard_slots) // self.modes[p.mode].slots * self.modes[p.mode].gbps for p in paths
+            (p.slots - self.instance.guard_slots) // self.modes[p.mode].slots * self.modes[p.mode].gbps
+            - sum(rate or 0 for rate in strays.values())
+            for route, strays in zip(lit.routes, lit.strays, strict=False)
+            for p in route
         )
 
     def completions(self, lit, demand):
@@ -138,29 +147,40 @@ class Search:
             return [[]]
         return self.ways(demand, oracle._route(routes[0])) if len(routes) == 1 else None
 
-    def _settle(self, lit):
-        """Groomable and diverse services stay on what is lit under their names."""
-        named = [item for item in self.items if item.service in lit.rates and self.completions(lit, item) is not None]
+    def suited(self, lit):
+        """The services that it is lit for, and that it could serve."""
+        named = (item for item in self.items if item.service in lit.rates)
+        return [i for i in named if (self.is_groomable(i) or not lit.is_room) and self.completions(lit, i) is not None]
+
+    def unchanged(self, lit):
+        """Those that it serves as it is, at no higher rate."""
         if not lit.is_room:
-            for item in named[:1]:
-                clashes = any(oracle.clash(self.instance, (item, lit.fibres), rival) for rival in self.rivals)
-                if oracle.is_diverse(self.instance, item) and not clashes:
-                    self.items.remove(item)
-                    self.rivals.append((item, lit.fibres))
-                    lit.staying = [item]
-            return
-        claimed = [item for other in self.lit if self.lacks_backup(other) for item in other.staying]
-        named = [item for item in named if self.is_groomable(item) and item not in claimed]
-        named.sort(key=lambda item: list(lit.rates).index(item.service))
-        content = [item for item in named if len(lit.routes) == 2 or not item.protection]
-        named = content or [item for item in named if kind(self.instance, item) == kind(self.instance, named[0])]
-        for item in sorted(named, key=lambda item: item.gbps - (lit.rates[item.service] or 0)):
-            with_it = lit.rates | {item.service: item.gbps}
-            if sum(rate or 0 for rate in with_it.values()) <= self.capacity(lit):
-                lit.rates = with_it
-                lit.staying.append(item)
-                if content:
-                    self.items.remove(item)
+            suited = self.suited(lit)
+            return suited[:1] if oracle.has_to_stay(self.instance, self.existing, lit.routes, suited) else []
+        suited = [item for item in self.suited(lit) if len(lit.routes) == 2 or not item.protection]
+        return [item for item in suited if item.gbps <= (lit.rates[item.service] or self.capacity(lit))]
+
+    def stays(self, lit):
+        """Any of its services may stay. One that is unchanged has to, if this is its only such place."""
+        unchanged = self.unchanged(lit)
+        bound = [i for i in unchanged if not lit.is_room or sum(i in self.unchanged(other) for other in self.lit) == 1]
+        free = [item for item in self.suited(lit) if lit.is_room and item not in bound]
+        for chosen in (chosen for size in range(len(free), -1, -1) for chosen in combinations(free, size)):
+            staying = [*bound, *chosen]
+            own = replace(lit, staying=staying, rates=lit.rates | {item.service: item.gbps for item in staying})
+            fits = not (lit.is_room and staying) or sum(rate or 0 for rate in own.rates.values()) <= self.capacity(lit)
+            kinds = {repr(kind(self.instance, item)) for item in staying if lit.is_room}
+            if fits and not (self.lacks_backup(own) and len(kinds) > 1):
+                yield own
+
+    def try_all(self):
+        for lit in product(*map(self.stays, self.lit)):
+            if len(staying := [item for each in lit for item in each.staying]) > len(set(staying)):
+                continue
+            served = [item for each in lit if not self.lacks_backup(each) for item in each.staying]
+            rivals = [(item, each.fibres) for each in lit if not each.is_room for item in each.staying]
+            self.chosen = lit
+            self.go_on([item for item in self.items if item not in served], lit, [], [*self.rivals, *rivals], 0)
 
     def lacks_backup(self, lit):
         return lit.is_room and len(lit.routes) == 1 and any(item.protection for item in lit.staying)
@@ -170,15 +190,18 @@ class Search:
         if not lit.is_room:
             return not self.is_groomable(first) and not lit.staying
         if not self.is_groomable(first):
-            return not lit.rates and (first.gbps or 0) <= self.capacity(lit)
+            return not (lit.rates or any(lit.strays)) and (first.gbps or 0) <= self.capacity(lit)
         if self.lacks_backup(lit) and not all(item in bundle for item in lit.staying):
             return False
         joining = [item for item in bundle if item not in lit.staying]
-        if joining and not (self.groomed and all(lit.rates.values())):
+        aboard = lit.rates | lit.strays[0] | lit.strays[-1]
+        if joining and not (self.groomed and all(aboard.values())):
             return False
         if any(kind(self.instance, item) != kind(self.instance, first) for item in lit.staying):
             return False
-        if lit.rates and not lit.staying and bool(first.protection) != (len(lit.routes) == 2):
+        listed = [demand for demand in self.instance.demands if demand.service in aboard]
+        is_of_its_kind = any(kind(self.instance, item) == kind(self.instance, first) for item in self.suited(lit))
+        if len(listed) < len(aboard) and bool(first.protection) != (len(lit.routes) == 2) and not is_of_its_kind:
             return False
         return sum(rate or 0 for rate in lit.rates.values()) + sum(item.gbps for item in joining) <= self.capacity(lit)
 
@@ -192,7 +215,7 @@ class Search:
             and self.is_groomable(item)
             and kind(self.instance, item) == kind(self.instance, first)
         ]
-        lit_together = [set(lit.staying) for lit in self.lit if self.lacks_backup(lit)]
+        lit_together = [set(lit.staying) for lit in self.chosen if self.lacks_backup(lit)]
         seen = set()
         for chosen in (chosen for size in range(len(alike), -1, -1) for chosen in combinations(alike, size)):
             bundle = (first, *(rest[at] for at in chosen))
@@ -244,5 +267,5 @@ class Search:
 def least_cost(instance, existing, rates, groomed):
     """None if no plan carries everything. The spare pairs that are in service must have no cost any more."""
     search = Search(instance, list(existing), rates, groomed)
-    search.go_on(search.items, search.lit, [], search.rivals, 0)
+    search.try_all()
     return None if search.best is None else float(search.best)

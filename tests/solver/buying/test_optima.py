@@ -54,6 +54,12 @@ def test_any_mix_of_features_ends_at_the_least_cost(random):
         cases.check(case, best, textbook=textbook, time_limit=30)
 
 
+@settings(max_examples=300)
+@given(st.randoms(use_true_random=True))
+def test_services_that_change_or_are_cut_end_at_the_least_cost(random):
+    cases.check(*cases.with_least_cost(random, cases.story), threads=1, time_limit=30)
+
+
 @settings(max_examples=100)
 @given(st.randoms(use_true_random=True))
 def test_no_prices_certify_more_than_the_least_cost(random):

@@ -192,25 +192,37 @@ def _strangers(instance, existing):
     ]
 
 
-def _choices(instance, existing):
-    """For each way to credit the requests in service: each request's demand, its ways, and its fibres that are lit.
+def has_to_stay(instance, existing, routes, suited):
+    """A diverse service stays on the one request that is lit for it, if that keeps clear of all its lit rivals."""
+    if not (routes[0][0].services and suited and is_diverse(instance, demand := suited[0])):
+        return False
+    others = [other for other in _lit_requests(instance, existing) if other != routes and other[0][0].services]
+    namesakes = sum(other[0][0].services == (demand.service,) for other in others)
+    rivals = [
+        (rival, sum(map(_route, other), ()))
+        for other in others
+        for rival in instance.demands
+        if rival.service in other[0][0].services and (len(other[0][0].services) == 1)
+    ]
+    own = demand, sum(map(_route, routes), ())
+    is_clear = not any(clash(instance, own, rival) for rival in [*rivals, *_strangers(instance, existing)])
+    return is_clear and namesakes < sum(other.service == demand.service for other in instance.demands)
 
-    A diverse service that is lit under its name has no choice, unless it clashes with one before it.
-    """
-    credits, settled = [], {}
+
+def _choices(instance, existing):
+    """For each way to credit the requests in service: each request's demand, its ways, and its fibres that are lit."""
+    credits = []
     for routes in _lit_requests(instance, existing):
         fibres = sum(map(_route, routes), ())
-        choices = [(at, found, fibres) for at, found in _credits(instance, routes)]
-        if routes[0][0].services and any(is_diverse(instance, instance.demands[at]) for at, _, _ in choices):
-            rivals = [*_strangers(instance, existing), *settled.values()]
-            free = (at for at, _, _ in choices if at not in settled)
-            for at in free:
-                if not any(clash(instance, (instance.demands[at], fibres), rival) for rival in rivals):
-                    settled[at] = instance.demands[at], fibres
-                    credits.append([(at, None, fibres)])
-                    break
-        else:
-            credits.append([*choices, None])
+        credits.append([*((at, found, fibres) for at, found in _credits(instance, routes)), None])
+    bound = [
+        has_to_stay(instance, existing, routes, [instance.demands[at] for at, _ in _credits(instance, routes)])
+        for routes in _lit_requests(instance, existing)
+    ]
+    credits = [
+        [(at, None, fibres) for at, _, fibres in own[:-1]] if stays else own
+        for own, stays in zip(credits, bound, strict=True)
+    ]
     new = [ways(instance, demand) for demand in instance.demands]
     for credited in product(*credits):
         served = list(filter(None, credited))
