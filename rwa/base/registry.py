@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from rwa.base.errors import PluginError
+from rwa.base.errors import PluginError, RwaError
+from rwa.base.stop import Stopped
 
 log = logging.getLogger("rwa")
 
@@ -46,7 +49,7 @@ def load(group: str, name: str) -> Any:
     if len(claims) > 1:
         if _distribution(claims[0]) != _OWN_DISTRIBUTION:
             raise PluginError(_clash(claims))
-        _warn_once(f"{_clash(claims)}; using the built-in one")
+        warn_once(f"{_clash(claims)}; using the built-in one")
     return _create(claims[0])
 
 
@@ -57,7 +60,7 @@ def load_all(group: str) -> dict[str, Any]:
         try:
             working[name] = load(group, name)
         except PluginError as error:
-            _warn_once(str(error))
+            warn_once(str(error))
     return working
 
 
@@ -99,10 +102,25 @@ def _create(point: EntryPoint) -> Any:
     return plugin
 
 
-def blame(group: str, name: str, error: Exception) -> PluginError:
-    """The error to raise when a plugin crashed in use."""
-    source = _distribution(_registered(group)[name][0])
-    return PluginError(f"{_KINDS[group][0]} {name!r} from {source} failed: {type(error).__name__}: {error}")
+@contextmanager
+def blamed(group: str, name: str) -> Iterator[None]:
+    """Around a call of a plugin. If it crashes or tries to end the program, the error names it."""
+    try:
+        yield
+    except (RwaError, Stopped, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        who = f"{_KINDS[group][0]} {name!r} from {_distribution(_registered(group)[name][0])}"
+        raise PluginError(f"{who} failed: {type(error).__name__}: {error}") from error
+
+
+def packages(group: str) -> set[str]:
+    """The top-level modules that hold a group's plugins."""
+    return {claim.module.partition(".")[0] for claims in _registered(group).values() for claim in claims}
+
+
+def is_built_in(group: str, name: str) -> bool:
+    return _distribution(_registered(group)[name][0]) == _OWN_DISTRIBUTION
 
 
 def _distribution(point: EntryPoint) -> str:
@@ -120,5 +138,5 @@ def _clash(claims: list[EntryPoint]) -> str:
 
 
 @cache
-def _warn_once(message: str) -> None:
+def warn_once(message: str) -> None:
     log.warning(message)

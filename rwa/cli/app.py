@@ -83,7 +83,9 @@ def _verify_restored(plan: "rwa.Plan", failures: Path, time_limit: float, verbos
     if not (verdict := verdict_on_restored(plan, failures, time_limit)):
         _say_faults(failures, verdict, verbose)
     else:
-        terminal.say(f"The detours in {failures} are valid.", "bold")
+        terminal.say(
+            f"The detours in {failures} are valid{f', but {verdict.assumes}' * bool(verdict.assumes)}.", "bold"
+        )
         terminal.say(
             f"Not checked: {verdict.unchecked}." if verdict.unchecked else "Certificates prove all its bounds."
         )

@@ -76,7 +76,7 @@ def _show(bounds: Sequence["rwa.Bound"]) -> None:
             (
                 b.formulation,
                 f"{b.lp_bound:.4f}",
-                "yes" if b.converged else "no",
+                "yes" if b.converged else f"no; this is from {b.borrowed_from}" if b.borrowed_from else "no",
                 b.columns,
                 b.iterations,
                 f"{b.seconds:.2f}",

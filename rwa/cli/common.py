@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -85,11 +87,21 @@ def write_all(
     failures: Sequence[rwa.Failure] | None = None,
 ) -> rwa.RwaError | None:
     """Write every output that can be written. Returns the first error, to raise once the result has been shown."""
-    errors = []
+    errors, write = [], partial(rwa.write, what, format=format, failures=failures, force=force)
     for path in outputs:
         try:
-            rwa.write(what, path, format=format, failures=failures, force=force)
+            write(path)
             terminal.note(f"wrote {path}")
         except rwa.RwaError as error:
             errors.append(error)
+            if path.is_file():  # as where it is open in Excel
+                with suppress(rwa.RwaError):
+                    write(other := _free_name_beside(path))
+                    terminal.note(f"{path} could not be replaced, so the result is in {other}", always=True)
     return errors[0] if errors else None
+
+
+def _free_name_beside(path: Path) -> Path:
+    extension = "".join(path.suffixes[-2:]) if path.suffix.lower() == ".gz" else path.suffix
+    names = (path.with_name(f"{path.name.removesuffix(extension)} ({number}){extension}") for number in count(2))
+    return next(name for name in names if not name.exists())

@@ -28,7 +28,7 @@ _CAUSES = {
     "not-whole": "whose service does not fit whole",
     "unprotected": "up, but with no backup",
     "set-aside": "that the repair cannot carry",
-    "undecided": "for a cause that there was no time to find",
+    "undecided": "for which there may be room",
 }
 
 
@@ -39,6 +39,8 @@ def summarise(plan: Plan) -> None:
     terminal.say(f"{words.result(plan)}.", "bold")
     verdict = verdict_on(plan)
     terminal.say(f"{words.proof(plan, verdict)}.", "bold blue" if plan.status == "optimal" else "yellow")
+    if finder := words.finder(plan):
+        terminal.say(f"{finder}.")
     if ending := words.ending(plan):
         terminal.say(f"{ending}.", "yellow")
     if kept := sum(path.existing for path in plan.lightpaths):

@@ -68,7 +68,9 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for header in headers:
-        grid.add_column(header.lstrip(">"), justify="right" if header.startswith(">") else "left", overflow="fold")
+        grid.add_column(
+            Text(safe(header.lstrip(">"))), justify="right" if header.startswith(">") else "left", overflow="fold"
+        )
     for row in rows:
         grid.add_row(*(Text(safe(cell)) for cell in row))
     console().print(grid)

@@ -45,6 +45,7 @@ class ColumnGeneration:
 
     def bound(self, run: Run) -> LpBound:
         generator, root = self._root(run)
+        at_first = root.bound
         with suppress(Stopped):
             generator.improve(root)
         master = root.master
@@ -55,7 +56,10 @@ class ColumnGeneration:
         if run.rounded(root.bound) > master.worst:
             return LpBound(math.inf, True, len(master.columns), generator.logbook.iterations)
         converged = root.converged and not master.leaves_out(root.x)
-        return LpBound(root.bound, converged, len(master.columns), generator.logbook.iterations, solution)
+        found = LpBound(root.bound, converged, len(master.columns), generator.logbook.iterations, solution)
+        if converged or run.flow is None or root.bound != at_first:
+            return found
+        return found._replace(borrowed_from="the flow bound" if at_first == run.flow.bound else "odd cuts")
 
     def solve(self, run: Run) -> None:
         wavelengths = run.wavelengths

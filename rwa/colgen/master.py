@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rwa.base.errors import PluginError
 from rwa.colgen.columns import Column, Group, deciding_features
 from rwa.colgen.task import PricingTask
 from rwa.lp.program import Program
@@ -40,7 +41,15 @@ class Master:
         """A value that no plan which carries every request exceeds."""
 
     def link_demands(self, rows: np.ndarray, coefficient: float = 1, gain: ArrayLike = 0) -> None:
-        """Each lightpath of demand d in a column puts `coefficient` into `rows[d]` and earns `gain[d]`."""
+        """Each lightpath of demand d in a column puts `coefficient` into `rows[d]` and earns `gain[d]`.
+
+        It is called once, here or by `carry_all`. To limit the demands in further rows, tie variables to these rows.
+        """
+        if len(self.demand_rows):
+            raise PluginError(
+                f"formulation {self._run.name!r} links the demands twice, and a master has one row for each; let "
+                "variables of your own equal these rows, and put those into the others"
+            )
         self.demand_rows, self._coefficient = rows, coefficient
         self._gain[:] = gain
 

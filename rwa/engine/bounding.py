@@ -23,6 +23,7 @@ from rwa.model.modes import Mode
 from rwa.model.plan import Bound
 from rwa.solver.abilities import WAYS, needs_of
 from rwa.solver.incumbent import Incumbent
+from rwa.solver.problem import BaseProblem
 from rwa.solver.run import LpBound
 from rwa.solver.schedule import Schedule
 from rwa.solver.task import Task
@@ -88,11 +89,9 @@ def _bound(task: Task[D], options: Options) -> Bound:
         workers = Workers(stop, job)
         workers.watch()
         workers.finish()
-    # The flow LP relaxes every formulation, so its bound stands in for one that was cut short.
-    flow = schedule.prices().for_pairs.bound
-    found = results[0] if results else LpBound(flow, converged=not problem.requests)
-    value = found.value if found.converged else (min if problem.maximising else max)(found.value, flow)
-    if math.isinf(value):
+    found = results[0] if results else LpBound(math.nan, converged=False)
+    found = _or_flow_bound(found, schedule.prices().for_pairs.bound, problem, method.textbook)
+    if math.isinf(value := found.value):
         raise no_plan(cases, proven=True)
     counts = (found.columns, found.iterations, round(stop.elapsed, 3))
     configurations = found.configurations if problem.instance is task.instance else ()
@@ -101,9 +100,20 @@ def _bound(task: Task[D], options: Options) -> Bound:
             (weight, {pooling.first_of(pool): count for pool, count in carried.items()})
             for weight, carried in configurations
         ]
+    steps = tuple(schedule.iterations)
     return Bound(
-        method.name, float(value), bool(found.converged), *counts, tuple(configurations), tuple(schedule.iterations)
+        method.name, float(value), bool(found.converged), *counts, (*configurations,), steps, found.borrowed_from
     )
+
+
+def _or_flow_bound(own: LpBound, flow: float, problem: BaseProblem, textbook: bool) -> LpBound:
+    """The flow LP relaxes every formulation, so its bound stands in for one that was cut short."""
+    if not problem.requests:
+        return LpBound(flow, converged=True)
+    is_tighter = own.value < flow if problem.maximising else own.value > flow
+    if own.converged or is_tighter or (textbook and math.isfinite(own.value) and math.isfinite(flow)):
+        return own
+    return own._replace(value=flow, borrowed_from="the flow bound")
 
 
 def compare(

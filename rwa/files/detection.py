@@ -6,7 +6,7 @@ import logging
 import re
 
 from rwa.base import registry
-from rwa.base.errors import InputError
+from rwa.base.errors import InputError, PluginError
 from rwa.files.source import Source
 
 log = logging.getLogger("rwa")
@@ -22,11 +22,10 @@ def format_of(source: Source) -> str:
     scores = {}
     for name, plugin in registry.load_all(registry.FORMATS).items():
         try:
-            scores[name] = (float(plugin.recognises(source)), source.extension in plugin.extensions)
-        except InputError:
-            raise
-        except Exception as error:
-            log.warning("%s", registry.blame(registry.FORMATS, name, error))
+            with registry.blamed(registry.FORMATS, name):
+                scores[name] = (float(plugin.recognises(source)), source.extension in plugin.extensions)
+        except PluginError as error:
+            log.warning("%s", error)
     best = max(scores, key=scores.__getitem__, default=None)
     if best is not None and scores[best][0] > 0:
         return best

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from rwa.base import registry
-from rwa.base.errors import InputError, RwaError
+from rwa.base.errors import InputError
 from rwa.files import detection
 from rwa.files.choices import Choices
 from rwa.files.records import Records
@@ -33,12 +33,8 @@ def naming(path: str | Path) -> Iterator[None]:
 
 def format_and_records(source: Source, format: str | None = None) -> tuple[str, Records]:
     format = format or detection.format_of(source)
-    try:
+    with registry.blamed(registry.FORMATS, format):
         records = registry.load(registry.FORMATS, format).read(source)
-    except (RwaError, MemoryError):
-        raise
-    except Exception as error:
-        raise registry.blame(registry.FORMATS, format, error) from error
     records.notes = [*source.notes, *records.notes]
     records.tables = [{"file": source.path.name, **table} for table in records.tables]
     return format, records

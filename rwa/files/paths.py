@@ -45,7 +45,7 @@ def verify(
     """Check routes, clashes, constraints, counts, blocking causes, the value, and the bound against its certificate.
 
     `time_limit` is for the searches that can grow exponentially. What they leave undecided is named as unchecked.
-    Given the plan's restored `failures`, or their JSON file, it checks their detours and bounds too.
+    Given the plan's restored `failures`, or their JSON file, it checks their counts, detours, causes and bounds too.
     """
     seconds = time_limit if time_limit == math.inf else checks.positive(time_limit, "--time-limit")
     verdict = check(plan := as_plan(plan), hard_seconds=seconds)
@@ -55,7 +55,8 @@ def verify(
 
     restored = verdict_on_restored(plan, failures, seconds)
     unchecked = "; ".join(filter(None, [verdict.unchecked, restored.unchecked])) or None
-    return replace(verdict, faults=restored.faults, unchecked=unchecked)
+    assumes = " and ".join(filter(None, [verdict.assumes, restored.assumes])) or None
+    return replace(verdict, faults=restored.faults, unchecked=unchecked, assumes=assumes)
 
 
 def diff(old: PlanOrPath, new: PlanOrPath) -> Diff:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from rwa.base import registry
-from rwa.base.errors import InputError, RwaError
+from rwa.base.errors import InputError
 from rwa.files import atomic
 from rwa.files.reading import origin_of
 from rwa.model import document_writing
@@ -149,12 +149,8 @@ def _sweep_content(points: Sequence[SweepPoint], kind: str) -> str | bytes:
 def _write_instance(instance: Instance, path: Path, format: str | None, force: bool) -> list[str]:
     name, writer = _writer(path, format)
     origin = origin_of(instance)
-    try:
+    with registry.blamed(registry.FORMATS, name):
         written = writer.write(instance, origin.records if origin else None)
-    except (RwaError, MemoryError):
-        raise
-    except Exception as error:
-        raise registry.blame(registry.FORMATS, name, error) from error
     plain = path.with_suffix("") if path.suffix.lower() == ".gz" else path
     beside = {plain.with_suffix(extension): data for extension, data in written.companions}
     if path in beside:

@@ -9,7 +9,7 @@ import numpy as np
 from rwa.base import registry
 from rwa.base.errors import PluginError, SolverError
 from rwa.base.stop import Stop
-from rwa.lp.program import ModelTooLarge, Program, Session, Solution, Solver, SolverFailure
+from rwa.lp.program import ModelTooLarge, Program, Session, Snapshot, Solution, Solver, SolverFailure
 
 log = logging.getLogger("rwa")
 
@@ -28,7 +28,8 @@ class Backends:
         for name in _AUTO if choice == "auto" else (choice,):
             try:
                 solver = registry.load(registry.SOLVERS, name)
-                solver.check()
+                with registry.blamed(registry.SOLVERS, name):
+                    solver.check()
                 if not (production and choice == "auto" and getattr(solver, "is_for_evaluation", False)):
                     self.solvers[name] = solver
             except (SolverError, PluginError) as error:
@@ -56,13 +57,13 @@ class Backends:
 
 
 class Model:
-    """A program being solved, perhaps many times as it grows."""
+    """A program being solved, perhaps many times as it changes."""
 
     def __init__(self, program: Program, backends: Backends, stop: Stop) -> None:
         self._program, self._backends, self._stop = program, backends, stop
         self._names = backends.candidates(program)
         self._session: Session | None = None
-        self._rows = len(program.row_lower)
+        self._snapshot: Snapshot | None = None
 
     def solve(self, integer: bool = False, node_limit: int | None = None) -> Solution:
         """Solve the LP relaxation, or the integer program. The status is "stopped" when time or nodes ran out."""
@@ -71,13 +72,15 @@ class Model:
             fits = (program.row_lower <= 0).all() and (program.row_upper >= 0).all()
             duals = np.zeros(len(program.row_lower))
             return Solution("optimal", 0.0, np.empty(0), duals) if fits else Solution("infeasible", -np.inf)
-        if self._rows != len(program.row_lower):
-            self._session, self._rows = None, len(program.row_lower)
+        if self._snapshot and not self._snapshot.still_holds:
+            self._session = None
+        self._snapshot = Snapshot(program)
         while True:
             name = self._backends.last_used = self._names[0]
             try:
-                self._session = self._session or self._backends.solvers[name].open(program)
-                return self._session.solve(self._stop, integer, node_limit)
+                with registry.blamed(registry.SOLVERS, name):
+                    self._session = self._session or self._backends.solvers[name].open(program)
+                    return self._session.solve(self._stop, integer, node_limit)
             except (ModelTooLarge, SolverFailure) as error:
                 if len(self._names) == 1:
                     if isinstance(error, ModelTooLarge):

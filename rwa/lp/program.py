@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 class Program:
     """Maximise `gain @ x` with `row_lower <= A @ x <= row_upper` and `lower <= x <= upper`.
 
-    Between solves, variables may be added with their coefficients, and `lower` and `upper` changed in place.
+    Anything may change between the solves of a `Model`. The next starts from the last one's basis if variables were
+    only added with their coefficients, or `lower` and `upper` changed in place.
     """
 
     def __init__(self) -> None:
@@ -57,6 +58,24 @@ class Program:
         return csc_array((values, places), shape=(len(self.row_lower), len(self.gain) - first))
 
 
+class Snapshot:
+    """What a back end was told of a program, and would not notice to have changed."""
+
+    def __init__(self, program: Program) -> None:
+        self._program, self._entries = program, sum(each.shape[1] for each in program._entries)
+        self._gain, self._rows = program.gain.copy(), np.array([program.row_lower, program.row_upper])
+
+    @property
+    def still_holds(self) -> bool:
+        program, known, earlier = self._program, len(self._gain), self._entries
+        for entries in program._entries:
+            if (entries[1, max(earlier, 0) :] < known).any():
+                return False
+            earlier -= entries.shape[1]
+        has_its_rows = np.array_equal(self._rows, np.array([program.row_lower, program.row_upper]))
+        return has_its_rows and np.array_equal(self._gain, program.gain[:known])
+
+
 def _extended(array: np.ndarray, values: ArrayLike, count: int) -> np.ndarray:
     return np.concatenate([array, np.full(count, values, array.dtype)])
 
@@ -85,7 +104,7 @@ class Session(Protocol):
     """One program inside one back end."""
 
     def solve(self, stop: Stop, integer: bool, node_limit: int | None) -> Solution:
-        """Catch up with the program's changes and solve it, or its LP relaxation, ending soon after `stop` is due."""
+        """Catch up with new variables and all limits, and solve it or its LP relaxation, ending soon after `stop`."""
 
 
 class Solver(Protocol):

@@ -39,7 +39,7 @@ _REMARKS = frozenset(
 )
 """Fields that cannot be constraints. Any other unknown field might be one, and is refused."""
 _OF_VERSION_3 = frozenset({"bill", "groomed"})
-_OF_VERSION_4 = frozenset({"notes", "breaches", "freed", "bought"})
+_OF_VERSION_4 = frozenset({"notes", "breaches", "freed", "bought", "found_by"})
 """In an earlier plan, these are a user's own fields."""
 _INSTANCE_FIELDS = frozenset({"format", "version", "wavelengths", "duplex", "nodes", "fibres", "demands"})
 
@@ -137,6 +137,7 @@ def plan_from(document: Any) -> Plan:
         known -= _OF_VERSION_4
     else:
         made["notes"] = names(document.get("notes", []), "notes")
+        made["found_by"] = checks.text(document.get("found_by", ""), "found_by")
         made["bought"] = names(document.get("bought", []), "bought")
         made["breaches"] = tuple(_each(document.get("breaches", []), "breaches", _breach))
         made["freed"] = tuple(_each(document.get("freed", []), "freed", _transponders))

@@ -64,6 +64,7 @@ def _plan_members(plan: Plan, instance: object) -> dict[str, Any]:
         "version": version,
         **{name: getattr(plan, name) for name in plain},
         **{name: value for name in PROVENANCE if (value := getattr(plan, name)) not in (None, "")},
+        **({"found_by": plan.found_by} if plan.found_by and version > 3 else {}),
         **({"ending": vars(plan.ending).copy()} if plan.ending else {}),
         **plan.extras,
         **({"notes": list(plan.notes or ())} if version > 3 else {}),

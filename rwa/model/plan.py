@@ -103,6 +103,8 @@ class Blocked:
     """With grooming, a number that the entries share which were packed together."""
 
 
+FIRST_PLAN, SEARCH = "first plan", "search"
+"""What finds plans, beside the formulations."""
 NOT_WHOLE, UNPROTECTED, SET_ASIDE = "not-whole", "unprotected", "set-aside"
 """The causes of blocking that no solver finds: those of whole services, and those of a repair."""
 
@@ -264,6 +266,8 @@ class Plan:
     """In a repair, those of the routes that were cut. Its `bill` has only what is needed beyond them."""
     bought: Sequence[str] = ()
     """The spare pairs that earlier plans lit, as the work order names them. They stay in place when they fall idle."""
+    found_by: str = ""
+    """What made its lightpaths: "first plan", "search", or a formulation. Empty in a plan of an earlier release."""
 
     def __repr__(self) -> str:
         return f"<Plan for {self.instance.name!r}: {self.objective} {self.value}, bound {self.bound}, {self.status}>"
@@ -290,3 +294,5 @@ class Bound:
     Named services that are alike count under the first of them."""
     log: Sequence[Iteration] = field(default=(), repr=False)
     """What column generation did. Other formulations have none."""
+    borrowed_from: str | None = None
+    """Where the formulation proved less by itself, what `lp_bound` rests on instead: "the flow bound" or "odd cuts"."""

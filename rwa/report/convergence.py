@@ -16,7 +16,8 @@ _IN_VIEW = 0.1
 
 
 def bound_document(found: Bound) -> dict[str, Any]:
-    return {name: getattr(found, name) for name in _FIELDS} | {"log": list(map(asdict, found.log))}
+    borrowed = {"borrowed_from": found.borrowed_from} if found.borrowed_from else {}
+    return {name: getattr(found, name) for name in _FIELDS} | borrowed | {"log": list(map(asdict, found.log))}
 
 
 def log_rows(bounds: Sequence[Bound]) -> list[list[Any]]:
@@ -31,9 +32,8 @@ def convergence_chart(bounds: Sequence[Bound]) -> dict[str, Any]:
         values = _in_view([(step.seconds, step.value) for step in found.log], found.lp_bound)
         proven = _in_view([(step.seconds, step.bound) for step in found.log], found.lp_bound)
         lines.append(Line(f"{found.formulation}: master", values or [(found.seconds, found.lp_bound)], colour))
-        lines.append(
-            Line(f"{found.formulation}: bound", [*proven, (found.seconds, found.lp_bound)], colour, True, True)
-        )
+        label = f"{found.formulation}: {found.borrowed_from or 'bound'}"
+        lines.append(Line(label, [*proven, (found.seconds, found.lp_bound)], colour, True, True))
     return chart(lines, "seconds", "value")
 
 

@@ -128,6 +128,7 @@ def _summary_rows(plan: Plan, after_failures: Iterable[str], more_wavelengths: i
         ["network", plan.instance.name],
         ["result", words.result(plan)],
         ["proof", words.proof(plan, verdict)],
+        *([["found by", plan.found_by]] if plan.found_by else ()),
         *([["repeating", ending]] if (ending := words.ending(plan)) else ()),
         ["routes", lengths_in_words(plan)],
         *(["also", sentence] for sentence in [*equipment.in_words(plan), *repairs.in_words(plan)]),

@@ -7,7 +7,7 @@ from collections import defaultdict
 from rwa.model.bill import dark_fibres
 from rwa.model.cables import cables_of, reverse_fibres
 from rwa.model.ending import INTERRUPTION, TIME_LIMIT, WORK_LIMIT
-from rwa.model.plan import Objective, Plan
+from rwa.model.plan import FIRST_PLAN, SEARCH, Objective, Plan
 from rwa.objectives import GOALS
 from rwa.objectives.wording import figure, money
 from rwa.verification import Verdict
@@ -40,6 +40,11 @@ def proof(plan: Plan, verdict: Verdict) -> str:
         return f"{claim}, proven by {basis}{given}"
     claim = "to be optimal" if plan.status == "optimal" else f"to have a gap of {_percent(plan.gap)}, as {limit}"
     return f"This is reported {claim}{given}. Not checked: {verdict.unchecked}"
+
+
+def finder(plan: Plan) -> str | None:
+    names = {FIRST_PLAN: "the first plan, with no search", SEARCH: "the search"}
+    return f"Found by {names.get(plan.found_by, f'the formulation {plan.found_by}')}" if plan.found_by else None
 
 
 def ending(plan: Plan) -> str | None:

@@ -16,7 +16,7 @@ from rwa.in_service import earlier
 from rwa.in_service.crediting import Creditings, Ranges, credited
 from rwa.in_service.matching import Ends, Matcher
 from rwa.model.draft import D
-from rwa.model.plan import Lightpath, Milestone
+from rwa.model.plan import FIRST_PLAN, SEARCH, Lightpath, Milestone
 from rwa.objectives import GOALS
 from rwa.solver.incumbent import Incumbent, near_enough
 from rwa.solver.interface import Kit
@@ -43,13 +43,14 @@ class Candidate(NamedTuple, Generic[D]):
     kit: Kit[D]
     draft: D
     value: float
+    found_by: str
 
     def new_lightpaths(self) -> list[Lightpath]:
         return [path for path in self.kit.lightpaths(self.draft) if not path.existing]
 
 
-def _candidate(kit: Kit[D], draft: D) -> Candidate[D]:
-    return Candidate(kit, draft, kit.problem.value(draft))
+def _candidate(kit: Kit[D], draft: D, found_by: str) -> Candidate[D]:
+    return Candidate(kit, draft, kit.problem.value(draft), found_by)
 
 
 class Cases(Generic[D]):
@@ -87,10 +88,10 @@ class Cases(Generic[D]):
         if len(problem.unroutable) and not problem.maximising:
             incumbent.prove(math.inf, CERTIFICATE)
         elif not problem.requests:
-            incumbent.offer(kit.nothing())
+            incumbent.offer(kit.nothing(), FIRST_PLAN)
         elif case.start is not None:
             incumbent.start = kit.started_from(case.start, self._stop.unhurried().portion(1 / 2))
-            incumbent.offer(incumbent.start)
+            incumbent.offer(incumbent.start, self._best.found_by if self._best else FIRST_PLAN)
 
     def jobs(self, threads: int) -> list[Callable[[], None]]:
         """Those of the present case."""
@@ -119,7 +120,7 @@ class Cases(Generic[D]):
 
     def advance(self) -> bool:
         """Leave the present case, and begin the next. False if there is none, or no time."""
-        self._take_in()
+        self._take_in(is_over=True)
         if not self._branching or self._stop.due or self._creditings is None:
             return False
         bound = self._own_bound()
@@ -151,12 +152,17 @@ class Cases(Generic[D]):
             return None
         return (min if self._maximising else max)(inherited, self.schedule.incumbent.bound)
 
-    def _take_in(self) -> None:
-        """Keep the present case's best plan if it is the best of all."""
-        draft = self.schedule.best()
+    def _take_in(self, is_over: bool = False) -> None:
+        """Keep the present case's best plan if it is the best of all. A first plan that only stands in comes last."""
+        schedule = self.schedule
+        may_stand_in = not self._branching or (is_over and self._best is None)
+        draft = schedule.best() if may_stand_in else schedule.incumbent.best
+        if draft is None and not self._branching:
+            self._best = None
         if draft is None or draft is self._seen:
             return
-        self._seen, found = draft, _candidate(self.schedule.kit, draft)
+        found_by = FIRST_PLAN if draft is schedule.reserve else schedule.incumbent.found_by
+        self._seen, found = draft, _candidate(schedule.kit, draft, found_by)
         candidate = self._credited_anew(found, self._creditings) if self._undecided and self._creditings else found
         # With one case, the latest is taken even if it is no better: checkpoints must not decide among equals.
         if candidate and (not self._branching or self._best is None or self._is_better(candidate, self._best)):
@@ -175,17 +181,17 @@ class Cases(Generic[D]):
             [*(path.demand for path in problem.existing), *problem.positions[relaxed.draft.demand].tolist()]
         )
         self._losing = [ends for ends in self._undecided if served[ends] < hoped[ends] * (1 - 1e-12)]
-        return self._as_asked(self._credited)
+        return self._as_asked(self._credited, relaxed.found_by)
 
     def _kit_around(self, existing: Sequence[Lightpath]) -> Kit[D]:
         return self.task.kind.kit(self.task.instance, self.task.objective, existing, Stop())
 
-    def _as_asked(self, paths: Sequence[Lightpath]) -> Candidate[D] | None:
+    def _as_asked(self, paths: Sequence[Lightpath], found_by: str) -> Candidate[D] | None:
         kit = self._kit_around([path for path in paths if path.existing])
         draft = kit.started_from([path for path in paths if not path.existing], Stop())
         if not self._maximising and (len(kit.problem.unroutable) or len(draft) < kit.problem.requests):
             return None
-        return _candidate(kit, draft)
+        return _candidate(kit, draft, found_by)
 
     def _as_listed(self, best: Candidate[D]) -> Candidate[D]:
         """The same plan, with its duplex lightpaths in service not turned round where that costs nothing."""
@@ -193,7 +199,7 @@ class Cases(Generic[D]):
         if not creditings or not creditings.widest or not self.task.instance.duplex:
             return best
         paths = [*creditings.as_listed, *best.new_lightpaths()]
-        other = self._as_asked(credited(creditings.matcher, paths, as_listed=True))
+        other = self._as_asked(credited(creditings.matcher, paths, as_listed=True), best.found_by)
         return other if other and other.value == best.value and len(other.draft) == len(best.draft) else best
 
     @property
@@ -221,9 +227,13 @@ class Cases(Generic[D]):
         return self._best
 
     def replace_best(self, draft: D) -> None:
-        """With lightpaths for the same problem that are at least as good."""
+        """With lightpaths for the same problem that are at least as good. Any gain in value is the search's."""
         assert self._best is not None
-        self._best = _candidate(self._best.kit, draft)
+        found = _candidate(self._best.kit, draft, self._best.found_by)
+        if found.value == self._best.value:
+            self._best = found
+        elif self.task.method.searches:
+            self._best = found._replace(found_by=SEARCH)
 
     def outcome(self) -> Outcome[D] | None:
         """None while no plan carries every request, where that is asked."""
@@ -245,8 +255,9 @@ class Cases(Generic[D]):
                 bound, proof = self.bound, _PROOF
         if self._best is not None:
             best = self._as_listed(self._best)
-            return Outcome(best.kit, best.draft, bound, proof, prices, by_channel, history)
+            return Outcome(best.kit, best.draft, best.found_by, bound, proof, prices, by_channel, history)
         if not self._maximising:
             return None
         kit = self._kit_around(self._creditings.lit) if self._creditings else root.kit
-        return Outcome(kit, kit.nothing(), bound, proof, prices, by_channel, history)
+        found_by = self.task.method.name if root.has_ended else FIRST_PLAN
+        return Outcome(kit, kit.nothing(), found_by, bound, proof, prices, by_channel, history)

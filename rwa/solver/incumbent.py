@@ -6,7 +6,7 @@ from typing import Generic
 
 from rwa.base.stop import Stop
 from rwa.model.draft import D
-from rwa.model.plan import Milestone
+from rwa.model.plan import FIRST_PLAN, SEARCH, Milestone
 from rwa.solver.prices import CERTIFICATE, CHEAPEST_PAIRS, NODE_PRICES
 from rwa.solver.problem import BaseProblem
 
@@ -23,6 +23,7 @@ class Incumbent(Generic[D]):
         self.value = -math.inf if problem.maximising else math.inf
         self.bound = problem.goal.trivial_bound
         self.proof = CERTIFICATE
+        self.found_by = FIRST_PLAN
         self.phase = "starting"
         self.start: D | None = None
         """Lightpaths for the search to go on from."""
@@ -30,7 +31,7 @@ class Incumbent(Generic[D]):
         self._gap = gap
         self._lock = threading.Lock()
 
-    def offer(self, draft: D) -> bool:
+    def offer(self, draft: D, found_by: str = SEARCH) -> bool:
         """Keep these lightpaths if they are the best plan so far."""
         problem = self.problem
         if not problem.is_enough(draft):
@@ -39,7 +40,7 @@ class Incumbent(Generic[D]):
         with self._lock:
             if not problem.better(value, self.value):
                 return False
-            self.best, self.value = draft, value
+            self.best, self.value, self.found_by = draft, value, found_by
             self.stop.note_result()
             self._changed()
         return True

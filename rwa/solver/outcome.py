@@ -15,7 +15,8 @@ from rwa.in_service.repair import Repair
 from rwa.model.bill import bill_of, total_of, worth_of
 from rwa.model.draft import D
 from rwa.model.ending import Ending
-from rwa.model.plan import Milestone, Objective, Plan, Transponders
+from rwa.model.plan import FIRST_PLAN, SEARCH, Milestone, Objective, Plan, Transponders
+from rwa.solver.blocking import UNDECIDED
 from rwa.solver.certificate import with_channels
 from rwa.solver.incumbent import relative_gap
 from rwa.solver.interface import Kit
@@ -31,6 +32,7 @@ class Outcome(NamedTuple, Generic[D]):
 
     kit: Kit[D]
     draft: D
+    found_by: str
     bound: float
     proof: str
     prices: BestPrices
@@ -40,7 +42,7 @@ class Outcome(NamedTuple, Generic[D]):
 
 def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, ending: Ending, patience: float) -> Plan:
     """A verified plan. `patience` is the seconds that filling gaps, and again explaining them, may take."""
-    kit, draft, bound, proof, prices, by_channel, history = outcome
+    kit, draft, found_by, bound, proof, prices, by_channel, history = outcome
     problem, method, blocked = kit.problem, task.method, []
     budget = Budget()
 
@@ -52,8 +54,15 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, ending: Ending, pat
     if task.repair:
         draft = _on_freed_transponders(kit, draft, task, task.repair, in_a_while())
     if problem.maximising:
-        draft, tried = kit.topped_up(draft, in_a_while())
-        blocked = kit.reasons(draft, Stop(patience)).blocked(tried)
+        fuller, tried = kit.topped_up(draft, in_a_while())
+        if problem.value(fuller) == problem.value(draft):
+            draft = fuller
+        elif method.searches or found_by == FIRST_PLAN:
+            draft, found_by = fuller, FIRST_PLAN if found_by == FIRST_PLAN else SEARCH
+        blocked = kit.reasons(draft, Stop(patience)).blocked(tried if draft is fuller else 0)
+        if draft is not fuller:
+            reason = f"{method.name} left it out; there may be room for it"
+            blocked = [replace(e, reason=reason) if e.reason == UNDECIDED.reason else e for e in blocked]
     value = problem.value(draft)
 
     seconds = round(clock.elapsed, 3)
@@ -69,6 +78,7 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, ending: Ending, pat
         lightpaths=tuple(kit.lightpaths(draft)),
         blocked=tuple(blocked),
         formulation=method.name,
+        found_by=found_by,
         solver=method.backends.last_used,
         seconds=seconds,
         proof=proof,
@@ -120,7 +130,7 @@ def completed(plan: Plan, repair: Repair | None, seconds: float = _SECONDS_TO_CH
         plan = replace(plan, extras={"repair": repair.account(plan)})
     verdict = check(plan, seconds)
     if not verdict:
-        raise RwaError(f"the plan from {plan.formulation!r} failed its own check, which is a bug: {verdict.faults[0]}")
+        raise RwaError(f"the plan from {plan.found_by!r} failed its own check, which is a bug: {verdict.faults[0]}")
     vars(plan)["_verdict"] = verdict
     return plan
 

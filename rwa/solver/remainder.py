@@ -59,6 +59,6 @@ class _Rest(Incumbent[D]):
 
     def pass_on(self) -> None:
         if (best := self.best) is not None:
-            self._whole.offer(self._settled + best.renumbered(self._numbers[best.demand]))
+            self._whole.offer(self._settled + best.renumbered(self._numbers[best.demand]), self.found_by)
         self._whole.phase = self.phase
         self._whole.prove(self._whole.problem.rounded(self.bound + self.worth), self.proof)

@@ -36,6 +36,8 @@ class LpBound(NamedTuple):
     columns: int = 0
     iterations: int = 0
     configurations: Sequence[tuple[float, Mapping[int, int]]] = ()
+    borrowed_from: str | None = None
+    """What `value` rests on, where that is not the formulation's own work."""
 
 
 class BaseFormulation(Protocol):

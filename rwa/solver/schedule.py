@@ -10,11 +10,11 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from rwa.base import registry, work
-from rwa.base.errors import RwaError
-from rwa.base.stop import Stopped, Undecided
+from rwa.base.stop import Undecided
 from rwa.lp.program import SolverFailure
 from rwa.model.draft import D
 from rwa.model.iterations import Iteration
+from rwa.model.plan import FIRST_PLAN
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.interface import Kit, Searcher
 from rwa.solver.prices import BestPrices, proof_of
@@ -43,7 +43,9 @@ class Schedule(Generic[D]):
         self.kit, self.incumbent, self.method = kit, incumbent, method
         self.problem, self.flow = kit.problem, kit.flow
         self.reserve: D | None = None
-        """The first plan. A formulation that works alone does not see it; it stands in if time runs out."""
+        """The first plan. A formulation that works alone does not see it; it stands in if that is cut short."""
+        self.has_ended = False
+        """Whether such a formulation has run to its own end."""
         self.iterations: list[Iteration] = []
         """Those of column generation, at its root."""
         self._is_priced = False
@@ -61,6 +63,7 @@ class Schedule(Generic[D]):
         self.plan_first()
         self.bound_flow()
         self._prove()
+        self.has_ended = not self.incumbent.stop.due
 
     def _all_in_turn(self) -> None:
         self.plan_first()
@@ -99,7 +102,7 @@ class Schedule(Generic[D]):
         if self.reserve is None or problem.better(problem.value(plan), problem.value(self.reserve)):
             self.reserve = plan
         if self.method.searches:
-            self.incumbent.offer(plan)
+            self.incumbent.offer(plan, FIRST_PLAN)
 
     def bound_flow(self) -> None:
         self.incumbent.phase = "flow bound"
@@ -147,17 +150,14 @@ class Schedule(Generic[D]):
             bare, _first_value=first, _idle=idle, _search=search, _spare_wavelengths=spare, _iterations=self.iterations
         )
         try:
-            return ask(run)
+            with registry.blamed(registry.FORMULATIONS, method.name):
+                return ask(run)
         except SolverFailure as error:
             if not self.incumbent.stop.due:
                 log.warning("%s; the bound already proven stands", error)
             return None
         except Undecided:
             return None
-        except (RwaError, Stopped, MemoryError):
-            raise
-        except Exception as error:
-            raise registry.blame(registry.FORMULATIONS, method.name, error) from error
 
     def _prove(self, idle: Callable[[], None] = lambda: None, search: Callable[[], None] = pause) -> None:
         self.incumbent.stop.check()
@@ -167,10 +167,7 @@ class Schedule(Generic[D]):
         return self.flow.prices()
 
     def best(self) -> D | None:
-        """The best plan so far."""
-        incumbent = self.incumbent
-        if self.reserve is not None and (
-            incumbent.best is None or self.problem.better(self.problem.value(self.reserve), incumbent.value)
-        ):
-            return self.reserve
-        return incumbent.best
+        """The best plan so far. A formulation that is to make the plan alone answers for having none."""
+        if self.incumbent.best is not None or (self.has_ended and not self.method.formulation.uses_search):
+            return self.incumbent.best
+        return self.reserve

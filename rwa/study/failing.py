@@ -79,6 +79,7 @@ def failures(
                 done[todo[position]] = restoration
                 saved.save(todo[position], restoration)
                 report(finished(), len(found))
+    saved.prune()
     return [replace(each, **done[outage_of(each)]._asdict()) if outage_of(each) in done else each for each in found]
 
 

@@ -1,9 +1,7 @@
-"""Finished points on disk, each under a digest of everything that went into it."""
+"""Finished points on disk, each under a digest of everything that went into it, and of the code."""
 
 from __future__ import annotations
 
-import hashlib
-import json
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +13,7 @@ from rwa.model import document_reading, document_writing
 from rwa.model.instance import Instance
 from rwa.model.plan import Plan
 from rwa.model.points import SweepPoint
-from rwa.study.store import Store
+from rwa.study.store import Store, any_digest, code_digest, default_folder, digest_of
 
 _FORMAT = "rwa-sweep-point"
 
@@ -32,7 +30,14 @@ def digest(instance: Instance, options: dict[str, Any]) -> str:
     }
     if instance.lit:
         plain["lit"] = list(map(_plain, instance.lit))
-    return hashlib.sha256(json.dumps([content, plain], sort_keys=True, default=vars).encode()).hexdigest()[:32]
+    return digest_of([content, plain])
+
+
+def takes_old_points(instance: Instance, options: dict[str, Any]) -> bool:
+    """Release 0.1 could credit a formulation with another's plan, and prove too much around what is lit."""
+    is_own_method = options.get("formulation", "max-irc") == "max-irc" and not options.keys() & {"textbook", "pricing"}
+    has_choices = any(demand.gbps or demand.diversity or demand.diverse_from for demand in instance.demands)
+    return is_own_method and "cut" not in options and not (has_choices and (instance.lit or "existing" in options))
 
 
 def _plain(option: object) -> object:
@@ -58,23 +63,40 @@ def _listed(record: Lit) -> tuple[object, ...]:
 
 class PointStore:
     def __init__(self, folder: str | Path | None) -> None:
-        self._store = Store(folder, "points")
+        self._store, self.old_points = Store(folder, "points"), 0
 
-    def load(self, key: str, blank: SweepPoint) -> SweepPoint | None:
-        """The saved result for a point, unless there is none or it is damaged."""
-        try:
-            document = json.loads(self._store.read(_name(key, blank)))
-            document_reading.check_header(document, _FORMAT)
-            value, bound = (checks.real(document[name], name, 0, 1e30) for name in ("value", "bound"))
-            point = blank.scored(value, bound, checks.real(document["offered"], "offered", 1e-300, 1e30))
-            return replace(point, seconds=checks.real(document["seconds"], "seconds"))
-        except (ValueError, KeyError):
-            return None
+    def load(self, key: str, blank: SweepPoint, or_old: bool) -> SweepPoint | None:
+        """What this code saved for a point. Failing that, and `or_old`, what release 0.1 did."""
+        if document := self._store.read(_name(f"{key}-{code_digest()}", blank)):
+            return _point(document, blank)
+        document = self._store.read(_name(key, blank), sealed=False) if or_old else None
+        point = _point(document, blank) if document else None
+        self.old_points += point is not None
+        return point
 
     def save(self, key: str, point: SweepPoint) -> None:
         if not point.error:
             document = {"format": _FORMAT, "version": 1, **point.document()}
-            self._store.write(_name(key, point), json.dumps(document).encode())
+            self._store.write(_name(f"{key}-{code_digest()}", point), document)
+
+    def prune(self) -> None:
+        """Only the cache, and only what can be told to come from this release or a later one."""
+        if self._store.folder == default_folder("sweeps"):
+            self._store.prune(f"{any_digest(32)}-{any_digest(12)}-seed*-w*.json")
+
+
+def _point(document: dict[str, Any], blank: SweepPoint) -> SweepPoint | None:
+    """None unless its figures agree with each other, and with the point that is asked for."""
+    try:
+        document_reading.check_header(document, _FORMAT)
+        offered = checks.real(document["offered"], "offered", 1e-300, 1e30)
+        bound = checks.real(document["bound"], "bound", 0, offered)
+        point = blank.scored(checks.real(document["value"], "value", 0, bound), bound, offered)
+        stated = ("seed", "wavelengths", "status", "blocking", "least_blocking")
+        agrees = all(document[name] == getattr(point, name) for name in stated)
+        return replace(point, seconds=checks.real(document["seconds"], "seconds")) if agrees else None
+    except (ValueError, KeyError):
+        return None
 
 
 def _name(key: str, point: SweepPoint) -> str:

@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-import gzip
-import hashlib
-import json
 import pickle
 import threading
-import zlib
 from collections.abc import Sequence
 from contextlib import closing
+from functools import cached_property
 from pathlib import Path
 
 from rwa.base import checks
 from rwa.base.child import cores
-from rwa.base.errors import RwaError
-from rwa.base.version import __version__
+from rwa.base.errors import InputError, RwaError
 from rwa.model import document_writing
 from rwa.model.restoration import Outage, Restoration, Study
 from rwa.model.restoration_document import restoration_document, restoration_from
 from rwa.model.versions import NEWEST
 from rwa.study.cluster import on_dask
 from rwa.study.helpers import Restorations, with_helpers
-from rwa.study.store import Store
+from rwa.study.store import Store, any_digest, code_digest, digest_of
+from rwa.verification import HARD_SECONDS
+from rwa.verification.restoration import RestorationJudge
 
 _OUTAGES_PER_PROCESS = 8
 """A helper takes longer to start than fewer take to restore."""
@@ -59,27 +57,32 @@ def _on_a_worker(study: bytes, fibres: Sequence[int], site: str | None) -> Resto
 
 
 class RestorationStore:
-    """Each study has a folder, named by a digest of all that went into it and of this release."""
+    """Each study has a folder, named by a digest of all that went into it and of the code."""
 
     def __init__(self, folder: str | Path | None, study: Study) -> None:
         plan = document_writing.plan_document(study.plan)
         content = [plan["instance"], plan["lightpaths"], plan["wavelengths"], plan["objective"], *study[1:]]
-        self._store, self._key = Store(folder, "failures"), _digest([__version__, content])
+        self._store, self._key, self._plan = Store(folder, "failures"), digest_of([code_digest(), content]), study.plan
+
+    @cached_property
+    def _judge(self) -> RestorationJudge:
+        return RestorationJudge(self._plan)
 
     def load(self, outage: Outage) -> Restoration | None:
-        """Unless there is none, or it is damaged."""
-        try:
-            return restoration_from(json.loads(gzip.decompress(self._store.read(self._name(outage)))))
-        except (OSError, EOFError, ValueError, zlib.error):
+        """Unless there is none, or it fails its check."""
+        if (document := self._store.read(self._name(outage))) is None:
             return None
+        try:
+            found = restoration_from(document)
+        except InputError:
+            return None
+        return found if self._judge.verdict(outage, found, HARD_SECONDS) else None
 
     def save(self, outage: Outage, restoration: Restoration) -> None:
-        text = json.dumps(restoration_document(restoration, NEWEST))
-        self._store.write(self._name(outage), gzip.compress(text.encode(), 1))
+        self._store.write(self._name(outage), restoration_document(restoration, NEWEST))
+
+    def prune(self) -> None:
+        self._store.prune(f"{any_digest(32)}/{any_digest(32)}.json.gz")
 
     def _name(self, outage: Outage) -> str:
-        return f"{self._key}/{_digest(outage)}.json.gz"
-
-
-def _digest(content: object) -> str:
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]
+        return f"{self._key}/{digest_of(outage)}.json.gz"

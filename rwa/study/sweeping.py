@@ -20,7 +20,7 @@ from rwa.files.redesigning import to_plan_on
 from rwa.model.instance import Instance
 from rwa.model.points import SweepPoint, monotone
 from rwa.study import executors
-from rwa.study.points import PointStore, digest
+from rwa.study.points import PointStore, digest, takes_old_points
 
 log = logging.getLogger("rwa")
 
@@ -61,10 +61,15 @@ def sweep(
         weighted = "weigh_by_rate" in options or any(demand.weight != 1 for demand in instance.demands)
         blank = SweepPoint(name, seed, 0, "failed", weighted=weighted)
         jobs += [executors.Job(instance, replace(blank, wavelengths=count), options) for count in counts]
-        keys += [digest(instance, options)] * len(counts)
-    done = {} if fresh else {at: point for at, job in enumerate(jobs) if (point := saved.load(keys[at], job.blank))}
+        keys += [(digest(instance, options), takes_old_points(instance, options))] * len(counts)
+    loaded = (
+        () if fresh else (saved.load(key, job.blank, or_old) for job, (key, or_old) in zip(jobs, keys, strict=True))
+    )
+    done = {at: point for at, point in enumerate(loaded) if point}
     if done:
         log.warning("%d of %d points were finished before, and are taken from %s", len(done), len(jobs), store)
+    if saved.old_points:
+        log.warning("%d of them are from release 0.1; --fresh solves them again", saved.old_points)
     todo, report = [at for at in range(len(jobs)) if at not in done], progress or (lambda *_: None)
     report(len(done), len(jobs))
 
@@ -73,8 +78,9 @@ def sweep(
         with closing(results):
             for position, point in results:
                 done[todo[position]] = point
-                saved.save(keys[todo[position]], point)
+                saved.save(keys[todo[position]][0], point)
                 report(len(done), len(jobs))
+    saved.prune()
     starts = range(0, len(jobs), len(counts) or 1)
     return [point for start in starts for point in monotone([done[start + at] for at in range(len(counts))])]
 

@@ -23,7 +23,7 @@ _NEXT_TO_NOTHING = 1e-6
 _MOST_USES = 2000
 
 
-class Sort(NamedTuple):
+class ServiceSort(NamedTuple):
     """Services that no packing can tell apart."""
 
     rate: int
@@ -37,7 +37,7 @@ class Use(NamedTuple):
 
     kind: Hashable
     """That of the services that may join, or that a new backup would be for."""
-    taken: Counter[Sort]
+    taken: Counter[ServiceSort]
     space: int
     lacks_backup: bool
 
@@ -75,7 +75,7 @@ class Vacancy:
 class ServiceGroup:
     kinds: dict[Hashable, Demand] = field(default_factory=dict)
     """Each with one of its demands."""
-    waiting: Counter[Sort] = field(default_factory=Counter)
+    waiting: Counter[ServiceSort] = field(default_factory=Counter)
     """The services that need not stay where they are lit."""
     vacancies: list[Vacancy] = field(default_factory=list)
 
@@ -95,7 +95,7 @@ class ServiceGroups:
         self._wanted = Counter({at: demands[at].count for at in self._kind})
         vacancies = [self._vacancy(routes) for routes in lit if bundles.is_room(routes)]
         self._settle(vacancies)
-        self._to_give_up = Counter[Sort]()
+        self._to_give_up = Counter[ServiceSort]()
         self._places = self._lit_too_often(vacancies)
         self.groups = self._grouped(vacancies)
 
@@ -154,7 +154,7 @@ class ServiceGroups:
                 vacancy.open_to &= vacancy.settled if len(vacancy.settled) == 1 else set()
                 vacancy.undecided = [e for e in vacancy.undecided if not vacancy.lacks_backup[self._kind[e.position]]]
 
-    def _lit_too_often(self, vacancies: Sequence[Vacancy]) -> dict[int, Sort]:
+    def _lit_too_often(self, vacancies: Sequence[Vacancy]) -> dict[int, ServiceSort]:
         """By position, the sort of a demand's places. Single services that are lit alike have the same."""
         places, sorts = defaultdict(list), {}
         for number, vacancy in enumerate(vacancies):
@@ -162,19 +162,19 @@ class ServiceGroups:
                 places[lit.position].append((number, lit.before))
         for at, found in places.items():
             if len(found) > self._wanted[at]:
-                sorts[at] = Sort(0, (self._sort(at), *found) if self._wanted[at] == 1 else at)
+                sorts[at] = ServiceSort(0, (self._sort(at), *found) if self._wanted[at] == 1 else at)
                 self._to_give_up[sorts[at]] += len(found) - self._wanted[at]
         return sorts
 
-    def given_up(self, vacancy: Vacancy, staying: Sequence[_Lit] = ()) -> Counter[Sort]:
+    def given_up(self, vacancy: Vacancy, staying: Sequence[_Lit] = ()) -> Counter[ServiceSort]:
         lit, kept = (
             [self._places[e.position] for e in each if e.position in self._places]
             for each in (vacancy.undecided, staying)
         )
         return Counter(lit) - Counter(kept)
 
-    def _sort(self, position: int) -> Sort:
-        return Sort(whole_kbps(self._instance.demands[position].gbps), self._kind[position])
+    def _sort(self, position: int) -> ServiceSort:
+        return ServiceSort(whole_kbps(self._instance.demands[position].gbps), self._kind[position])
 
     def _kinds_in(self, vacancy: Vacancy) -> set[Hashable]:
         return {self._kind[lit.position] for lit in vacancy.undecided}

@@ -20,7 +20,7 @@ from rwa.verification.bill import to_be_paid
 from rwa.verification.bundles import Bundles, whole_kbps
 from rwa.verification.certificate import PriceSet, WholePrices
 from rwa.verification.chains import ExactPrices
-from rwa.verification.groups import ServiceGroup, ServiceGroups, Sort, Use, Vacancy
+from rwa.verification.groups import ServiceGroup, ServiceGroups, ServiceSort, Use, Vacancy
 from rwa.verification.packings import Bin, Waiting
 from rwa.verification.pairs import PairCost
 from rwa.verification.requests import RequestServing, fibres_of
@@ -163,7 +163,7 @@ class _WithMoney(WholePrices):
     def _modes_of(self, demand: Demand) -> list[Mode]:
         return [mode for mode in self.plan.instance.modes if not demand.modes or mode.name in demand.modes]
 
-    def _new_bins(self, group: ServiceGroup, kind: Hashable, sorts: Sequence[Sort]) -> Iterator[Bin]:
+    def _new_bins(self, group: ServiceGroup, kind: Hashable, sorts: Sequence[ServiceSort]) -> Iterator[Bin]:
         first, guard, by_rate = group.kinds[kind], self.plan.instance.guard_slots, Counter[int]()
         for sort in sorts:
             by_rate[sort.rate] += group.waiting[sort] * (sort.kind == kind)
@@ -176,7 +176,7 @@ class _WithMoney(WholePrices):
             if (cost := self.priced.new_request(replace(first, gbps=rate / 1e6))) is not None:
                 yield Bin(cost, rate, (0,) * len(sorts), tuple(sort.kind == kind for sort in sorts))
 
-    def _lit_bins(self, group: ServiceGroup, vacancy: Vacancy, use: Use, sorts: Sequence[Sort]) -> Iterator[Bin]:
+    def _lit_bins(self, group: ServiceGroup, vacancy: Vacancy, use: Use, sorts: Sequence[ServiceSort]) -> Iterator[Bin]:
         pinned, takes = tuple(use.taken[sort] for sort in sorts), tuple(sort.kind == use.kind for sort in sorts)
         held = sum(sort.rate * count for sort, count in use.taken.items())
         least = held or min((sort.rate for sort in sorts if sort.kind == use.kind), default=use.space + 1)

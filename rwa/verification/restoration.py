@@ -11,15 +11,16 @@ from functools import cache, partial
 import numpy as np
 
 from rwa.model.bill import dark_fibres
-from rwa.model.plan import Lightpath, Plan
+from rwa.model.plan import Certificate, Lightpath, Plan
 from rwa.model.requests import LitRoute
-from rwa.model.restoration import BY_PRICES, Outage, Restoration
+from rwa.model.restoration import BY_INTEGER_PROGRAM, BY_PRICES, Outage, Restoration, Unrestored
 from rwa.verification import Verdict
 from rwa.verification.chains import UNKNOWN
 from rwa.verification.channels import ChannelTable, channel_price_faults
 from rwa.verification.claims import as_written
 from rwa.verification.clock import Clock
 from rwa.verification.detours import DetourRules
+from rwa.verification.distances import Reach
 from rwa.verification.routes import Routes
 from rwa.verification.spectrum import SpectrumUse
 from rwa.verification.windows import ExactWindows, Journey
@@ -36,11 +37,11 @@ class RestorationJudge:
         }
         """By lightpath, the place of its request."""
 
-    def verdict(self, outage: Outage, claimed: Restoration, seconds: float) -> Verdict:
-        """`seconds` are for the searches that can grow exponentially."""
+    def verdict(self, outage: Outage, claimed: Restoration, seconds: float, with_causes: bool = False) -> Verdict:
+        """`seconds` are for the searches that can grow exponentially. The causes take a search for each request."""
         clock = self.rules.chains.clock = Clock(seconds, len(self.rules.fibres))
         aftermath = _Aftermath(self, outage, claimed)
-        if faults := aftermath.faults():
+        if faults := aftermath.faults() or (with_causes and list(aftermath.cause_faults(clock))):
             return Verdict(tuple(faults))
         certified = as_written(aftermath.most_weight(clock))
         if certified <= claimed.restored_weight_bound:
@@ -128,7 +129,53 @@ class _Aftermath:
         down = sorted(self._requests[at].number for at in self._lost if at not in self._restored)
         if sorted(entry.request for entry in claimed.unrestored) != down:
             yield "the requests that are listed as not restored are not those that stay down"
+        else:
+            for entry, at in self._unrestored():
+                if (entry.count, entry.services) != (self._requests[at].carried, self._requests[at].services):
+                    yield f"request {entry.request} is listed with other services than it carries"
+        if not claimed.restored_bound <= sum(self._requests[at].carried for at in self._lost):
+            yield "the bound is above all that is lost"
+        if claimed.proof not in (BY_PRICES, BY_INTEGER_PROGRAM):
+            yield f"its proof, {claimed.proof!r}, is none that a restoration can have"
         yield from channel_price_faults(claimed.certificate, self._rules.fibres, self._judge.plan.wavelengths)
+
+    def _unrestored(self) -> Iterator[tuple[Unrestored, int]]:
+        """Each with the place of its request."""
+        place = {self._requests[at].number: at for at in self._lost}
+        return ((entry, place[entry.request]) for entry in self._claimed.unrestored)
+
+    def cause_faults(self, clock: Clock) -> Iterator[str]:
+        """Whether a route is left, and one within reach, if every slot were free."""
+        is_open = np.ones((len(self._rules.fibres), 1), bool)
+        is_open[[*self._judge.unlit, *self._outage.fibres]] = False
+        windows = ExactWindows(self._rules.chains, ChannelTable(self._rules.fibres, Certificate(()), is_open, 1))
+        running = self._running(with_detours=True)
+
+        @cache
+        def exists(journey: Journey, with_reach: bool) -> bool | None:
+            mode, reach = (journey.widths[0][1], journey.reach) if with_reach else (None, Reach())
+            found = clock.ask(partial(windows.cheapest, journey._replace(widths=((1, mode),), reach=reach), 1), UNKNOWN)
+            return None if found is UNKNOWN else found is not None
+
+        for entry, at in self._unrestored():
+            request, site = self._requests[at], self._outage.site
+            if site in self._rules.ends_of(at):
+                possible = {"end"} if entry.reason == f"it ends at {site}" else set()
+            else:
+                possible, shunned = {"routes", "reach", "spectrum", "undecided"}, self._rules.shunned(at, running)
+                ways = [
+                    list(self._rules.journeys(request, route, hit, shunned))
+                    for route, hit in zip(request.routes, self._lost[at], strict=True)
+                ]
+                # A journey ignores the other detours of its route, and all vias but one.
+                sure = [way[0] for way in ways if len(way) == 1 and sum(bool(d.via) for d in request.demands) < 2]
+                for with_reach, milder in ((False, {"routes"}), (True, {"routes", "reach"})):
+                    if any(exists(journey, with_reach) for journey in sure):
+                        possible -= milder
+                    elif all(any(exists(journey, with_reach) is False for journey in way) for way in ways):
+                        possible &= {*milder, "undecided"}
+            if entry.cause not in possible:
+                yield f"request {entry.request} does not stay down for this cause: {entry.cause}, {entry.reason}"
 
     def most_weight(self, clock: Clock) -> Fraction:
         """Each lost request earns its weight less its cheapest detours. Rounded to a weight that they can have."""

@@ -3,10 +3,12 @@ import os
 import pty
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 import rwa
+from rwa.cli import common
 from tests.support import COMMAND, EXAMPLES, FORMULATIONS, network, run, run_json
 
 NSFNET, STAR = EXAMPLES / "network.xml", EXAMPLES / "star.json"
@@ -143,3 +145,26 @@ def test_notes_name_idle_reservations_moves_and_the_way_out(caplog):
     assert "1 of the start plan's 1 lightpaths were moved" in caplog.text
     with pytest.raises(rwa.NoPlanError, match="; --objective max-accepted plans the rest"):
         rwa.solve(network(["ab"], ["ba"], 1), objective="min-load")
+
+
+def test_a_currency_cannot_put_an_escape_sequence_into_a_tables_header(tmp_path):
+    modes, demands = [rwa.Mode("m", 100, 1, cost=1)], [rwa.Demand("a", "b", gbps=100)]
+    rwa.write(network(["ab"], demands, 1, modes=modes, currency="\x1b[2JX"), path := tmp_path / "in.json")
+    said = run("solve", path, "--objective", "min-cost").stdout
+    assert "\x1b" not in said and said.count("\\x1b[2JX") > 1
+
+
+def test_a_result_whose_file_is_locked_is_kept_under_another_name(tmp_path, monkeypatch):
+    plan, locked, replace_file = rwa.solve(EXAMPLES / "star.json"), tmp_path / "order.xlsx", Path.replace
+    rwa.write(plan, locked)
+    (tmp_path / "order (2).xlsx").write_text("mine")
+
+    def as_on_windows(draft, target):
+        if target.name == locked.name:
+            raise PermissionError(13, "Access is denied")
+        return replace_file(draft, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    assert "Access is denied" in str(common.write_all(plan, [locked], force=False))
+    assert (tmp_path / "order (2).xlsx").read_text() == "mine"
+    assert (tmp_path / "order (3).xlsx").read_bytes().startswith(b"PK")

@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -90,3 +91,88 @@ def test_the_manuals_pricer_conforms(tmp_path):
     check = "import rwa.testing; rwa.testing.check_pricer('in-order')"
     subprocess.run([sys.executable, "-c", check], env=os.environ | env, check=True)
     assert run_json("solve", STAR, "--textbook", env=env)["status"] == "optimal"
+
+
+LONERS = """
+import sys
+from rwa import Objective
+from rwa.plugin import ColumnGeneration, Constraint, LpBound
+from rwa_plugins.pricing.flow import Flow
+
+class Idle:
+    objectives, supports, uses_search = {Objective.MAX_ACCEPTED, Objective.MIN_LOAD}, set(Constraint), False
+    def solve(self, run): pass
+    def bound(self, run): return LpBound(float("inf") if run.problem.maximising else 0, False)
+
+class One(Idle):
+    def solve(self, run): run.offer([(0, 0, (0,))])
+
+class Quits(Idle):
+    def solve(self, run): sys.exit(0)
+
+class Twice(ColumnGeneration):
+    def state(self, master):
+        for _ in range(2):
+            master.link_demands(master.program.rows(len(master.problem.positions), upper=1))
+
+class Broken(Flow):
+    effort = 0
+    def price(self, task, run): sys.exit(0)
+"""
+
+
+@pytest.fixture(scope="module")
+def loners(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("loners")
+    points = "".join(f"{name.lower()} = loners:{name}\n" for name in ("Idle", "One", "Quits", "Twice"))
+    rwa.write(network(["ab", "ac", "cb"], ["ab2"], 1), path := folder / "two-routes.json")
+    points = f"[rwa.formulations]\n{points}[rwa.pricing]\nbroken = loners:Broken\n"
+    return path, distribution(folder, "loners", points, LONERS)
+
+
+@pytest.mark.parametrize(("name", "value"), [("idle", 0), ("one", 1), ("compact", 2)])
+def test_a_formulation_that_works_alone_gets_its_own_value(loners, name, value):
+    plan = run_json("solve", loners[0], "--formulation", name, env=loners[1])
+    assert (plan["value"], plan["bound"], plan["found_by"]) == (value, 2, name)
+    assert all(f"{name} left it out" in entry["reason"] for entry in plan["blocked"])
+
+
+def test_a_plan_says_who_found_it():
+    assert rwa.solve(STAR, 9).found_by == "first plan"
+    assert rwa.solve(STAR, textbook=True).found_by == "max-irc"
+    assert rwa.solve(EXAMPLES / "network.xml", threads=1).found_by == "search"
+
+
+def test_a_formulation_that_makes_no_plan_has_none_and_fails_its_check(loners):
+    path, env = loners
+    done = run("solve", path, "--formulation", "idle", "--objective", "min-load", env=env, code=3)
+    assert "the formulation ended before a plan was found" in done.stderr
+    command = [sys.executable, "-c", "import rwa.testing; rwa.testing.check_formulation('idle')"]
+    assert "made no plan" in subprocess.run(command, env=os.environ | env, capture_output=True, text=True).stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--formulation", "quits"], "formulation 'quits' from loners failed: SystemExit"),
+        (["--formulation", "twice"], "links the demands twice"),
+        (["--pricing", "broken"], "pricing strategy 'broken' from loners failed: SystemExit"),
+    ],
+)
+def test_a_plugin_that_misbehaves_is_an_error_in_its_name(loners, options, message):
+    assert message in run("solve", loners[0], "--textbook", *options, env=loners[1], code=2).stderr
+
+
+def test_a_broken_pricer_that_was_not_chosen_is_named_and_left_out(loners):
+    done = run("bound", EXAMPLES / "ring.json", "--textbook", "--json", env=loners[1])
+    assert "'broken' is left out" in done.stderr
+    assert json.loads(done.stdout)["lp_bound"] == rwa.bound(EXAMPLES / "ring.json", textbook=True).lp_bound
+
+
+def test_a_bound_that_is_not_the_formulations_own_says_so(loners):
+    path, env = loners
+    assert "this is from the flow bound" in run("bound", path, "--formulation", "idle", env=env).stdout
+    own = rwa.bound(EXAMPLES / "ring.json", textbook=True, pricing="greedy")
+    helped = rwa.bound(EXAMPLES / "ring.json", pricing="greedy")
+    assert (own.converged, own.borrowed_from, helped.borrowed_from) == (False, None, "the flow bound")
+    assert own.lp_bound == rwa.read(EXAMPLES / "ring.json").requests

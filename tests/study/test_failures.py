@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 import rwa
+from rwa.study import store
 from tests.solver.restoring.examples import contested
 from tests.support import COMMAND, EXAMPLES, run, run_json, torus
 
@@ -117,3 +118,31 @@ def test_a_plan_with_a_clash_is_not_restored(plan):
     clashing = replace(plan, lightpaths=[replace(path, wavelength=1) for path in plan.lightpaths])
     with pytest.raises(rwa.InputError, match="the plan is not valid"):
         rwa.failures(clashing, restore=True)
+
+
+def failures_at_hand(plan, store):
+    steps = []
+    found = rwa.failures(plan, restore=True, store=store, processes=1, progress=lambda done, _: steps.append(done))
+    assert rwa.verify(plan, failures=found)
+    return steps[0]
+
+
+def test_a_stored_restoration_is_checked_and_belongs_to_its_code(tmp_path, monkeypatch):
+    plan = contested()
+    assert failures_at_hand(plan, tmp_path) == 0 < failures_at_hand(plan, tmp_path)
+    kept = store.Store(tmp_path, "failures")
+    for file in list(tmp_path.glob("*/*.gz")):
+        name = file.relative_to(tmp_path).as_posix()
+        kept.write(name, kept.read(name) | {"restored": 9})
+    assert failures_at_hand(plan, tmp_path) == 0
+    monkeypatch.setattr("rwa.study.restorations.code_digest", lambda: "another")
+    assert failures_at_hand(plan, tmp_path) == 0
+
+
+def test_the_store_keeps_the_present_study_and_a_limited_amount_besides(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "MOST_BYTES", 0)
+    (tmp_path / "mine.txt").write_text("keep")
+    plan = contested()
+    rwa.failures(plan, restore=True, store=tmp_path, wavelengths=plan.wavelengths + 1, processes=1)
+    assert failures_at_hand(plan, tmp_path) == 0 < failures_at_hand(plan, tmp_path)
+    assert len(list(tmp_path.iterdir())) == 2 and (tmp_path / "mine.txt").exists()

@@ -1,6 +1,7 @@
 import csv
 import json
 import multiprocessing
+import os
 import shutil
 import subprocess
 import time
@@ -61,6 +62,41 @@ def test_stored_points_are_found_and_damaged_ones_solved_again(tmp_path):
     points = rwa.sweep(rwa.read(STAR), [1, 2], store=store, progress=lambda done, _: steps.append(done))
     assert (steps, figures(points)) == ([1, 2], [(1, 3, "optimal"), (2, 5, "optimal")])
     assert json.loads(first.read_text()).items() >= points[0].document().items()
+
+
+def points_at_hand(store, **options):
+    steps = []
+    points = rwa.sweep(rwa.read(STAR), [1], store=store, progress=lambda done, _: steps.append(done), **options)
+    assert figures(points) == [(1, 3, "optimal")]
+    return steps[0]
+
+
+def test_a_point_is_taken_only_as_this_code_saved_it(tmp_path, monkeypatch):
+    assert [points_at_hand(tmp_path), points_at_hand(tmp_path)] == [0, 1]
+    (file,) = tmp_path.iterdir()
+    forged = SweepPoint("star", 0, 1, "").scored(4, 4, 6.0).document()
+    file.write_text(json.dumps(json.loads(file.read_text()) | forged))
+    assert points_at_hand(tmp_path) == 0
+    monkeypatch.setattr("rwa.study.points.code_digest", lambda: "0" * 12)
+    assert points_at_hand(tmp_path) == 0
+
+
+def test_an_old_point_whose_figures_disagree_is_solved_again(tmp_path):
+    shutil.copytree(ROOT / "tests/stored/sweep-1", store := tmp_path / "store")
+    first = min(store.iterdir())
+    first.write_text(json.dumps(json.loads(first.read_text()) | {"value": 5, "bound": 5}))
+    assert points_at_hand(store) == 0
+
+
+def test_the_cache_forgets_what_is_old_and_keeps_an_earlier_releases_points(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    for folder in (cache := tmp_path / "rwa/sweeps", own := tmp_path / "own"):
+        shutil.copytree(ROOT / "tests/stored/sweep-1", folder)
+        (folder / f"{'a' * 32}-{'b' * 12}-seed0-w1.json").write_text("{}")
+        for file in folder.iterdir():
+            os.utime(file, (0, 0))
+        points_at_hand(folder)
+    assert [len(list(folder.iterdir())) for folder in (cache, own)] == [2, 3]
 
 
 def test_more_wavelengths_never_show_fewer_accepted():

@@ -21,6 +21,9 @@ def failures(plan):
     return rwa.failures(plan, restore=True)
 
 
+NOT_THE_CAUSE = ("end", "routes", "reach", "gremlins")
+
+
 def moved(failure, **change):
     return {"restoration": (replace(failure.restoration[0], **change),)}
 
@@ -41,6 +44,11 @@ def repriced(failure, factor):
         (lambda f: {"replaces": (7,)}, "lightpath 7"),
         (lambda f: {"restored": 2, "restored_bound": 2}, "the detours make it 1"),
         (lambda f: {"unrestored": ()}, "not those that stay down"),
+        (lambda f: {"unrestored": (replace(f.unrestored[0], services=("one",)),)}, "other services than it carries"),
+        *((lambda f, c=c: {"unrestored": (replace(f.unrestored[0], cause=c),)}, "cause") for c in NOT_THE_CAUSE),
+        (lambda f: {"lost": 1}, "lost is 2 for the cable a - b, not 1"),
+        (lambda f: {"services": ()}, "services is"),
+        (lambda f: {"proof": "trust"}, "none that a restoration can have"),
         (lambda f: {"wavelengths": 2}, "cannot be restored on 2"),
         (lambda f: {"certificate": Certificate(())}, "the certificate proves only 2"),
         (lambda f: repriced(f, 0), "the certificate proves only 2"),
@@ -90,3 +98,17 @@ def test_a_damaged_file_is_refused_by_its_place(plan, failures, tmp_path, change
 def test_failures_that_were_not_restored_leave_nothing_to_check(plan):
     with pytest.raises(rwa.InputError, match="use --restore"):
         rwa.verify(plan, failures=rwa.failures(plan))
+
+
+def test_a_file_has_every_failure_of_its_kinds_and_says_what_it_assumes(plan, failures, tmp_path):
+    def verdict(listed):
+        rwa.write(plan, path := tmp_path / "failures.json", failures=listed)
+        return rwa.verify(plan, failures=path)
+
+    cables = [failure for failure in failures if failure.kind == "cable"]
+    assert verdict(failures) == rwa.verify(plan)
+    assert verdict(cables[1:]).faults == (f"the cable {cables[0].name} is missing",)
+    assert "more than once" in verdict(cables + cables[:1]).faults[0]
+    assert "of the sites" in verdict(cables).assumes
+    wider = rwa.failures(plan, restore=True, wavelengths=plan.wavelengths + 1)
+    assert f"may use {plan.wavelengths + 1} wavelengths" in verdict(wider).assumes

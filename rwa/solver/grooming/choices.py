@@ -11,7 +11,7 @@ from rwa.solver.grooming.rooms import Room
 from rwa.solver.grooming.stays import Sort, Stay, Stays, Tenant
 
 
-class Choice(NamedTuple):
+class RoomChoice(NamedTuple):
     kind: int
     container: Container
     """With all the space that is left, and no demand."""
@@ -48,7 +48,7 @@ class RoomChoices:
             self._families.append((suited[0].kind, False, Stays(suited, room.free)))  # as it is lit, with no newcomer
         self.are_all = all(stays.are_all for *_, stays in self._families)
 
-    def __iter__(self) -> Iterator[Choice]:
+    def __iter__(self) -> Iterator[RoomChoice]:
         for kind, is_open, stays in self._families:
             barred = tuple(at for at, sort in enumerate(self._sorts) if sort.kind != kind or not is_open)
             least_rate = min(sort.rate for sort in self._sorts if sort.kind == kind)
@@ -64,7 +64,7 @@ class RoomChoices:
                 fuller = [
                     (held + one.rate, self._space(stays, (*stay, one), is_open)) for one in further if not one.surplus
                 ]
-                yield Choice(kind, container, held, least_rate, fuller)
+                yield RoomChoice(kind, container, held, least_rate, fuller)
 
     def left_alone(self) -> Iterator[Container]:
         """A room that the group does not use still loses its surplus."""

@@ -16,7 +16,7 @@ from rwa.in_service.crediting import Creditings
 from rwa.in_service.matching import Matcher
 from rwa.model.bulk import SECONDS_PER_RECORD
 from rwa.model.instance import Instance
-from rwa.model.plan import Certificate, DiversityPrice, Lightpath, Objective
+from rwa.model.plan import FIRST_PLAN, Certificate, DiversityPrice, Lightpath, Objective
 from rwa.model.requests import LitRoute
 from rwa.objectives import GOALS, Goal
 from rwa.solver import network
@@ -117,7 +117,7 @@ class SingleKit:
                 first = first_fit_plan(problem, stop) if self._is_large else first_plan(problem, seed, stop)
                 plan = topped_up(problem, first, stop)[0]
                 if (settled := islands.settled_by(plan, stop)).demands.any():
-                    incumbent.offer(plan)
+                    incumbent.offer(plan, FIRST_PLAN)
                     others = problem.demands.requests * ~settled.demands
                     return settled, self.narrowed(others, problem.wavelengths, type(problem.goal))
         return None
@@ -138,13 +138,13 @@ class SingleKit:
 
         problem = self.problem
         if problem.requests > _MANY_REQUESTS and is_far_off():
-            incumbent.offer(first_plan(problem, seed, incumbent.stop, self.flow))
+            incumbent.offer(first_plan(problem, seed, incumbent.stop, self.flow), FIRST_PLAN)
         if problem.requests < _VERY_MANY_REQUESTS or not problem.goal.counts_wavelengths or not is_far_off():
             return None
         if (routes := self.flow.rounded()) is None:
             return None
         plan = coloured(problem, routes, incumbent.stop)
-        return plan if incumbent.offer(plan) else None
+        return plan if incumbent.offer(plan, FIRST_PLAN) else None
 
     def rerouter(self, wavelengths: int, seed: tuple[int, ...], stop: Stop) -> SingleRerouter:
         return SingleRerouter(self.problem, wavelengths, seed, stop)

@@ -20,7 +20,7 @@ class Run(BaseRun[Problem, Assignment]):
         plan = lightpaths if isinstance(lightpaths, Assignment) else Assignment.of(lightpaths)
         if self.problem.lopsided:  # a plugin may measure a route one way only
             plan = plan.where(np.array([self.problem.within_reach(demand, arcs) for demand, _, arcs in plan], bool))
-        return self._incumbent.offer(plan)
+        return self._incumbent.offer(plan, self.name)
 
 
 class Formulation(BaseFormulation, Protocol):

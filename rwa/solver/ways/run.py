@@ -16,7 +16,8 @@ class WayRun(BaseRun[WayView, Placement]):
 
     def offer(self, lightpaths: Iterable[tuple[Way, Sequence[int]]]) -> bool:
         """Propose a plan: each request's way, with each segment's first slot. Returns whether it is the best so far."""
-        return self._incumbent.offer(self._draft((self._with_modes(way), tuple(slots)) for way, slots in lightpaths))
+        draft = self._draft((self._with_modes(way), tuple(slots)) for way, slots in lightpaths)
+        return self._incumbent.offer(draft, self.name)
 
     def _draft(self, requests: Iterable[Placed]) -> Placement:
         return Placement(requests)

@@ -47,6 +47,7 @@ def _meshed(random):
 def check(plan):
     """Restores after every failure, and returns them."""
     found = rwa.failures(plan, restore=True, processes=1, solver="highs")
+    assert not rwa.verify(plan, failures=found).faults
     for failure in found:
         best = oracle.most_restored(plan, failure.fibres)
         assert failure.restored_weight == best, f"{failure}, where the best is {best}"
