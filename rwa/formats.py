@@ -8,6 +8,7 @@ from rwa.files.identifiers import are_row_numbers, first_repeat
 from rwa.files.interpretation import great_circle_km, refuse_misspelt
 from rwa.files.prices import one_currency
 from rwa.files.quantities import Quantity, Unit
+from rwa.files.reading import volumes_of
 from rwa.files.records import (
     NO_RATE,
     Format,
@@ -24,15 +25,19 @@ from rwa.files.records import (
     number,
 )
 from rwa.files.source import Source
+from rwa.files.volumes import TRAFFIC_VALUES, Volumes
 from rwa.model.document_reading import instance_entries, instance_settings
 from rwa.model.document_writing import dumps, instance_document
+from rwa.model.parts import LENGTH_NAMES
 from rwa.model.versions import FEATURES
 from rwa.report.cells import as_text, from_text
 from rwa.report.workbook import workbook_of
 
 __all__ = [
     "FEATURES",
+    "LENGTH_NAMES",
     "NO_RATE",
+    "TRAFFIC_VALUES",
     "Choices",
     "Format",
     "Link",
@@ -42,6 +47,7 @@ __all__ = [
     "Source",
     "Traffic",
     "Unit",
+    "Volumes",
     "Writer",
     "Written",
     "are_row_numbers",
@@ -62,6 +68,7 @@ __all__ = [
     "number",
     "one_currency",
     "refuse_misspelt",
+    "volumes_of",
     "wavelengths_in",
     "workbook_of",
 ]

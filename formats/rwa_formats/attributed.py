@@ -5,10 +5,13 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from rwa import InputError, Instance
 from rwa.formats import (
+    LENGTH_NAMES,
+    TRAFFIC_VALUES,
     Choices,
     Link,
     Quantity,
@@ -19,6 +22,7 @@ from rwa.formats import (
     limits,
     located,
     number,
+    volumes_of,
     wavelengths_in,
 )
 from rwa_formats.tables import risks
@@ -26,8 +30,6 @@ from rwa_formats.tables.cells import is_unknown
 from rwa_formats.tables.vocabulary import meaning, phrase
 
 _LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
-_LENGTH = ("length_km", "lengthkm", "km", "dist", "distance", "length")
-"""Preferred in this order to any other name that means a length."""
 _STRUCTURE = frozenset({"id", "key", "source", "target", "directed", "unavailable", "label"})
 _BY_ARROW = "one arrowhead"
 _NO_NAME = frozenset({"", "None", "?"})
@@ -161,7 +163,7 @@ def _guessed_lengths(names: Sequence[str]) -> list[str]:
     """The attributes whose names mean a length. Several are taken only if they are among the usual ones."""
     forms = {name: found.form for name in names if (found := meaning(name)) and found.role == "length"}
     meant = [name for name, form in forms.items() if not form] or list(forms)
-    usual = [name for name in _LENGTH if name in meant]
+    usual = [name for name in LENGTH_NAMES if name in meant]
     if len(meant) > 1 and not usual:
         raise InputError(f"the length could be in {' or '.join(map(repr, meant))}; give --column length=NAME")
     return usual or meant
@@ -206,8 +208,17 @@ def own_attributes(instance: Instance) -> dict[str, str | int]:
     position = {node.id: at for at, node in enumerate(instance.nodes)}
     rows = [[position[d.source], position[d.target], d.count, d.weight, d.max_hops, d.max_km] for d in instance.demands]
     demands = json.dumps([row[:3] if row[3:] == [1, None, None] else row for row in rows], separators=(",", ":"))
-    settings = {"rwa_wavelengths": instance.wavelengths, "rwa_duplex": int(instance.duplex)}
+    volumes = volumes_of(instance)
+    settings = {
+        "rwa_traffic": volumes and json.dumps(volumes.rows()),
+        "rwa_wavelengths": instance.wavelengths,
+        "rwa_duplex": int(instance.duplex),
+    }
     return {"name": instance.name, "rwa_demands": demands, **{name: value for name, value in settings.items() if value}}
+
+
+def kept(instance: Instance) -> list[str]:
+    return [TRAFFIC_VALUES] * bool(volumes_of(instance))
 
 
 def node_attributes(instance: Instance) -> list[dict[str, Any]]:
@@ -235,6 +246,8 @@ def _read_own(graph: Element, records: Records) -> None:
     records.name = graph.attributes.get("name")
     records.wavelengths = graph.number("rwa_wavelengths")  # type: ignore[assignment]
     records.duplex = bool(graph.number("rwa_duplex"))
+    with suppress(ValueError, RecursionError):
+        records.volume_rows = json.loads(graph.attributes.get("rwa_traffic", "[]"))
     ids = dict(enumerate(node.id for node in records.nodes))
     try:
         for at, (source, target, *rest) in enumerate(json.loads(graph.attributes["rwa_demands"])):

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from rwa import InputError, Instance
-from rwa.formats import Choices, Records, Source, Written, limits
+from rwa.formats import TRAFFIC_VALUES, Choices, Records, Source, Written, limits, volumes_of
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _STRUCTURED = re.compile(r"(?:(?:#|//|/\*|```).*\n\s*)*+(?:[<{\[]|@(?:nodes|edges|arcs)\b)")
@@ -50,7 +50,11 @@ class Delimited:
         csv.writer(text).writerows(whole.rows_of(instance))
         lost = ["carriage returns in node names"] * any("\r" in node.id for node in instance.nodes)
         # The mark makes spreadsheets read the file as UTF-8.
-        return Written(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"), lost)
+        return Written(
+            text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"),
+            lost,
+            kept=[TRAFFIC_VALUES] * bool(volumes_of(instance)),
+        )
 
 
 def _delimiter(head: str, columns: Choices) -> str | None:

@@ -55,7 +55,7 @@ class Gml:
             lines += ["  node [", *_pairs({"id": at, **attributes}, "    "), "  ]"]
         for source, target, attributes in attributed.edge_attributes(instance):
             lines += ["  edge [", *_pairs({"source": source, "target": target, **attributes}, "    "), "  ]"]
-        return Written("\n".join([*lines, "]\n"]).encode("ascii"))
+        return Written("\n".join([*lines, "]\n"]).encode("ascii"), kept=attributed.kept(instance))
 
 
 def _parse(text: str) -> Block:

@@ -71,7 +71,11 @@ class GraphMl:
         )
         root = make.graphml(*map(make.key, keys.values()), graph)
         lost = ["control characters in node names"] * any(_NOT_XML.search(node.id) for node in instance.nodes)
-        return Written(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True), lost)
+        return Written(
+            etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True),
+            lost,
+            kept=attributed.kept(instance),
+        )
 
 
 def _element(element: Any, names: dict[str, str], defaults: dict[str, str]) -> Element:

@@ -5,6 +5,7 @@ from typing import Any
 from rwa import InputError, Instance, Node
 from rwa.formats import (
     FEATURES,
+    TRAFFIC_VALUES,
     Link,
     Records,
     Source,
@@ -14,6 +15,7 @@ from rwa.formats import (
     instance_document,
     instance_entries,
     instance_settings,
+    volumes_of,
 )
 
 
@@ -46,11 +48,15 @@ class NativeJson:
             duplex=document.get("duplex"),
             notes=notes,
             unique_names=document["version"] > 2,
+            volume_rows=remarks.get("traffic", ()) if isinstance(remarks := document.get("remarks"), dict) else (),
             **instance_settings(document),
         )
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
-        return Written((dumps(instance_document(instance)) + "\n").encode())
+        document = instance_document(instance)
+        if volumes := volumes_of(instance):
+            document["remarks"] = {"traffic": volumes.rows()}
+        return Written((dumps(document) + "\n").encode(), kept=[TRAFFIC_VALUES] * bool(volumes))
 
 
 def _traffic(count: Any = 1, **demand: Any) -> Traffic:

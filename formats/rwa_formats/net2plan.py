@@ -23,7 +23,7 @@ class Net2Plan:
         return 0.8 * (root == "network" and "xmlns=" not in attributes)
 
     def read(self, source: Source) -> Records:
-        root, records = source.xml(), Records(line_rate=None)
+        root, records = source.xml(), Records(line_rate=None, are_volumes=True)
         if root.tag != "network":
             raise InputError(f"the root is <{root.tag}>, not Net2Plan's <network>")
         nodes = root.findall("node") or root.findall("physicalTopology/node")

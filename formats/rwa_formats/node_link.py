@@ -52,6 +52,7 @@ def records_of(document: dict[str, Any], columns: Choices, planar: bool) -> Reco
     )
 
     names = {element.attributes["id"].strip(): node.id for element, node in zip(nodes, records.nodes, strict=False)}
+    records.are_volumes = True
     records.aliases, records.line_rate = {key: name for key, name in names.items() if key not in names.values()}, None
     demands = graph.get("demands") if isinstance(graph, dict) else None
     for origin, row in demands.items() if isinstance(demands, dict) else ():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from rwa import InputError, Instance
@@ -31,12 +32,12 @@ class SndlibXml:
         nodes, links = (root.findall(f"{{*}}networkStructure/{{*}}{kind}s/*") for kind in ("node", "link"))
         limits.check(len(nodes), limits.NODES, "nodes")
         limits.check(len(links), limits.FIBRES, "fibres")
-        records, costed, limited = Records(), False, False
+        records, capacities, paths = Records(), {}, dict[str, sndlib.Paths]()
         self._read_nodes(root, nodes, records)
         for element in links:
             fields, place = _fields(element, "link", ("source", "target"))
             records.links.append(Link(fields["source"], fields["target"], id=element.get("id", ""), place=place))
-            costed |= len(fields) > 2
+            capacities[element.get("id", ""), fields["source"], fields["target"]] = _capacities(element, fields)
         for element in root.iterfind("{*}demands/*"):
             fields, place = _fields(element, "demand", ("source", "target", "demandValue"))
             amount = number(fields["demandValue"], "demandValue", place)
@@ -46,9 +47,10 @@ class SndlibXml:
             )
             hops = number(fields["maxPathLength"], "maxPathLength", place) if "maxPathLength" in fields else None
             records.traffic.append(record._replace(max_hops=hops))
-            limited |= "admissiblePaths" in fields
+            if listed := element.findall("{*}admissiblePaths/*"):
+                paths[record.id] = {path.get("id", ""): [(link.text or "").strip() for link in path] for path in listed}
         meta = {_tag(element): (element.text or "").strip() for element in root.iterfind("{*}meta/*")}
-        return sndlib.finished(records, meta, limited, costed)
+        return sndlib.finished(records, sndlib.Extras(meta, capacities, paths))
 
     def _read_nodes(self, root: Any, elements: list[Any], records: Records) -> None:
         points: list[tuple[float | None, float | None]] = []
@@ -76,19 +78,58 @@ class SndlibXml:
             make.node(*([make.coordinates(make.x(repr(point[0])), make.y(repr(point[1])))] if point else []), id=name)
             for name, point in export.nodes
         ]
-        links = [make.link(make.source(link.source), make.target(link.target), id=link.id) for link in export.links]
-        demands = []
-        for record in export.demands:
-            unit, amount = (record.unit, record.amount) if record.unit % 1 == 0 else (1, record.unit * record.amount)
-            value = [make.routingUnit(str(int(unit)))] * (unit != 1) + [make.demandValue(repr(amount))]
-            demands.append(make.demand(make.source(record.source), make.target(record.target), *value, id=record.id))
+        links = [
+            make.link(make.source(link.source), make.target(link.target), *_capacity_elements(make, has), id=link.id)
+            for link, has in zip(export.links, export.capacities, strict=True)
+        ]
+        demands = [_demand_element(make, *both) for both in zip(export.demands, export.paths, strict=True)]
         root = make.network(
             make.meta(*(make(key, "".join(filter(str.isprintable, value))) for key, value in export.meta.items())),
             make.networkStructure(make.nodes(*nodes, coordinatesType=export.coordinates), make.links(*links)),
             make.demands(*demands),
             version="1.0",
         )
-        return Written(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True), export.lost)
+        return Written(
+            etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True),
+            export.lost,
+            kept=export.kept,
+        )
+
+
+def _capacities(link: Any, fields: dict[str, str]) -> sndlib.Capacities:
+    def module(element: Any) -> sndlib.Module:
+        return sndlib.Module(*((element.findtext(f"{{*}}{name}") or "0").strip() for name in ("capacity", "cost")))
+
+    in_place = next(map(module, link.iterfind("{*}preInstalledModule")), sndlib.Capacities().in_place)
+    further = list(map(module, link.iterfind("{*}additionalModules/*")))
+    return sndlib.Capacities(in_place, fields.get("routingCost") or "0", fields.get("setupCost") or "0", further)
+
+
+def _capacity_elements(make: Any, has: sndlib.Capacities) -> Iterator[Any]:
+    def module(tag: str, numbers: sndlib.Module) -> Any:
+        return make(tag, make.capacity(numbers.capacity), make.cost(numbers.cost))
+
+    for tag, cost in (("routingCost", has.routing_cost), ("setupCost", has.setup_cost)):
+        if cost.strip("0."):
+            yield make(tag, cost)
+    if any(each.strip("0.") for each in has.in_place):
+        yield module("preInstalledModule", has.in_place)
+    if has.modules:
+        yield make.additionalModules(*(module("addModule", each) for each in has.modules))
+
+
+def _demand_element(make: Any, record: Traffic, paths: sndlib.Paths) -> Any:
+    unit, amount = (record.unit, record.amount) if record.unit % 1 == 0 else (1, record.unit * record.amount)
+    demand = make.demand(make.source(record.source), make.target(record.target), id=record.id)
+    if unit != 1:
+        demand.append(make.routingUnit(str(int(unit))))
+    demand.append(make.demandValue(repr(amount)))
+    if paths:
+        listed = (make.admissiblePath(*map(make.linkId, links), id=name) for name, links in paths.items())
+        demand.append(make.admissiblePaths(*listed))
+    if record.max_hops:
+        demand.append(make.maxPathLength(str(record.max_hops)))
+    return demand
 
 
 def _tag(element: Any) -> str:

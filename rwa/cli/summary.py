@@ -39,8 +39,8 @@ def summarise(plan: Plan) -> None:
     terminal.say(f"{words.result(plan)}.", "bold")
     verdict = verdict_on(plan)
     terminal.say(f"{words.proof(plan, verdict)}.", "bold blue" if plan.status == "optimal" else "yellow")
-    if finder := words.finder(plan):
-        terminal.say(f"{finder}.")
+    for sentence in filter(None, [words.finder(plan), words.one_direction_only(plan)]):
+        terminal.say(f"{sentence}.")
     if ending := words.ending(plan):
         terminal.say(f"{ending}.", "yellow")
     if kept := sum(path.existing for path in plan.lightpaths):

@@ -20,7 +20,8 @@ from rwa.files.quantities import Quantity
 from rwa.files.records import Records
 from rwa.files.rules import absent_services, apply_rules
 from rwa.files.source import Source
-from rwa.files.traffic import demands_of, line_rate_of
+from rwa.files.traffic import demands_of, gives, line_rate_of, records_of, volumes_in
+from rwa.files.volumes import TRAFFIC_VALUES, Volumes
 from rwa.model import document_reading
 from rwa.model.cables import reverse_fibres
 from rwa.model.grid import Grid
@@ -62,6 +63,7 @@ class Origin(NamedTuple):
     """Whether it is duplex only because its services have names."""
     straight_lines: str | None
     """Why its lengths are unfit for reach and latency."""
+    volumes: Volumes | None
 
 
 def read(
@@ -153,6 +155,7 @@ class _Reading:
         self._modes: Sequence[Mode] = ()
         self._referee: Referee | None = None
         self._as_written: Records | None = None
+        self._volumes: Volumes | None = None
         self._priced, self._price_faults, self._equipment_costs = [records], list[str](), dict[str, float]()
 
     @property
@@ -217,7 +220,12 @@ class _Reading:
         with naming(self._traffic or self._path):
             protection = self._design.protection
             apply_rules(listed, network, self._records.links, self._traffic_names, self.notes)
+            self._volumes = self._stored_volumes()
+            if self._volumes and line_rate:
+                listed = records_of(self._volumes)
             demands, rate = demands_of(listed, self._traffic_names, line_rate, self.notes, with_modes, protection)
+            if listed.are_volumes and not _are_counts(listed, rate):
+                self._volumes = volumes_in(listed, self._traffic_names, rate)
             if self._traffic is None:
                 self._as_written = None if with_modes else replace(listed, line_rate=rate)
             elif not demands and listed.links:
@@ -225,6 +233,16 @@ class _Reading:
             elif not demands:
                 self.notes.append(f"{Path(self._traffic).name} has no demands")
         return demands
+
+    def _stored_volumes(self) -> Volumes | None:
+        listed, names = self._traffic_records, self._traffic_names
+        if not listed.volume_rows:
+            return None
+        volumes = Volumes.from_rows(listed.volume_rows)
+        if volumes and gives(volumes, names, demands_of(listed, names, None, [], False, None)[0]):
+            return volumes
+        self.notes.append("the stored traffic values no longer give the file's counts, and are dropped")
+        return None
 
     def instance(self, demands: list[Demand]) -> Instance:
         design = self._design
@@ -332,20 +350,31 @@ class _Reading:
         absent = {
             name: f"{self._traffic or self._path}: {at}" for name, at in absent_services(self._traffic_records).items()
         }
-        ignored = [*records.ignored, "the lightpaths in service"] if instance.lit else records.ignored
-        details = ignored, records.tables, records.aliases, arguments, self._referee, absent
-        prices = self._price_faults, self._equipment_costs
-        traffic = self._traffic_records.typed, self._assumes_two_way
+        ignored = [*records.ignored, *["the lightpaths in service"] * bool(instance.lit)]
         return Origin(
-            self._as_written,
-            paths,
-            self._format,
-            *details,
-            *prices,
-            self._doubts(instance),
-            *traffic,
-            self._straight_lines(instance),
+            records=self._as_written,
+            paths=paths,
+            format=self._format,
+            ignored=[*ignored, TRAFFIC_VALUES] if self._volumes else ignored,
+            tables=records.tables,
+            aliases=records.aliases,
+            arguments=arguments,
+            referee=self._referee,
+            absent=absent,
+            price_faults=self._price_faults,
+            equipment_costs=self._equipment_costs,
+            doubts=self._doubts(instance),
+            typed=self._traffic_records.typed,
+            assumes_two_way=self._assumes_two_way,
+            straight_lines=self._straight_lines(instance),
+            volumes=self._volumes,
         )
+
+
+def _are_counts(listed: Records, line_rate: float) -> bool:
+    """Whether the requests say all that the values do."""
+    is_whole = not any(each.amount * each.unit % 1 for each in listed.traffic)
+    return not listed.traffic or (line_rate == 1 and is_whole and not (listed.unit or listed.gbps))
 
 
 def _network(source: Source, records: Records, names: Names, links: str) -> Instance:
@@ -386,3 +415,13 @@ def modes_of(design: Design, grid: Grid | None, choices: tuple[Choices, Choices]
 def origin_of(instance: Instance) -> Origin | None:
     """None unless the instance is just as `read` returned it."""
     return instance._origin
+
+
+def volumes_of(instance: Instance) -> Volumes | None:
+    """For a writer: the values that the instance's counts were made of, if it is just as it was read."""
+    volumes = origin.volumes if (origin := origin_of(instance)) else None
+    return (
+        volumes
+        if volumes and gives(volumes, Names([node.id for node in instance.nodes], {}), instance.demands)
+        else None
+    )

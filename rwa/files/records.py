@@ -171,6 +171,12 @@ class Records:
     """What leaves the file readable, and unsafe to plan on."""
     lit_services: Records | None = None
     """The traffic that states the rules of the services in `lightpaths`, where the file has it."""
+    are_volumes: bool = False
+    """Whether the traffic is measured and not ordered, so that a conversion keeps its values."""
+    unit: str | None = None
+    """That of the traffic, as the file spells it. It says what a line rate means, and gives no request a rate."""
+    volume_rows: Sequence[Sequence[object]] = ()
+    """The `Volumes.rows` that a conversion wrote beside the counts."""
 
 
 class Written(NamedTuple):
@@ -181,6 +187,8 @@ class Written(NamedTuple):
     """What the format could not hold."""
     companions: Sequence[tuple[str, bytes]] = ()
     """Further files to write beside it, as (extension, data)."""
+    kept: Sequence[str] = ()
+    """Of what no instance holds, what it has written all the same: some of `Records.ignored`, or `TRAFFIC_VALUES`."""
 
 
 class Format(Protocol):

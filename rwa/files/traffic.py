@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields, replace
 from operator import attrgetter
 from typing import Any
@@ -15,6 +15,7 @@ from rwa.files.interpretation import counted, placed
 from rwa.files.names import Names
 from rwa.files.quantities import Quantity
 from rwa.files.records import NO_RATE, Records, Traffic
+from rwa.files.volumes import Volumes, gbps_in
 from rwa.model.parts import Demand
 
 _MEAN_LIGHTPATHS = 10
@@ -47,11 +48,32 @@ def demands_of(
 
     # A line rate in Gbit/s is also the rate of each request that it cuts the traffic into.
     in_gbps = with_modes and chosen and given and (records.gbps or given.unit)
-    gbps = round(rate * (records.gbps or 1), 9) if in_gbps else None
+    gbps = round(rate * (records.gbps or gbps_in(records.unit) or 1), 9) if in_gbps else None
     demands = [_demand(asked, count, gbps, protection) for asked, count in zip(totals, counts, strict=True)]
     if records.typed if records.whole_services is None else records.whole_services:
         demands = _with_whole_services(demands)
     return _with_strict_priorities(demands, notes) if records.ranked else demands, rate
+
+
+def volumes_in(records: Records, names: Names, line_rate: float) -> Volumes:
+    """For records that have been read without a fault."""
+    traffic = [
+        Traffic(names.node(each.source), names.node(each.target), each.amount * each.unit, max_hops=each.max_hops)
+        for each in records.traffic
+    ]
+    return Volumes(traffic, line_rate, records.unit or ("GBITPERSEC" if records.gbps == 1 else None))
+
+
+def records_of(volumes: Volumes) -> Records:
+    return Records(traffic=list(volumes.traffic), line_rate=volumes.line_rate, unit=volumes.unit, are_volumes=True)
+
+
+def gives(volumes: Volumes, names: Names, demands: Sequence[Demand]) -> bool:
+    """Whether the values make just these demands. They do not once someone has edited the counts."""
+    try:
+        return demands_of(records_of(volumes), names, None, [], False, None)[0] == list(demands)
+    except InputError:
+        return False
 
 
 def _refuse_unprotectable(records: Records) -> None:
@@ -116,7 +138,8 @@ def _assumptions(
 ) -> Iterator[str]:
     """What to tell a user who gave no line rate."""
     if not counts_requests and (records.line_rate != 1 or records.gbps):
-        shown = f"{rate * records.gbps:,.12g} Gbit/s" if records.gbps else f"{rate:,.15g}"
+        gbps = records.gbps or gbps_in(records.unit)
+        shown = f"{rate * gbps:,.12g} Gbit/s" if gbps else f"{rate:,.15g}"
         yield f"line rate {shown} assumed, which gives {counted(sum(counts), 'request')} (see --line-rate)"
     elif rounded := sum(count - total > _NEARLY_WHOLE for count, total in zip(counts, totals, strict=True)):
         yield f"rounded up {counted(rounded, 'fractional count')} (if they are traffic, give --line-rate)"
@@ -186,9 +209,11 @@ def line_rate_of(given: float | str) -> Quantity:
 def _in_file_units(rate: Quantity, records: Records, notes: list[str]) -> float:
     if rate.unit is None:
         return rate.value
-    if records.gbps is None:
+    if (gbps := records.gbps or gbps_in(records.unit)) is None:
+        if records.unit:
+            raise InputError(f"the traffic is in {records.unit!r}; give --line-rate as a number in that unit")
         notes.append("the traffic states no unit, and is taken to be in Gbit/s")
-    return rate.times * rate.value * rate.unit.factor / (records.gbps or 1)
+    return rate.times * rate.value * rate.unit.factor / (gbps or 1)
 
 
 def _automatic_rate(mean: float) -> int:

@@ -160,7 +160,7 @@ def _write_instance(instance: Instance, path: Path, format: str | None, force: b
     for target, data in {**beside, path: written.data}.items():
         _store(target, data)
     beyond = [feature for feature in new_features(instance) if feature not in getattr(writer, "holds", ())]
-    lost = [*written.lost, *beyond, *(origin.ignored if origin else ())]
+    lost = [*written.lost, *beyond, *(each for each in (origin.ignored if origin else ()) if each not in written.kept)]
     return [f"also wrote {target}" for target in beside] + [f"lost in {path.name}: {', '.join(lost)}"] * bool(lost)
 
 

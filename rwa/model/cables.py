@@ -6,8 +6,8 @@ Parallel cables are told apart by their name, risks and length. Their order coun
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, OrderedDict, defaultdict
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -29,21 +29,32 @@ class Marks(NamedTuple):
         return self.name or ", ".join([*sorted(self.risks), *[f"{self.km or 0:.10g} km"] * (self.km is not None)])
 
 
-Likeness = Callable[[Marks, Marks], bool]
-_LIKENESSES: tuple[Likeness, ...] = (
-    lambda one, other: bool(one.name) and one.name == other.name,
-    lambda one, other: bool(one.risks) and (one.risks, one.km) == (other.risks, other.km),
-    lambda one, other: bool(one.risks) and one.risks == other.risks,
-    lambda one, other: bool(one.risks & other.risks),
-    lambda one, other: one.km == other.km,
-    lambda one, other: math.isclose(one.km or 0, other.km or 0, rel_tol=NEARLY),
-    lambda one, other: True,
+class Likeness(NamedTuple):
+    """Two fibres are alike if they share a key, so that a match is looked up and not searched for."""
+
+    keys: Callable[[Marks], Collection[Hashable]]
+    within: float = math.inf
+    """The share by which their lengths may differ too."""
+
+    def __call__(self, one: Marks, other: Marks) -> bool:
+        is_near = self.within == math.inf or math.isclose(one.km or 0, other.km or 0, rel_tol=self.within)
+        return is_near and not set(self.keys(one)).isdisjoint(self.keys(other))
+
+
+_LIKENESSES = (
+    Likeness(lambda marks: [marks.name] if marks.name else []),
+    Likeness(lambda marks: [(marks.risks, marks.km)] if marks.risks else []),
+    Likeness(lambda marks: [marks.risks] if marks.risks else []),
+    Likeness(lambda marks: marks.risks),
+    Likeness(lambda marks: [marks.km]),
+    Likeness(lambda marks: [None], NEARLY),
+    Likeness(lambda marks: [None]),
 )
 """The strongest first."""
 
 
 def _at_one_cost(alike: Likeness) -> Likeness:
-    return lambda one, other: one.cost == other.cost and alike(one, other)
+    return alike._replace(keys=lambda marks: [(marks.cost, key) for key in alike.keys(marks)])
 
 
 _PARTNERS = (*map(_at_one_cost, _LIKENESSES), _LIKENESSES[-1])
@@ -111,7 +122,7 @@ def _recognised(before: Mapping[int, Marks], now: Mapping[int, Marks]) -> dict[i
     def shared(places: Mapping[int, int]) -> list[int]:
         return [sum(alike(before[old], now[new]) for old, new in places.items()) for alike in likenesses]
 
-    likenesses = (_LIKENESSES[0], Marks.__eq__, *_LIKENESSES[1:])
+    likenesses = (_LIKENESSES[0], Likeness(lambda marks: [marks]), *_LIKENESSES[1:])
     # Where one of two equal cables was edited, the order is as good a match as any, and is kept.
     places = max(dict(zip(before, now, strict=False)), _matched(before, now, likenesses), key=shared)
     return {old: new for old, new in places.items() if not _is_another(before[old], now[new])}
@@ -128,10 +139,17 @@ def _matched(left: Mapping[int, Marks], right: Mapping[int, Marks], likenesses: 
     """For each likeness in turn, each on the left that is still alone takes the first such on the right."""
     found, free = dict[int, int](), dict(right)
     for alike in likenesses:
-        for at, marks in left.items():
-            if at not in found and (other := next((o for o in free if alike(marks, free[o])), None)) is not None:
-                found[at] = other
-                del free[other]
+        by_key = defaultdict[Hashable, OrderedDict[int, Marks]](OrderedDict)
+        for other, marks in free.items():
+            for key in alike.keys(marks):
+                by_key[key][other] = marks
+        for at, marks in left.items() if by_key else ():
+            keys = () if at in found else alike.keys(marks)
+            firsts = (next((o for o, its in by_key[key].items() if alike(marks, its)), None) for key in keys)
+            if candidates := [first for first in firsts if first is not None]:
+                found[at] = other = min(candidates)
+                for key in alike.keys(free.pop(other)):
+                    del by_key[key][other]
     return found
 
 
@@ -182,12 +200,12 @@ def cable_labels(fibres: Sequence[Fibre]) -> list[str]:
     for at in dict.fromkeys(cables):
         parallel[span_risk(fibres[at])][marks[at]._replace(cost=None)].append(at)
     for span, kinds in parallel.items():
-        first = next(iter(kinds.values()))[0]
+        first, names = next(iter(kinds.values()))[0], Counter(kind.name for kind in kinds)
         for kind, twins in kinds.items():
             label = cable_name(fibres, first)
             if len(kinds) > 1 or fibres[twins[0]].name:
                 shown = kind._replace(risks=frozenset(risk for risk in kind.risks if not risk.startswith(span)))
-                is_ambiguous = sum(other.name == kind.name for other in kinds) > 1
+                is_ambiguous = names[kind.name] > 1
                 told = dict.fromkeys([str(shown), str(shown._replace(name=None)) if is_ambiguous else ""])
                 label += f" ({', '.join(filter(None, told)) or 'unmarked'})"
             for number, cable in enumerate(twins, 1):

@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 
 from rwa.base.errors import InputError
-from rwa.model.parts import Demand, Fibre, Node
+from rwa.model.parts import LENGTH_NAMES, Demand, Fibre, Node
 
 _PLACE = ("longitude", "latitude", "x", "y")
 
@@ -20,9 +20,9 @@ def from_networkx(graph: nx.Graph, demands: Mapping | Iterable, wavelengths: int
     fibres = []
     for source, target, data in sorted(graph.edges(data=True), key=lambda edge: edge[2].get("position", 0)):
         ends = [(source, target)] if graph.is_directed() else [(source, target), (target, source)]
-        details: dict[str, Any] = {
-            name: data[name] for name in ("length_km", "unavailable", "risks", "impairments") if name in data
-        }
+        details: dict[str, Any] = {name: data[name] for name in ("unavailable", "risks", "impairments") if name in data}
+        by_name = {str(name).lower(): value for name, value in data.items()}
+        details["length_km"] = next((by_name[name] for name in LENGTH_NAMES if by_name.get(name) is not None), None)
         # Many graphs have a "cost" that is a routing metric.
         details |= {"cost": data["spare_cost"]} if "spare_cost" in data else {}
         details |= {"name": data["name"]} if graph.is_multigraph() and isinstance(data.get("name"), str) else {}

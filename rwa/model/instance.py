@@ -200,7 +200,8 @@ def _merged(demands: Sequence[Demand]) -> tuple[Demand, ...]:
     merged: dict[Hashable, Demand] = {}
     for at, demand in enumerate(demands):
         if at in diverse:
-            merged |= {(at, number): replace(demand, count=1) for number in range(demand.count)}
+            single = demand if demand.count == 1 else replace(demand, count=1)
+            merged |= {(at, number): single for number in range(demand.count)}
         else:
             key = _ALL_BUT_COUNT(demand)
             merged[key] = replace(demand, count=merged[key].count + demand.count) if key in merged else demand

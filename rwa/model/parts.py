@@ -13,6 +13,8 @@ from rwa.model.rules import BEYOND_REACH, DIVERSITY_LEVELS, Rules
 
 PROTECTIONS = ("link", "node")
 """The weakest first."""
+LENGTH_NAMES = ("length_km", "lengthkm", "km", "dist", "distance", "length")
+"""The usual attributes of an edge that give its km, the preferred first."""
 BOTH_SIZES = "a demand has both slots and gbps; give a fixed width or a rate, not both"
 _set = object.__setattr__
 

@@ -130,6 +130,7 @@ def _summary_rows(plan: Plan, after_failures: Iterable[str], more_wavelengths: i
         ["proof", words.proof(plan, verdict)],
         *([["found by", plan.found_by]] if plan.found_by else ()),
         *([["repeating", ending]] if (ending := words.ending(plan)) else ()),
+        *([["also", one_way]] if (one_way := words.one_direction_only(plan)) else ()),
         ["routes", lengths_in_words(plan)],
         *(["also", sentence] for sentence in [*equipment.in_words(plan), *repairs.in_words(plan)]),
         *(["breach", sentence] for sentence in words.breaches(plan)),

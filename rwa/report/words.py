@@ -21,6 +21,14 @@ def direction(plan: Plan) -> str:
     return "two-way" if plan.instance.duplex else "one-way"
 
 
+def one_direction_only(plan: Plan) -> str | None:
+    """Many files list each pair once and mean both directions."""
+    ends = {(demand.source, demand.target) for demand in plan.instance.demands}
+    if plan.instance.duplex or any(pair[::-1] in ends for pair in ends) or None in reverse_fibres(plan.instance.fibres):
+        return None
+    return "The traffic has each pair of sites in one direction only, and is planned one-way; --duplex plans both ways"
+
+
 def breaches(plan: Plan) -> list[str]:
     return [f"{breach.service}, as it was lit: {breach.reason}" for breach in plan.breaches]
 

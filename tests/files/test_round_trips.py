@@ -14,7 +14,7 @@ import rwa
 import rwa.testing
 from rwa import Demand, Fibre, Instance, Node
 from tests.files import samples
-from tests.support import EXAMPLES, ROOT, network, shape
+from tests.support import EXAMPLES, ROOT, network, run, shape
 
 WRITERS = {
     "json": ".json",
@@ -213,3 +213,83 @@ def test_the_content_decides_and_may_be_gzipped(tmp_path, name):
     (tmp_path / name).write_text(samples.NETWORKS[name], encoding="utf-8")
     (tmp_path / "misnamed.gml").write_bytes(gzip.compress(samples.NETWORKS[name].encode()))
     assert replace(rwa.read(tmp_path / "misnamed.gml"), name="") == replace(rwa.read(tmp_path / name), name="")
+
+
+MEASURED = """?SNDlib native format; type: network; version: 1.0
+META (
+  unit = KBITPERSEC
+)
+NODES (
+  7
+  N
+  O
+)
+LINKS (
+  L1 ( 7 N ) 40 2.5 1 300 ( 10 20 40 55.5 )
+  L2 ( N O ) 0 0 0 0 ( )
+  L3 ( 7 O ) 0 0 0 0 ( )
+)
+DEMANDS (
+  D1 ( 7 N ) 1 25000000.5 1
+  D2 ( N O ) 2 4000000 UNLIMITED
+)
+ADMISSIBLE_PATHS (
+  D2 ( P1 ( L2 )
+    P2 ( L1 L3 )
+  )
+)
+"""
+
+
+@pytest.fixture
+def measured(tmp_path):
+    (path := tmp_path / "measured.txt").write_text(MEASURED)
+    return path
+
+
+def test_sndlibs_unit_and_longest_path_hold(measured):
+    assert rwa.read(measured, line_rate="10G").demands == (rwa.Demand("7", "N", 3, max_hops=1), rwa.Demand("N", "O"))
+    measured.write_text(MEASURED.replace("KBITPERSEC", "ERLANG"))
+    with pytest.raises(rwa.InputError, match="the traffic is in 'ERLANG'"):
+        rwa.read(measured, line_rate="10G")
+
+
+@pytest.mark.parametrize("extension", ["json", "gml", "graphml", "csv", "xlsx", "xml"])
+def test_a_conversion_keeps_the_values_and_their_unit(measured, extension):
+    notes = rwa.write(rwa.read(measured), there := measured.with_name(f"there.{extension}"))
+    assert not any("values" in note for note in notes)
+    assert rwa.read(there).demands == rwa.read(measured).demands
+    assert rwa.read(there, line_rate="1G").demands == rwa.read(measured, line_rate="1G").demands
+    rwa.write(rwa.read(there), back := measured.with_name("back.txt"))
+    assert "unit = KBITPERSEC" in back.read_text() and "( 7 N ) 1 25000000.5 1" in back.read_text()
+
+
+def test_values_that_are_not_kept_are_named(measured):
+    assert "the traffic's values and unit" in rwa.write(rwa.read(measured), measured.with_name("x.net"))[-1]
+    protected = rwa.read(measured, protection="link")
+    assert "the traffic's values and unit" in rwa.write(protected, measured.with_name("x.json"))[-1]
+
+
+def test_edited_counts_go_before_the_values_that_they_were_made_of(measured):
+    rwa.write(rwa.read(measured), there := measured.with_name("there.json"))
+    there.write_text(there.read_text().replace('"count": 3', '"count": 4'))
+    edited = rwa.read(there)
+    assert edited.demands[0].count == 4 and "no longer give the file's counts" in edited.notes[0]
+
+
+def test_sndlibs_two_forms_keep_capacities_costs_and_paths(measured):
+    assert rwa.write(rwa.read(measured), xml := measured.with_name("there.xml")) == []
+    assert rwa.write(rwa.read(xml), back := measured.with_name("back.txt")) == []
+    for kept in ("L1 ( 7 N ) 40 2.5 1 300 ( 10 20 40 55.5 )", "D2 ( P1 ( L2 ) P2 ( L1 L3 ) )", "2 4000000 UNLIMITED"):
+        assert kept in " ".join(back.read_text().split())
+
+
+def test_traffic_in_one_direction_only_is_said_to_be_so(measured):
+    assert "in one direction only, and is planned one-way; --duplex" in run("solve", measured).stdout
+    assert "one direction only" not in run("solve", measured, "--duplex").stdout
+
+
+def test_a_graph_keeps_the_length_that_it_keeps_through_gml(tmp_path):
+    nx.write_gml(graph := nx.Graph([("a", "b", {"length": 120})]), tmp_path / "graph.gml")
+    assert rwa.Instance.from_networkx(graph).fibres == rwa.read(tmp_path / "graph.gml").fibres
+    assert rwa.Instance.from_networkx(graph).fibres[0].length_km == 120

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from rwa import InputError, Instance, Node
-from rwa.formats import Records, Traffic, as_text, from_text
+from rwa.formats import Records, Traffic, as_text, from_text, volumes_of
 from rwa_formats.tables.cells import Cell, Row
 from rwa_formats.tables.links import link_of
 from rwa_formats.tables.listing import Listing
 
 _PLACE = ("longitude", "latitude", "x", "y")
 _COLUMNS = ("record", "source", "target", "length_km", "count", "unavailable", "weight", "max_hops", "max_km", *_PLACE)
+_OF_VOLUMES = ("record", "source", "target", "count", "max_hops")
 _ROLES = {*_COLUMNS, "length", "remark", "site", "link_id", "demand_id"}
 
 
@@ -37,6 +38,8 @@ def _entries(instance: Instance) -> Iterator[dict[str, Any]]:
             "max_km": demand.max_km,
         }
         yield {"record": "demand", **_ends(demand), "count": demand.count, **limits}
+    for row in volumes.rows() if (volumes := volumes_of(instance)) else ():
+        yield dict(zip(_OF_VOLUMES, (as_text(cell) if isinstance(cell, str) else cell for cell in row), strict=False))
 
 
 def _ends(record: Any) -> dict[str, str]:
@@ -44,7 +47,7 @@ def _ends(record: Any) -> dict[str, str]:
 
 
 def read(listing: Listing) -> Records:
-    records = Records()
+    records, volume_rows = Records(), []
 
     def name(row: Row, role: str) -> str:
         column = listing.column(role) or 0
@@ -70,10 +73,13 @@ def read(listing: Listing) -> Records:
                 records.wavelengths = listing.number(row, "count")  # type: ignore[assignment]
             case "duplex":
                 records.duplex = True
+            case "line rate" | "unit" | "traffic" as kind:
+                volume_rows.append([kind, *ends, listing.number(row, "count"), listing.number(row, "max_hops")])
             case other:
                 raise InputError(
                     f"{row.place}: a record is a node, fibre, demand, wavelengths or duplex, not {other!r}"
                 )
+    records.volume_rows = volume_rows
     return records
 
 

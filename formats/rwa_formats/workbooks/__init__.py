@@ -6,6 +6,8 @@ from rwa import InputError, Instance
 from rwa.formats import Records, Source, Written
 from rwa_formats.workbooks import xls, xlsx
 
+_VALUES_SHEET = "Original values"
+
 
 class Xlsx:
     """Excel workbooks, .xls too: sites, links and demands as one document; also GNPy's and Net2Plan's."""
@@ -27,6 +29,7 @@ class Xlsx:
         from rwa_formats.workbooks import gnpy
 
         sheets = (xls if source.data.startswith(xls.MARK) else xlsx).sheets(source.data)
+        values = [cells for _, cells in sheets.pop(_VALUES_SHEET, ())]
         found = [Table(rows, decimal_comma=False, sheet=title) for title, rows in sheets.items()]
         if not (found := [table for table in found if table.rows]):
             raise InputError("the workbook is empty")
@@ -36,9 +39,11 @@ class Xlsx:
             and not {"lightpaths", "modes", "prices"} & set(source.wanted)
         ):
             return gnpy.read(found, source)
-        return gnpy.services_alone(found, source) or reading.read_sheets(found, source)
+        records = gnpy.services_alone(found, source) or reading.read_sheets(found, source)
+        records.volume_rows = values
+        return records
 
     def write(self, instance: Instance, origin: Records | None) -> Written:
         from rwa_formats.workbooks import template
 
-        return template.written(instance)
+        return template.written(instance, _VALUES_SHEET)

@@ -11,7 +11,7 @@ from operator import attrgetter
 from typing import Any
 
 from rwa import Demand, Fibre, Instance
-from rwa.formats import Link, Written, are_row_numbers, workbook_of
+from rwa.formats import TRAFFIC_VALUES, Link, Written, are_row_numbers, volumes_of, workbook_of
 from rwa_formats.tables import risks
 
 
@@ -51,7 +51,7 @@ def _rows(instance: Instance) -> Iterator[Demand]:
         yield replace(demand, count=demand.count * len(list(alike)))
 
 
-def written(instance: Instance) -> Written:
+def written(instance: Instance, sheet_of_values: str) -> Written:
     drawn = any(node.x is not None for node in instance.nodes)
     named = any(fibre.name for fibre in instance.fibres)
     wholeness = _wholeness(instance)
@@ -87,7 +87,9 @@ def written(instance: Instance) -> Written:
     lost = ["spaces around node names"] * padded + _lost_risks(instance.fibres) + _lost_names(instance)
     if len(wholeness) > 1:
         lost.append("which services are carried whole")
-    return Written(workbook_of(sheets), lost)
+    if volumes := volumes_of(instance):
+        sheets[sheet_of_values] = [["What the counts were made of", "From", "To", "Value", "Max hops"], *volumes.rows()]
+    return Written(workbook_of(sheets), lost, kept=[TRAFFIC_VALUES] * bool(volumes))
 
 
 def _wholeness(instance: Instance) -> frozenset[bool]:

@@ -6,7 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from rwa.base import limits
@@ -113,8 +113,10 @@ class Grooming:
         if self.shared and total:
             tiers = useful_tiers(self.asked, modes_for(self.asked, first), rates, [*by_rate.values()], self._largest)
         barred = tuple(at for at, sort in enumerate(sorts) if sort.kind != kind)
-        for tier in tiers:
-            yield Container(self._add(first, tier, total or 1), tier, (0,) * len(sorts), barred=barred)
+        volume = sum(rate * count for rate, count in by_rate.items())
+        for below, tier in pairwise([0, *tiers]):
+            most = min(total, volume // (below + 1))  # a request with less in it could be of the tier below
+            yield Container(self._add(first, tier, most or 1), tier, (0,) * len(sorts), barred=barred)
 
     def _in_room(self, number: int, choices: RoomChoices) -> list[Container]:
         """Those that keep the most tenants come first, and so win a tie."""

@@ -135,7 +135,7 @@ class WayKit:
     def diversity_prices(self, prices: np.ndarray) -> tuple[DiversityPrice, ...]:
         problem, own, listed = self.problem, self.problem.diversity_prices(prices), []
         for at in np.flatnonzero(own).tolist():
-            circle, (kind, which) = problem.diversity.tokens[at]
+            circle, (kind, which) = problem.diversity.token(problem.diversity.first + at)
             named = problem.instance.nodes[int(which)].id if kind == "site" else which
             listed.append(DiversityPrice(circle, kind, named, own.item(at)))
         return tuple(listed)

@@ -63,7 +63,7 @@ class WayProblem(BaseProblem):
             router.hazards,
             Diversity(instance, router.hazards, rivals, barred, len(self.undecided)),
         )
-        self.first_token, self.tokens = self.resources, len(self.undecided) + len(self.diversity.tokens)
+        self.first_token, self.tokens = self.resources, len(self.undecided) + self.diversity.count
         self.resources += self.tokens
 
         left = np.array([demand.count for demand in instance.demands], np.int64) - self.in_service.kept

@@ -77,6 +77,6 @@ def _clash(catalogue: Catalogue, ways: Sequence[Way]) -> tuple[Hazard, tuple[int
         for token in catalogue.tokens(way):
             if (other := owners.setdefault(token, member)) != member:
                 along = catalogue.hazards.along(arcs_of(way.chains[0]))
-                place = along.index(hazard := catalogue.diversity.hazard_of(token))
+                place = along.index(hazard := catalogue.diversity.token(token).hazard)
                 clashes.append((min(place, len(along) - 1 - place), hazard, (other, member)))
     return min(clashes)[1:] if clashes else None

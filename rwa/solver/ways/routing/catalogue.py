@@ -121,7 +121,7 @@ class Catalogue:
         if way not in self._tokens:
             routes = self.credit_of(way).routes if own else map(arcs_of, way.chains)
             met = dict.fromkeys(hazard for route in routes for hazard in self.hazards.along(route))
-            self._tokens[way] = *own, *(token for hazard in met for token in stakes.tokens.get(hazard, ()))
+            self._tokens[way] = *own, *(token for hazard in met for token in stakes.tokens_for(hazard))
         return self._tokens[way]
 
     def credit_of(self, way: Way) -> Credit:
