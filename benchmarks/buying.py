@@ -109,6 +109,9 @@ def cost_crossed(bench: Bench) -> Targets:
                 earlier = _solved(replace(instance, demands=half), "--groom", "--gap", 0.5).plan
                 rwa.write(earlier, path := Path(folder, "lit.json"))
                 options += ["--existing", str(path)]
+            if "grown" in features:
+                demands = [replace(d, gbps=2 * d.gbps) if at % 6 == 0 else d for at, d in enumerate(instance.demands)]
+                instance = replace(instance, demands=demands)
             solved = _solved(instance, *options)
         figures = {**solved.row(), "gap": round(100 * solved.plan.gap, 2), "first_plan": _first_plan(solved)}
         return {"instance": name, "slots": slots, "features": features, **figures}
@@ -117,6 +120,7 @@ def cost_crossed(bench: Bench) -> Targets:
         ("nobel-germany-transponders-300", 96, ""),
         ("nobel-eu-transponders-500", 240, "protection"),
         ("germany50-transponders-900", 240, "protection rules"),
+        ("germany50-transponders-900", 384, "protection rules lit grown"),
         ("coronet-transponders-600", 384, "protection rules lit"),
     ]
     done = bench.record("cost-crossed", (row(*case) for case in cases))
@@ -125,20 +129,29 @@ def cost_crossed(bench: Bench) -> Targets:
 
 def cost_against_the_oracle(bench: Bench) -> Targets:
     """Random cases with prices, packings and spare pairs beside all other features, against the tests' brute force."""
+    return _against_the_oracle("drawn", 1000)
+
+
+def stories_against_the_oracle(bench: Bench) -> Targets:
+    """Groomed services whose rates and rules change over two or three years, and whose routes are cut."""
+    return _against_the_oracle("story", 2000)
+
+
+def _against_the_oracle(draw: str, count: int) -> Targets:
     sys.path.append(str(Path(__file__).parent.parent))
     from tests.solver.buying import cases
 
     logging.getLogger("rwa").setLevel(logging.ERROR)
     warm_up(parts=("search", "bounds", "pricing", "blocks", "chains", "pairs", "grooming"))
     wrong, seconds = 0, []
-    for seed in range(1000):
-        case, best = cases.with_least_cost(random.Random(seed))
+    for seed in range(count):
+        case, best = cases.with_least_cost(random.Random(seed), getattr(cases, draw))
         try:
             plan = cases.check(case, best, time_limit=10, threads=1)
             seconds += [plan.seconds] if plan else []
         except (AssertionError, rwa.RwaError) as error:
             wrong += 1
             print(f"seed {seed}: {error}")
-    yield Target("cases that have a plan, of 1,000", len(seconds))
+    yield Target(f"cases that have a plan, of {count:,}", len(seconds))
     yield Target("cases that disagree, or have no proof within 10 s", wrong, 0)
     yield Target("slowest proof of an optimum, s", max(seconds), 10)

@@ -9,6 +9,7 @@ import corners
 import crossed
 import flexible
 import formulations
+import growth
 import physical
 import practice
 import repeating
@@ -38,6 +39,7 @@ SUITES = {
         practice.in_service,
         practice.scale,
         practice.stopping,
+        growth.setting_up,
         corners.corners,
         routes.duplex,
         routes.sparse_networks,
@@ -60,6 +62,7 @@ SUITES = {
         buying.many_groomed,
         buying.cost_crossed,
         buying.cost_against_the_oracle,
+        buying.stories_against_the_oracle,
         restoring.lit_records,
         restoring.lit_cuts,
         restoring.restoration,
