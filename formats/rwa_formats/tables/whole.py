@@ -77,7 +77,8 @@ def read(listing: Listing) -> Records:
                 volume_rows.append([kind, *ends, listing.number(row, "count"), listing.number(row, "max_hops")])
             case other:
                 raise InputError(
-                    f"{row.place}: a record is a node, fibre, demand, wavelengths or duplex, not {other!r}"
+                    f"{row.place}: a record is a node, fibre, "
+                    f"demand, traffic, unit, line rate, wavelengths or duplex, not {other!r}"
                 )
     records.volume_rows = volume_rows
     return records

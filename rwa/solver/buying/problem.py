@@ -45,7 +45,7 @@ class CostProblem(WayProblem):
     """Its demands are those of `grooming`. A container's `requests` are the most that a packing could ask of it."""
 
     def __init__(self, asked: Instance, existing: Sequence[Lightpath], shared: bool, stop: Stop) -> None:
-        self.grooming = grooming = Grooming(asked, existing, shared)
+        self.grooming = grooming = Grooming(asked, existing, shared, stop)
         self.is_plain = is_plain(asked, existing)
         self._step = float(cost_step(asked))
         self.tolerance = _TIES * self._step / max(asked.requests + len(existing), 1)

@@ -37,7 +37,7 @@ class Prepacked:
 
     def __init__(self, asked: Instance, lit: Sequence[Lightpath], shared: bool, stop: Stop) -> None:
         # Many carriers side by side would save a few guard slots, and be hard to place.
-        grooming = self._grooming = Grooming(asked, lit, shared, max(kbps(mode.gbps) for mode in asked.modes))
+        grooming = self._grooming = Grooming(asked, lit, shared, stop, max(kbps(mode.gbps) for mode in asked.modes))
         demands = [asked.demands[at] for at in grooming.alone]
         self._members: list[Sequence[int]] = [[at] for at in grooming.alone]
         """By position in `instance`, the services that it stands for."""

@@ -10,6 +10,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from rwa.base import limits
+from rwa.base.stop import Stop
 from rwa.model.grooming import groomable, kind_of
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
@@ -45,9 +46,11 @@ class Bundle(NamedTuple):
 class Grooming:
     """`instance` has the demands that stay `alone`, and then one for each container that may need lightpaths."""
 
-    def __init__(self, asked: Instance, lit: Sequence[Lightpath], shared: bool, largest: float = math.inf) -> None:
+    def __init__(
+        self, asked: Instance, lit: Sequence[Lightpath], shared: bool, stop: Stop, largest: float = math.inf
+    ) -> None:
         """Unless requests are `shared` freely, only lit ones carry several services. `largest` is in kbit/s."""
-        self.asked, self.shared, self._largest = asked, shared, largest
+        self.asked, self.shared, self._stop, self._largest = asked, shared, stop, largest
         by_kind: dict[Hashable, list[int]] = defaultdict(list)
         for at in (groomed := groomable(asked, lit, shared)):
             by_kind[kind_of(asked.demands[at], asked.duplex)].append(at)
@@ -59,19 +62,22 @@ class Grooming:
         found = Rooms(asked, lit, self._kinds, shared) if self.is_at_work else None
         self.rooms, self._other_lit = (found.rooms, found.others) if found else ([], list(lit))
         self._served = Counter(at for room in self.rooms for at in room.settled)
-        group_of, self._rooms_of = _joined_by_rooms(len(self._kinds), self.rooms), defaultdict[int, list[int]](list)
-        self._is_wanted_by_several = set[int]()
+        self._wanted_by_several = set[int]()
+        self.groups = self._groups()
+        self.instance = replace(asked, demands=self._demands) if self.groups else asked
+
+    def _groups(self) -> list[GroomingGroup]:
+        group_of = _joined_by_rooms(len(self._kinds), self.rooms)
+        kinds_of, rooms_of = defaultdict(list), defaultdict(list)
+        for kind, group in enumerate(group_of):
+            kinds_of[group].append(kind)
         for number, room in enumerate(self.rooms):
             groups = {group_of[kind] for kind in _kinds_in(room)}
             for group in groups:
-                self._rooms_of[group].append(number)
+                rooms_of[group].append(number)
             if len(groups) > 1:
-                self._is_wanted_by_several.add(number)
-        kinds_of = defaultdict(list)
-        for kind, group in enumerate(group_of):
-            kinds_of[group].append(kind)
-        self.groups = [self._group(kinds, self._rooms_of[group]) for group, kinds in kinds_of.items()]
-        self.instance = replace(asked, demands=self._demands) if self.groups else asked
+                self._wanted_by_several.add(number)
+        return [self._group(kinds, rooms_of[group]) for group, kinds in kinds_of.items()]
 
     def _first(self, kind: int) -> Demand:
         return self.asked.demands[self._kinds[kind][0]]
@@ -96,6 +102,7 @@ class Grooming:
         containers = [container for kind in kinds for container in self._new(kind, sorts, counts)]
         untried = dict[int | None, int]()
         for number in rooms if any(counts) else ():
+            self._stop.check()
             choices = RoomChoices(self.rooms[number], kinds, sorts)
             containers += self._in_room(number, choices)
             if not choices.are_all:
@@ -138,7 +145,7 @@ class Grooming:
                         found.append(container._replace(demand=demand(choice.kind, tier), space=space))
             elif not choice.is_needed_at(math.inf):
                 continue
-            elif number in self._is_wanted_by_several or is_open_to_others:  # a demand makes them take turns
+            elif number in self._wanted_by_several or is_open_to_others:  # a demand makes them take turns
                 found.append(container._replace(demand=demand(choice.kind, tiers_between(modes, most, most)[0])))
             else:
                 found.append(container)
