@@ -6,9 +6,9 @@ from rwa.files.choices import Choices
 from rwa.files.folding import folded
 from rwa.files.identifiers import are_row_numbers, first_repeat
 from rwa.files.interpretation import great_circle_km, refuse_misspelt
+from rwa.files.origin import volumes_of
 from rwa.files.prices import one_currency
 from rwa.files.quantities import Quantity, Unit
-from rwa.files.reading import volumes_of
 from rwa.files.records import (
     NO_RATE,
     Format,

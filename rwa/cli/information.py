@@ -28,7 +28,7 @@ def info(
     talk: Talk,
 ) -> None:
     """What was read, and what was assumed."""
-    from rwa.files.reading import origin_of
+    from rwa.files.origin import origin_of
 
     terminal.configure(talk.quiet or not json, talk.verbose)
     instance = common.read(network, reading, seed, existing, duplex)

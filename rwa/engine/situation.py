@@ -14,8 +14,8 @@ from rwa.engine.applying import as_solved
 from rwa.engine.options import Options
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
+from rwa.files.origin import origin_of
 from rwa.files.paths import InstanceOrPath
-from rwa.files.reading import origin_of
 from rwa.files.redesigning import to_plan_on
 from rwa.in_service import earlier, unlisted, unnamed, ways_back
 from rwa.in_service.breaches import NO_BACKUP, breaches_of

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from rwa.base import checks, limits
 from rwa.base.errors import InputError
@@ -15,6 +15,7 @@ from rwa.files.design import Design, Files, PriceList, paths_of
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
 from rwa.files.opening import format_and_records, naming, source_of
+from rwa.files.origin import Origin
 from rwa.files.prices import in_one_currency, price_list, priced
 from rwa.files.quantities import Quantity
 from rwa.files.records import Records
@@ -36,34 +37,6 @@ _DEFAULT_GBPS = 100
 TWO_WAY_BY_DEFAULT = "named services run both ways (see --no-duplex)"
 NOTHING_LIT = "none"
 LINK_CHOICES = ("auto", "bidirectional", "directed")
-
-
-class Origin(NamedTuple):
-    """Where an instance came from. `records` is None if its traffic was generated or read from another file."""
-
-    records: Records | None
-    paths: Sequence[Path]
-    format: str
-    ignored: Sequence[str]
-    tables: Sequence[dict[str, Any]]
-    aliases: Mapping[str, str]
-    arguments: Mapping[str, Any]
-    """Those of `read`."""
-    referee: Referee | None
-    absent: Mapping[str, str]
-    """The services that diversity names and the traffic lacks, each with the file and the place that names it."""
-    price_faults: Sequence[str]
-    equipment_costs: Mapping[str, float]
-    """By mode, what GNPy's equipment file says that it costs."""
-    doubts: Sequence[str]
-    """Why it is unsafe to plan on."""
-    typed: bool
-    """Whether its traffic is a table."""
-    assumes_two_way: bool
-    """Whether it is duplex only because its services have names."""
-    straight_lines: str | None
-    """Why its lengths are unfit for reach and latency."""
-    volumes: Volumes | None
 
 
 def read(
@@ -227,7 +200,8 @@ class _Reading:
             if listed.are_volumes and not _are_counts(listed, rate):
                 self._volumes = volumes_in(listed, self._traffic_names, rate)
             if self._traffic is None:
-                self._as_written = None if with_modes else replace(listed, line_rate=rate)
+                as_written = replace(self._traffic_records, traffic=listed.traffic, line_rate=rate)
+                self._as_written = None if with_modes else as_written
             elif not demands and listed.links:
                 raise InputError("given as --traffic, but it is a network with no demands")
             elif not demands:
@@ -410,18 +384,3 @@ def modes_of(design: Design, grid: Grid | None, choices: tuple[Choices, Choices]
         if not records.modes:
             raise InputError("the file has no modes")
     return records
-
-
-def origin_of(instance: Instance) -> Origin | None:
-    """None unless the instance is just as `read` returned it."""
-    return instance._origin
-
-
-def volumes_of(instance: Instance) -> Volumes | None:
-    """For a writer: the values that the instance's counts were made of, if it is just as it was read."""
-    volumes = origin.volumes if (origin := origin_of(instance)) else None
-    return (
-        volumes
-        if volumes and gives(volumes, Names([node.id for node in instance.nodes], {}), instance.demands)
-        else None
-    )

@@ -13,8 +13,9 @@ from rwa.base.notes import note
 from rwa.files.choices import Choices
 from rwa.files.design import Design
 from rwa.files.names import Names
+from rwa.files.origin import Origin, origin_of
 from rwa.files.prices import in_one_currency, price_list, priced
-from rwa.files.reading import NOTHING_LIT, Origin, modes_of, origin_of, read
+from rwa.files.reading import NOTHING_LIT, modes_of, read
 from rwa.files.records import Records
 from rwa.model.grid import Grid
 from rwa.model.instance import Instance

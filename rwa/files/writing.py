@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from rwa.base import registry
 from rwa.base.errors import InputError
 from rwa.files import atomic
-from rwa.files.reading import origin_of
+from rwa.files.origin import origin_of
 from rwa.model import document_writing
 from rwa.model.instance import Instance
 from rwa.model.plan import Bound, Plan

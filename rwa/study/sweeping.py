@@ -10,11 +10,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from rwa.base import checks, limits
+from rwa.base import checks, limits, notes
 from rwa.base.child import cores
 from rwa.base.errors import InputError
 from rwa.engine.options import Options
 from rwa.files.design import Design
+from rwa.files.origin import origin_of
 from rwa.files.paths import InstanceOrPath
 from rwa.files.redesigning import to_plan_on
 from rwa.model.instance import Instance
@@ -56,7 +57,7 @@ def sweep(
     options, saved = _checked(options), PointStore(store)
 
     jobs, keys, kernels = [], [], set[str]()
-    for name, seed, instance in _series(listed, seeds, design, Options(**options)):
+    for name, seed, instance in _series(listed, seeds, design, Options(wavelengths=max(counts, default=1), **options)):
         kernels.update(_kernels(instance, max(counts, default=1), options))
         weighted = "weigh_by_rate" in options or any(demand.weight != 1 for demand in instance.demands)
         blank = SweepPoint(name, seed, 0, "failed", weighted=weighted)
@@ -121,9 +122,15 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
 def _series(
     networks: Sequence[Network], seeds: Sequence[int], design: Design, options: Options
 ) -> Iterable[tuple[str, int, Instance]]:
+    from rwa.engine.situation import situation_of
+
     def designed(network: InstanceOrPath) -> Instance:
-        """A copy has no origin, which workers do not need."""
-        return replace(to_plan_on(network, design, options.duplex is False, options.unlit))
+        """A copy has no origin, which workers do not need. So what only that shows to be in doubt is refused here."""
+        instance = to_plan_on(network, design, options.duplex is False, options.unlit)
+        if (origin := origin_of(instance)) and (origin.typed or origin.straight_lines):
+            with notes.muted():
+                situation_of(instance, options)
+        return replace(instance)
 
     names: dict[str, int] = {}
     for position, network in enumerate(networks):

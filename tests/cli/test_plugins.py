@@ -176,3 +176,11 @@ def test_a_bound_that_is_not_the_formulations_own_says_so(loners):
     helped = rwa.bound(EXAMPLES / "ring.json", pricing="greedy")
     assert (own.converged, own.borrowed_from, helped.borrowed_from) == (False, None, "the flow bound")
     assert own.lp_bound == rwa.read(EXAMPLES / "ring.json").requests
+
+
+def test_a_sweep_starts_anew_once_a_plugin_has_been_edited(tmp_path):
+    env = distribution(tmp_path, "loners", "[rwa.formulations]\nmine = loners:Mine\n", LONERS + "\nMine = Idle\n")
+    sweep = ["sweep", STAR, "-W", 1, "--formulation", "mine", "--store", tmp_path / "store"]
+    assert run_json(*sweep, env=env)[0]["value"] == 0
+    (tmp_path / "loners.py").write_text(LONERS + "\nfrom rwa_plugins.compact import Compact as Mine\n")
+    assert run_json(*sweep, env=env)[0]["value"] == 3

@@ -122,6 +122,8 @@ def test_only_the_user_can_say_who_has_a_lit_lightpath_with_no_name(files, said,
     instance = rwa.read("links.csv", "svc.csv")
     with pytest.raises(rwa.InputError, match=r"no name join the ends of NEW.*--unnamed-lit listed"):
         rwa.solve(instance, 8, existing="lit.csv")
+    with pytest.raises(rwa.InputError, match="--unnamed-lit listed"):
+        rwa.sweep(instance, [8], existing="lit.csv")
     plan = rwa.solve(instance, 8, existing="lit.csv", unnamed_lit=said)
     assert new_channels(plan) == channels
     assert [path.services for path in plan.lightpaths if path.existing] == [(owner,)]

@@ -68,11 +68,11 @@ class Prepacked:
         self.instance, self.existing = replace(asked, demands=demands), grooming.lit_paths(serving)
 
     def _fits(self, room: Room, members: Sequence[int]) -> bool:
-        stay, joining = room.split(members)
-        load = sum(tenant.growth for tenant in stay.values()) + sum(
-            kbps(self._grooming.asked.demands[at].gbps) for at in joining
-        )
-        return load <= room.free and (not joining or (self._grooming.shared and room.may_be_joined((*stay.values(),))))
+        tenants, joining = room.split(members)
+        stay, demands = tuple(tenants.values()), self._grooming.asked.demands
+        if joining and not (self._grooming.shared and room.may_be_joined(stay)):
+            return False
+        return sum(tenant.growth for tenant in stay) + sum(kbps(demands[at].gbps) for at in joining) <= room.free
 
     def _demand(self, members: Sequence[int]) -> Demand:
         listed = [self._grooming.asked.demands[at] for at in members]

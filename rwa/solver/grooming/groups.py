@@ -86,7 +86,7 @@ class Grooming:
         demands, positions, waiting = self.asked.demands, self._kinds[kind], defaultdict[Sort, list[int]](list)
         between = f"to be groomed between {self._first(kind).source} and {self._first(kind).target}"
         limits.check(sum(demands[at].count for at in positions), limits.GROOMED_SERVICES, f"services {between}")
-        for at in positions:
+        for at in sorted(positions, key=lambda at: -demands[at].weight):
             waiting[Sort(kbps(demands[at].gbps), kind)] += [at] * (demands[at].count - self._served[at])
         limits.check(len(waiting), limits.GROOMED_RATES, f"distinct rates {between}")
         # One rate is kept even where all are served, so that the kind's modes still count toward the band.
@@ -182,7 +182,7 @@ class Grooming:
         return self.rooms[path.clients[0].demand or 0] if path.existing and path.clients else None
 
     def bundles(self, packing: Packing) -> Iterator[Bundle]:
-        """Tenants stay in their own rooms, and the others join in the order of the traffic."""
+        """Tenants stay in their own rooms, and the others join by weight, so that the heavy travel together."""
         for number, (group, fillings) in enumerate(zip(self.groups, packing, strict=True)):
             waiting = list(map(Counter, group.members))
             stayed = [list(_staying(filling.container, waiting)) for filling in fillings]
