@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -70,3 +71,16 @@ def test_a_group_too_large_to_pack_exactly_gets_a_plan_and_a_bound_that_verifies
 def test_the_limits_of_one_pair_of_sites_are_named(demands, message):
     with pytest.raises(rwa.InputError, match=message):
         rwa.solve(network(cables(("ab", 1)), demands, 200, modes=MODES), objective="min-cost", groom=True)
+
+
+def test_many_small_services_count_once_toward_the_limit_on_requests(monkeypatch):
+    monkeypatch.setattr("rwa.base.limits.REQUESTS", 5000)
+    modes = [Mode("100G", 100, 1, cost=1)]
+    instance = network(cables(("ab", 1)), [Demand("a", "b", 1000, gbps=10)], 120, modes=modes, guard_slots=1)
+    assert rwa.solve(instance, objective="min-cost", groom=True, solver="highs").value == 200
+
+
+def test_a_thousand_spare_pairs_on_one_span_get_a_plan():
+    spare = [replace(fibre, cost=7) for fibre in cables(("ab", 1))] * 1000
+    instance = network([*cables(("ab", 1)), *spare], [Demand("a", "b", 9)], 4)
+    assert rwa.solve(instance, objective="min-cost", solver="highs").value == 14
