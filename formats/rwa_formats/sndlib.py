@@ -80,12 +80,11 @@ def finished(records: Records, extras: Extras) -> Records:
         if records.line_rate <= 0:
             raise InputError(f"the line rate in origin must be above 0, not {hint[2]}")
         meta = {**meta, "origin": _HINT.sub("", meta["origin"])}
-    if extras.paths:
-        records.notes.append("admissiblePaths bind only under a model file, and were not applied")
     if any(each.says_anything for each in extras.capacities.values()):
         records.ignored.append(_CAPACITIES)
     if extras.paths:
         records.ignored.append(_PATHS)
+        records.notes.append("admissiblePaths bind only under a model file, and were not applied")
     records.details = {"sndlib": extras._replace(meta=meta)}
     return records
 

@@ -93,16 +93,22 @@ def _bound(task: Task[D], options: Options) -> Bound:
     found = _or_flow_bound(found, schedule.prices().for_pairs.bound, problem, method.textbook)
     if math.isinf(value := found.value):
         raise no_plan(cases, proven=True)
-    counts = (found.columns, found.iterations, round(stop.elapsed, 3))
     configurations = found.configurations if problem.instance is task.instance else ()
     if pooling := task.pooling:
         configurations = [
             (weight, {pooling.first_of(pool): count for pool, count in carried.items()})
             for weight, carried in configurations
         ]
-    steps = tuple(schedule.iterations)
     return Bound(
-        method.name, float(value), bool(found.converged), *counts, (*configurations,), steps, found.borrowed_from
+        method.name,
+        float(value),
+        bool(found.converged),
+        found.columns,
+        found.iterations,
+        round(stop.elapsed, 3),
+        tuple(configurations),
+        tuple(schedule.iterations),
+        found.borrowed_from,
     )
 
 

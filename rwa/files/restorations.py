@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -21,22 +21,23 @@ from rwa.verification import Verdict
 from rwa.verification.restoration import RestorationJudge
 
 _COUNTED = ("lost", "ending_there", "survived", "lost_gbps", "requests", "services")
+_Place = tuple[str, tuple[int, ...], str]
 
 
-def _place(failure: Failure) -> tuple[str, tuple[int, ...], str]:
+def _place(failure: Failure) -> _Place:
     return failure.kind, failure.fibres, failure.name
 
 
-def _read_failures(path: str | Path, own: Sequence[Failure]) -> list[Failure]:
+def _read_failures(path: str | Path, own: Mapping[_Place, Failure]) -> list[Failure]:
     """With the figures that the file states."""
-    by_place, found = {_place(each): each for each in own}, []
+    found = []
     with naming(path):
         source = Source(path, limit=limits.PLAN_BYTES)
         if source.scheme or not source.head.startswith("["):
             raise InputError("this is not the JSON file that `rwa failures --restore -o` writes")
         for number, entry in enumerate(source.json):
             try:
-                failure = by_place[entry["kind"], tuple(entry["fibres"]), entry["name"]]
+                failure = own[entry["kind"], tuple(entry["fibres"]), entry["name"]]
                 stated = {name: entry[name] for name in _COUNTED if name in entry}
                 stated = {name: tuple(value) if isinstance(value, list) else value for name, value in stated.items()}
                 found.append(
@@ -51,20 +52,22 @@ def _read_failures(path: str | Path, own: Sequence[Failure]) -> list[Failure]:
 
 def verdict_on_restored(plan: Plan, failures: Sequence[Failure] | str | Path, seconds: float) -> Verdict:
     """For a plan that has no faults. A file must have every failure of each kind that it has."""
-    own, is_a_file = failures_of(plan), isinstance(failures, str | Path)
-    listed = _read_failures(failures, own) if isinstance(failures, str | Path) else failures
+    own = failures_of(plan)
+    by_place = {_place(each): each for each in own}
+    if isinstance(failures, str | Path):
+        listed, expected = _read_failures(failures, by_place), own
+    else:
+        listed, expected = list(failures), []
     judged = list(_verdicts(plan, listed, Stop(seconds)))
     if not judged:
         raise InputError("none of these failures is restored, so there is nothing to check; use --restore")
     faults = [f"after the {f.kind} {f.name} fails: {fault}" for f, verdict in judged for fault in verdict.faults]
-    faults += _count_faults(listed, own)
-    if is_a_file:
-        faults += _listing_faults(listed, own)
+    faults += [*_count_faults(listed, by_place), *_listing_faults(listed, expected)]
     if faults:
         return Verdict(tuple(faults))
     doubts = [f"the {failure.kind} {failure.name}" for failure, verdict in judged if verdict.unchecked]
     unchecked = f"the bound on what is restored after {listing(doubts)}" if doubts else None
-    assumes = " and ".join(_assumptions(plan, [failure for failure, _ in judged], own if is_a_file else ()))
+    assumes = " and ".join(_assumptions(plan, [failure for failure, _ in judged], expected))
     return Verdict((), unchecked=unchecked, assumes=assumes or None)
 
 
@@ -79,10 +82,9 @@ def _verdicts(plan: Plan, failures: Sequence[Failure], stop: Stop) -> Iterator[t
                 yield failure, Verdict((f"the plan cannot be restored on {claimed.wavelengths:,} wavelengths",))
 
 
-def _count_faults(listed: Sequence[Failure], own: Sequence[Failure]) -> Iterator[str]:
-    by_place = {_place(each): each for each in own}
+def _count_faults(listed: Sequence[Failure], own: Mapping[_Place, Failure]) -> Iterator[str]:
     for failure in listed:
-        if (counted := by_place.get(_place(failure))) is None:
+        if (counted := own.get(_place(failure))) is None:
             yield f"the {failure.kind} {failure.name} is not one of this plan's failures"
             continue
         for name in _COUNTED:

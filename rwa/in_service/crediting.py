@@ -14,10 +14,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rwa.in_service.allotting import allot
-from rwa.in_service.matching import Ends, Matcher
+from rwa.in_service.matching import Matcher
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
 from rwa.model.plan import Lightpath
+from rwa.model.requests import Ends
 
 Ranges = Mapping[int, tuple[int, int]]
 """By position of a demand, the least and the most lightpaths in service that serve it."""

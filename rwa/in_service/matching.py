@@ -10,11 +10,8 @@ from functools import cached_property
 from rwa.model.cables import Marks, marks_of, reverse_fibres
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand, rules_of
-from rwa.model.requests import LitRoute, sites_on, turned
+from rwa.model.requests import Ends, LitRoute, ends_in, sites_on, turned
 from rwa.model.rules import Rules
-
-Ends = tuple[str, str]
-"""Source and target; with duplex, the two in alphabetical order."""
 
 
 class Matcher:
@@ -38,7 +35,7 @@ class Matcher:
             positions.sort(key=lambda at: (-self._weight(at), *self.rules[at].reach))
 
     def ends(self, source: str, target: str) -> Ends:
-        return (target, source) if self.instance.duplex and target < source else (source, target)
+        return ends_in(self.instance, source, target)
 
     def ends_of(self, route: LitRoute) -> Ends:
         return self.ends(route[0].source, route[-1].target)

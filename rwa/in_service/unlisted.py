@@ -17,7 +17,7 @@ from rwa.model.lit_services import KnownServices
 from rwa.model.parts import Demand, label_of, rules_of
 from rwa.model.plan import Client, Lightpath
 from rwa.model.planning import with_two_way_services, without_the_gone
-from rwa.model.requests import LitRoute, requests_in
+from rwa.model.requests import Ends, LitRoute, ends_in, requests_in
 from rwa.model.rules import Rules
 
 
@@ -128,18 +128,14 @@ def _named(instance: Instance, requests: Sequence[Sequence[LitRoute]], hits: Seq
 
 def _unnamed(instance: Instance, requests: Sequence[Sequence[LitRoute]], hits: Sequence[Hit]) -> Iterator[Demand]:
     """Between the ends of each that is hit, the unnamed requests beyond those that the traffic has."""
-
-    def ends(source: str, target: str) -> tuple[str, ...]:
-        return tuple(sorted((source, target))) if instance.duplex else (source, target)
-
-    hit_between = {ends(*hit.ends) for hit in hits if not hit.services}
+    hit_between = {ends_in(instance, *hit.ends) for hit in hits if not hit.services}
     lit_names = {name for routes in requests for name in routes[0][0].services}
-    asked, known = Counter[tuple[str, ...]](), KnownServices(instance)
+    asked, known = Counter[Ends](), KnownServices(instance)
     for demand in instance.demands:
         if demand.service not in lit_names:
-            asked[ends(demand.source, demand.target)] += demand.count
+            asked[ends_in(instance, demand.source, demand.target)] += demand.count
     for routes in requests:
-        between = ends(routes[0][0].source, routes[0][-1].target)
+        between = ends_in(instance, routes[0][0].source, routes[0][-1].target)
         if routes[0][0].services or between not in hit_between:
             continue
         for client in routes[0][0].clients or [Client()]:

@@ -14,16 +14,12 @@ from rwa.model.instance import Instance
 from rwa.model.lit_services import KnownServices
 from rwa.model.parts import Demand, label_of
 from rwa.model.plan import Client, Lightpath, Plan
-from rwa.model.requests import demand_of, requests_in, services_of
+from rwa.model.requests import Ends, demand_of, ends_in, requests_in, services_of
 
 
-def _ends(instance: Instance, source: str, target: str) -> tuple[str, ...]:
-    return tuple(sorted((source, target))) if instance.duplex else (source, target)
-
-
-def _unnamed_between(instance: Instance, lit: Sequence[Lightpath]) -> set[tuple[str, ...]]:
+def _unnamed_between(instance: Instance, lit: Sequence[Lightpath]) -> set[Ends]:
     working = (routes[0] for routes in requests_in(lit) if not lit[routes[0][0]].services)
-    return {_ends(instance, lit[route[0]].source, lit[route[-1]].target) for route in working}
+    return {ends_in(instance, lit[route[0]].source, lit[route[-1]].target) for route in working}
 
 
 def refuse_doubt(instance: Instance, lit: Sequence[Lightpath]) -> None:
@@ -31,7 +27,7 @@ def refuse_doubt(instance: Instance, lit: Sequence[Lightpath]) -> None:
     between = _unnamed_between(instance, lit)
     carried = Counter(name for routes in requests_in(lit) for name in lit[routes[0][0]].services)
     wanting = (demand for demand in instance.demands if demand.service and carried[demand.service] < demand.count)
-    if names := [str(d.service) for d in wanting if _ends(instance, d.source, d.target) in between]:
+    if names := [str(d.service) for d in wanting if ends_in(instance, d.source, d.target) in between]:
         raise InputError(
             f"lit lightpaths with no name join the ends of {listing(list(dict.fromkeys(names)))}, and may or may not "
             "carry them; give --unnamed-lit listed if the traffic lists what is lit, or --unnamed-lit others if it "
@@ -85,9 +81,9 @@ def refuse_unnamed_rivals(instance: Instance, lit: Sequence[Lightpath]) -> None:
     stored = [d for d in instance.lit_services if not d.service and (d.diversity or d.diverse_from)]
     if not stored:
         return
-    listed = {_ends(instance, d.source, d.target) for d in instance.demands if not d.service}
+    listed = {ends_in(instance, d.source, d.target) for d in instance.demands if not d.service}
     unlisted = _unnamed_between(instance, lit) - listed
-    for rival in (demand for demand in stored if _ends(instance, demand.source, demand.target) in unlisted):
+    for rival in (demand for demand in stored if ends_in(instance, demand.source, demand.target) in unlisted):
         for demand in instance.demands:
             if demand.service in rival.diverse_from or (demand.diversity and demand.diversity == rival.diversity):
                 raise InputError(

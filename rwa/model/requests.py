@@ -15,6 +15,12 @@ ROLES = ("working", "backup")
 
 LitRoute = Sequence[Lightpath]
 """The lightpaths of one route, from source to target. There are several where it is regenerated."""
+Ends = tuple[str, str]
+"""Source and target; with duplex, the two in alphabetical order."""
+
+
+def ends_in(instance: Instance, source: str, target: str) -> Ends:
+    return (target, source) if instance.duplex and target < source else (source, target)
 
 
 def requests_in(lightpaths: Sequence[Lightpath]) -> list[list[list[int]]]:

@@ -14,9 +14,10 @@ from typing import Generic, NamedTuple
 from rwa.base.stop import Stop
 from rwa.in_service import earlier
 from rwa.in_service.crediting import Creditings, Ranges, credited
-from rwa.in_service.matching import Ends, Matcher
+from rwa.in_service.matching import Matcher
 from rwa.model.draft import D
 from rwa.model.plan import FIRST_PLAN, SEARCH, Lightpath, Milestone
+from rwa.model.requests import Ends
 from rwa.objectives import GOALS
 from rwa.solver.incumbent import Incumbent, near_enough
 from rwa.solver.interface import Kit

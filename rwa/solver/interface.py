@@ -83,8 +83,11 @@ class Kit(Protocol[D]):
     def shortened(self, draft: D, seed: int, stop: Stop) -> D:
         """With shorter routes, and a value that is at least as good."""
 
-    def reseated(self, draft: D, down: Sequence[LitRoute], stop: Stop) -> D:
-        """With routes moved onto the transponders of those that a cut took down, where that costs no value."""
+    def reseatings(self, draft: D, down: Sequence[LitRoute], stop: Stop) -> Sequence[D]:
+        """Drafts with routes moved onto the transponders of those that a cut took down.
+
+        There is one, of the same value, unless the value is a cost.
+        """
 
     def topped_up(self, draft: D, stop: Stop) -> tuple[D, int]:
         """With every further request for which there is room; and how many demands were tried before the stop."""

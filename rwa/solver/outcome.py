@@ -102,10 +102,11 @@ def _on_freed_transponders(kit: Kit[D], draft: D, task: Task[D], repair: Repair,
     down = repair.down
     if task.prepacked or task.groomed:  # bundles that were packed anew have other names than the routes that are down
         down = [[replace(path, services=()) for path in route] for route in down]
-    reseated = kit.reseated(draft, down, stop)
+    reseatings = kit.reseatings(draft, down, stop)
     if task.objective != Objective.MIN_COST:
-        return reseated
-    return min(draft, reseated, key=lambda each: total_of(bill_of(task.instance, kit.lightpaths(each), repair.freed)))
+        return reseatings[0]
+    freed = repair.freed
+    return min(draft, *reseatings, key=lambda each: total_of(bill_of(task.instance, kit.lightpaths(each), freed)))
 
 
 def _left_to_pay(plan: Plan, freed: Sequence[Transponders]) -> Plan:

@@ -7,14 +7,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
 from rwa.base.stop import Stop, Stopped
-from rwa.model.bill import bill_of, total_of, transponders_of
 from rwa.model.instance import Instance
-from rwa.model.plan import Certificate, DiversityPrice, Lightpath, LitPrice, Objective, Transponders
+from rwa.model.plan import Certificate, DiversityPrice, Lightpath, LitPrice, Objective
 from rwa.model.requests import LitRoute
 from rwa.solver.abilities import WAYS
 from rwa.solver.buying import listing
@@ -151,18 +149,16 @@ class CostKit:
             order = whole.order(part.outside(tidy), draft.packing) or draft
         return order if whole.value(order) <= draft.cost else draft
 
-    def reseated(self, draft: Placement, down: Sequence[LitRoute], stop: Stop) -> Placement:
-        """The result may cost more by the price list, and less to pay."""
-        problem, instance = self.problem, self.problem.grooming.asked
+    def reseatings(self, draft: Placement, down: Sequence[LitRoute], stop: Stop) -> list[Order]:
+        """One may cost more by the price list, and less to pay."""
+        problem = self.problem
         assert isinstance(draft, Order)
         orders = [draft]
         # The transponders of a backup that was cut suit all the services that it had.
         if any(room.tenants for room in problem.grooming.rooms) and (packing := problem.keeping_all()):
             with suppress(Stopped):
                 orders += filter(None, [completed(problem, packing, draft, stop)])
-        freed = [Transponders(*place, n) for place, n in transponders_of(instance, chain(*down)).items()]
-        moved = (self._reseated(order, down, stop) for order in reversed(orders))
-        return min(moved, key=lambda order: total_of(bill_of(instance, self.lightpaths(order), freed)))
+        return [self._reseated(order, down, stop) for order in reversed(orders)]
 
     def _reseated(self, order: Order, down: Sequence[LitRoute], stop: Stop) -> Order:
         """On the pairs that it lights."""

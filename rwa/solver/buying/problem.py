@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -21,7 +21,7 @@ from rwa.model.plan import Lightpath, Objective
 from rwa.solver.buying.order import Order
 from rwa.solver.buying.spares import Spares
 from rwa.solver.grooming.groups import Grooming, GroomingGroup, Packing
-from rwa.solver.grooming.packer import Container, Packed
+from rwa.solver.grooming.packer import Container, Packed, Packer
 from rwa.solver.grooming.rates import gbps_of
 from rwa.solver.ways.in_service import InService, LitRequest
 from rwa.solver.ways.placement import Placed, Placement
@@ -104,22 +104,24 @@ class CostProblem(WayProblem):
             raise Undecided
         return found.relaxed
 
-    def packed(self, costs: np.ndarray, tolerance: float | None = None) -> list[Packed]:
-        """By group, its cheapest packing where a request of each demand costs so much."""
+    def _packers(self, costs: np.ndarray) -> Iterator[tuple[Packer, np.ndarray]]:
+        """Each group's, with what its containers cost where a request of each demand costs so much."""
         padded = np.concatenate([costs, [0, math.inf]])
-        both = zip(self.grooming.groups, self._container_demands, strict=True)
-        return [
-            group.packer.cheapest(padded[demands], self.tolerance if tolerance is None else tolerance)
-            for group, demands in both
-        ]
+        for group, demands in zip(self.grooming.groups, self._container_demands, strict=True):
+            yield group.packer, padded[demands]
+
+    def packed(self, costs: np.ndarray, tolerance: float | None = None) -> list[Packed]:
+        """By group, its cheapest packing for these costs by demand."""
+        tolerance = self.tolerance if tolerance is None else tolerance
+        return [packer.cheapest(by_container, tolerance) for packer, by_container in self._packers(costs)]
 
     def keeping_all(self) -> Packing | None:
         """The cheapest packing in which no service leaves a lit request that it could stay in."""
-        padded, packing = np.concatenate([self.known_costs(), [0, math.inf]]), []
-        for group, demands in zip(self.grooming.groups, self._container_demands, strict=True):
-            keeps_all = [container.keeps_all for container in group.packer.containers]
-            costs = np.where(keeps_all, padded[demands], math.inf)
-            if (fillings := group.packer.cheapest(costs, self.tolerance).fillings) is None:
+        packing = []
+        for packer, by_container in self._packers(self.known_costs()):
+            keeps_all = [container.keeps_all for container in packer.containers]
+            costs = np.where(keeps_all, by_container, math.inf)
+            if (fillings := packer.cheapest(costs, self.tolerance).fillings) is None:
                 return None
             packing.append(fillings)
         return packing

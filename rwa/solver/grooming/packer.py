@@ -84,9 +84,9 @@ class Packer:
     @cached_property
     def _loads(self) -> tuple[Loads, np.ndarray] | None:
         """With the container of each. None if there are too many."""
-        most, owners, taken, first = MOST_STEPS // self._states, list[int](), list[Counts](), [0]
         if self.untried:
             return None
+        most, owners, taken, first = MOST_STEPS // self._states, list[int](), list[Counts](), [0]
         for stage in self._stages:
             seen = set[tuple[int | None, Counts]]()
             for at in stage:

@@ -163,9 +163,9 @@ class SingleKit:
     def shortened(self, draft: Assignment, seed: int, stop: Stop) -> Assignment:
         return shortened(self, draft, seed, stop)
 
-    def reseated(self, draft: Assignment, down: Sequence[LitRoute], stop: Stop) -> Assignment:
+    def reseatings(self, draft: Assignment, down: Sequence[LitRoute], stop: Stop) -> list[Assignment]:
         """With no modes, a transponder suits every route."""
-        return draft
+        return [draft]
 
     def topped_up(self, draft: Assignment, stop: Stop) -> tuple[Assignment, int]:
         return topped_up(self.problem, draft, stop)

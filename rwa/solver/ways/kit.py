@@ -121,10 +121,10 @@ class WayKit:
     def shortened(self, draft: Placement, seed: int, stop: Stop) -> Placement:
         return shortened(self, draft, seed, stop)
 
-    def reseated(self, draft: Placement, down: Sequence[LitRoute], stop: Stop) -> Placement:
+    def reseatings(self, draft: Placement, down: Sequence[LitRoute], stop: Stop) -> list[Placement]:
         problem, value = self.problem, self.problem.value(draft)
         occupancy = Occupancy(problem, problem.wavelengths or int(value), draft, problem.capacity(value))
-        return reseated(problem, occupancy, draft, down, stop)
+        return [reseated(problem, occupancy, draft, down, stop)]
 
     def topped_up(self, draft: Placement, stop: Stop) -> tuple[Placement, int]:
         return topped_up(self.problem, draft, stop)
