@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
 from rwa.base.checks import listing
 from rwa.base.errors import InputError
@@ -48,8 +48,6 @@ def with_names(plan: Plan, today: Instance) -> Plan:
     names = _free_names({*known.named, *(d.service for d in today.demands), *(n for p in paths for n in p.services)})
 
     def named(client: Client, demand: Demand | None) -> Client:
-        if client.service:
-            return client
         name = next(names)
         if demand:
             stored.append(replace(demand, service=name, count=1))
@@ -60,16 +58,21 @@ def with_names(plan: Plan, today: Instance) -> Plan:
         idle = known.demand_on([paths[at] for at in routes[0]], None)
         if first.clients:
             demands = plan.instance.demands
-            clients = tuple(named(c, idle if c.demand is None else demands[c.demand]) for c in first.clients)
-            services = tuple(dict.fromkeys(str(client.service) for client in clients))
-        elif services_of(plan, first):
-            continue
-        else:
-            clients, services = (), (str(named(Client(), demand_of(plan, first) or idle).service),)
-        for at in (at for route in routes for at in route):
-            paths[at] = replace(paths[at], services=services, clients=clients)
+            given = [named(c, idle if c.demand is None else demands[c.demand]) for c in first.clients if not c.service]
+            for at in chain(*routes):
+                paths[at] = _with_clients_named(paths[at], iter(given))
+        elif not services_of(plan, first):
+            services = (str(named(Client(), demand_of(plan, first) or idle).service),)
+            for at in chain(*routes):
+                paths[at] = replace(paths[at], services=services)
     instance = replace(plan.instance, lit_services=[*plan.instance.lit_services, *stored])
     return replace(plan, instance=instance, lightpaths=paths)
+
+
+def _with_clients_named(path: Lightpath, given: Iterator[Client]) -> Lightpath:
+    """A named service may be on only one route of its request, so each lightpath keeps its own."""
+    clients = tuple(client if client.service else next(given, client) for client in path.clients)
+    return replace(path, clients=clients, services=tuple(dict.fromkeys(c.service for c in clients if c.service)))
 
 
 def _free_names(taken: set[str | None]) -> Iterator[str]:

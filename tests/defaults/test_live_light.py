@@ -2,6 +2,7 @@
 
 import base64
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -154,6 +155,23 @@ def test_diversity_holds_toward_a_lit_request_with_no_name(files, groom):
     with pytest.raises(rwa.InputError, match="diverse from the lit request Oslo > Bergen"):
         rwa.solve(new, 4, existing=lit, cut="Oslo,Alta", groom=groom)
     assert rwa.solve(new, 4, existing=lit, cut="Oslo,Alta", unnamed_lit="others", groom=groom).value == 0
+
+
+@pytest.mark.parametrize("role", ["working", "backup"])
+def test_naming_what_is_lit_leaves_each_route_its_own_services(files, role):
+    header = "Service ID,From,To,Rate,Protection\n"
+    files(links_csv=RING, modes_csv=MODES.replace("900", "5000"), new_csv=header + "NEW,Oslo,Bergen,10G,1+1\n")
+    files(old_csv=header + "S1,Oslo,Bergen,40G,1+1\nS2,Oslo,Bergen,60G,1+1\n")
+    old, new = (rwa.read("links.csv", name, modes="modes.csv") for name in ("old.csv", "new.csv"))
+    plan = rwa.solve(old, 4, objective="min-cost", groom=True)
+
+    def without_s2(path):
+        return replace(path, services=("S1",), clients=tuple(c for c in path.clients if c.service == "S1"))
+
+    lit = replace(plan, lightpaths=[path if path.role == role else without_s2(path) for path in plan.lightpaths])
+    order = rwa.solve(new, 4, objective="min-cost", groom=True, existing=lit, unnamed_lit="others")
+    assert {path.role for path in order.lightpaths if "S2" in path.services} == {role}
+    assert order.value == 20
 
 
 def test_a_pair_is_paid_for_once_although_a_cut_left_it_idle(files):
