@@ -151,3 +151,8 @@ def test_a_gnpy_service_with_a_fixed_slot_is_not_planned_on_another(files):
     files(net_json=GNPY, svc_json=json.dumps({"path-request": [request]}))
     with pytest.raises(rwa.InputError, match="service 'S' has a fixed frequency slot"):
         rwa.solve(rwa.read("net.json", "svc.json"), 8)
+
+
+def test_a_sheet_of_ones_own_may_be_called_original_values(files):
+    files(net_xlsx=book(Links="From|To\nA|B", **{"Original values": "Source|Target|Count\nA|B|5"}))
+    assert rwa.read("net.xlsx").requests == 5

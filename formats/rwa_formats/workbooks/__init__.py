@@ -6,7 +6,8 @@ from rwa import InputError, Instance
 from rwa.formats import Records, Source, Written
 from rwa_formats.workbooks import xls, xlsx
 
-_VALUES_SHEET = "Original values"
+_VALUES_SHEET, _VALUES_TITLE = "Original values", "What the counts were made of"
+"""The sheet's first cell tells it from a user's own of that name."""
 
 
 class Xlsx:
@@ -29,7 +30,8 @@ class Xlsx:
         from rwa_formats.workbooks import gnpy
 
         sheets = (xls if source.data.startswith(xls.MARK) else xlsx).sheets(source.data)
-        values = [cells for _, cells in sheets.pop(_VALUES_SHEET, ())]
+        is_ours = any(_VALUES_TITLE in cells for _, cells in sheets.get(_VALUES_SHEET, [])[:1])
+        values = [cells for _, cells in sheets.pop(_VALUES_SHEET)] if is_ours else []
         found = [Table(rows, decimal_comma=False, sheet=title) for title, rows in sheets.items()]
         if not (found := [table for table in found if table.rows]):
             raise InputError("the workbook is empty")
@@ -46,4 +48,4 @@ class Xlsx:
     def write(self, instance: Instance, origin: Records | None) -> Written:
         from rwa_formats.workbooks import template
 
-        return template.written(instance, _VALUES_SHEET)
+        return template.written(instance, _VALUES_SHEET, _VALUES_TITLE)

@@ -51,7 +51,7 @@ def _rows(instance: Instance) -> Iterator[Demand]:
         yield replace(demand, count=demand.count * len(list(alike)))
 
 
-def written(instance: Instance, sheet_of_values: str) -> Written:
+def written(instance: Instance, sheet_of_values: str, title_of_values: str) -> Written:
     drawn = any(node.x is not None for node in instance.nodes)
     named = any(fibre.name for fibre in instance.fibres)
     wholeness = _wholeness(instance)
@@ -88,7 +88,7 @@ def written(instance: Instance, sheet_of_values: str) -> Written:
     if len(wholeness) > 1:
         lost.append("which services are carried whole")
     if volumes := volumes_of(instance):
-        sheets[sheet_of_values] = [["What the counts were made of", "From", "To", "Value", "Max hops"], *volumes.rows()]
+        sheets[sheet_of_values] = [[title_of_values, "From", "To", "Value", "Max hops"], *volumes.rows()]
     return Written(workbook_of(sheets), lost, kept=[TRAFFIC_VALUES] * bool(volumes))
 
 
