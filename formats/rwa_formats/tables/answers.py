@@ -39,7 +39,7 @@ def _status(text: str) -> str | None:
 
 def _is_a_region(listing: Listing, cell: Cell) -> bool:
     """A bare State may be Texas."""
-    return cell.title.lower() == "state" and not any(map(_status, listing.distinct(cell.column)))
+    return cell.title.lower() == "state" and not listing.any_passes(cell.column, _status)
 
 
 def is_one_way(cell: Cell) -> bool | None:

@@ -58,7 +58,7 @@ class Listing:
         """What stands before a role in --column, for this list."""
         self._columns: dict[str, list[int]] = {}
         self._distinct: dict[int, list[str]] = {}
-        self._has: dict[tuple[int, str], bool] = {}
+        self._passes: dict[tuple[int, Callable[[str], object]], bool] = {}
 
     @property
     def roles(self) -> set[str]:
@@ -165,9 +165,13 @@ class Listing:
 
     def has(self, column: int, pattern: str) -> bool:
         """Whether some text of the column holds this regular expression."""
-        if (column, pattern) not in self._has:
-            self._has[column, pattern] = any(map(re.compile(pattern).search, self.distinct(column)))
-        return self._has[column, pattern]
+        return self.any_passes(column, re.compile(pattern).search)
+
+    def any_passes(self, column: int, test: Callable[[str], object]) -> bool:
+        """Whether some text of the column does. The answer is kept, since every row may ask."""
+        if (column, test) not in self._passes:
+            self._passes[column, test] = any(map(test, self.distinct(column)))
+        return self._passes[column, test]
 
     def cell(self, row: Row, column: int) -> Cell:
         if (text := row.cell(column))[:1] == "#" and is_failed(text):
