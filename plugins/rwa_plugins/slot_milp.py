@@ -87,14 +87,14 @@ def _useful_ways(run: WayRun, most: int) -> list[Way] | None:
     run.phase("listing routes")
     if run.flow is None or not math.isfinite(run.value):
         return _all_ways(run, most)
-    prices, requests = run.flow.by_resource, problem.demands.requests
+    prices = run.flow.by_resource
     cheapest = problem.cheapest(prices, True, run.stop)
     if problem.maximising:
         cheapest, slack = np.minimum(cheapest, problem.demands.weight), run.flow.bound - run.value
     elif _adds_up_costs(problem):
         slack = run.value - run.flow.bound
     else:
-        slack = prices @ problem.room_within(run.value) - requests @ cheapest
+        slack = prices @ problem.room_within(run.value) - problem.paid(cheapest)
     margin = 1e-6 * (abs(slack) + cheapest + prices.max(initial=0) + problem.link_cost.max(initial=0))
     return problem.ways_up_to(prices, (cheapest + slack + margin).tolist(), most, run.stop)
 

@@ -15,6 +15,7 @@ from rwa.base.errors import Interrupted, NoPlanError, RwaError
 from rwa.base.stop import Stop, Stopped
 from rwa.engine import buying, refereeing, running, setup
 from rwa.engine.options import Options
+from rwa.engine.packing import is_packed_first, with_packings
 from rwa.engine.preparing import heed, no_plan, prepared
 from rwa.engine.repairing import repaired
 from rwa.engine.situation import Situation, situation_of
@@ -23,7 +24,7 @@ from rwa.engine.whole import with_whole_services
 from rwa.files.design import Files, PriceList
 from rwa.files.paths import InstanceOrPath, PlanOrPath
 from rwa.in_service import earlier, unnamed
-from rwa.model.draft import D
+from rwa.model.draft import D, Draft
 from rwa.model.ending import INTERRUPTION, TIME_LIMIT, Ending
 from rwa.model.grid import Grid
 from rwa.model.modes import Mode
@@ -192,12 +193,20 @@ def _by_request(
     show: Presentation | None,
 ) -> Plan:
     """A `Solve` that carries or blocks each request by itself."""
-    saved = (lambda plan: checkpoint(show(plan))) if checkpoint and show else None
+
+    def solve(task: Task[Draft], options: Options, show: Presentation | None) -> Plan:
+        saved = (lambda plan: checkpoint(show(plan))) if checkpoint and show else None
+        try:
+            return _refereed(task, options, progress if show else None, saved, cancel)
+        except Interrupted as interrupted:
+            raise Interrupted(show(interrupted.plan) if show and interrupted.plan else None) from None
+
     try:
-        return _refereed(setup.task_of(situation, options), options, progress if show else None, saved, cancel)
+        if is_packed_first(situation):
+            return with_packings(solve, partial(heed, cancel), situation, options, show)
+        return solve(setup.task_of(situation, options), options, show)
     except KeyboardInterrupt as interrupt:
-        best = interrupt.plan if isinstance(interrupt, Interrupted) else None
-        raise Interrupted(show(best) if show and best else None) from None
+        raise Interrupted(interrupt.plan if isinstance(interrupt, Interrupted) else None) from None
 
 
 def _refereed(
@@ -276,7 +285,8 @@ def _cut_short(cause: str, threads: int) -> Ending:
 
 
 def _progress(cases: Cases[D], stop: Stop) -> Progress:
-    value, bound = cases.value, cases.bound
+    for_all = cases.task.for_every_packing
+    value, bound = cases.value, for_all.bound if for_all else cases.bound
     gap = None if value is None else relative_gap(value, bound)
     return Progress(cases.schedule.incumbent.phase, value, bound, gap, stop.elapsed)
 

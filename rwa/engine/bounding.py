@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from rwa.base import registry, work
-from rwa.base.errors import PluginError
+from rwa.base.errors import NoPlanError, PluginError
 from rwa.engine import setup
 from rwa.engine.options import Options
+from rwa.engine.packing import NO_PACKING_HAS_A_PLAN, is_packed_first, packings_of, watched
 from rwa.engine.preparing import no_plan, prepared
-from rwa.engine.situation import situation_of
+from rwa.engine.situation import Situation, situation_of
 from rwa.engine.workers import Workers
 from rwa.files.design import Files, PriceList
 from rwa.files.paths import InstanceOrPath, PlanOrPath
@@ -21,7 +22,7 @@ from rwa.model.draft import D
 from rwa.model.grid import Grid
 from rwa.model.modes import Mode
 from rwa.model.plan import Bound
-from rwa.solver.abilities import WAYS, needs_of
+from rwa.solver.abilities import WAYS, needs_of, require_support
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.problem import BaseProblem
 from rwa.solver.run import LpBound
@@ -65,7 +66,27 @@ def bound(
 ) -> Bound:
     """One formulation's LP bound. The options are those of `solve`."""
     options = Options.among(locals())
-    return _bound(setup.task_of(situation_of(instance, options), options), options)
+    situation = situation_of(instance, options)
+    if is_packed_first(situation):
+        return _bound_with_grooming(situation, options)
+    return _bound(setup.task_of(situation, options), options)
+
+
+@work.afresh()
+def _bound_with_grooming(situation: Situation, options: Options) -> Bound:
+    """A formulation is given one packing, so where there are others it can prove nothing."""
+    from rwa.solver.grooming.packings import Packings
+
+    packings, stop = packings_of(situation, options, lambda: None)
+    if not isinstance(packings, Packings):
+        return _bound(setup.task_of(situation, options, packings), options)
+    method = setup.task_of(situation, options).method
+    require_support("formulation", method.name, method.formulation, packings.problem)
+    watched(packings.price, stop, 1, lambda: None)
+    if math.isinf(packings.lp_bound):
+        raise NoPlanError(NO_PACKING_HAS_A_PLAN, proven=True)
+    seconds = round(stop.elapsed, 3)
+    return Bound(method.name, float(packings.lp_bound), False, 0, 0, seconds, borrowed_from="the LP over packings")
 
 
 @work.afresh()

@@ -25,7 +25,7 @@ def prepared(task: Task[D], options: Options, cancel: threading.Event | None = N
     warm_up(lambda: heed(cancel), task.kernels())
     stop = Stop(options.seconds, cancel)
     stop.budget.limit = options.work_limit or math.inf
-    stop.apportion(_usual_work(options.time_limit))
+    stop.apportion(usual_work(options.time_limit))
     work.catch_up(0)  # only the first solve has kernels to load
     try:
         cases = Cases(task, options.gap, stop)
@@ -39,7 +39,7 @@ def prepared(task: Task[D], options: Options, cancel: threading.Event | None = N
     return cases, stop
 
 
-def _usual_work(time_limit: float) -> float:
+def usual_work(time_limit: float) -> float:
     """A long time limit lets hard searches go on for longer. It counts in doublings, since reading shortens it."""
     return USUAL_WORK * 2 ** math.floor(math.log2(max(1.1 * min(time_limit, 1e9) / USUAL_WORK, 1)))
 
@@ -56,8 +56,7 @@ def no_plan(cases: Cases[D], proven: bool, stop: Stop | None = None) -> NoPlanEr
     within = f" within {wavelengths} wavelength{'s' * (wavelengths != 1)}" if wavelengths else ""
     if proven:
         rule = f", under the rule that {kit.proviso}" if kit.proviso else ""
-        given = ", given the packing of the services, which only min-cost chooses" if cases.task.prepacked else ""
-        return NoPlanError(f"no plan carries every request{within}; this is proven{given}{rule}", proven=True)
+        return NoPlanError(f"no plan carries every request{within}; this is proven{rule}", proven=True)
     why = "the formulation ended"
     if stop and stop.due:
         why = "time ran out" if stop.deadline < math.inf else "the work limit was reached"

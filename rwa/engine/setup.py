@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from rwa.base import limits, registry
-from rwa.base.errors import InputError, NoPlanError, PluginError
+from rwa.base.errors import InputError, PluginError
 from rwa.base.notes import note
-from rwa.base.stop import Stop, Stopped
+from rwa.base.stop import Stop
 from rwa.engine.options import Options
 from rwa.engine.situation import Situation
 from rwa.in_service.repair import Repair
@@ -25,7 +26,10 @@ from rwa.solver.blocking import none_carries_all
 from rwa.solver.choice import kind_for
 from rwa.solver.interface import Kit
 from rwa.solver.run import Method
-from rwa.solver.task import Task
+from rwa.solver.task import PackingProof, Task
+
+if TYPE_CHECKING:  # it loads the kernels for ways
+    from rwa.solver.grooming.beforehand import Prepacked
 
 _SECONDS_PER_ARC = 2e-9
 """Of one breadth-first search."""
@@ -34,31 +38,20 @@ _TOLERATED_OVERRUN = 3.0
 _SECONDS_TO_EXPLAIN = 1.0
 
 
-def task_of(situation: Situation, options: Options) -> Task[Draft]:
-    instance, objective, existing, start, repair, referee, groomed, packs, *_ = situation
-    is_buying, prepacked = objective == Objective.MIN_COST, None
-    if packs and not is_buying:
-        instance, existing, prepacked = _prepacked(instance, existing, groomed, options.seconds)
+def task_of(
+    situation: Situation, options: Options, packed: Prepacked | None = None, proof: PackingProof | None = None
+) -> Task[Draft]:
+    instance, objective, existing, start, repair, referee, groomed, *_ = situation
+    is_buying = objective == Objective.MIN_COST
+    if packed:
+        instance, existing = packed.instance, packed.existing
     names_itself = is_buying and (groomed or any(path.clients for path in existing))
     pooling = None if names_itself else _pooling(instance, existing, start, repair)
     instance = pooling.instance if pooling else instance
     kind = kind_for(instance, existing, objective, groomed)
     method = _method(options, objective, kind.formulation)
-    return Task(instance, objective, existing, start, repair, kind, method, referee, pooling, groomed, prepacked)
-
-
-def _prepacked(
-    instance: Instance, existing: Sequence[Lightpath], groomed: bool, time_limit: float
-) -> tuple[Instance, list[Lightpath], Callable[[Plan], Plan]]:
-    from rwa.compilation.warmup import warm_up
-    from rwa.solver.grooming.beforehand import Prepacked  # it loads the kernels for ways
-
-    warm_up(parts=("blocks", "chains", "grooming"))
-    try:
-        packed = Prepacked(instance, existing, groomed, Stop(time_limit).unhurried())
-    except Stopped:
-        raise NoPlanError("time ran out before the services were packed; allow a longer --time-limit") from None
-    return packed.instance, packed.existing, packed.restored
+    restored = packed.restored if packed else None
+    return Task(instance, objective, existing, start, repair, kind, method, referee, pooling, groomed, restored, proof)
 
 
 def _pooling(

@@ -1,4 +1,4 @@
-"""What a solve shares with the further solves that it takes to keep services whole or to keep them up."""
+"""What a solve shares with the further solves that it takes to pack services, or to keep them whole or up."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from rwa.engine.options import Options
 from rwa.engine.situation import Situation
-from rwa.model.ending import TIME_LIMIT, WORK_LIMIT, Ending
+from rwa.model.ending import FORMULATION, GAP, PROOF, TIME_LIMIT, WORK_LIMIT, Ending
 from rwa.model.plan import Plan
 
 Presentation = Callable[[Plan], Plan]
@@ -26,15 +26,11 @@ class Stages:
         """They have so many `seconds`. The solve has `spent` some already."""
         self._options, self._began, self._spent = options, time.monotonic(), spent
         self._deadline, self._work_left = self._began + seconds, options.work_limit
-        self._is_repeatable, self._met_a_limit = True, False
+        self.is_repeatable, self._met_a_limit = True, False
 
     @property
     def is_due(self) -> bool:
         return time.monotonic() >= self._deadline if self._work_left is None else self._work_left <= 0
-
-    @property
-    def were_cut_short(self) -> bool:
-        return self._met_a_limit or self.is_due
 
     def options(self, share: float) -> Options:
         """With that share of what is left."""
@@ -49,14 +45,31 @@ class Stages:
 
     def count(self, plan: Plan) -> None:
         if plan.ending:
-            self._is_repeatable &= plan.ending.repeatable and plan.ending.cause != TIME_LIMIT
+            self.is_repeatable &= plan.ending.repeatable and plan.ending.cause != TIME_LIMIT
             self._met_a_limit |= plan.ending.cause in (TIME_LIMIT, WORK_LIMIT)
-            if self._work_left is not None:
-                self._work_left -= plan.ending.work
+            self.spend(plan.ending.work)
+
+    def spend(self, work: float) -> None:
+        if self._work_left is not None:
+            self._work_left -= work
+
+    def count_failure(self, options: Options, is_proven: bool) -> None:
+        """A solve that has neither a plan nor a proof has used all that its `options` allowed."""
+        if not is_proven:
+            self._met_a_limit = True
+            self.spend(options.work_limit or 0)
+
+    def cause_of(self, plan: Plan) -> str:
+        """What ended the whole, where this is its plan."""
+        if plan.gap <= self._options.gap:
+            return PROOF if plan.status == "optimal" else GAP
+        if self._met_a_limit or self.is_due:
+            return TIME_LIMIT if self._work_left is None else WORK_LIMIT
+        return FORMULATION
 
     def ended(self, plan: Plan, cause: str) -> Plan:
         """The plan, with the seconds and the ending of the whole."""
-        is_repeatable = self._is_repeatable and cause != TIME_LIMIT
+        is_repeatable = self.is_repeatable and cause != TIME_LIMIT
         work = self._options.work_limit or (plan.ending.work if plan.ending else 0)
         ending = Ending(cause, work, self._options.thread_count, is_repeatable)
         return relabelled(plan, seconds=round(self._spent + time.monotonic() - self._began, 3), ending=ending)

@@ -22,16 +22,14 @@ from rwa.engine.situation import Situation
 from rwa.engine.stages import Presentation, Solve, Stages
 from rwa.model.band import band_of
 from rwa.model.diversity import diverse_among
-from rwa.model.ending import FORMULATION, GAP, PROOF, TIME_LIMIT, WORK_LIMIT
 from rwa.model.grooming import served_demands
 from rwa.model.instance import Instance
 from rwa.model.narrowing import Narrowing, blocked_as, blocked_positions
 from rwa.model.parts import Demand
-from rwa.model.plan import NOT_WHOLE, Certificate, Lightpath, Objective, Plan
+from rwa.model.plan import NOT_WHOLE, Lightpath, Objective, Plan
 from rwa.model.requests import requests_in
 from rwa.solver.incumbent import relative_gap
 from rwa.solver.outcome import completed, valued
-from rwa.verification import check
 
 _PROOF = "branching on whole services"
 _FIRST_SHARE, _BRANCH_SHARE = 2 / 3, 1 / 8
@@ -66,10 +64,7 @@ def with_whole_services(solve: Solve, situation: Situation, options: Options, sh
     except Interrupted:
         raise Interrupted(show and show(search.plan())) from None
     plan = search.plan()
-    cause = PROOF if plan.status == "optimal" else GAP if plan.gap <= options.gap else FORMULATION
-    if cause == FORMULATION and search.stages.were_cut_short:
-        cause = TIME_LIMIT if options.work_limit is None else WORK_LIMIT
-    return search.stages.ended(plan, cause)
+    return search.stages.ended(plan, search.stages.cause_of(plan))
 
 
 def _in_any_part(asked: Instance, parts: Iterable[tuple[int, Demand]]) -> Narrowing:
@@ -90,8 +85,7 @@ class _Search:
     def run(self, gap: float) -> None:
         self._dive()
         least = min(demand.weight for demand in self._demands)
-        # Another packing has another bound, so with grooming no branch would prove anything.
-        if self._situation.packs or 2 * self._bonus > limits.WEIGHT_RATIO * least:
+        if 2 * self._bonus > limits.WEIGHT_RATIO * least:
             return
         for _ in range(_MOST_BRANCHES):
             if not self._open or self.stages.is_due or relative_gap(self._best.value, float(self._bound())) <= gap:
@@ -194,12 +188,7 @@ class _Search:
 def _judged(plan: Plan, root: Plan, situation: Situation, bound: Fraction | None = None) -> Plan:
     """With the certificate of the solve that let services be carried in part, and the `bound` of the branches."""
     plan = replace(plan, certificate=root.certificate, proof=root.proof)
-    if situation.packs:
-        plan = replace(plan, certificate=Certificate(root.certificate.fibre_prices), proof=_PROOF)
-        offered = as_number(sum(demand.count * exactly(demand.weight) for demand in plan.instance.demands))
-        certified = check(valued(plan, plan.value, offered)).certified_bound
-        plan = valued(replace(plan, proof="certificate"), plan.value, offered if certified is None else certified)
-    elif bound is not None and bound < exactly(root.bound):
+    if bound is not None and bound < exactly(root.bound):
         plan = valued(replace(plan, proof=_PROOF), plan.value, as_number(bound))
     else:
         plan = valued(plan, plan.value, root.bound)

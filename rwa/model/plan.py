@@ -198,7 +198,7 @@ class Certificate:
     node_prices_with_diversity: Sequence[float] = ()
     """The nodes' prices that go with them."""
     lit_prices: Sequence[LitPrice] = ()
-    """For min-cost. They go with the last of the above sets of prices that is given."""
+    """For min-cost and grooming. They go with the last of the above sets of prices that is given."""
     channel_prices: Sequence[ChannelPrices] = ()
     """With reserved or lit slots: prices for single channels that prove a tighter bound, with the fields below."""
     node_channel_prices: Sequence[ChannelPrices] = ()
@@ -295,4 +295,5 @@ class Bound:
     log: Sequence[Iteration] = field(default=(), repr=False)
     """What column generation did. Other formulations have none."""
     borrowed_from: str | None = None
-    """Where the formulation proved less by itself, what `lp_bound` rests on instead: "the flow bound" or "odd cuts"."""
+    """Where the formulation proved less by itself, what `lp_bound` rests on instead: "the flow bound", "odd cuts" or,
+    with grooming, "the LP over packings"."""

@@ -34,11 +34,10 @@ class Cost(Goal):
         return as_number(sum(map(mul, self._steps, load.tolist())) * self.step)
 
     def bound(self, prices: np.ndarray, cheapest: CheapestCosts) -> float:
-        requests, offered = self.problem.demands.requests, float(np.sum(prices * self.capacity()))
-        if np.sum(requests * cheapest(prices)) > offered * (1 + 1e-8):
+        offered = float(np.sum(prices * self.capacity()))
+        if self.problem.paid(cheapest(prices)) > offered * (1 + 1e-8):
             return math.inf
         each = cheapest(prices, with_cost=True)
         if not prices.any():  # each way then costs whole steps, so that small errors need not add up
             each = np.ceil(each / float(self.step) - 0.01) * float(self.step)
-        spent = np.sum(requests * each)
-        return float(self.base_value + spent * (1 - 1e-14) - offered)
+        return float(self.base_value + self.problem.paid(each) * (1 - 1e-14) - offered)

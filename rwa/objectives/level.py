@@ -17,7 +17,7 @@ class Level(Goal):
         def offered(level: int) -> float:
             return float(prices @ self.capacity(level))
 
-        needed = float(np.sum(self.problem.demands.requests * cheapest(prices)))
+        needed = self.problem.paid(cheapest(prices))
         base, top = int(self.base_value), self.problem.enough_wavelengths
         level = base + bisect_left(range(base, top + 1), needed * (1 - 1e-8), key=offered)
         if level > top:

@@ -21,7 +21,7 @@ from rwa.solver.certificate import with_channels
 from rwa.solver.incumbent import relative_gap
 from rwa.solver.interface import Kit
 from rwa.solver.prices import BestPrices, ChannelProof
-from rwa.solver.task import Task
+from rwa.solver.task import PackingProof, Task
 from rwa.verification import check
 
 _SECONDS_TO_CHECK = 5
@@ -93,6 +93,8 @@ def plan_of(outcome: Outcome[D], task: Task[D], clock: Stop, ending: Ending, pat
         plan = task.pooling.restored(plan)
     if task.prepacked:
         plan = task.prepacked(plan)
+    if task.for_every_packing:
+        plan = under(plan, task.for_every_packing)
     if task.repair and plan.objective == Objective.MIN_COST:
         plan = _left_to_pay(plan, task.repair.freed)
     return completed(plan, task.repair, 2 * patience)
@@ -115,6 +117,13 @@ def _left_to_pay(plan: Plan, freed: Sequence[Transponders]) -> Plan:
         return plan
     bound = as_number(max(exactly(plan.bound) - worth, Fraction(0)))
     return valued(plan, total_of(bill_of(plan.instance, plan.lightpaths, freed)), bound)
+
+
+def under(plan: Plan, proof: PackingProof) -> Plan:
+    """With the bound for every packing, in its history too."""
+    history = tuple(moment._replace(bound=proof.bound) for moment in plan.history)
+    plan = valued(plan, plan.value, proof.bound)
+    return replace(plan, proof=proof.name, certificate=proof.certificate, history=history)
 
 
 def valued(plan: Plan, value: float, bound: float) -> Plan:

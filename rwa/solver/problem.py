@@ -247,6 +247,10 @@ class BaseProblem(ABC):
         closed = np.bincount(self.closed[self.closed[:, 1] < wavelengths, 0], minlength=self.links)
         return np.concatenate([wavelengths - closed, self.hubs.room(wavelengths)])
 
+    def paid(self, costs: np.ndarray) -> float:
+        """What all requests pay, where one of each demand costs so much."""
+        return float(np.sum(self.demands.requests * costs))
+
     def end_prices(self, prices: np.ndarray) -> np.ndarray:
         """By demand, what `hubs.spread` makes it pay for its own ends."""
         by_node = self.hubs.by_node(prices)

@@ -8,11 +8,19 @@ from typing import Generic, NamedTuple
 from rwa.in_service.repair import Repair
 from rwa.model.draft import D
 from rwa.model.instance import Instance
-from rwa.model.plan import Lightpath, Objective, Plan
+from rwa.model.plan import Certificate, Lightpath, Objective, Plan
 from rwa.model.pooling import Pooling
 from rwa.model.referee import Referee
 from rwa.solver.interface import Kind
 from rwa.solver.run import Method
+
+
+class PackingProof(NamedTuple):
+    """What holds however the services are packed."""
+
+    bound: float
+    name: str
+    certificate: Certificate
 
 
 class Task(NamedTuple, Generic[D]):
@@ -29,6 +37,8 @@ class Task(NamedTuple, Generic[D]):
     groomed: bool
     prepacked: Callable[[Plan], Plan] | None
     """Where `instance` has bundles that were packed beforehand, this gives a plan its services back."""
+    for_every_packing: PackingProof | None
+    """Where they could be packed otherwise, this takes the place of its own bound."""
 
     def kernels(self) -> list[str]:
         """The names of the rehearsals that compile what it needs."""

@@ -34,10 +34,11 @@ def digest(instance: Instance, options: dict[str, Any]) -> str:
 
 
 def takes_old_points(instance: Instance, options: dict[str, Any]) -> bool:
-    """Release 0.1 could credit a formulation with another's plan, and prove too much around what is lit."""
+    """Release 0.1 could credit a formulation with another's plan, and prove too much with grooming or what is lit."""
     is_own_method = options.get("formulation", "max-irc") == "max-irc" and not options.keys() & {"textbook", "pricing"}
     has_choices = any(demand.gbps or demand.diversity or demand.diverse_from for demand in instance.demands)
-    return is_own_method and "cut" not in options and not (has_choices and (instance.lit or "existing" in options))
+    is_plain = not options.keys() & {"cut", "groom"}
+    return is_own_method and is_plain and not (has_choices and (instance.lit or "existing" in options))
 
 
 def _plain(option: object) -> object:

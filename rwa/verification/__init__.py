@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 from rwa.model.plan import SET_ASIDE, UNPROTECTED, Objective, Plan
@@ -14,6 +14,7 @@ from rwa.model.plan import SET_ASIDE, UNPROTECTED, Objective, Plan
 if TYPE_CHECKING:
     from rwa.verification.audit import Audit
     from rwa.verification.bundles import Bundles
+    from rwa.verification.every_packing import EveryPacking
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Verdict:
 
 _STEPS_PER_SECOND = 20_000_000
 """Sources times fibres that compiled code searches."""
-_PYTHON_STEP = 30
+_PYTHON_STEP, _RATES_TO_TRY = 30, 4
 _ADDING_UP = (Objective.MIN_LOAD, Objective.MIN_LENGTH, Objective.MIN_COST)
 _BY_PRICES = ("", "certificate", "node prices", "cheapest pairs", "diversity prices", "channel prices")
 HARD_SECONDS = 30.0
@@ -95,21 +96,17 @@ def _check(plan: Plan, seconds: float, hard_seconds: float) -> Verdict:
     doubt = "time ran out on the fewest regenerations or the cause of a block" if audit.clock.doubts else None
     if _steps_for_bound(plan) > seconds * _STEPS_PER_SECOND:
         verdict = Verdict((), None, "there was no time to recompute the bound; rwa verify does")
-    elif plan.objective == Objective.MIN_COST:
-        verdict = _verdict_on_cost(plan, audit, bundles)
     else:
-        verdict = _verdict_on_bound(plan, audit)
+        verdict = _verdict_on_bound(plan, audit, bundles)
     if not verdict:
         return verdict
     unchecked = "; ".join(filter(None, (verdict.unchecked, doubt)))
-    return replace(verdict, unchecked=unchecked or None, assumes=" and ".join(_assumptions(plan, bundles)) or None)
+    return replace(verdict, unchecked=unchecked or None, assumes=_assumption(plan))
 
 
-def _assumptions(plan: Plan, bundles: Bundles | None) -> Iterator[str]:
-    if kept := sum(path.existing for path in plan.lightpaths):
-        yield f"the existing lightpath{'s stay' if kept > 1 else ' stays'} in place"
-    if bundles and bundles.groomable and plan.objective != Objective.MIN_COST:
-        yield "the services are packed into requests as they are here"
+def _assumption(plan: Plan) -> str | None:
+    kept = sum(path.existing for path in plan.lightpaths)
+    return f"the existing lightpath{'s stay' if kept > 1 else ' stays'} in place" if kept else None
 
 
 def _chose_beforehand(plan: Plan) -> bool:
@@ -119,20 +116,42 @@ def _chose_beforehand(plan: Plan) -> bool:
     return had_a_choice and plan.rwa_version.startswith("0.1.")
 
 
-def _verdict_on_cost(plan: Plan, audit: Audit, bundles: Bundles | None) -> Verdict:
-    from rwa.verification.bill import worth_of_freed
-    from rwa.verification.claims import as_written
-    from rwa.verification.least_cost import bounds_on_cost
+def _verdict_on_bound(plan: Plan, audit: Audit, bundles: Bundles | None) -> Verdict:
+    from rwa.verification.every_packing import EveryPacking
+    from rwa.verification.groups import ServiceGroups
+    from rwa.verification.least_cost import WithMoney
 
-    doubts, exact = audit.clock.doubts, Fraction(0)
-    is_claimed = plan.proof in _BY_PRICES and not _chose_beforehand(plan)
-    for bound in bounds_on_cost(plan, audit, bundles):
-        if as_written(exact := max(exact, bound - worth_of_freed(plan))) >= plan.bound:
+    services = ServiceGroups(bundles, audit.requests) if bundles and audit.requests else None
+    if plan.objective == Objective.MIN_COST:
+        is_claimed = plan.proof in _BY_PRICES and not _chose_beforehand(plan)
+        return _verdict_by(WithMoney(plan, audit, services), is_claimed)
+    if services is None or services.have_one_packing:
+        return _verdict_on_requests(plan, audit)
+    if plan.rwa_version.startswith("0.1."):  # its bound was for one packing
+        plan = replace(plan, proof="the packing that release 0.1 fixed beforehand")
+    # Routes that are regenerated at will may make a cheaper pair than any that the rules allow.
+    is_claimed = plan.proof in _BY_PRICES and plan.proof != "cheapest pairs"
+    return _verdict_by(EveryPacking(plan, audit, services), is_claimed)
+
+
+def _proves(plan: Plan, audit: Audit, exact: Fraction) -> bool:
+    from rwa.verification.claims import as_written, beats
+
+    return exact == audit.value() if plan.bound == plan.value else not beats(plan, as_written(exact), plan.bound)
+
+
+def _verdict_by(prices: EveryPacking, is_claimed: bool) -> Verdict:
+    """`is_claimed` says that the plan rests its bound on these prices."""
+    plan, audit, found = prices.plan, prices.audit, list[Fraction]()
+    doubts = audit.clock.doubts
+    for bound in prices.bounds():
+        found.append(bound)
+        if _proves(plan, audit, bound):
             break
-    is_proven = as_written(exact) >= plan.bound
-    return _verdict(
-        plan, audit, exact, is_proven, exact if is_claimed and not is_proven else None, audit.clock.doubts > doubts
-    )
+    exact = min(found) if plan.objective == Objective.MAX_ACCEPTED else max(found)
+    is_proven = _proves(plan, audit, exact)
+    too_weak = exact if is_claimed and not is_proven else None
+    return _verdict(plan, audit, exact, is_proven, too_weak, audit.clock.doubts > doubts)
 
 
 def _verdict(
@@ -152,12 +171,11 @@ def _verdict(
     return Verdict((), certified, f"the certificate proves {certified}; the bound {plan.bound} rests on {plan.proof}")
 
 
-def _verdict_on_bound(plan: Plan, audit: Audit) -> Verdict:
+def _verdict_on_requests(plan: Plan, audit: Audit) -> Verdict:
     from rwa.verification.certificate import PriceSet, certified_bounds
     from rwa.verification.claims import as_written, beats
 
-    def proves(exact: Fraction) -> bool:
-        return exact == audit.value() if plan.bound == plan.value else not beats(plan, as_written(exact), plan.bound)
+    proves = partial(_proves, plan, audit)
 
     def tighter(one: Fraction, other: Fraction) -> Fraction:
         return other if beats(plan, one, other) else one
@@ -224,6 +242,8 @@ def _steps_for_bound(plan: Plan) -> int:
         searches = len({d.source for d in demands}) * (1 + len(plan.instance.modes)) * 3 + sum(
             bool(d.protection or d.via or d.diversity or d.diverse_from) for d in demands
         )
+        if plan.groomed and plan.objective != Objective.MIN_COST:
+            searches *= _RATES_TO_TRY
         return _PYTHON_STEP * searches * len(plan.instance.fibres) * (1 + bool(len(plan.certificate.node_prices)))
     each = _PYTHON_STEP if plan.objective == Objective.MIN_LENGTH else 1 + bool(len(plan.certificate.node_prices))
     return (each * len({demand.source for demand in demands}) + _PYTHON_STEP * len(limited)) * len(plan.instance.fibres)

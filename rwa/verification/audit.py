@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Collection
 from fractions import Fraction
 from operator import mul
 
@@ -14,6 +15,11 @@ from rwa.verification.requests import RequestServing, has_whole_requests
 from rwa.verification.routes import Fault, Fibres, Routes
 from rwa.verification.serving import Serving
 from rwa.verification.spectrum import SpectrumUse
+
+
+def common_step(numbers: Collection[Fraction]) -> Fraction:
+    """The largest number of which all are multiples."""
+    return Fraction(math.gcd(*(each.numerator for each in numbers)), math.lcm(*(each.denominator for each in numbers)))
 
 
 class Audit:
@@ -66,8 +72,7 @@ class Audit:
     def step(self) -> Fraction:
         """The largest number of which every plan's value is a multiple."""
         if self.plan.objective == Objective.MAX_ACCEPTED and self.weights:
-            exact = self.weights.values()
-            return Fraction(math.gcd(*(w.numerator for w in exact)), math.lcm(*(w.denominator for w in exact)))
+            return common_step(self.weights.values())
         if self.plan.objective not in (Objective.MIN_LOAD, Objective.MIN_LENGTH):
             return Fraction(1)
         (costs, per_unit), duplex = self.fibre_costs(), self.plan.instance.duplex

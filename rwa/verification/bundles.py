@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from rwa.model.grooming import capacity_of, groomable, kind_of, lit_clients, lit_services
 from rwa.model.parts import Demand, label_of
-from rwa.model.plan import Blocked, Client, Lightpath, Objective, Plan
+from rwa.model.plan import Blocked, Client, Lightpath, Plan
 from rwa.model.requests import LitRoute, requests_in
 from rwa.verification.requests import RequestServing
 
 _FOR_GROOMING = (Client(),)
-_Bundle = tuple[Demand, Counter[str | None]]
-"""As one demand, and the names of its services."""
 
 
 def is_groomed(plan: Plan) -> bool:
@@ -166,13 +164,10 @@ class Bundles:
 
     def _view(self) -> Plan:
         plan, place = self.plan, {old: new for new, old in enumerate(self.alone)}
-        demands, bundles_of = [self._demands[at] for at in self.alone], defaultdict[str | None, list[_Bundle]](list)
+        demands = [self._demands[at] for at in self.alone]
 
         def add(members: list[int], source: str) -> tuple[int, tuple[str, ...]]:
             demands.append(demand := self._as_one(members, source, len(demands)))
-            names = Counter(self._demands[at].service for at in members)
-            for name in names:
-                bundles_of[name].append((demand, names))
             return len(demands) - 1, demand.services
 
         blocked = [replace(e, demand=place[e.demand]) for e in plan.blocked if e.demand in place]
@@ -193,10 +188,8 @@ class Bundles:
             elif first.existing and self.is_room(self._routes(request)):
                 idle.append(request)
         for request in idle:
-            routes = self._routes(request)
-            waiting = tuple(self._waiting_for_backup(routes[0], bundles_of)) if len(routes) == 1 else ()
-            if not waiting and any(lit_clients(route[0]) for route in routes):
-                waiting = ("(no demand)",)
+            is_named = any(lit_clients(route[0]) for route in self._routes(request))
+            waiting = ("(no demand)",) if is_named else ()
             for at in (at for route in request for at in route):
                 paths[at] = replace(paths[at], services=self._strangers(paths[at]) + waiting, clients=_FOR_GROOMING)
         prices = [
@@ -219,23 +212,6 @@ class Bundles:
 
     def _strangers(self, path: Lightpath) -> tuple[str, ...]:
         return tuple(name for name in path.services if name not in self.named)
-
-    def _waiting_for_backup(self, route: LitRoute, bundles_of: Mapping[str | None, list[_Bundle]]) -> Iterator[str]:
-        """For an idle room, the names of the bundles that have some of its services, and that it could hold."""
-        if self.plan.objective == Objective.MIN_COST:
-            return
-        came_with = sorted(lit_clients(route[0]), key=lambda client: (bool(client.gbps), -(client.gbps or 0)))
-        capacity = min(whole_kbps(capacity_of(self.plan.instance, path)) for path in route)
-        for bundle, names in dict(each for client in came_with for each in bundles_of.get(client.service, ())).items():
-            joining, others = names.copy(), []
-            for client in came_with:
-                if joining[client.service]:
-                    joining[client.service] -= 1
-                else:
-                    others.append(whole_kbps(client.gbps))
-            may_hold = not joining.total() or (self.plan.groomed and all(others))
-            if bundle.protection and may_hold and whole_kbps(bundle.gbps) + sum(others) <= capacity:
-                yield from bundle.services
 
     def rule_faults(self, serving: RequestServing) -> Iterator[str]:
         """The view holds a bundle to the rules of its first service. Those that were lit together may have others."""

@@ -105,10 +105,17 @@ class WholePrices:
 
     def bound(self) -> Fraction:
         if self.plan.objective == Objective.MAX_ACCEPTED:
-            return math.floor(self.most_accepted() / self.audit.step()) * self.audit.step()
+            return math.floor(self.most_accepted() / self._step()) * self._step()
         if self.plan.objective in _COSTS:
-            return math.ceil(self.least_cost() / self.audit.step()) * self.audit.step()
+            return math.ceil(self.least_cost() / self._step()) * self._step()
         return Fraction(self.lowest_level())
+
+    def _step(self) -> Fraction:
+        return self.audit.step()
+
+    def _needed(self) -> int:
+        """What all requests pay."""
+        return self.ways.needed(self._distances())
 
     def most_accepted(self) -> Fraction:
         """Each request earns its weight less its route's price, and one that is lit already pays nothing."""
@@ -126,13 +133,13 @@ class WholePrices:
     def least_cost(self) -> Fraction:
         costs, per_unit = self.audit.fibre_costs()
         per_slot = self.plan.objective != Objective.MIN_LENGTH
-        new = self.ways.needed(self._distances()) - per_unit * self._offered(self.plan.wavelengths)
+        new = self._needed() - per_unit * self._offered(self.plan.wavelengths)
         existing = sum(map(mul, costs, self.audit.spectrum.load(True, per_slot).tolist()))
         return (existing + max(Fraction(new, self.unit), Fraction(0))) / per_unit
 
     def lowest_level(self) -> int:
         """The least value at which the capacity on offer is worth what the requests need."""
-        spectrum, needed = self.audit.spectrum, self.ways.needed(self._distances())
+        spectrum, needed = self.audit.spectrum, self._needed()
         by_wavelengths = self.plan.objective == Objective.MIN_WAVELENGTHS
 
         def offered(level: int) -> int:
@@ -168,14 +175,17 @@ class WholePrices:
         np.add.at(passes, node, (cables[node] - closed) // 2 - cables[node] // 2)
         return passes.tolist()
 
-    def _ways_under_prices(self, true_pairs: bool) -> ExactRoutes:
-        """Under a cost, each fibre adds its own, and the prices are scaled to the same unit."""
+    def _exact_prices(self) -> tuple[ExactPrices, int]:
+        """Under a cost, each fibre adds its own, and the prices are scaled to the same unit. With that scale."""
         plan, audit, nothing = self.plan, self.audit, [0] * len(self.prices)
         costs, scale = audit.fibre_costs() if plan.objective in _COSTS else (nothing, 1)
         own, per_slot = [cost * self.unit for cost in costs], plan.objective != Objective.MIN_LENGTH
         price = [scale * each + cost * per_slot for each, cost in zip(self.prices, own, strict=True)]
         passing = [scale * each for each in self.node_prices] or [0] * len(audit.fibres.number)
-        exact = ExactPrices(self._both_ways(price), self._both_ways(nothing if per_slot else own), passing)
+        return ExactPrices(self._both_ways(price), self._both_ways(nothing if per_slot else own), passing), scale
+
+    def _ways_under_prices(self, true_pairs: bool) -> ExactRoutes:
+        plan, audit, (exact, scale) = self.plan, self.audit, self._exact_prices()
         if not audit.requests:
             return ExactRoutes(audit, exact)
         tolls = self._tolls(audit.requests, scale)

@@ -1,4 +1,4 @@
-"""The groomable services of a min-cost plan, group by group, and every use that each could make of a lit request.
+"""The groomable services of a plan, group by group, and every use that each could make of a lit request.
 
 It goes by what was lit before the plan, and takes no notice of who the plan lets stay.
 """
@@ -16,7 +16,7 @@ from rwa.model.grooming import capacity_of, kind_of, lit_clients
 from rwa.model.parts import Demand
 from rwa.model.plan import Client
 from rwa.model.requests import LitRoute
-from rwa.verification.bundles import Bundles, whole_kbps
+from rwa.verification.bundles import Bundles, served_by, whole_kbps
 from rwa.verification.requests import RequestServing
 
 _NEXT_TO_NOTHING = 1e-6
@@ -77,13 +77,17 @@ class ServiceGroup:
     """Each with one of its demands."""
     waiting: Counter[ServiceSort] = field(default_factory=Counter)
     """The services that need not stay where they are lit."""
+    weights: dict[ServiceSort, list[float]] = field(default_factory=lambda: defaultdict(list))
+    """Of each that is waiting."""
     vacancies: list[Vacancy] = field(default_factory=list)
 
 
 class ServiceGroups:
-    def __init__(self, bundles: Bundles, serving: RequestServing, lit: Sequence[Sequence[LitRoute]]) -> None:
-        """`lit` has the routes of the requests in service, as the plan itself lists them."""
-        self._bundles, self._serving, self._instance = bundles, serving, bundles.plan.instance
+    def __init__(self, bundles: Bundles, serving: RequestServing) -> None:
+        """`serving` is that of the view."""
+        self.bundles, self._serving, self._instance = bundles, serving, bundles.plan.instance
+        original = {id(path): own for path, own in zip(bundles.view.lightpaths, bundles.plan.lightpaths, strict=True)}
+        lit = [[[original[id(path)] for path in route] for route in routes] for routes in serving.in_service]
         demands = self._instance.demands
         self._kind = {at: kind_of(demands[at], self._instance.duplex) for at in sorted(bundles.groomable)}
         self._first: dict[Hashable, Demand] = {}
@@ -99,6 +103,15 @@ class ServiceGroups:
         self._places = self._lit_too_often(vacancies)
         self.groups = self._grouped(vacancies)
 
+    @property
+    def have_one_packing(self) -> bool:
+        """Whether each service has to stay where it is lit or to travel alone, and does so in the plan."""
+        if any(group.waiting.total() > (0 if group.vacancies else 1) for group in self.groups):
+            return False
+        elsewhere = [at for path in self.bundles.plan.lightpaths if not path.existing for at in served_by(path)]
+        elsewhere += [entry.demand for entry in self.bundles.plan.blocked if entry.demand is not None]
+        return all(self._wanted[at] for at in elsewhere if at in self._kind)
+
     def _vacancy(self, routes: Sequence[LitRoute]) -> Vacancy:
         instance, suited = self._instance, dict(self._suited(routes))
         by_route = [Counter((c.service, _rate_before(c)) for c in lit_clients(route[0])) for route in routes]
@@ -107,11 +120,11 @@ class ServiceGroups:
         free = min(capacity - load for capacity, load in zip(capacities, loads, strict=True))
         on_all, on_any, listed = by_route[0] & by_route[-1], by_route[0] | by_route[-1], []
         for name, before in on_all.elements():
-            named = (at for at in self._bundles.named.get(name, ()) if self._kind.get(at) in suited)
+            named = (at for at in self.bundles.named.get(name, ()) if self._kind.get(at) in suited)
             found = [_Lit(at, before, whole_kbps(instance.demands[at].gbps)) for at in named]
             listed += sorted(found, key=lambda lit: abs(lit.growth))[:1]
-        open_to = set(suited) if self._bundles.plan.groomed else set()
-        if any(name not in self._bundles.named for name, _ in on_any):
+        open_to = set(suited) if self.bundles.plan.groomed else set()
+        if any(name not in self.bundles.named for name, _ in on_any):
             own = {self._kind[lit.position] for lit in listed}
             open_to = {k for k in open_to if k in own or bool(self._first[k].protection) == (len(routes) == 2)}
         unknown = sum(not rate for _, rate in on_any.elements())
@@ -190,6 +203,7 @@ class ServiceGroups:
                 group_of |= dict.fromkeys(joined.kinds, joined)
         for at, kind in self._kind.items():
             group_of[kind].waiting[self._sort(at)] += self._wanted[at]
+            group_of[kind].weights[self._sort(at)] += [self._instance.demands[at].weight] * self._wanted[at]
         for at, sort in self._places.items():
             group_of[self._kind[at]].waiting[sort] = self._to_give_up[sort]
         for vacancy in vacancies:

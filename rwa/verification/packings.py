@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
-from itertools import islice
+from itertools import accumulate, chain, islice
 from operator import mul
 from typing import NamedTuple
 
@@ -35,6 +36,8 @@ class Waiting(NamedTuple):
     """If not, only one goes into a bin's space."""
     may_be_split: bool = False
     """Whether only their volume is to count."""
+    weights: Sequence[Sequence[int]] | None = None
+    """By sort and rising, where a service may pay its weight and be left out."""
 
     @property
     def total(self) -> int:
@@ -84,15 +87,18 @@ def least_cost(services: Waiting, new: Sequence[Bin], lit: Sequence[Sequence[Bin
     if services.may_be_split:
         return _by_volume(services, new, lit)
     stages, left = list[dict[tuple[int, ...], int]](), _MOST_STEPS // states
+    mixes = chain.from_iterable(_mixes(services, each) for each in new)
+    if left < _MOST_MIXES and len(list(islice(mixes, left + 1))) > left:  # that is quick to find out
+        return _by_volume(services, new, lit)
     for bins in [new, *lit]:
         loads = _loads(services, bins, min(_MOST_STEPS // states, _MOST_MIXES), clock)
         if loads is None or (left := left - len(loads)) < 0:
             return _by_volume(services, new, lit)
         stages.append(loads)
     dearest = max((cost for loads in stages for cost in loads.values()), default=0) * sum(services.counts)
+    dearest += sum(map(sum, services.weights or ()))
     shift = max(dearest.bit_length() - _BITS, 0)  # rounding down is safe
-    least = np.full([count + 1 for count in services.counts], _NEVER)
-    least.flat[0] = 0
+    least = _left_out(services, shift)
 
     def after(taken: Sequence[int], times: int, cost: int) -> np.ndarray:
         clock.spend(states // _STATES_PER_STEP)
@@ -109,6 +115,14 @@ def least_cost(services: Waiting, new: Sequence[Bin], lit: Sequence[Sequence[Bin
     for loads in stages[1:]:
         least = reduce(np.minimum, (after(taken, 1, cost) for taken, cost in loads.items()), least)
     return None if least.flat[-1] >= _NEVER else int(least.flat[-1]) << shift
+
+
+def _left_out(services: Waiting, shift: int) -> np.ndarray:
+    """By how many of each sort are left over, what that costs."""
+    least = np.full([count + 1 for count in services.counts], _NEVER)
+    sums = [[total >> shift for total in accumulate(own, initial=0)] for own in services.weights or [()] * least.ndim]
+    least[tuple(slice(len(own)) for own in sums)] = reduce(np.add.outer, map(np.array, sums))
+    return least
 
 
 def _loads(services: Waiting, bins: Sequence[Bin], most: int, clock: Clock) -> dict[tuple[int, ...], int] | None:
@@ -149,6 +163,8 @@ def _mixes(services: Waiting, into: Bin) -> Iterator[tuple[int, ...]]:
 def _by_volume(services: Waiting, new: Sequence[Bin], lit: Sequence[Sequence[Bin]]) -> int:
     """As if services could be split, and whatever is lit cost nothing."""
     held = sum(max(each.space + sum(map(mul, services.rates, each.pinned)) for each in choices) for choices in lit)
+    if services.weights:
+        return _by_weight(services.rates, services.weights, new, held)
     if (needed := services.total - held) <= 0 or not new:
         return 0
     unit = max(math.gcd(*(each.space for each in new)), math.ceil(Fraction(needed, _COVER_STEPS)))
@@ -156,3 +172,16 @@ def _by_volume(services: Waiting, new: Sequence[Bin], lit: Sequence[Sequence[Bin
     while (len(least) - 1) * unit < needed:
         least.append(min(cost + least[max(len(least) - size, 0)] for size, cost in sizes))
     return least[-1]
+
+
+def _by_weight(rates: Sequence[int], weights: Sequence[Sequence[int]], new: Sequence[Bin], held: int) -> int:
+    """The bits that weigh most take what is lit. Each other pays its weight, or its share of the thriftiest bin."""
+    bits = Counter[Fraction]()
+    for rate, own in zip(rates, weights, strict=True):
+        for weight, count in Counter(own).items():
+            bits[Fraction(weight, rate)] += count * rate
+    carried, least = [Fraction(each.cost, each.space) for each in new], Fraction(0)
+    for worth in sorted(bits, reverse=True):
+        least += max(bits[worth] - held, 0) * min([worth, *carried])
+        held = max(held - bits[worth], 0)
+    return math.ceil(least)

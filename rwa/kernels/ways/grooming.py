@@ -44,7 +44,8 @@ def pack(
 ) -> float:
     """Fill `chosen`, by [stage, state], with the load to take there. Returns the cost of packing all.
 
-    A load gives way only to one that is cheaper by more than `tolerance`. `left` starts at 0, and `least` has two rows.
+    A load gives way only to one that is cheaper by more than `tolerance`. `left` starts at 0. `least` has two rows,
+    and the second starts with what it costs to leave out the services of each state.
     """
     for stage in range(len(loads.first) - 1):
         now = stage % 2
@@ -55,8 +56,8 @@ def pack(
                 rest = _state_after(left, counts, loads.taken, load)
                 if rest < state and loads.cost[load] + least[before, rest] < best - tolerance:
                     best, choice = loads.cost[load] + least[before, rest], load
-            if stage and least[before, state] < best - tolerance:
-                best, choice = least[before, state], int64(NO_LOAD)
+            if least[1 - now, state] < best - tolerance:
+                best, choice = least[1 - now, state], int64(NO_LOAD)
             least[now, state], chosen[stage, state] = best if state else 0.0, choice
             _count_up(left, counts)
     return least[len(loads.first) % 2, least.shape[1] - 1]

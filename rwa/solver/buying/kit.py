@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from rwa.base.stop import Stop, Stopped
 from rwa.model.instance import Instance
-from rwa.model.plan import Certificate, DiversityPrice, Lightpath, LitPrice, Objective
+from rwa.model.plan import Certificate, DiversityPrice, Lightpath, Objective
 from rwa.model.requests import LitRoute
 from rwa.solver.abilities import WAYS
 from rwa.solver.buying import listing
@@ -24,7 +23,6 @@ from rwa.solver.buying.problem import CostProblem, is_plain
 from rwa.solver.buying.run import CostRun
 from rwa.solver.buying.search import CostSearch
 from rwa.solver.buying.spreading import spread
-from rwa.solver.certificate import by_fibre, by_node
 from rwa.solver.incumbent import Incumbent
 from rwa.solver.interface import Searcher
 from rwa.solver.prices import BestPrices
@@ -177,28 +175,10 @@ class CostKit:
         return self._ways.reasons(draft, stop)
 
     def diversity_prices(self, prices: np.ndarray) -> tuple[DiversityPrice, ...]:
-        alone = self.problem.grooming.alone
-        return tuple(
-            replace(e, demands=tuple(alone[at] for at in e.demands)) for e in self._ways.diversity_prices(prices)
-        )
+        return self.problem.listed_diversity_prices(prices)
 
     def certificate(self, prices: BestPrices) -> Certificate:
-        """It has one set of prices, listed under each name that its parts call for."""
-        problem, found = self.problem, prices.plain
-        fibres, nodes = by_fibre(problem, found), by_node(problem, found)
-        lit = zip(problem.undecided, found.by_resource[problem.first_token :].tolist(), strict=False)
-        firsts = ((request.routes[0][0], price) for request, price in lit if price)
-        certificate = Certificate(
-            fibres, lit_prices=tuple(LitPrice(p.fibres[0], p.wavelength, price) for p, price in firsts)
-        )
-        if listed := self.diversity_prices(found.by_resource):
-            return replace(
-                certificate,
-                diversity_prices=listed,
-                fibre_prices_with_diversity=fibres,
-                node_prices_with_diversity=nodes,
-            )
-        return replace(certificate, node_prices=nodes, fibre_prices_with_nodes=fibres) if any(nodes) else certificate
+        return self.problem.certificate(prices.plain)
 
     def lightpaths(self, draft: Placement) -> list[Lightpath]:
         assert isinstance(draft, Order)

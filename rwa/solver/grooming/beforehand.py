@@ -1,43 +1,28 @@
-"""Under any objective but min-cost, services are packed once, and each bundle is then an ordinary request."""
+"""One packing, whose bundles are then solved as ordinary requests."""
 
 from __future__ import annotations
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from rwa.base.checks import listing
 from rwa.base.exact import as_number, exactly
-from rwa.base.stop import Stop
-from rwa.model.instance import Instance
 from rwa.model.parts import Demand, label_of
 from rwa.model.plan import Blocked, Lightpath, Plan
 from rwa.model.requests import positions_by_ends, requests_in
-from rwa.solver import network
 from rwa.solver.grooming.groups import Grooming, Packing
 from rwa.solver.grooming.manifest import as_released, with_services
 from rwa.solver.grooming.packer import Container
 from rwa.solver.grooming.rates import gbps_of, kbps
 from rwa.solver.grooming.rooms import Room
-from rwa.solver.ways.routing.catalogue import Catalogue
-from rwa.solver.ways.routing.diversity import Diversity
-from rwa.solver.ways.routing.router import Router
-from rwa.solver.ways.way import Prices
-
-_PER_TRANSPONDER, _TOLERANCE = 1e-3, 1e-9
-"""Of two packings that take the same spectrum, the one with fewer transponders is the better."""
-_TOO_WIDE = 1e6
 
 
 class Prepacked:
-    """`instance` and `existing` are what is then solved. The packing takes the least spectrum on short routes."""
+    """`instance` and `existing` are what is then solved."""
 
-    def __init__(self, asked: Instance, lit: Sequence[Lightpath], shared: bool, stop: Stop) -> None:
-        # Many carriers side by side would save a few guard slots, and be hard to place.
-        grooming = self._grooming = Grooming(asked, lit, shared, stop, max(kbps(mode.gbps) for mode in asked.modes))
+    def __init__(self, grooming: Grooming, packing: Packing) -> None:
+        self._grooming, asked = grooming, grooming.asked
         demands = [asked.demands[at] for at in grooming.alone]
         self._members: list[Sequence[int]] = [[at] for at in grooming.alone]
         """By position in `instance`, the services that it stands for."""
@@ -52,11 +37,13 @@ class Prepacked:
             demands.append(demand := self._demand(self._whole[-1]))
             return demand.service or ""
 
-        for _, container, members in grooming.bundles(_least_spectrum(grooming, stop)):
+        for _, container, members in grooming.bundles(packing):
             if container.room is None or _lacks_backup(grooming, container):
                 name = add(members)
                 for at in set(members):
                     bundles_of[at].append((name, members))
+                if container.room is not None:
+                    serving[container.room].append(name)
             else:
                 joined[container.room] = members
         for number, room in enumerate(grooming.rooms):
@@ -117,52 +104,3 @@ def _lacks_backup(grooming: Grooming, container: Container) -> bool:
         return False
     is_protected = bool(grooming.instance.demands[container.demand].protection)
     return is_protected and len(grooming.rooms[container.room].routes) == 1
-
-
-def _least_spectrum(grooming: Grooming, stop: Stop) -> Packing:
-    """Group by group, so that a room goes to the first that has a use for it. No service leaves just to make room."""
-    one_route, taken, packing = _spectrum_of_one_route(grooming, stop), set[int | None](), []
-
-    def cost(container: Container) -> float:
-        if container.room is None:
-            demand = grooming.instance.demands[container.demand or 0]
-            return one_route[container.demand or 0] * (2 if demand.protection else 1)
-        if not (container.space or container.tenants):
-            return 0
-        if container.room in taken or not container.keeps_all:
-            return math.inf
-        if not _lacks_backup(grooming, container):
-            return 0
-        is_for_others = grooming.rooms[container.room].is_named and not container.tenants
-        return math.inf if is_for_others else one_route[container.demand or 0]
-
-    for group in grooming.groups:
-        found = group.packer.cheapest(np.array(list(map(cost, group.packer.containers)), float), _TOLERANCE)
-        assert found.fillings is not None  # every service has a container of its own
-        packing.append(found.fillings)
-        taken.update(filling.container.room for filling in found.fillings)
-    return packing
-
-
-def _spectrum_of_one_route(grooming: Grooming, stop: Stop) -> dict[int, float]:
-    """By the position of each container's demand."""
-    first, slots = len(grooming.alone), grooming.asked.wavelengths or math.inf
-    instance = replace(
-        grooming.instance, demands=[replace(d, protection=None) for d in grooming.instance.demands[first:]]
-    )
-    fibres = network.usable_fibres(instance)
-    router = Router(instance, graph := network.graph_of(instance, fibres), fibres)
-    diversity, nothing = Diversity(instance, router.hazards, {}, {}, 0), [()] * len(instance.demands)
-    catalogue = Catalogue(router, diversity, nothing, range(len(instance.demands)))
-    links = len(fibres) >> graph.shift
-    by_hops = Prices(np.ones(links), np.zeros(links), np.zeros(len(instance.nodes)), np.zeros(0))
-    found = catalogue.cheapest(by_hops, stop)
-
-    def spectrum(at: int) -> float:
-        if not found.ways[at]:
-            return router.reaches.size_of(instance.demands[at]).narrowest
-        way = found.ways[at][0]
-        is_too_wide = any(segment.width > slots for segment in way.segments)
-        return (found.found.item(at) + _PER_TRANSPONDER * way.transponders) * (_TOO_WIDE if is_too_wide else 1)
-
-    return {first + at: spectrum(at) for at in range(len(instance.demands))}

@@ -9,12 +9,14 @@ from dataclasses import replace
 from itertools import chain, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from rwa.base import limits
 from rwa.base.stop import Stop
 from rwa.model.grooming import groomable, kind_of
 from rwa.model.instance import Instance
 from rwa.model.parts import Demand
-from rwa.model.plan import Client, Lightpath
+from rwa.model.plan import Client, Lightpath, Objective
 from rwa.solver.grooming.choices import RoomChoices
 from rwa.solver.grooming.packer import Container, Counts, Filling, Packer
 from rwa.solver.grooming.rates import gbps_of, kbps, modes_for, tiers_between, useful_tiers
@@ -47,10 +49,12 @@ class Grooming:
     """`instance` has the demands that stay `alone`, and then one for each container that may need lightpaths."""
 
     def __init__(
-        self, asked: Instance, lit: Sequence[Lightpath], shared: bool, stop: Stop, largest: float = math.inf
+        self, asked: Instance, objective: Objective, lit: Sequence[Lightpath], shared: bool, stop: Stop
     ) -> None:
-        """Unless requests are `shared` freely, only lit ones carry several services. `largest` is in kbit/s."""
-        self.asked, self.shared, self._stop, self._largest = asked, shared, stop, largest
+        """Unless requests are `shared` freely, only lit ones carry several services."""
+        self.asked, self.objective, self.shared, self._stop = asked, objective, shared, stop
+        self.has_choice = False
+        """Whether the services can be packed in more than one way."""
         by_kind: dict[Hashable, list[int]] = defaultdict(list)
         for at in (groomed := groomable(asked, lit, shared)):
             by_kind[kind_of(asked.demands[at], asked.duplex)].append(at)
@@ -101,6 +105,7 @@ class Grooming:
         rates, counts = tuple(sort.rate for sort in sorts), tuple(sizes[sort] for sort in sorts)
         containers = [container for kind in kinds for container in self._new(kind, sorts, counts)]
         untried = dict[int | None, int]()
+        self.has_choice |= sum(counts) > (0 if rooms else 1)
         for number in rooms if any(counts) else ():
             self._stop.check()
             choices = RoomChoices(self.rooms[number], kinds, sorts)
@@ -118,7 +123,8 @@ class Grooming:
         rates, total = list(by_rate), sum(by_rate.values())
         tiers = rates[::-1]
         if self.shared and total:
-            tiers = useful_tiers(self.asked, modes_for(self.asked, first), rates, [*by_rate.values()], self._largest)
+            may_split = not self.asked.guard_slots and self.objective != Objective.MIN_LENGTH
+            tiers = useful_tiers(self.asked, modes_for(self.asked, first), rates, [*by_rate.values()], may_split)
         barred = tuple(at for at, sort in enumerate(sorts) if sort.kind != kind)
         volume = sum(rate * count for rate, count in by_rate.items())
         for below, tier in pairwise([0, *tiers]):
@@ -180,6 +186,10 @@ class Grooming:
     def room_under(self, path: Lightpath) -> Room | None:
         """For one of the `lit_paths`."""
         return self.rooms[path.clients[0].demand or 0] if path.existing and path.clients else None
+
+    def only_packing(self) -> Packing:
+        """Where it has no choice."""
+        return [group.packer.cheapest(np.zeros(len(group.packer.containers))).fillings or () for group in self.groups]
 
     def bundles(self, packing: Packing) -> Iterator[Bundle]:
         """Tenants stay in their own rooms, and the others join by weight, so that the heavy travel together."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache, reduce
 from itertools import islice
 from operator import add, mul, sub
 from typing import NamedTuple
@@ -16,9 +16,12 @@ from rwa.kernels.ways.grooming import NO_LOAD, Loads, pack
 
 Counts = tuple[int, ...]
 """Of services, by sort. Those of one sort have one rate."""
+SortWeights = Sequence[np.ndarray]
+"""By sort, those of its services, rising. A service may be left out at the cost of its weight."""
 MOST_STEPS = 20_000_000
 """States times loads, up to which a packing is exact. The verifier goes further."""
 _FEW_STATES, _COVER_STEPS = 1500, 10_000
+_WORK_PER_CALL, _WORK_PER_STEP, _WORK_OF_PEELING = 4e-5, 2e-9, 0.01
 
 
 class Container(NamedTuple):
@@ -102,16 +105,27 @@ class Packer:
         by_rate = np.array(taken, np.int64).reshape(len(taken), len(self.rates))
         return Loads(by_rate, np.empty(0), np.array(first, np.int64)), np.array(owners, np.int64)
 
-    def cheapest(self, costs: np.ndarray, tolerance: float = 0) -> Packed:
+    @property
+    def effort(self) -> float:
+        """The work of finding its cheapest packing."""
+        if self._loads is None or self._states > MOST_STEPS:
+            return _WORK_OF_PEELING
+        return _WORK_PER_CALL + _WORK_PER_STEP * self._states * self._loads[0].taken.size
+
+    def cheapest(self, costs: np.ndarray, tolerance: float = 0, weights: SortWeights | None = None) -> Packed:
         """`costs` are by container. `least` may be too high by `tolerance` for each service and each room."""
         if self._states == 1:
             return Packed(0, ())
         if self._loads is None or self._states > MOST_STEPS:
+            if weights:
+                return self._by_weight(costs, tolerance, weights)
             return Packed(self._cover(costs), self._peeled(costs, tolerance))
         loads, owners = self._loads
         counts, chosen = np.array(self.counts), np.empty((len(self._stages), self._states), np.int32)
-        priced = loads._replace(cost=costs[owners])
-        least = pack(counts, priced, float(tolerance), np.zeros_like(counts), np.empty((2, self._states)), chosen)
+        priced, table = loads._replace(cost=costs[owners]), np.full((2, self._states), math.inf)
+        if weights:
+            table[1] = reduce(np.add.outer, map(_lightest, weights, self.counts)).ravel()
+        least = pack(counts, priced, float(tolerance), np.zeros_like(counts), table, chosen)
         if least == math.inf:
             return Packed(least, None)
         left, stage, used = self.counts, len(self._stages) - 1, list[tuple[Container, Counts]]()
@@ -119,10 +133,14 @@ class Packer:
             if (load := chosen.item(stage, self._state_of(left))) != NO_LOAD:
                 used.append((self.containers[owners.item(load)], taken := tuple(loads.taken[load].tolist())))
                 left = _less(left, taken)
+            elif not stage:
+                break
             stage = max(stage - 1, 0)
         return Packed(least, tuple(self._without_surplus(used)))
 
-    def into(self, at_hand: Sequence[int], costs: np.ndarray) -> tuple[Filling, ...] | None:
+    def into(
+        self, at_hand: Sequence[int], costs: np.ndarray, weights: SortWeights | None = None
+    ) -> tuple[Filling, ...] | None:
         """The cheapest packing, where so many of each container are there already and cost nothing."""
         own = dict(zip(self.containers, np.where(at_hand, 0, costs).tolist(), strict=True))
         original = dict[Container, Container]()
@@ -133,7 +151,7 @@ class Packer:
                     copy = container._replace(room=-len(own))
                     own[copy], original[copy] = 0, container
         packer = Packer(self.rates, self.counts, list(own), self.shared, self.untried)
-        found = packer.cheapest(np.array(list(own.values()))).fillings
+        found = packer.cheapest(np.array(list(own.values())), 0, weights).fillings
         return found and tuple(Filling(original.get(container, container), joining) for container, joining in found)
 
     def _state_of(self, left: Counts) -> int:
@@ -156,13 +174,41 @@ class Packer:
     def rate_of(self, filling: Filling) -> int:
         return sum(map(mul, self.rates, map(add, filling.joining, filling.container.pinned)))
 
-    def _cover(self, costs: np.ndarray) -> float:
-        """A lower bound: the cheapest containers whose space adds up to the rate, as if services could be split."""
-        needed = sum(map(mul, self.rates, self.counts)) - sum(self.untried.values())
+    def left_by(self, fillings: Iterable[Filling]) -> Counts:
+        left = self.counts
+        for container, joining in fillings:
+            left = _less(_less(left, container.pinned), joining)
+        return left
+
+    def only(self, counts: Counts, containers: Sequence[int]) -> Packer:
+        """For some of its services, and the containers at these positions."""
+        return Packer(self.rates, counts, [self.containers[at] for at in containers], self.shared, self.untried)
+
+    def _volume_of_rooms(self) -> int:
+        held = sum(self.untried.values())
         for room in (room for room in self._stages[1:] if self.containers[room[0]].room not in self.untried):
-            needed -= max(
+            held += max(
                 self.containers[at].space + sum(map(mul, self.rates, self.containers[at].pinned)) for at in room
             )
+        return held
+
+    def _by_weight(self, costs: np.ndarray, tolerance: float, weights: SortWeights) -> Packed:
+        """As if services could be split: the bits that weigh most take the rooms, and others go only where it pays."""
+        per_bit = min((costs.item(at) / self.containers[at].space for at in self._stages[0]), default=math.inf)
+        sorts = np.repeat(np.arange(len(weights)), [len(own) for own in weights])
+        rates = np.array(self.rates, float)[sorts]
+        worth = np.concatenate(weights) / rates
+        order = np.argsort(-worth, kind="stable")
+        sorts, rates, worth = sorts[order], rates[order], worth[order]
+        beyond_rooms = np.clip(np.cumsum(rates) - self._volume_of_rooms(), 0, rates)
+        least = float(beyond_rooms @ np.minimum(worth, per_bit))
+        unprofitable = np.bincount(sorts[(beyond_rooms > 0) & (worth < per_bit)], minlength=len(weights))
+        fewer = self.only(_less(self.counts, tuple(unprofitable.tolist())), range(len(self.containers)))
+        return Packed(least, fewer._peeled(costs, tolerance) or ())
+
+    def _cover(self, costs: np.ndarray) -> float:
+        """A lower bound: the cheapest containers whose space adds up to the rate, as if services could be split."""
+        needed = sum(map(mul, self.rates, self.counts)) - self._volume_of_rooms()
         if needed <= 0 or not (tiers := self._stages[0]):
             return 0
         spaces = [self.containers[at].space for at in tiers]
@@ -221,6 +267,11 @@ class Packer:
 
     def _largest_first(self, left: Counts, container: Container) -> Counts:
         return self._joinings(left, container, 0)[0]
+
+
+def _lightest(weights: np.ndarray, count: int) -> np.ndarray:
+    """By how many are left out, what they weigh. Infinite for the places of a surplus, which are no services."""
+    return np.concatenate([[0], np.cumsum(weights), np.full(count - len(weights), math.inf)])
 
 
 def _less(counts: Counts, taken: Counts) -> Counts:

@@ -36,15 +36,16 @@ def tiers_between(modes: Sequence[Mode], least: int, most: int) -> list[int]:
 
 
 def useful_tiers(
-    instance: Instance, modes: Sequence[Mode], rates: Sequence[int], counts: Sequence[int], most: float
+    instance: Instance, modes: Sequence[Mode], rates: Sequence[int], counts: Sequence[int], may_split: bool
 ) -> list[int]:
-    """Those that some cheapest packing needs, up to about the rate `most`. The `rates` fall."""
+    """Those that some cheapest packing needs. The `rates` fall.
+
+    A request `may_split` where its carriers would cost the same as requests of their own.
+    """
     slots = min(instance.wavelengths or limits.WIDTH, limits.WIDTH) - instance.guard_slots
     widest = max(slots // mode.slots * kbps(mode.gbps) for mode in modes)
     total = sum(rate * count for rate, count in zip(rates, counts, strict=True))
-    top = int(
-        max(min(total, widest, most, total if instance.guard_slots else _unsplit(modes, rates, counts)), rates[0])
-    )
+    top = max(min(total, widest, _unsplit(modes, rates, counts) if may_split else total), rates[0])
     tiers, unit = tiers_between(modes, rates[-1], top), math.gcd(*rates)
     if tiers[-1] // unit > _MOST_SUMS:
         return tiers

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -31,7 +32,8 @@ class WayBound:
 
     first_sweeps, further_sweeps = 60, 60
 
-    def __init__(self, problem: WayProblem) -> None:
+    def __init__(self, problem: WayProblem, new_master: Callable[[], WayMaster] | None = None) -> None:
+        self._new_master = new_master or partial(WayMaster, problem)
         self.problem, self._pricing, self._sign = problem, Pricing(problem), -1 if problem.maximising else 1
         self._master: WayMaster | None = None
         self._amounts: dict[Way, float] = {}
@@ -53,6 +55,10 @@ class WayBound:
     @property
     def routes(self) -> Placement:
         return Placement((way, (0,) * len(way.segments)) for way in self._amounts)
+
+    @property
+    def is_settled(self) -> bool:
+        return self._is_solved and not self._doubt
 
     def prices(self) -> BestPrices:
         return self._pricing.best
@@ -111,7 +117,7 @@ class WayBound:
         if self._master is None and problem.goal.shape == "cost":
             # The shortest ways bound the cost before any LP is solved, and prove it where there is room for them.
             problem.catalogue.learn([self._pricing.round(np.zeros(problem.resources), None, stop, report).ways])
-        master = self._master = WayMaster(problem) if self._master is None else self._master
+        master = self._master = self._new_master() if self._master is None else self._master
         if self._doubt:  # rounds are slow, and none can be spared for prices that do without the hubs'
             master.count_all()
         self._value, prices, worth = master.solve(stop)
@@ -122,7 +128,7 @@ class WayBound:
             ways = self._try(point, stop, report)
             if self._sign * (self._value - self._estimate) < self._slack():
                 return False
-            master.add(way for way in ways if master.pays(way, prices, worth))
+            master.add_paying(ways, prices, worth)
             if len(master) > known:
                 return True
         return False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from rwa.lp.program import Program, Solution, SolverFailure
 from rwa.solver.ways.problem import WayProblem
 from rwa.solver.ways.way import Way
 
-_MUST_CARRY = 1e4
+MUST_CARRY = 1e4
 """What leaving a request out costs, as a multiple of the most that carrying it could."""
 
 
@@ -39,7 +39,7 @@ class WayMaster:
         """Costs are stated in this, so that the solver's tolerances suit any lengths."""
         dearest = problem.widest * (problem.nodes if problem.link_cost.any() else 1)
         refused = program.variables(
-            len(requests), gain=-problem.demands.weight if goal.maximising else -_MUST_CARRY * dearest
+            len(requests), gain=-problem.demands.weight if goal.maximising else -MUST_CARRY * dearest
         )
         program.put(self._demand_rows, refused)
         # Capacities are variables, since their limits can be changed between solves.
@@ -54,7 +54,7 @@ class WayMaster:
         if goal.shape == "level":
             self._state_level()
         program.upper[self._capacity[self._later]] = np.inf
-        self._first_way, self._ways, self._x = len(program.gain), dict[Way, None](), np.zeros(0)
+        self._ways, self._x, self._duals = dict[Way, int](), np.zeros(0), np.zeros(0)
         self._usage: dict[Way, dict[int, int]] = {}
         self._batches: list[_Batch] = []
         self.add(way for known in problem.catalogue.known for way in list(known))
@@ -120,11 +120,18 @@ class WayMaster:
             self._usage[way] = self.problem.usage(way)
         return self._usage[way]
 
-    def pays(self, way: Way, prices: np.ndarray, worth: np.ndarray) -> bool:
+    def add_paying(self, ways: Sequence[Way], prices: np.ndarray, worth: np.ndarray) -> None:
+        """Under its own prices, with what it gives as the `worth` of each demand."""
+        self.add(way for way in ways if self._pays(way, prices, worth))
+
+    def _pays(self, way: Way, prices: np.ndarray, worth: np.ndarray) -> bool:
         if worth[way.demand] <= 0 or way in self._ways:
             return False
-        cost = sum(prices.item(resource) * amount for resource, amount in self._uses(way).items())
-        return cost + self.problem.own_cost(way) < worth[way.demand] * (1 - 1e-9) - 1e-12
+        return self._cost(way, prices) < worth[way.demand] * (1 - 1e-9) - 1e-12
+
+    def _cost(self, way: Way, prices: np.ndarray) -> float:
+        priced = sum(prices.item(resource) * amount for resource, amount in self._uses(way).items())
+        return priced + self.problem.own_cost(way)
 
     def add(self, ways: Iterable[Way]) -> None:
         new = [way for way in dict.fromkeys(ways) if way not in self._ways]
@@ -140,7 +147,7 @@ class WayMaster:
         self.program.put(self._demand_rows[batch.demand], variables)
         self.program.put(self._rows[batch.resource], variables[batch.way], batch.amount)
         self._batches.append(batch)
-        self._ways.update(dict.fromkeys(new))
+        self._ways.update(zip(new, variables.tolist(), strict=True))
 
     def cheapest(self, prices: np.ndarray, with_cost: bool) -> np.ndarray:
         """By demand, what the cheapest of its ways here costs."""
@@ -156,7 +163,7 @@ class WayMaster:
         stop.check()
         if solution.x is None or solution.duals is None:
             raise SolverFailure("HiGHS stopped before the optimum")
-        duals = self._unit * solution.duals
+        duals = self._duals = self._unit * solution.duals
         self._x, prices = solution.x, np.maximum(duals[self._rows], 0)
         if problem.maximising:
             value = problem.goal.trivial_bound + solution.bound
@@ -173,5 +180,5 @@ class WayMaster:
             return self._session.solve(stop, False, None)
 
     def amounts(self) -> dict[Way, float]:
-        used = zip(self._ways, self._x[self._first_way :].tolist(), strict=False)
-        return {way: amount for way, amount in used if amount > 1e-6}
+        x = self._x.tolist()
+        return {way: x[column] for way, column in self._ways.items() if column < len(x) and x[column] > 1e-6}

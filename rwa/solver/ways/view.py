@@ -74,6 +74,9 @@ class WayView(Protocol):
     def cheapest(self, prices: np.ndarray, with_cost: bool = False, stop: Stop | None = None) -> np.ndarray:
         """By demand, a lower bound on what its ways pay for their `usage`; `with_cost`, also their `own_cost`."""
 
+    def paid(self, costs: np.ndarray) -> float:
+        """What all requests pay, where one of each demand costs so much."""
+
     def ways_up_to(self, prices: np.ndarray, ceilings: Sequence[float], most: int, stop: Stop) -> list[Way] | None:
         """Every way whose priced `usage` plus `own_cost` is at most its demand's ceiling; None past about `most`."""
 

@@ -170,6 +170,10 @@ def _rates_in(plan, path):
 
 
 def least_cost(case):
+    return oracle.least_cost(*for_the_oracle(case))
+
+
+def for_the_oracle(case):
     instance, lit, rates, groomed = case.instance, [], [], case.groom
     if case.existing:
         instance, lit = cases.with_lit_services(instance, case.existing), list(case.existing.lightpaths)
@@ -180,7 +184,7 @@ def least_cost(case):
     if case.cut:
         instance, lit = ways_oracle.after_cut(instance, lit, case.cut)
     rates = [_rates_in(case.existing, path) for path in lit]
-    return oracle.least_cost(instance, lit, rates, groomed)
+    return instance, lit, rates, groomed
 
 
 def _down(case):

@@ -1,4 +1,4 @@
-"""The least cost by brute force: every packing, route, regeneration, mode, use of what is lit, and choice of slots."""
+"""Optima by brute force: every packing, route, regeneration, mode, use of what is lit, and choice of slots."""
 
 import math
 from collections import defaultdict
@@ -262,6 +262,58 @@ class Search:
                     self.go_on(
                         left, [other for other in free if other is not lit], more, [*rivals, request], spent + price
                     )
+
+
+class OtherSearch(Search):
+    """For the other objectives. `best` is a loss: under max-accepted, the weight that is left out."""
+
+    def __init__(self, instance, existing, rates, groomed, objective):
+        super().__init__(instance, existing, rates, groomed)
+        self.objective = objective
+        self.ways = cache(lambda *given: [[(*path, 0) for path in way] for way in oracle.ways(instance, *given)])
+
+    def loss(self, new, left_out):
+        instance = self.instance
+        paths = new + [(oracle.taken(instance, path.fibres), path.slots) for path in self.existing]
+        loads = [sum(width for fibres, width in paths if at in fibres) for at in range(len(instance.fibres))]
+        millimetres = sum(round(instance.fibres[at].length_km * 10**6) for fibres, _ in paths for at in fibres)
+        km = millimetres / (10**6 * (1 + instance.duplex))
+        losses = {"max-accepted": left_out, "min-congestion": max(loads), "min-load": sum(loads), "min-length": km}
+        return losses.get(self.objective, 0)
+
+    def go_on(self, items, free, new, rivals, left_out):
+        if self.best is not None and self.loss(new, left_out) >= self.best:
+            return
+        if not self.fits(sorted(new, key=lambda path: -path[1]), self.busy):
+            return
+        if not items:
+            self.best = self.loss(new, left_out)
+            return
+        for bundle, left in self.bundles(items):
+            for _, way, lit in self.options(bundle, free):
+                request = bundle[0], sum((fibres for fibres, *_ in way), lit.fibres if lit else ())
+                if not any(oracle.clash(self.instance, request, rival) for rival in rivals):
+                    more = new + [(oracle.taken(self.instance, fibres), width) for fibres, width, _ in way]
+                    self.go_on(left, [other for other in free if other is not lit], more, [*rivals, request], left_out)
+        if self.objective == "max-accepted":
+            self.go_on(items[1:], free, new, rivals, left_out + Fraction(str(items[0].weight)))
+
+
+def optimum(instance, existing, rates, groomed, objective):
+    """Under any objective but min-cost. For min-wavelengths, None only says that the instance's own are too few."""
+
+    def search(wavelengths):
+        found = OtherSearch(replace(instance, wavelengths=wavelengths), list(existing), rates, groomed, objective)
+        found.try_all()
+        return found.best
+
+    if objective == "min-wavelengths":
+        lit = max((path.wavelength + path.slots - 1 for path in existing), default=1)
+        return next((count for count in range(lit, instance.wavelengths + 1) if search(count) is not None), None)
+    loss = search(instance.wavelengths)
+    if objective == "max-accepted":
+        return float(sum(demand.count * Fraction(str(demand.weight)) for demand in instance.demands) - loss)
+    return None if loss is None else float(loss)
 
 
 def least_cost(instance, existing, rates, groomed):

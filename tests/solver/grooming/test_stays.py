@@ -96,12 +96,6 @@ def test_of_two_lit_services_that_break_their_diversity_the_one_that_can_move_do
     assert (plan.value, plan.status) == (2, "optimal")
 
 
-def test_no_plan_is_proven_only_for_the_packing_that_was_fixed():
-    instance = ducts([Mode("m", 100, 1)], 1, ((), (1,), (1,)), A=60, B=60)
-    with pytest.raises(rwa.NoPlanError, match="proven, given the packing of the services"):
-        rwa.solve(instance, objective="min-load", groom=True)
-
-
 def test_the_heavy_services_are_packed_together():
     demands = [Demand("a", "b", gbps=50, weight=weight, service=f"S{at}") for at, weight in enumerate((1, 1, 9))]
     assert rwa.solve(network(cables(("ab", 1)), demands, 1, modes=[Mode("m", 100, 1)]), groom=True).value == 10
