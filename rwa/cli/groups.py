@@ -19,6 +19,7 @@ class Reading:
     traffic: o.Traffic = None
     line_rate: o.LineRate = None
     links: o.Links = "auto"
+    route_factor: o.RouteFactor = None
     format: o.Format = None
     sheet: o.Sheet = None
     column: o.Column = None

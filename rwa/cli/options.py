@@ -48,6 +48,10 @@ Column = Annotated[
 Links = Annotated[
     str, _reading(metavar="auto|bidirectional|directed", help="Whether a link is one fibre or one each way.")
 ]
+RouteFactor = Annotated[
+    float | None,
+    _reading(metavar="FACTOR", help="A link with no length of its own is so much longer than the straight line."),
+]
 Format = Annotated[str | None, _reading(metavar="NAME", help="The network's format, if its content should not decide.")]
 Seed = Annotated[int, Option(help="Seeds generated traffic and the search.")]
 

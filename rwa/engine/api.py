@@ -118,7 +118,7 @@ def solve(
         existing: Lightpaths in service, as a plan or a list. They stay in place, and count toward their demands. So
             do those that the instance's own file lists, unless this is "none".
         unnamed_lit: What lit lightpaths with no name carry: "listed" for demands of the traffic, or "others". By
-            default they carry its demands, but a table's named services stop the solve until this is given.
+            default they carry its demands, but where either is a table, named services stop the solve.
         start: A plan to go on from. Any of its lightpaths may move.
         duplex: Whether each lightpath carries both directions, on a fibre and its reverse. By default the instance
             says; a table's named services do.

@@ -14,7 +14,7 @@ from rwa.engine.applying import as_solved
 from rwa.engine.options import Options
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
-from rwa.files.origin import origin_of
+from rwa.files.origin import Origin, origin_of
 from rwa.files.paths import InstanceOrPath
 from rwa.files.redesigning import to_plan_on
 from rwa.in_service import earlier, unlisted, unnamed, ways_back
@@ -67,7 +67,7 @@ def situation_of(given: InstanceOrPath, options: Options) -> Situation:
     instance, objective = as_solved(
         replace(as_read, lit=(), lit_services=()) if as_read.lit or as_read.lit_services else as_read, options
     )
-    if origin and origin.straight_lines and _has_length_limits(instance):
+    if origin and origin.straight_lines and _has_length_limits(instance) and not _is_study(origin, instance, objective):
         raise InputError(origin.straight_lines)
     if objective == Objective.MIN_COST:
         faults, costs = (origin.price_faults, origin.equipment_costs) if origin else ((), {})
@@ -80,7 +80,8 @@ def situation_of(given: InstanceOrPath, options: Options) -> Situation:
         instance = earlier.paired_as_lit(instance, before)
         existing = earlier.in_service(before, instance)
         instance = unlisted.with_lit_services(instance, before.instance, existing)
-    if origin and origin.typed and options.unnamed_lit is None:
+    has_a_table = (origin and origin.typed) or as_read.lit or isinstance(options.existing, LightpathList)
+    if has_a_table and options.unnamed_lit is None:
         unnamed.refuse_doubt(instance, existing)
     unlisted.check_named(instance, existing, origin.absent if origin else {})
     breaches = breaches_of(instance, existing) if existing else ()
@@ -112,6 +113,12 @@ def situation_of(given: InstanceOrPath, options: Options) -> Situation:
     return Situation(
         instance, objective, existing, start, repair if before else None, referee, groomed, packs, breaches, bought
     )
+
+
+def _is_study(origin: Origin, instance: Instance, objective: Objective) -> bool:
+    """A reference network with its own or generated traffic, whose lengths are great circles by convention."""
+    has_names = any(demand.service for demand in instance.demands)
+    return not (origin.typed or origin.typed_network or has_names or objective == Objective.MIN_COST)
 
 
 def _has_length_limits(instance: Instance) -> bool:

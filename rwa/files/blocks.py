@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rwa.base import checks
 from rwa.base.errors import InputError
-from rwa.files.channels import Numbering, could_be_itu, needs_a_grid, on_grid, wavelengths_in
+from rwa.files.channels import Numbering, could_be_itu, names_a_frequency, needs_a_grid, on_grid, wavelengths_in
 from rwa.files.folding import folded
 from rwa.files.records import Lit
 from rwa.model.grid import centre_ghz
@@ -40,7 +40,9 @@ class Blocks:
     def __init__(self, instance: Instance, records: Sequence[Lit]) -> None:
         self._instance, self._grid = instance, instance.grid
         self._numbering = Numbering((text for record in records for _, _, text in _cells(record)), self._grid)
-        self.notes = dict.fromkeys([*self._numbering.notes("lightpaths.channel"), *self._doubts(records)])
+        if not all(any(names_a_frequency(text) for *_, text in _cells(record)) for record in records):
+            self._numbering.refuse_doubt("lightpaths.channel")
+        self.notes = dict.fromkeys([*self._numbering.notes(), *self._doubts(records)])
         self._modes = {_spelling(mode.name): mode for mode in instance.modes} | {m.name: m for m in instance.modes}
         sizes = {demand.size: demand for demand in instance.demands}.values()
         widths = [

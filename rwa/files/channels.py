@@ -52,6 +52,10 @@ def on_grid(wavelengths: Sequence[Any], grid: Grid | None) -> Sequence[Any]:
     return slots
 
 
+def names_a_frequency(text: str) -> bool:
+    return bool(_NAMED.search(text))
+
+
 def needs_a_grid(text: str) -> InputError:
     return InputError(f"{brief(text)} is an ITU channel or a frequency, which needs --grid")
 
@@ -62,7 +66,7 @@ def could_be_itu(numbers: Iterable[int], grid: Grid | None) -> bool:
 
 
 class Numbering:
-    """What Ch 21 means in one file: an ITU channel if all its like lie on the grid as such, and else a slot."""
+    """What Ch 21 means in one file: a slot, unless all its like lie on the grid as ITU channels."""
 
     def __init__(self, texts: Iterable[object], grid: Grid | None) -> None:
         self._grid = grid
@@ -74,16 +78,19 @@ class Numbering:
         """A slot of that number would lie beyond all light that fibres carry."""
         return number in _WHOLE_THZ and self._grid is not None and self._grid.centre_thz(number) > _END_OF_BANDS_THZ
 
-    def notes(self, role: str) -> list[str]:
-        """`role` is the column's, as --column takes it."""
-        if self._grid is None or (number := self._example) is None:
+    def refuse_doubt(self, role: str) -> None:
+        """For where nothing else tells them apart. `role` is the column's, as --column takes it."""
+        if self._grid and self._by_itu and (number := self._example):
+            raise InputError(
+                f"'Ch {number}' may be the ITU channel at {190 + number / 10:g} THz, or slot {number} at "
+                f"{self._grid.centre_thz(number):g} THz; write C{number} or {number}, or give "
+                f"--column {role}:itu=HEADER or --column {role}:slot=HEADER"
+            )
+
+    def notes(self) -> list[str]:
+        if self._grid is None or self._by_itu or (number := self._example) is None:
             return []
-        if not self._by_itu:
-            return [f"'Ch {number}' and its like count slots from 1, since not all are ITU channels on this grid"]
-        return [
-            f"warning: 'Ch {number}' and its like are read as ITU channels, this one at {190 + number / 10:g} THz; "
-            f"if they count slots from 1, give --column {role}:slot=HEADER"
-        ]
+        return [f"'Ch {number}' and its like count slots from 1, since not all are ITU channels on this grid"]
 
     def settled(self, channels: Sequence[Any]) -> Sequence[Any]:
         if not isinstance(channels, list | tuple) or not channels:

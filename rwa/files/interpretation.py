@@ -106,26 +106,46 @@ def _note_odd_risks(fibres: Sequence[Fibre], notes: list[str]) -> None:
         notes.append(f"warning: most cables share {listing(wide)}; if that is an owner or a rating, it is no risk")
 
 
+def with_lengths(records: Records, names: Names, route_factor: float | None) -> list[Link]:
+    """The great circle stands in for one that is lacking. A `route_factor` makes fibre's lengths of straight ones."""
+    nodes, held = {node.id: node for node in records.nodes}, _lengths_hold(records, names, records.notes)
+
+    def measured(link: Link) -> Link:
+        if held and (link.length_km is not None or not link.may_be_measured):
+            return link
+        ends = [nodes[names.node(end)] for end in link[:2] if names.knows(end)]
+        km = great_circle_km(*ends) if len(ends) == 2 else None
+        return link._replace(length_km=km, is_straight=km is not None and ends[0] != ends[1])
+
+    def stretched(link: Link) -> Link:
+        if not (route_factor and link.is_straight and link.length_km is not None):
+            return link
+        return link._replace(length_km=round(route_factor * link.length_km, 3), is_straight=False)
+
+    links = list(map(measured, records.links))
+    if straight := sum(link.is_straight for link in links):
+        times = f"{route_factor:g} times their " if route_factor else ""
+        records.notes.append(f"the lengths of {counted(straight, 'link')} are {times}great-circle distances")
+    elif route_factor:
+        records.notes.append("no link has the length of a straight line, so --route-factor changes nothing")
+    return list(map(stretched, links))
+
+
 def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
     limits.check(
         sum(2 - bool(link.directed) for link in records.links if link.source != link.target), limits.FIBRES, "fibres"
     )
-    nodes = {node.id: node for node in records.nodes}
-    fibres, links, loops, measured = [], [], 0, 0
-    held = _lengths_hold(records, names, notes)
+    fibres, links, loops = [], [], 0
     numbering = Numbering((each for link in records.links for each in _listed(link.unavailable)), records.grid)
-    notes += numbering.notes("unavailable")
+    numbering.refuse_doubt("unavailable")
+    notes += numbering.notes()
     beside = Counter(ends for link in records.links if link.id for ends in _directions(link, link.source, link.target))
-    for link in records.links if held else (link._replace(length_km=None) for link in records.links):
+    for link in records.links:
         try:
             source, target = names.node(link.source), names.node(link.target)
             if source == target:
                 loops += 1
                 continue
-            length = link.length_km
-            if length is None and (link.may_be_measured or not held):
-                length = great_circle_km(nodes[source], nodes[target])
-            measured += length is not None and link.length_km is None
             if (
                 link.id
                 and not link.name
@@ -135,14 +155,12 @@ def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:
             closed = on_grid(numbering.settled(link.unavailable), records.grid)
             for ends in _directions(link, source, target):
                 details = link.risks, link.impairments, link.section, link.name, link.cost
-                fibres.append(Fibre(*ends, length, closed, *details))  # type: ignore[arg-type]
+                fibres.append(Fibre(*ends, link.length_km, closed, *details))  # type: ignore[arg-type]
                 links.append(link)
         except InputError as error:
             raise placed(link, error) from error
     if loops:
         notes.append(f"dropped {counted(loops, 'self-loop')}")
-    if measured:
-        notes.append(f"the lengths of {counted(measured, 'link')} are great-circle distances")
     _note_odd_risks(fibres, notes)
     return with_span_risks(fibres, links, notes) if records.typed else fibres
 

@@ -39,6 +39,8 @@ class Origin(NamedTuple):
     """Whether it is duplex only because its services have names."""
     straight_lines: str | None
     """Why its lengths are unfit for reach and latency."""
+    typed_network: bool
+    """Whether its links are a table or a map."""
     volumes: Volumes | None
 
 

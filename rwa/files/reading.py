@@ -33,7 +33,7 @@ from rwa.model.planning import constrained, folding_in_words
 from rwa.model.referee import Referee
 
 _AS_TRAFFIC = "if it is traffic for a network, pass it with --traffic"
-_DEFAULT_GBPS = 100
+_DEFAULT_GBPS, _MOST_ROUTE_FACTOR = 100, 10
 TWO_WAY_BY_DEFAULT = "named services run both ways (see --no-duplex)"
 NOTHING_LIT = "none"
 LINK_CHOICES = ("auto", "bidirectional", "directed")
@@ -45,6 +45,7 @@ def read(
     *,
     line_rate: float | str | None = None,
     links: str = "auto",
+    route_factor: float | None = None,
     format: str | None = None,
     seed: int = 0,
     sheet: Given = None,
@@ -73,6 +74,7 @@ def read(
         traffic: In place of the file's own demands: another file, "all-pairs", "random:N" or "gravity:N".
         line_rate: The traffic that one lightpath carries, such as "100G", or a number in the file's unit.
         links: "bidirectional" makes each link one fibre each way, and "directed" one fibre. "auto" goes by the file.
+        route_factor: How much longer a fibre is than the straight line, for links that have no length of their own.
         format: The name of the network's format, if its content should not decide.
         seed: Seeds generated traffic.
         sheet: By role, the sheet to read where the guess is wrong, as in `{"demands": "Traffic 2030"}`.
@@ -84,11 +86,13 @@ def read(
     design = Design.among(arguments)
     if links not in LINK_CHOICES:
         raise InputError(f"--links must be one of {', '.join(LINK_CHOICES)}, not {links!r}")
+    if route_factor is not None:
+        checks.real(route_factor, "--route-factor", 1, _MOST_ROUTE_FACTOR)
     given_rate = None if line_rate is None else line_rate_of(line_rate)
     if existing not in (None, NOTHING_LIT):
         raise InputError("read takes only 'none' as existing; give a plan or a list of lightpaths to solve")
     choices = Choices("--sheet", sheet), Choices("--column", column)
-    reading = _Reading(path, traffic, design, choices, format, links, with_lit=existing is None)
+    reading = _Reading(path, traffic, design, choices, format, links, route_factor, with_lit=existing is None)
     reading.open_traffic()
     reading.apply_equipment()
     reading.find_modes()
@@ -110,6 +114,7 @@ class _Reading:
         choices: tuple[Choices, Choices],
         format: str | None,
         links: str,
+        route_factor: float | None,
         with_lit: bool,
     ) -> None:
         self._lit_columns, self._assumes_two_way = choices[1].split_off("lightpaths."), False
@@ -122,7 +127,7 @@ class _Reading:
             self._format, records = format_and_records(source, format)
             records.grid = source.grid or records.grid
             self._names = Names([node.id for node in records.nodes], records.aliases)
-            self._network = _network(source, records, self._names, links)
+            self._network = _network(source, records, self._names, links, route_factor)
         self._source, self._records, self.notes = source, records, records.notes
         self._traffic_records, self._traffic_names = records, self._names
         self._modes: Sequence[Mode] = ()
@@ -268,14 +273,12 @@ class _Reading:
                 )
         return None
 
-    def _straight_lines(self, instance: Instance) -> str | None:
-        link = next((link for link in self._records.links if link.length_km is None), None)
-        if not (self._records.typed and link and all(fibre.length_km is not None for fibre in instance.fibres)):
-            return None
-        return (
-            f"{self._path}: {link.place}: {link.source} - {link.target} has no length, and the straight line is too "
-            "short to judge reach or latency by; add the lengths, or convert the network to JSON for a study on "
-            "straight lines"
+    def _straight_lines(self) -> str | None:
+        link = next((link for link in self._records.links if link.is_straight), None)
+        return link and (
+            f"{self._path}: {link.place}: {link.source} - {link.target} has only the length of a straight line, which "
+            "is too short to judge reach or latency by; add the fibres' lengths, or give --route-factor, such as 1.5, "
+            "or 1 for a study"
         )
 
     def _doubts(self, instance: Instance) -> list[str]:
@@ -340,7 +343,8 @@ class _Reading:
             doubts=self._doubts(instance),
             typed=self._traffic_records.typed,
             assumes_two_way=self._assumes_two_way,
-            straight_lines=self._straight_lines(instance),
+            straight_lines=self._straight_lines(),
+            typed_network=records.typed,
             volumes=self._volumes,
         )
 
@@ -351,7 +355,7 @@ def _are_counts(listed: Records, line_rate: float) -> bool:
     return not listed.traffic or (line_rate == 1 and is_whole and not (listed.unit or listed.gbps))
 
 
-def _network(source: Source, records: Records, names: Names, links: str) -> Instance:
+def _network(source: Source, records: Records, names: Names, links: str, route_factor: float | None) -> Instance:
     """The instance without its demands."""
     limits.check(len(records.nodes), limits.NODES, "nodes")
     if not records.nodes:
@@ -359,6 +363,7 @@ def _network(source: Source, records: Records, names: Names, links: str) -> Inst
     if not records.links:
         records.notes.append(f"{source.path.name} has no links; {_AS_TRAFFIC}")
     records.links = interpretation.directed_links(records.links, links, records.notes)
+    records.links = interpretation.with_lengths(records, names, route_factor)
     fibres = interpretation.fibres_of(records, names, records.notes)
     interpretation.note_odd_sites(records.nodes, fibres, records.notes)
     name = source.stem if records.name is None else records.name

@@ -45,6 +45,8 @@ class Link(NamedTuple):
     """What the file calls its cable. Parallel links with different ones do not fail together."""
     may_be_measured: bool = True
     """Whether the great circle stands in for a length that it lacks."""
+    is_straight: bool = False
+    """Whether its length is that of a straight line, and so less than its fibre's."""
 
 
 class Traffic(NamedTuple):

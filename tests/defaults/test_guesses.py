@@ -122,14 +122,48 @@ def test_more_ranks_than_can_each_go_before_all_lower_ones_stop(files):
         ranked(21)
 
 
-@pytest.mark.parametrize("limit", [{"max_km": 500}, {"modes": [rwa.Mode("m", 100, 1, 500)], "gbps": 100}])
-def test_a_straight_line_does_not_pass_for_a_length_within_reach(files, limit):
+OSLO, BERGEN = (10.7, 59.9), (5.3, 60.4)
+GML = """graph [ node [ id 0 label "Oslo" Longitude 10.7 Latitude 59.9 ]
+node [ id 1 label "Bergen" Longitude 5.3 Latitude 60.4 ] edge [ source 0 target 1 ] ]"""
+
+
+def drawn(*course):
+    points = [("Point", point, {"name": name}) for name, point in (("Oslo", OSLO), ("Bergen", BERGEN))]
+    features = [
+        {"type": "Feature", "geometry": {"type": kind, "coordinates": where}, "properties": properties}
+        for kind, where, properties in [*points, ("LineString", course, {})]
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
+@pytest.mark.parametrize("limit", [{"max_km": 400}, {"modes": [rwa.Mode("m", 100, 1, 400)], "gbps": 100}])
+@pytest.mark.parametrize("network", ["net.xlsx", "net.gml", "net.geojson", "air.csv"])
+def test_a_straight_line_does_not_pass_for_a_length_within_reach(files, network, limit):
     sites = "Site|Latitude|Longitude\nOslo|59.9|10.7\nBergen|60.4|5.3"
-    files(net_xlsx=book(Sites=sites, Links="From|To\nOslo|Bergen", Demands="From|To|Count\nOslo|Bergen|1"))
-    with pytest.raises(rwa.InputError, match="Oslo - Bergen has no length, and the straight line is too short"):
-        rwa.solve("net.xlsx", 4, **limit)
-    rwa.write(rwa.read("net.xlsx"), "study.json")
-    assert rwa.solve("net.xlsx", 4).value == rwa.solve("study.json", 4, **limit).value == 1
+    files(net_xlsx=book(Sites=sites, Links="From|To\nOslo|Bergen"), net_gml=GML, net_geojson=drawn(OSLO, BERGEN))
+    files(air_csv="From,To,Air distance (km)\nOslo,Bergen,304", traffic_csv="From,To,Count\nOslo,Bergen,1")
+    with pytest.raises(rwa.InputError, match=r"has only the length of a straight line.*--route-factor"):
+        rwa.solve(rwa.read(network, "traffic.csv"), 4, **limit)
+    assert rwa.solve(rwa.read(network, "traffic.csv"), 4).value == 1
+    carried = [rwa.solve(rwa.read(network, "traffic.csv", route_factor=f), 4, **limit).value for f in (1, 1.5)]
+    assert carried == [1, 0]
+
+
+def test_a_drawn_route_and_a_study_need_no_route_factor(files):
+    files(net_gml=GML, net_geojson=drawn(OSLO, (8, 60.6), BERGEN))
+    assert rwa.solve(rwa.read("net.geojson", "all-pairs"), 4, max_km=400).value == 2
+    study = rwa.read("net.gml", "all-pairs", modes=[rwa.Mode("m", 100, 1, 400, cost=1)], gbps=100)
+    assert rwa.solve(study, 4).value == 2
+    with pytest.raises(rwa.InputError, match="straight line"):
+        rwa.solve(study, 4, objective="min-cost")
+
+
+def test_a_reserved_channel_that_may_be_a_slot_or_an_itu_channel_stops(files):
+    files(links_csv="From,To,km,Reserved\nOslo,Bergen,460,Ch 21")
+    with pytest.raises(rwa.InputError, match="'Ch 21' may be the ITU channel"):
+        rwa.read("links.csv", grid="itu-50")
+    read = [rwa.read("links.csv", grid="itu-50", column=f"unavailable:{way}=Reserved") for way in ("itu", "slot")]
+    assert [each.fibres[0].unavailable for each in read] == [(16,), (21,)]
 
 
 @pytest.mark.parametrize(

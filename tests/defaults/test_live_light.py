@@ -125,6 +125,9 @@ def test_only_the_user_can_say_who_has_a_lit_lightpath_with_no_name(files, said,
         rwa.solve(instance, 8, existing="lit.csv")
     with pytest.raises(rwa.InputError, match="--unnamed-lit listed"):
         rwa.sweep(instance, [8], existing="lit.csv")
+    rwa.write(instance, "traffic.json")
+    with pytest.raises(rwa.InputError, match="--unnamed-lit listed"):
+        rwa.solve("traffic.json", 8, existing="lit.csv")
     plan = rwa.solve(instance, 8, existing="lit.csv", unnamed_lit=said)
     assert new_channels(plan) == channels
     assert [path.services for path in plan.lightpaths if path.existing] == [(owner,)]

@@ -53,7 +53,8 @@ def test_one_block_in_many_spellings(blocks, headers, cells):
     ("headers", "cells"),
     [
         ("Channel", "18"),
-        ("Channel", "Ch 31"),
+        ("Channel;Frequency (THz)", "Ch 31;193.1"),
+        ("ITU channel", "Ch 31"),
         ("Channel", "ITU-31"),
         ("Channel", "193,1"),
         ("Channel", "1552.52 nm"),
@@ -93,6 +94,8 @@ def test_doubtful_numbers_are_read_aloud_and_can_be_settled(blocks, caplog):
     assert blocks(FIXED, "Channel", "31") == [(31, 1)] and "31 is at 194.4 THz" in caplog.text
     assert blocks(FIXED, "Channel", "31", column="channel:itu=Channel") == [(18, 1)]
     assert blocks(FIXED, "Channel", "Ch 31", column="channel:slot=Channel") == [(31, 1)]
+    with pytest.raises(rwa.InputError, match=r"ITU channel at 193.1 THz, or slot 31 at 194.4 THz"):
+        blocks(FIXED, "Channel", "Ch 31")
 
 
 @pytest.mark.parametrize(

@@ -134,7 +134,7 @@ def test_a_mode_of_a_demand_matters_only_where_there_are_modes(read):
     ("header", "cell", "closed"),
     [
         ("Reserved", "C21-23", (8, 9, 10)),
-        ("Reserved", "Ch 21, Ch 23", (8, 10)),
+        ("Reserved ITU channels", "Ch 21, Ch 23", (8, 10)),
         ("Reserved", "Ch 2, Ch 23", (2, 23)),
         ("Reserved", "192,1; 193", (8, 17)),
         ("Reserved", "1560.61 nm", (8,)),

@@ -40,12 +40,13 @@ def records_of(points: Sequence[Feature], lines: Sequence[Feature], columns: Cho
     sites, notes = _Sites(), list[str]()
     for point in points:
         sites.add(point)
-    edges, lengths = [], []
+    edges, lengths, are_straight = [], [], True
     for line in lines:
         roles = {name: columns.role_of(name) or ((found := meaning(name)) and found.role) for name in line.properties}
         named = {role: line.properties[name] for name, role in roles.items() if role in ("source", "target")}
         course = _joined(line, notes if len(named) == 2 else None)
         lengths.append(km := _along(course, line.place))
+        are_straight &= len(set(course)) <= 2
         ends = {
             role: sites.at_end(named.get(role), course[at], min(_NEAR_KM, _NEAR_SHARE * km))
             for role, at in (("source", 0), ("target", -1))
@@ -64,12 +65,12 @@ def records_of(points: Sequence[Feature], lines: Sequence[Feature], columns: Cho
         if any(is_pending(row.cell(at)) for at in listing.having("length")):
             link = link._replace(may_be_measured=False)
         elif link.length_km is None:
-            link, measured = link._replace(length_km=km), measured + 1
+            link, measured = link._replace(length_km=km, is_straight=are_straight), measured + 1
         cable = next((row.cell(at) for at in listing.having("link_id")), "")
         links.append(link._replace(unavailable=spectrum.closed_channels(listing, row, None), cable_id=cable))
     if dropped := len(records.links) - len(links):
         records.notes.append(f"dropped {dropped:,} link{'s' * (dropped > 1)} marked as down")
-    if measured:
+    if measured and not are_straight:
         records.notes.append(f"the lengths of {measured:,} spans are measured along their lines")
     records.links = links
     return records

@@ -54,12 +54,14 @@ def _links(listing: Listing, rows: Sequence[Row], sites: Collection[str], grid: 
     # A straight line is shorter than any fibre, so it stands in only where the list gives no length at all.
     lengths = (text for at in listing.having("length") for text in listing.distinct(at))
     may_be_measured = all(map(is_blank, lengths))
+    are_straight = any(listing.meanings[at].form == "straight" for at in listing.having("length"))
     for row, cable in zip(rows, cables, strict=True):
         written = listing.ends(row)
         source, target = (end if end in sites else spelling.setdefault(folded(end), end) for end in written)
         if (source, target) != written:
             listing.notes.setdefault("node names that differ only in case, spacing or Unicode form are one node")
         link = link_of(listing, row, (source, target), _directed(listing, row), grid)
+        link = link._replace(is_straight=are_straight and link.length_km is not None)
         links.append(link._replace(id=row.cell(ids), cable_id=cable, may_be_measured=may_be_measured))
     return links
 
@@ -106,10 +108,11 @@ def _shared_cables(cables: Sequence[str], links: Sequence[Link], title: str) -> 
 
 
 def _set_aside_rough_lengths(listing: Listing) -> None:
-    """A straight line, or a duct's length, gives way to the fibre's own."""
-    rough = [at for at in listing.having("length") if listing.meanings[at].form == "rough"]
-    for at in rough if rough != listing.having("length") else ():
-        listing.reassign(at, "about")
+    """A straight line gives way to a duct's length, and both to the fibre's own."""
+    for form in ("straight", "rough"):
+        rough = [at for at in listing.having("length") if listing.meanings[at].form == form]
+        for at in rough if rough != listing.having("length") else ():
+            listing.reassign(at, "about")
 
 
 def refuse_counted_channels(listing: Listing) -> None:

@@ -14,7 +14,7 @@ from rwa_formats.tables.currencies import currency_in
 from rwa_formats.tables.words import Phrase, phrase_of
 
 _LONGEST = 100
-_GUESSES = ("either", "taken", "rough", "width")
+_GUESSES = ("either", "taken", "straight", "rough", "width")
 """The forms that leave it to the cells, or to other columns, what a column holds."""
 _INTERNAL = ("about", "link_id", "remark", "record")
 Words = frozenset[str]
