@@ -137,6 +137,25 @@ def stories_against_the_oracle(bench: Bench) -> Targets:
     return _against_the_oracle("story", 2000)
 
 
+def packings_against_the_oracle(bench: Bench) -> Targets:
+    """Grooming under the other objectives, beside all other features."""
+    sys.path.append(str(Path(__file__).parent.parent))
+    from tests.solver.grooming import cases
+
+    logging.getLogger("rwa").setLevel(logging.ERROR)
+    wrong = unproven = 0
+    for seed in range(2000):
+        case, objective, best = cases.with_optimum(random.Random(seed))
+        try:
+            plan = cases.check(case, objective, best, time_limit=10, threads=1, solver="highs")
+            unproven += plan is not None and plan.status != "optimal"
+        except (AssertionError, rwa.RwaError) as error:
+            wrong += 1
+            print(f"seed {seed}: {error}")
+    yield Target("cases that disagree, of 2,000", wrong, 0)
+    yield Target("cases that end with a gap", unproven)
+
+
 def _against_the_oracle(draw: str, count: int) -> Targets:
     sys.path.append(str(Path(__file__).parent.parent))
     from tests.solver.buying import cases

@@ -18,8 +18,11 @@ from harness import RWA, Bench, Solved, Target, Targets, process, solve
 from services import AT_ONCE, SCARCE, as_services, servable, with_named_rivals
 
 NETWORKS = ("nobel-eu-coherent-250-duplex", "germany50-coherent-500-duplex", "coronet-coherent-200-duplex")
-FEATURES = ("flex", "protected", "regenerated", "duplex", "lit", "scarce", "ruled", "whole", "unlisted")
-"""A new one goes at the end, and gets its step in `_instance` or `arguments`. There is room for eleven."""
+FEATURES = (
+    *("flex", "protected", "regenerated", "duplex", "lit", "scarce"),
+    *("ruled", "whole", "unlisted", "breached", "groomed"),
+)
+"""Each has its step in `_instance` or `arguments`. A twelfth needs a longer pattern."""
 _PATTERN = "11011100010"
 """Its eleven rotations and a row of zeros show any three columns in all eight settings (Plackett and Burman, 1946)."""
 _REACH = 2 / 3
@@ -64,22 +67,29 @@ def arguments(base: rwa.Instance, has: set[str], folder: Path) -> list[object]:
     instance = _instance(base, has)
     if "scarce" in has:
         instance = replace(instance, wavelengths=round(SCARCE * rwa.solve(instance, gap=0.15, **AT_ONCE).bound))
-    earlier, asked = _earlier(instance) if "lit" in has else None, with_named_rivals(instance)
+    earlier = _earlier(instance, "breached" in has) if "lit" in has else None
+    asked, options = with_named_rivals(instance), ["--groom"] if "groomed" in has and instance.modes else []
     if earlier and "unlisted" in has:
         names = {name for path in earlier.lightpaths for name in path.services}
         asked = replace(asked, demands=[demand for demand in asked.demands if demand.service not in names])
     rwa.write(asked, path := folder / "instance.json")
     if earlier is None:
-        return [path]
+        return [path, *options]
     rwa.write(earlier, lit := folder / "lit.json")
-    return [path, "--existing", lit]
+    return [path, *options, "--existing", lit]
 
 
-def _earlier(instance: rwa.Instance) -> rwa.Plan:
-    """Every third demand. Each is planned with all of its diversity group, so that it leaves the others a route."""
+def _earlier(instance: rwa.Instance, breached: bool) -> rwa.Plan:
+    """Every third demand. Each is planned with all of its diversity group, so that it leaves the others a route.
+
+    If `breached`, the whole group is lit, and was planned with no regard for its diversity.
+    """
     third = instance.demands[::3]
     groups = {demand.diversity for demand in third} - {None}
     others = [demand for demand in instance.demands if demand.diversity in groups and demand not in third]
+    if breached:
+        careless = [replace(demand, diversity=None, diversity_level=None) for demand in (*third, *others)]
+        return rwa.solve(replace(instance, demands=careless), gap=0.15, **AT_ONCE)
     plan = rwa.solve(replace(instance, demands=[*third, *others]), gap=0.15, **AT_ONCE)
     unlit = {demand.services for demand in others}
     return replace(plan, lightpaths=[path for path in plan.lightpaths if path.services not in unlit])
@@ -100,7 +110,8 @@ def crossed(bench: Bench) -> Targets:
         with tempfile.TemporaryDirectory() as folder:
             solved = solve(*arguments(rwa.read(bench.find(f"flex/{name}.json")), has, Path(folder)))
         named = {"network": name.split("-coherent")[0], "features": " ".join(f for f in FEATURES if f in has)}
-        return {**named, "slots": solved.plan.wavelengths, **solved.row(), "gap": round(100 * solved.plan.gap, 2)}
+        figures = {"gap": round(100 * solved.plan.gap, 2), "breaches": len(solved.plan.breaches)}
+        return {**named, "slots": solved.plan.wavelengths, **solved.row(), **figures}
 
     done = bench.record(
         "crossed", (row(name, has) for name in NETWORKS if bench.only in name for has in combinations())

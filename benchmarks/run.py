@@ -63,6 +63,7 @@ SUITES = {
         buying.cost_crossed,
         buying.cost_against_the_oracle,
         buying.stories_against_the_oracle,
+        buying.packings_against_the_oracle,
         restoring.lit_records,
         restoring.lit_cuts,
         restoring.restoration,
