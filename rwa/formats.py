@@ -5,7 +5,8 @@ from rwa.files.channels import wavelengths_in
 from rwa.files.choices import Choices
 from rwa.files.folding import folded
 from rwa.files.identifiers import are_row_numbers, first_repeat
-from rwa.files.interpretation import great_circle_km, refuse_misspelt
+from rwa.files.interpretation import refuse_misspelt
+from rwa.files.lengths import great_circle_km
 from rwa.files.origin import volumes_of
 from rwa.files.prices import one_currency
 from rwa.files.quantities import Quantity, Unit

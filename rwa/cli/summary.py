@@ -35,7 +35,9 @@ _CAUSES = {
 def summarise(plan: Plan) -> None:
     instance = plan.instance
     size = f"{counted(len(instance.nodes), 'node')}, {counted(len(instance.fibres), 'fibre')}"
-    terminal.say(f"{instance.name}: {size}, {words.direction(plan)}, {plan.objective}, {plan.seconds:.2f} s")
+    terminal.say(
+        f"{instance.name or 'network'}: {size}, {words.direction(plan)}, {plan.objective}, {plan.seconds:.2f} s"
+    )
     terminal.say(f"{words.result(plan)}.", "bold")
     verdict = verdict_on(plan)
     terminal.say(f"{words.proof(plan, verdict)}.", "bold blue" if plan.status == "optimal" else "yellow")

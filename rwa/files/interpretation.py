@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import statistics
 from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -18,19 +16,6 @@ from rwa.files.records import Link, Records
 from rwa.files.spans import with_span_risks
 from rwa.model.cables import cables_of, risk_groups
 from rwa.model.parts import Fibre, Node
-
-_EARTH_RADIUS_KM = 6371.0088
-_IMPLAUSIBLE = 30
-
-
-def great_circle_km(one: Node, other: Node) -> float | None:
-    """None unless both have a longitude and a latitude."""
-    if one.longitude is None or one.latitude is None or other.longitude is None or other.latitude is None:
-        return None
-    north, south = math.radians(one.latitude), math.radians(other.latitude)
-    east = math.radians(one.longitude - other.longitude)
-    haversine = math.sin((north - south) / 2) ** 2 + math.cos(north) * math.cos(south) * math.sin(east / 2) ** 2
-    return round(2 * _EARTH_RADIUS_KM * math.asin(min(math.sqrt(abs(haversine)), 1)), 3)
 
 
 def directed_links(links: Sequence[Link], choice: str, notes: list[str]) -> list[Link]:
@@ -52,23 +37,6 @@ def directed_links(links: Sequence[Link], choice: str, notes: list[str]) -> list
         doubled = f", also the {twice:,} listed in both directions, which so count twice" * bool(twice)
         notes.append(f"each link is read as one fibre each way{doubled} (see --links)")
     return [link._replace(directed=one_way) if link.directed is None else link for link in links]
-
-
-def _lengths_hold(records: Records, names: Names, notes: list[str]) -> bool:
-    """Whether to use the file's lengths. Those that are orders of magnitude off the coordinates are hardly km."""
-    nodes, ratios = {node.id: node for node in records.nodes}, []
-    for link in records.links if records.lengths != "trusted" else ():
-        if link.length_km and names.knows(link.source) and names.knows(link.target):
-            direct = great_circle_km(nodes[names.node(link.source)], nodes[names.node(link.target)])
-            ratios += [link.length_km / direct] if direct else []
-    if not ratios or 1 / _IMPLAUSIBLE < (ratio := statistics.median(ratios)) < _IMPLAUSIBLE:
-        return True
-    outcome = "they are kept, as the file gives their unit" if records.lengths == "stated" else "they are not used"
-    notes.append(
-        f"warning: the lengths disagree with the coordinates by orders of magnitude, at {ratio:.3g} times the "
-        f"great circle in km; {outcome}"
-    )
-    return records.lengths == "stated"
 
 
 def note_odd_sites(nodes: Sequence[Node], fibres: Sequence[Fibre], notes: list[str]) -> None:
@@ -104,31 +72,6 @@ def _note_odd_risks(fibres: Sequence[Fibre], notes: list[str]) -> None:
     in_all = len(set(cables_of(fibres))) if groups else 0
     if wide := [repr(risk) for risk, cables in groups.items() if len(cables) > max(2, 2 * in_all / 3)]:
         notes.append(f"warning: most cables share {listing(wide)}; if that is an owner or a rating, it is no risk")
-
-
-def with_lengths(records: Records, names: Names, route_factor: float | None) -> list[Link]:
-    """The great circle stands in for one that is lacking. A `route_factor` makes fibre's lengths of straight ones."""
-    nodes, held = {node.id: node for node in records.nodes}, _lengths_hold(records, names, records.notes)
-
-    def measured(link: Link) -> Link:
-        if held and (link.length_km is not None or not link.may_be_measured):
-            return link
-        ends = [nodes[names.node(end)] for end in link[:2] if names.knows(end)]
-        km = great_circle_km(*ends) if len(ends) == 2 else None
-        return link._replace(length_km=km, is_straight=km is not None and ends[0] != ends[1])
-
-    def stretched(link: Link) -> Link:
-        if not (route_factor and link.is_straight and link.length_km is not None):
-            return link
-        return link._replace(length_km=round(route_factor * link.length_km, 3), is_straight=False)
-
-    links = list(map(measured, records.links))
-    if straight := sum(link.is_straight for link in links):
-        times = f"{route_factor:g} times their " if route_factor else ""
-        records.notes.append(f"the lengths of {counted(straight, 'link')} are {times}great-circle distances")
-    elif route_factor:
-        records.notes.append("no link has the length of a straight line, so --route-factor changes nothing")
-    return list(map(stretched, links))
 
 
 def fibres_of(records: Records, names: Names, notes: list[str]) -> list[Fibre]:

@@ -12,6 +12,7 @@ from rwa.base.errors import InputError
 from rwa.files import generated, interpretation
 from rwa.files.choices import Choices, Given
 from rwa.files.design import Design, Files, PriceList, paths_of
+from rwa.files.lengths import with_lengths
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
 from rwa.files.opening import format_and_records, naming, source_of
@@ -274,6 +275,8 @@ class _Reading:
         return None
 
     def _straight_lines(self) -> str | None:
+        if self._format == "json" and self._traffic is None:
+            return None  # A stored instance keeps its meaning.
         link = next((link for link in self._records.links if link.is_straight), None)
         return link and (
             f"{self._path}: {link.place}: {link.source} - {link.target} has only the length of a straight line, which "
@@ -363,7 +366,7 @@ def _network(source: Source, records: Records, names: Names, links: str, route_f
     if not records.links:
         records.notes.append(f"{source.path.name} has no links; {_AS_TRAFFIC}")
     records.links = interpretation.directed_links(records.links, links, records.notes)
-    records.links = interpretation.with_lengths(records, names, route_factor)
+    records.links = with_lengths(records, names, route_factor)
     fibres = interpretation.fibres_of(records, names, records.notes)
     interpretation.note_odd_sites(records.nodes, fibres, records.notes)
     name = source.stem if records.name is None else records.name

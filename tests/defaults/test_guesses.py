@@ -149,6 +149,21 @@ def test_a_straight_line_does_not_pass_for_a_length_within_reach(files, network,
     assert carried == [1, 0]
 
 
+@pytest.mark.parametrize("converted", ["to.xlsx", "to.json", "to.gml", "to.graphml"])
+def test_a_conversion_does_not_make_fibre_of_a_straight_line(files, converted):
+    files(net_gml=GML, svc_csv="Service ID,From,To,Max latency (ms)\nX,Oslo,Bergen,1.6")
+    rwa.write(rwa.read("net.gml"), converted)
+    with pytest.raises(rwa.InputError, match="straight line"):
+        rwa.solve(rwa.read(converted, "svc.csv"), 4)
+    assert [rwa.solve(rwa.read(converted, "svc.csv", route_factor=f), 4).value for f in (1, 1.5)] == [1, 0]
+
+
+def test_a_stored_instance_keeps_its_lengths(files):
+    files(net_gml=GML, svc_csv="Service ID,From,To,Max latency (ms)\nX,Oslo,Bergen,1.6")
+    rwa.write(rwa.read("net.gml", "svc.csv", route_factor=1), "study.json")
+    assert rwa.solve("study.json", 4).value == 1
+
+
 def test_a_drawn_route_and_a_study_need_no_route_factor(files):
     files(net_gml=GML, net_geojson=drawn(OSLO, (8, 60.6), BERGEN))
     assert rwa.solve(rwa.read("net.geojson", "all-pairs"), 4, max_km=400).value == 2
