@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import csv
+import importlib
 import logging
 import math
 import random
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import rwa
@@ -139,38 +142,39 @@ def stories_against_the_oracle(bench: Bench) -> Targets:
 
 def packings_against_the_oracle(bench: Bench) -> Targets:
     """Grooming under the other objectives, beside all other features."""
-    sys.path.append(str(Path(__file__).parent.parent))
-    from tests.solver.grooming import cases
-
-    logging.getLogger("rwa").setLevel(logging.ERROR)
-    wrong = unproven = 0
-    for seed in range(2000):
-        case, objective, best = cases.with_optimum(random.Random(seed))
-        try:
-            plan = cases.check(case, objective, best, time_limit=10, threads=1, solver="highs")
-            unproven += plan is not None and plan.status != "optimal"
-        except (AssertionError, rwa.RwaError) as error:
-            wrong += 1
-            print(f"seed {seed}: {error}")
+    cases = _cases_of("grooming")
+    plans, wrong = _checked(
+        2000, lambda rng: cases.check(*cases.with_optimum(rng), time_limit=10, threads=1, solver="highs")
+    )
     yield Target("cases that disagree, of 2,000", wrong, 0)
-    yield Target("cases that end with a gap", unproven)
+    yield Target("cases that end with a gap", sum(plan.status != "optimal" for plan in plans))
 
 
 def _against_the_oracle(draw: str, count: int) -> Targets:
-    sys.path.append(str(Path(__file__).parent.parent))
-    from tests.solver.buying import cases
+    cases = _cases_of("buying")
+    plans, wrong = _checked(
+        count, lambda rng: cases.check(*cases.with_least_cost(rng, getattr(cases, draw)), time_limit=10, threads=1)
+    )
+    yield Target(f"cases that have a plan, of {count:,}", len(plans))
+    yield Target("cases that disagree, or have no proof within 10 s", wrong, 0)
+    yield Target("slowest proof of an optimum, s", max(plan.seconds for plan in plans), 10)
 
+
+def _cases_of(solver: str) -> ModuleType:
+    sys.path.append(str(Path(__file__).parent.parent))
+    return importlib.import_module(f"tests.solver.{solver}.cases")
+
+
+def _checked(count: int, check: Callable[[random.Random], rwa.Plan | None]) -> tuple[list[rwa.Plan], int]:
+    """The plans of the seeds that agree with the oracle, and how many seeds do not."""
     logging.getLogger("rwa").setLevel(logging.ERROR)
     warm_up(parts=("search", "bounds", "pricing", "blocks", "chains", "pairs", "grooming"))
-    wrong, seconds = 0, []
+    plans, wrong = [], 0
     for seed in range(count):
-        case, best = cases.with_least_cost(random.Random(seed), getattr(cases, draw))
         try:
-            plan = cases.check(case, best, time_limit=10, threads=1)
-            seconds += [plan.seconds] if plan else []
+            if plan := check(random.Random(seed)):
+                plans.append(plan)
         except (AssertionError, rwa.RwaError) as error:
             wrong += 1
             print(f"seed {seed}: {error}")
-    yield Target(f"cases that have a plan, of {count:,}", len(seconds))
-    yield Target("cases that disagree, or have no proof within 10 s", wrong, 0)
-    yield Target("slowest proof of an optimum, s", max(seconds), 10)
+    return plans, wrong

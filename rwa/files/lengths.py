@@ -34,11 +34,10 @@ def with_lengths(records: Records, names: Names, route_factor: float | None) -> 
         else link._replace(length_km=circle, is_straight=bool(circle))
         for link, circle in zip(records.links, circles, strict=True)
     ]
-    if route_factor is None:
-        if straight := sum(link.is_straight for link in links):
-            records.notes.append(f"the lengths of {counted(straight, 'link')} are great-circle distances")
-        return _with_great_circles_marked(links, circles)
-    return _stretched(_with_great_circles_marked(links, circles), route_factor, records.notes)
+    if route_factor is None and (straight := sum(link.is_straight for link in links)):
+        records.notes.append(f"the lengths of {counted(straight, 'link')} are great-circle distances")
+    links = _with_great_circles_marked(links, circles)
+    return links if route_factor is None else _stretched(links, route_factor, records.notes)
 
 
 def _great_circles(records: Records, names: Names) -> list[float | None]:
