@@ -14,7 +14,7 @@ from rwa.engine.applying import as_solved
 from rwa.engine.options import Options
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
-from rwa.files.origin import Origin, origin_of
+from rwa.files.origin import origin_of, refuse_straight_lines
 from rwa.files.paths import InstanceOrPath
 from rwa.files.redesigning import to_plan_on
 from rwa.in_service import earlier, unlisted, unnamed, ways_back
@@ -67,8 +67,7 @@ def situation_of(given: InstanceOrPath, options: Options) -> Situation:
     instance, objective = as_solved(
         replace(as_read, lit=(), lit_services=()) if as_read.lit or as_read.lit_services else as_read, options
     )
-    if origin and origin.straight_lines and _has_length_limits(instance) and not _is_study(origin, instance, objective):
-        raise InputError(origin.straight_lines)
+    refuse_straight_lines(origin, instance, is_order=objective == Objective.MIN_COST)
     if objective == Objective.MIN_COST:
         faults, costs = (origin.price_faults, origin.equipment_costs) if origin else ((), {})
         instance = buying.with_prices(instance, faults, costs)
@@ -113,17 +112,6 @@ def situation_of(given: InstanceOrPath, options: Options) -> Situation:
     return Situation(
         instance, objective, existing, start, repair if before else None, referee, groomed, packs, breaches, bought
     )
-
-
-def _is_study(origin: Origin, instance: Instance, objective: Objective) -> bool:
-    """A reference network with its own or generated traffic, whose lengths are great circles by convention."""
-    has_names = any(demand.service for demand in instance.demands)
-    return not (origin.typed or origin.typed_network or has_names or objective == Objective.MIN_COST)
-
-
-def _has_length_limits(instance: Instance) -> bool:
-    has_reach = any(mode.reach_km for mode in instance.modes)
-    return any(demand.max_km or demand.max_ms or (demand.gbps and has_reach) for demand in instance.demands)
 
 
 def _as_read(given: InstanceOrPath, options: Options) -> Instance:

@@ -8,6 +8,7 @@ import statistics
 from rwa.files.interpretation import counted
 from rwa.files.names import Names
 from rwa.files.records import Link, Records
+from rwa.model.instance import Instance
 from rwa.model.parts import Node
 
 _EARTH_RADIUS_KM = 6371.0088
@@ -22,6 +23,11 @@ def great_circle_km(one: Node, other: Node) -> float | None:
     east = math.radians(one.longitude - other.longitude)
     haversine = math.sin((north - south) / 2) ** 2 + math.cos(north) * math.cos(south) * math.sin(east / 2) ** 2
     return round(2 * _EARTH_RADIUS_KM * math.asin(min(math.sqrt(abs(haversine)), 1)), 3)
+
+
+def has_length_limits(instance: Instance) -> bool:
+    has_reach = any(mode.reach_km for mode in instance.modes)
+    return any(demand.max_km or demand.max_ms or (demand.gbps and has_reach) for demand in instance.demands)
 
 
 def with_lengths(records: Records, names: Names, route_factor: float | None) -> list[Link]:

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rwa.base.errors import InputError
+from rwa.files.lengths import has_length_limits
 from rwa.files.names import Names
 from rwa.files.records import Records
 from rwa.files.traffic import gives
@@ -47,6 +49,14 @@ class Origin(NamedTuple):
 def origin_of(instance: Instance) -> Origin | None:
     """None unless the instance is just as `read` returned it."""
     return instance._origin
+
+
+def refuse_straight_lines(origin: Origin | None, instance: Instance, is_order: bool = False) -> None:
+    """Only a study may judge reach or latency by them: a reference network with its own or generated traffic."""
+    if not (origin and origin.straight_lines and has_length_limits(instance)):
+        return
+    if is_order or origin.typed or origin.typed_network or any(demand.service for demand in instance.demands):
+        raise InputError(origin.straight_lines)
 
 
 def volumes_of(instance: Instance) -> Volumes | None:

@@ -12,7 +12,7 @@ from rwa.base.errors import InputError
 from rwa.files import generated, interpretation
 from rwa.files.choices import Choices, Given
 from rwa.files.design import Design, Files, PriceList, paths_of
-from rwa.files.lengths import with_lengths
+from rwa.files.lengths import has_length_limits, with_lengths
 from rwa.files.lightpaths import LightpathList
 from rwa.files.names import Names
 from rwa.files.opening import format_and_records, naming, source_of
@@ -274,9 +274,10 @@ class _Reading:
                 )
         return None
 
-    def _straight_lines(self) -> str | None:
-        if self._format == "json" and self._traffic is None:
-            return None  # A stored instance keeps its meaning.
+    def _straight_lines(self, instance: Instance) -> str | None:
+        has_new_limits = self._traffic or self._design.modes or self._design.gbps
+        if self._format == "json" and not has_new_limits and has_length_limits(instance):
+            return None  # Its lengths were accepted for its limits when it was written.
         link = next((link for link in self._records.links if link.is_straight), None)
         return link and (
             f"{self._path}: {link.place}: {link.source} - {link.target} has only the length of a straight line, which "
@@ -346,7 +347,7 @@ class _Reading:
             doubts=self._doubts(instance),
             typed=self._traffic_records.typed,
             assumes_two_way=self._assumes_two_way,
-            straight_lines=self._straight_lines(),
+            straight_lines=self._straight_lines(instance),
             typed_network=records.typed,
             volumes=self._volumes,
         )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from rwa.base import registry
 from rwa.base.errors import InputError
 from rwa.files import atomic
-from rwa.files.origin import origin_of
+from rwa.files.origin import origin_of, refuse_straight_lines
 from rwa.model import document_writing
 from rwa.model.instance import Instance
 from rwa.model.plan import Bound, Plan
@@ -149,6 +149,8 @@ def _sweep_content(points: Sequence[SweepPoint], kind: str) -> str | bytes:
 def _write_instance(instance: Instance, path: Path, format: str | None, force: bool) -> list[str]:
     name, writer = _writer(path, format)
     origin = origin_of(instance)
+    if name == "json":
+        refuse_straight_lines(origin, instance)  # Once stored, its lengths are trusted.
     with registry.blamed(registry.FORMATS, name):
         written = writer.write(instance, origin.records if origin else None)
     plain = path.with_suffix("") if path.suffix.lower() == ".gz" else path

@@ -164,6 +164,17 @@ def test_a_stored_instance_keeps_its_lengths(files):
     assert rwa.solve("study.json", 4).value == 1
 
 
+def test_storing_an_instance_does_not_pass_a_straight_line(files):
+    files(net_gml=GML, limited_csv="Service ID,From,To,Max latency (ms)\nX,Oslo,Bergen,1.6")
+    with pytest.raises(rwa.InputError, match="straight line"):
+        rwa.write(rwa.read("net.gml", "limited.csv"), "to.json")
+    files(free_csv="Service ID,From,To\nX,Oslo,Bergen")
+    rwa.write(rwa.read("net.gml", "free.csv"), "to.json")
+    for limit in ({"max_km": 400}, {"modes": [rwa.Mode("m", 100, 1, 400)], "gbps": 100}):
+        with pytest.raises(rwa.InputError, match="straight line"):
+            rwa.solve("to.json", 4, **limit)
+
+
 def test_a_drawn_route_and_a_study_need_no_route_factor(files):
     files(net_gml=GML, net_geojson=drawn(OSLO, (8, 60.6), BERGEN))
     assert rwa.solve(rwa.read("net.geojson", "all-pairs"), 4, max_km=400).value == 2
